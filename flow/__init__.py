@@ -1,0 +1,1 @@
+"""Natural-hazard risk by the Swiss EconoMe method."""

@@ -1,0 +1,1 @@
+"""Words and numbers for people: translatable messages, number formats, and problems with their places."""

@@ -1,0 +1,65 @@
+"""Numbers as Swiss readers write them."""
+
+import math
+from decimal import Decimal
+from functools import cache
+
+_SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+NO_VALUE = "–"
+
+
+@cache
+def separators(language: str) -> tuple[str, str]:
+    """The thousands separator and the decimal mark of the language's Swiss locale."""
+    from babel.numbers import get_decimal_symbol, get_group_symbol
+
+    locale = f"{language}_CH"
+    return get_group_symbol(locale), get_decimal_symbol(locale)
+
+
+def significant(value: float | None, language: str = "en", digits: int = 4) -> str:
+    """A result rounded to significant digits. Whole digits are all kept, and only zero is shown as 0."""
+    if value is None or math.isnan(value):
+        return NO_VALUE
+    if math.isinf(value):
+        return "∞" if value > 0 else "−∞"
+    whole = 10 ** (digits - 1) <= abs(value) < 1e15
+    return _write(Decimal(f"{value:.0f}" if whole else f"{value:.{digits - 1}e}"), language, small=-3)
+
+
+def beside(value: float | None, threshold: float, language: str = "en", digits: int = 4) -> str:
+    """As `significant`, with as many more digits as keep the value on its own side of a threshold.
+
+    A ratio of 0.99996 does not pay, and must not be shown as 1.
+    """
+    while value is not None and digits < 17:
+        rounded = float(f"{value:.{digits - 1}e}")
+        if (rounded > threshold, rounded < threshold) == (value > threshold, value < threshold):
+            break
+        digits += 1
+    return significant(value, language, digits)
+
+
+def as_entered(value: float | None, language: str = "en") -> str:
+    """An input with all the digits that it was given."""
+    if value is None or not math.isfinite(value):
+        return significant(value, language)
+    return _write(Decimal(f"{value:.15g}"), language, small=-4)
+
+
+def plain(value: float) -> str:
+    """A number as it is typed in a file or on the command line: 300, 2.33, 1e-05."""
+    return repr(float(value)).removesuffix(".0")
+
+
+def _write(number: Decimal, language: str, small: int) -> str:
+    if not number:
+        return "0"
+    group, mark = separators(language)
+    number = number.normalize()
+    exponent = number.adjusted()
+    power = ""
+    if not small <= exponent < 15:
+        number = number.scaleb(-exponent)
+        power = "×10" + str(exponent).translate(_SUPERSCRIPT)
+    return f"{number:,f}".translate({ord(","): group, ord("."): mark, ord("-"): "−"}) + power

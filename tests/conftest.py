@@ -1,0 +1,64 @@
+"""Fixtures for what a machine may lack. Locally a test that lacks something skips; in CI it fails."""
+
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+ROOT = Path(__file__).resolve().parent.parent
+BROWSER_FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+]
+
+settings.register_profile(
+    "seeded", derandomize=True, database=None, deadline=None, max_examples=25, suppress_health_check=list(HealthCheck)
+)
+settings.load_profile("seeded")
+os.environ["PYTHONPATH"] = str(ROOT)
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome = "failed"
+        report.longrepr = f"Nothing may skip in CI: {report.longrepr}"
+    return report
+
+
+def find_program(*names):
+    for name in names:
+        if path := shutil.which(name):
+            return path
+    pytest.skip(f"{names[0]} is not installed")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(os.environ.get("HAZARDFLOW_SHARED", ROOT.parent / "shared"))
+    if not (folder / "geodata").is_dir():
+        pytest.skip("../shared, which holds the real geodata, is absent")
+    return folder
+
+
+@pytest.fixture(scope="session")
+def libreoffice():
+    return find_program("soffice", "libreoffice")
+
+
+@pytest.fixture(scope="session")
+def browser():
+    executable = find_program("chromium", "chromium-browser", "google-chrome")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        chromium = playwright.chromium.launch(executable_path=executable, args=BROWSER_FLAGS)
+        yield chromium
+        chromium.close()
