@@ -1,0 +1,3 @@
+from flow.defaults.shipped import build
+
+build()

@@ -1,0 +1,51 @@
+"""The one way to open a DuckDB file: no extensions, no other files, no network."""
+
+from pathlib import Path
+
+import duckdb
+
+STORAGE_VERSION = "v1.0.0"
+"""DuckDB 1.x opens a file only if it was written for that version."""
+SMALL_BLOCKS = 16384
+LARGE_BLOCKS = 262144
+
+_SETTINGS: dict[str, str | bool | int | float | list[str]] = {
+    "autoinstall_known_extensions": False,
+    "autoload_known_extensions": False,
+    "python_enable_replacements": False,
+    "temp_directory": "",
+}
+
+
+def open_read_only(path: Path | str) -> duckdb.DuckDBPyConnection:
+    """A connection that can read this file and nothing else. Raises `duckdb.Error` if it is no DuckDB database."""
+    return _attach(path, "READ_ONLY")
+
+
+def create(path: Path | str, block_size: int = LARGE_BLOCKS) -> duckdb.DuckDBPyConnection:
+    """A connection to a new file, which is complete once the connection is closed."""
+    if Path(path).exists():
+        raise FileExistsError(path)
+    return _attach(path, f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}")
+
+
+def base_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
+    """The names of the file's tables. Views are left out: reading one would run a stranger's SQL."""
+    found = connection.execute(
+        "SELECT table_name FROM system.main.duckdb_tables() WHERE database_name = 'stored' AND schema_name = 'main'"
+    )
+    return {name for (name,) in found.fetchall()}
+
+
+def _attach(path: Path | str, options: str) -> duckdb.DuckDBPyConnection:
+    # `duckdb.connect(path)` would share one instance per path, and so go on reading a file that has been replaced.
+    # It would also take a CSV or SQLite file, and a prefix such as "md:", for something to load.
+    connection = duckdb.connect(":memory:", config=_SETTINGS)
+    quoted = str(Path(path).resolve()).replace("'", "''")
+    try:
+        connection.execute(f"ATTACH '{quoted}' AS stored (TYPE duckdb, {options})")
+        connection.execute("USE stored; SET enable_external_access = false")
+    except duckdb.Error:
+        connection.close()
+        raise
+    return connection

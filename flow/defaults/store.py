@@ -1,0 +1,51 @@
+"""Databases of default values: the shipped one, and an office's own."""
+
+from collections.abc import Mapping
+from functools import cache
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pyarrow as pa
+
+from flow.defaults.database import SMALL_BLOCKS, create, open_read_only
+from flow.resources import SHIPPED
+
+FORMAT = 1
+DATABASE = SHIPPED / "defaults.duckdb"
+SCOPES = (
+    *("variant", "object", "measure", "situation", "type", "kind"),
+    *("hazard", "process", "return_period", "intensity", "edition"),
+)
+"""The scope columns, in order of rank."""
+COLUMNS = ("name", "value", "minimum", "maximum", *SCOPES, "grade", "source")
+NUMBERS = ("value", "minimum", "maximum", "return_period")
+SCHEMA = pa.schema([(name, pa.float64() if name in NUMBERS else pa.string()) for name in COLUMNS])
+
+
+def shipped_values() -> pa.Table:
+    """The values that have a source, with the columns `COLUMNS`."""
+    return _shipped_sets()["default_values"]
+
+
+def placeholder_values() -> pa.Table:
+    """The model-estimated values that fill the gaps on request, with the columns `COLUMNS`."""
+    return _shipped_sets()["placeholder_values"]
+
+
+@cache
+def _shipped_sets() -> dict[str, pa.Table]:
+    with open_read_only(DATABASE) as connection:
+        return {
+            name: connection.sql(f"FROM {name}").to_arrow_table() for name in ("default_values", "placeholder_values")
+        }
+
+
+def write_database(path: Path, tables: Mapping[str, pa.Table]) -> None:
+    """Write the tables and the format's version. The file appears whole or not at all."""
+    with TemporaryDirectory(dir=path.parent, prefix=".hazardflow-") as folder:
+        draft = Path(folder) / "defaults.duckdb"
+        with create(draft, SMALL_BLOCKS) as connection:
+            connection.execute(f"CREATE TABLE defaults_format AS SELECT {FORMAT} AS format")
+            for name, table in tables.items():
+                connection.from_arrow(table).create(name)
+        draft.replace(path)
