@@ -1,0 +1,146 @@
+"""What calamine does not tell of a workbook: number formats, error cells, formulas with no value, and its extent.
+
+Each of these would otherwise be read as another number, or as an empty cell.
+"""
+
+import html
+import posixpath
+import re
+from dataclasses import dataclass, field
+from xml.etree import ElementTree
+from zipfile import BadZipFile, ZipFile
+
+from flow.tables.table import Held, Marked
+
+_PREFIX = rb"(?:\w+:)?"
+_ROW_OR_CELL = re.compile(
+    rb"<%b(?:row\b([^<>]*)>|c\b([^<>]*)(?<!/)>(.*?)</%bc>|c\b([^<>]*)/>)" % (_PREFIX, _PREFIX), re.S
+)
+_ATTRIBUTE = re.compile(rb"""\b([rst])\s*=\s*["']([^"']*)""")
+_VALUE = re.compile(rb"<%bv\b[^<>]*(?<!/)>([^<]*)" % _PREFIX)
+_FORMULA = re.compile(rb"<%bf\b[^<>]*>([^<]*)" % _PREFIX)
+_MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})([0-9]+):([A-Z]{1,3})([0-9]+)""")
+_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+_BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+PER_CENT = "%"
+
+
+@dataclass(frozen=True)
+class Package:
+    """The parts of a workbook."""
+
+    sheets: dict[str, str]
+    """The path in the archive, by the sheet's name."""
+    hidden: frozenset[str]
+    formats: dict[bytes, str]
+    """By style: `%`, or the zeros to which a whole number is padded."""
+    never_calculated: bool
+    """A program that cannot calculate stores 0 for each formula, and asks for a calculation on opening."""
+
+
+@dataclass
+class Survey:
+    """One sheet. Cells are (row, column), counted from 0."""
+
+    rows: int = 0
+    columns: int = 0
+    flawed: dict[tuple[int, int], Marked] = field(default_factory=dict)
+    formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    merged: list[tuple[int, int, int, int]] = field(default_factory=list)
+    """First row and column, last row and column."""
+
+
+def read_package(archive: ZipFile) -> Package:
+    workbook = _parse(archive, "xl/workbook.xml")
+    targets = {
+        link.get("Id"): posixpath.normpath(posixpath.join("/xl", link.get("Target", ""))).lstrip("/")
+        for link in _parse(archive, "xl/_rels/workbook.xml.rels")
+    }
+    sheets, hidden = {}, set()
+    for sheet in workbook.iterfind("{*}sheets/{*}sheet"):
+        target = targets[next((value for name, value in sheet.items() if name.endswith("}id")), None)]
+        if "chartsheets/" not in target:
+            sheets[sheet.get("name", "")] = target
+        if sheet.get("state", "visible") != "visible":
+            hidden.add(sheet.get("name", ""))
+    on_load = any(entry.get("fullCalcOnLoad") in ("1", "true") for entry in workbook.iterfind("{*}calcPr"))
+    return Package(sheets, frozenset(hidden), _formats(archive), on_load)
+
+
+def survey(xml: bytes, package: Package) -> Survey:
+    found = Survey()
+    row = column = -1
+    columns: dict[bytes, int] = {}
+    for match in _ROW_OR_CELL.finditer(xml):
+        of_row, of_cell, content, of_empty_cell = match.groups()
+        attributes = dict(_ATTRIBUTE.findall(of_row or of_cell or of_empty_cell or b""))
+        reference = attributes.get(b"r")
+        if of_row is not None:
+            row, column = int(reference) - 1 if reference else row + 1, -1
+            continue
+        if reference:
+            letters = reference.rstrip(b"0123456789")
+            if letters not in columns:
+                columns[letters] = _position(letters)
+            row, column = int(reference[len(letters) :]) - 1, columns[letters]
+        else:
+            column += 1
+        if not content:
+            continue
+        if row >= found.rows:
+            found.rows = row + 1
+        if column >= found.columns:
+            found.columns = column + 1
+        if shown := package.formats.get(attributes.get(b"s", b"0")):
+            found.formats[row, column] = shown
+        kind = attributes.get(b"t")
+        if (kind == b"e" or b"f" in content) and (flaw := _flaw(content, kind, package)):
+            found.flawed[row, column] = flaw
+    found.merged = [
+        (int(top) - 1, _position(left), int(bottom) - 1, _position(right))
+        for left, top, right, bottom in _MERGED.findall(xml)
+    ]
+    return found
+
+
+def _flaw(content: bytes, kind: bytes | None, package: Package) -> Marked | None:
+    value = match[1].strip() if (match := _VALUE.search(content)) else b""
+    if kind == b"e":
+        return Marked(value.decode(errors="replace") or "#N/A", Held.ERROR)
+    if not (formula := _FORMULA.search(content)):
+        return None
+    gives_empty_text = kind in (b"str", b"inlineStr") and not package.never_calculated
+    if (not value and not gives_empty_text) or (value == b"0" and package.never_calculated):
+        return Marked("=" + html.unescape(formula[1].decode(errors="replace").strip()), Held.FORMULA)
+    return None
+
+
+def _formats(archive: ZipFile) -> dict[bytes, str]:
+    if "xl/styles.xml" not in archive.namelist():
+        return {}
+    styles = _parse(archive, "xl/styles.xml")
+    own = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
+    codes = _BUILT_IN_FORMATS | own
+    formats = {}
+    for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
+        code = codes.get(style.get("numFmtId", ""), "")
+        if PER_CENT in _LITERAL.sub("", code).split(";")[0]:
+            formats[b"%d" % index] = PER_CENT
+        elif re.fullmatch("00+", code):
+            formats[b"%d" % index] = code
+    return formats
+
+
+def _parse(archive: ZipFile, name: str) -> ElementTree.Element:
+    xml = archive.read(name)
+    # No spreadsheet writes a document type, whose entities could expand without bound.
+    if b"<!DOCTYPE" in xml.replace(b"\0", b""):
+        raise BadZipFile(name)
+    return ElementTree.fromstring(xml)
+
+
+def _position(letters: bytes) -> int:
+    position = 0
+    for letter in letters.upper()[:8]:
+        position = position * 26 + letter - ord("A") + 1
+    return position - 1

@@ -1,0 +1,149 @@
+"""A table whose cells remember where they came from."""
+
+import datetime
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from enum import IntEnum
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flow.tables.arrays import text_array, to_arrow
+from flow.tables.headers import column_keys, meaning
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import _
+from flow.text.problems import Place, Problems
+
+EXACT_INTEGERS = 2**53
+
+
+class Held(IntEnum):
+    """What a cell held, in a column that is kept as text because its cells are of several types."""
+
+    TEXT = 0
+    NUMBER = 1
+    DATE = 2
+    BOOLEAN = 3
+    NOT_FINITE = 4
+    NESTED = 5
+    ERROR = 6
+    FORMULA = 7
+    """A formula with no stored value."""
+    MERGED_DOWN = 8
+    MERGED_ACROSS = 9
+
+
+@dataclass(frozen=True)
+class Table:
+    """Columns as the file has them. Read their cells through `flow.tables.cells`, which checks them."""
+
+    place: Place
+    columns: dict[str, pa.Array]
+    """By the vocabulary's id where the header is known, else by the header as typed."""
+    rows: NDArray[np.integer[Any]]
+    """The row numbers that the user sees."""
+    headers: dict[str, str]
+    """The header as typed, by the column's key."""
+    held: dict[str, NDArray[np.int8]] = field(default_factory=dict)
+    """`Held` for each cell, in the text columns that hold more than text."""
+    units: dict[str, str] = field(default_factory=dict)
+    """What a known header has in brackets."""
+    point_is_decimal: bool = True
+    """Whether `1.200` is 1.2 when no other cell tells. Not so in a file with semicolons, or in a text cell."""
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def at(self, index: int, column: str | None = None) -> Place:
+        return self.place.at(self.rows[index], None if column is None else self.headers.get(column, column))
+
+    def take(self, indices: NDArray[np.integer[Any]]) -> "Table":
+        """The table with these rows only."""
+        chosen = to_arrow(indices)
+        return replace(
+            self,
+            columns={key: column.take(chosen) for key, column in self.columns.items()},
+            rows=self.rows[indices],
+            held={key: held[indices] for key, held in self.held.items()},
+        )
+
+
+def table_from_rows(
+    rows: Sequence[Mapping[str, object]], place: Place, headers: Vocabulary, problems: Problems
+) -> Table:
+    """The table of rows that are written out in TOML or JSON. They count from 1."""
+    cells: dict[str, list[object]] = {}
+    typed: dict[str, str] = {}
+    meanings: dict[str, tuple[str, str | None]] = {}
+    for index, row in enumerate(rows):
+        if not isinstance(row, Mapping):
+            problems.error(place.at(index + 1), _("A row must be a set of keys with their values."))
+            continue
+        seen: dict[str, str] = {}
+        for header, value in row.items():
+            if header not in meanings:
+                known, unit = meaning(header, headers)
+                meanings[header] = (known or header.strip(), unit)
+            key, unit = meanings[header]
+            first = typed.setdefault(key, header)
+            if key in seen or unit != meanings[first][1]:
+                column_keys([seen.get(key, first), header], place.at(index + 1), headers, problems)
+            seen[key] = header
+            if key not in cells:
+                cells[key] = [None] * len(rows)
+            cells[key][index] = value
+    packed = {key: pack(values) for key, values in cells.items()}
+    return Table(
+        place,
+        {key: column for key, (column, _held) in packed.items()},
+        np.arange(1, len(rows) + 1),
+        {key: header.strip() for key, header in typed.items()},
+        {key: held for key, (_column, held) in packed.items() if held is not None},
+        {key: unit for key, header in typed.items() if (unit := meanings[header][1])},
+    )
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A cell that a Python value cannot stand for, such as `#DIV/0!` or a number shown as per cent."""
+
+    text: str
+    held: Held
+
+
+def pack(values: Sequence[Any]) -> tuple[pa.Array, NDArray[np.int8] | None]:
+    """Python values as a column: numbers if all are, else texts, with what each cell held if not all are texts."""
+    types = set(map(type, values)) - {type(None)}
+    if types <= {str}:
+        return text_array(values), None
+    if types <= {int, float} and all(value is None or abs(value) < EXACT_INTEGERS for value in values):
+        numbers = np.array(values, np.float64)
+        return to_arrow(numbers, np.isnan(numbers)), None
+    marked = [None if value is None else mark(value) for value in values]
+    held = np.fromiter((cell.held if cell else Held.TEXT for cell in marked), np.int8, len(marked))
+    return text_array([cell.text if cell else None for cell in marked]), held
+
+
+def mark(value: object) -> Marked:
+    """A value as text, with what it was."""
+    if isinstance(value, Marked):
+        return value
+    if isinstance(value, str):
+        return Marked(value, Held.TEXT)
+    if isinstance(value, bool):
+        return Marked(str(value).lower(), Held.BOOLEAN)
+    if isinstance(value, int):
+        return Marked(str(value), Held.NUMBER)
+    if isinstance(value, float):
+        return Marked(number_text(value), Held.NUMBER if math.isfinite(value) else Held.NOT_FINITE)
+    if isinstance(value, datetime.date | datetime.time | datetime.timedelta):
+        return Marked(str(value).removesuffix(" 00:00:00"), Held.DATE)
+    return Marked(str(value) or "…", Held.NESTED)
+
+
+def number_text(value: float) -> str:
+    """The shortest text that reads back as the number: 7, 2.33, 1e-05."""
+    return repr(float(value) + 0.0).removesuffix(".0")
