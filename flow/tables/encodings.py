@@ -15,6 +15,7 @@ _MARKS = (
 _CODE_PAGES = {"cp1252": "Windows-1252", "mac_roman": "Mac Roman", "cp850": "MS-DOS 850"}
 _USUAL = frozenset("äöüÄÖÜßàâçéèêëîïôùûœÀÂÇÉÈÊÔìòáíóúñ’‘–—«»°²³\xa0€§·×")
 _UTF8_LETTER = re.compile(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]")
+_STRAY_BYTES = re.compile(r"[\udc80-\udcff]+")
 _ASCII = bytes(range(128))
 _SAMPLE = 100_000
 
@@ -46,7 +47,7 @@ def _decode(data: bytes, place: Place, problems: Problems) -> str:
         pass
     if _UTF8_LETTER.search(data):
         problems.warn(place, _("The file mixes UTF-8 and Windows-1252. Check the accents in its names."), "encoding")
-        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+        return _STRAY_BYTES.sub(_in_windows_1252, data.decode(errors="surrogateescape"))
     beyond_ascii = data.translate(None, _ASCII)[:_SAMPLE]
     usual = {page: sum(map(_USUAL.__contains__, beyond_ascii.decode(page, "replace"))) for page in _CODE_PAGES}
     page = max(usual, key=usual.__getitem__)
@@ -59,8 +60,5 @@ def _decode(data: bytes, place: Place, problems: Problems) -> str:
     return data.decode(page)
 
 
-def _decode_line(line: bytes) -> str:
-    try:
-        return line.decode()
-    except UnicodeDecodeError:
-        return line.decode("cp1252")
+def _in_windows_1252(stray: re.Match[str]) -> str:
+    return stray[0].encode(errors="surrogateescape").decode("cp1252")

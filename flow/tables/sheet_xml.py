@@ -14,7 +14,7 @@ from flow.tables.table import Held, Marked
 
 _PREFIX = rb"(?:\w+:)?"
 _ROW_OR_CELL = re.compile(
-    rb"<%b(?:row\b([^<>]*)>|c\b([^<>]*)(?<!/)>(.*?)</%bc>|c\b([^<>]*)/>)" % (_PREFIX, _PREFIX), re.S
+    rb"<%b(?:row\b([^<>]*)>|c\b([^<>]*)(?<!/)>(.*?)(?:</%bc>|\Z)|c\b([^<>]*)/>)" % (_PREFIX, _PREFIX), re.S
 )
 _ATTRIBUTE = re.compile(rb"""\b([rst])\s*=\s*["']([^"']*)""")
 _VALUE = re.compile(rb"<%bv\b[^<>]*(?<!/)>([^<]*)" % _PREFIX)

@@ -53,11 +53,19 @@ class Table:
     """What a known header has in brackets."""
     point_is_decimal: bool = True
     """Whether `1.200` is 1.2 when no other cell tells. Not so in a file with semicolons, or in a text cell."""
+    origins: tuple[Place, ...] = ()
+    """In a table that was unfolded from a matrix: the sheets and columns that its rows came from."""
+    origin: NDArray[np.integer[Any]] | None = None
+    """Each row's position in `origins`."""
 
     def __len__(self) -> int:
         return len(self.rows)
 
     def at(self, index: int, column: str | None = None) -> Place:
+        """The place of a row, or of a cell. In an unfolded table, a column not in `headers` is at the row's origin."""
+        if self.origin is not None:
+            origin: Place = self.origins[self.origin[index]]
+            return origin.at(self.rows[index], self.headers.get(column or "", origin.column or column))
         return self.place.at(self.rows[index], None if column is None else self.headers.get(column, column))
 
     def take(self, indices: NDArray[np.integer[Any]]) -> "Table":
@@ -68,6 +76,7 @@ class Table:
             columns={key: column.take(chosen) for key, column in self.columns.items()},
             rows=self.rows[indices],
             held={key: held[indices] for key, held in self.held.items()},
+            origin=None if self.origin is None else self.origin[indices],
         )
 
 
