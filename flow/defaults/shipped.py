@@ -21,7 +21,7 @@ def tables_from_text() -> dict[str, pa.Table]:
 
 
 def build(path: Path = DATABASE) -> None:
-    write_database(path, tables_from_text())
+    write_database(path, tables_from_text(), replace=True)
 
 
 def _placeholder_rows() -> Iterator[dict[str, str]]:

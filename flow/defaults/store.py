@@ -3,12 +3,12 @@
 from collections.abc import Mapping
 from functools import cache
 from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import pyarrow as pa
 
 from flow.defaults.database import SMALL_BLOCKS, create, open_read_only
 from flow.resources import SHIPPED
+from flow.tables.files import new_file
 
 FORMAT = 1
 DATABASE = SHIPPED / "defaults.duckdb"
@@ -40,12 +40,13 @@ def _shipped_sets() -> dict[str, pa.Table]:
         }
 
 
-def write_database(path: Path, tables: Mapping[str, pa.Table]) -> None:
+def write_database(path: Path, tables: Mapping[str, pa.Table], replace: bool = False) -> None:
     """Write the tables and the format's version. The file appears whole or not at all."""
-    with TemporaryDirectory(dir=path.parent, prefix=".hazardflow-") as folder:
-        draft = Path(folder) / "defaults.duckdb"
+    with new_file(path, replace) as draft:
+        # DuckDB would report a folder that cannot be written to as an error of its own.
+        draft.touch()
+        draft.unlink()
         with create(draft, SMALL_BLOCKS) as connection:
             connection.execute(f"CREATE TABLE defaults_format AS SELECT {FORMAT} AS format")
             for name, table in tables.items():
                 connection.from_arrow(table).create(name)
-        draft.replace(path)
