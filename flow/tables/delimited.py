@@ -38,7 +38,7 @@ def read_delimited(data: bytes, place: Place, known: Vocabulary, problems: Probl
     delimiter, header_index = _find_layout(text[:_START], delimiters, known)
     start = io.StringIO(text[:_START], newline="")
     *above, header = islice(_reader(start, delimiter), header_index + 1)
-    limits.check_shape(place, max(text.count("\n"), text.count("\r")), len(header))
+    limits.check_shape(place, text.count("\n") or text.count("\r"), len(header))
     body = text[start.tell() :]
     columns = _regular_columns(body, delimiter, len(header)) if len(body) > _START else None
     if columns is None:
@@ -46,7 +46,7 @@ def read_delimited(data: bytes, place: Place, known: Vocabulary, problems: Probl
         _check_lengths(rows, header, delimiter, place.at(header_index + 2), problems)
         cells = islice(zip_longest(header, *(row[: len(header)] for row in rows)), len(header))
         columns = [text_array([cell or None for cell in column[1:]]) for column in cells]
-    if re.search(r"""="|'[-=+@']""", body):
+    if ("=" in body and '="' in body) or ("'" in body and re.search("'[-=+@]", body)):
         columns = [_without_text_guards(column) for column in columns]
     return Grid(place, above, header, [(column, None) for column in columns], point_is_decimal=delimiter == ",")
 

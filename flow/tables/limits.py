@@ -14,8 +14,6 @@ COLUMNS = 2_000
 CELLS = 300_000_000
 SHEET_CELLS = 20_000_000
 """Of the rectangle from A1 to the last cell that holds a value, all of which calamine allocates."""
-CELL_CHARACTERS = 32_767
-"""As in Excel."""
 HEADER_ROW = 50
 """The header is looked for in this many filled rows."""
 

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
 from flow.tables import limits
@@ -35,6 +36,7 @@ def read_parquet(path: Path, place: Place, known: Vocabulary, problems: Problems
             if column.physical_type == "BYTE_ARRAY" and size < _FEW_DISTINCT * metadata.num_rows
         ]
         stored = pq.ParquetFile(source, metadata=metadata, read_dictionary=repeating).read()
+    limits.check_bytes(place, sum(map(_expanded_bytes, stored.columns)), limits.UNPACKED_PARQUET_BYTES)
     # pandas stores its row labels as a column.
     names = ["" if name.startswith("__index_level_") else name for name in stored.column_names]
     keys = column_keys(names, place, known, problems)
@@ -46,3 +48,16 @@ def read_parquet(path: Path, place: Place, known: Vocabulary, problems: Problems
         units={key: unit for key, unit in keys.values() if unit},
     )
     return without_empty_rows(table)
+
+
+def _expanded_bytes(column: pa.ChunkedArray) -> int:
+    """About what a column takes once each row has its own copy of a repeated text."""
+    if pa.types.is_dictionary(column.type) and column.type.value_type == pa.string():
+        return sum(map(_text_bytes, column.chunks))
+    return int(column.nbytes)
+
+
+def _text_bytes(part: pa.DictionaryArray) -> int:
+    lengths = pc.binary_length(part.dictionary)
+    longest = pc.max(lengths).as_py() or 0
+    return int(len(part) * longest if longest < 32 else pc.sum(lengths.take(part.indices), min_count=0).as_py())

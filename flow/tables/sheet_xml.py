@@ -7,15 +7,14 @@ import html
 import posixpath
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile
 
 from flow.tables.table import Held, Marked
 
 _PREFIX = rb"(?:\w+:)?"
-_ROW_OR_CELL = re.compile(
-    rb"<%b(?:row\b([^<>]*)>|c\b([^<>]*)(?<!/)>(.*?)(?:</%bc>|\Z)|c\b([^<>]*)/>)" % (_PREFIX, _PREFIX), re.S
-)
+_ROW_OR_CELL = rb"<%b(?:row\b([^<>]*)>|c\b([^<>]*)(?<!/)>(.*?)(?:</%bc>|\Z)|c\b([^<>]*)/>)" % (_PREFIX, _PREFIX)
 _ATTRIBUTE = re.compile(rb"""\b([rst])\s*=\s*["']([^"']*)""")
 _VALUE = re.compile(rb"<%bv\b[^<>]*(?<!/)>([^<]*)" % _PREFIX)
 _FORMULA = re.compile(rb"<%bf\b[^<>]*>([^<]*)" % _PREFIX)
@@ -70,9 +69,13 @@ def read_package(archive: ZipFile) -> Package:
 def survey(xml: bytes, package: Package) -> Survey:
     found = Survey()
     row = column = -1
-    columns: dict[bytes, int] = {}
-    for match in _ROW_OR_CELL.finditer(xml):
-        of_row, of_cell, content, of_empty_cell = match.groups()
+    for match in re.finditer(_ordinary_row(package) + b"|" + _ROW_OR_CELL, xml, re.DOTALL):
+        ordinary_row, last_filled, of_row, of_cell, content, of_empty_cell = match.groups()
+        if ordinary_row:
+            row = int(ordinary_row) - 1
+            if last_filled:
+                found.rows, found.columns = max(found.rows, row + 1), max(found.columns, _position(last_filled) + 1)
+            continue
         attributes = dict(_ATTRIBUTE.findall(of_row or of_cell or of_empty_cell or b""))
         reference = attributes.get(b"r")
         if of_row is not None:
@@ -80,9 +83,7 @@ def survey(xml: bytes, package: Package) -> Survey:
             continue
         if reference:
             letters = reference.rstrip(b"0123456789")
-            if letters not in columns:
-                columns[letters] = _position(letters)
-            row, column = int(reference[len(letters) :]) - 1, columns[letters]
+            row, column = int(reference[len(letters) :]) - 1, _position(letters)
         else:
             column += 1
         if not content:
@@ -101,6 +102,14 @@ def survey(xml: bytes, package: Package) -> Survey:
         for left, top, right, bottom in _MERGED.findall(xml)
     ]
     return found
+
+
+def _ordinary_row(package: Package) -> bytes:
+    """A pattern for a whole row of plain values. Stepping over those makes the survey several times as fast."""
+    empty = rb'<c r="[A-Z]+\1"[^<>]*/>'
+    style = rb'(?: s="(?!(?:%b)")[0-9]+")?' % b"|".join(package.formats)
+    filled = rb'<c r="([A-Z]{1,2})\1"%b(?: t="[sn]")?><v>[^<]*</v></c>' % style
+    return b"(?!)()()" if b"0" in package.formats else rb'<row r="([0-9]+)"[^<>]*>(?:%b|%b)*</row>' % (filled, empty)
 
 
 def _flaw(content: bytes, kind: bytes | None, package: Package) -> Marked | None:
@@ -139,6 +148,7 @@ def _parse(archive: ZipFile, name: str) -> ElementTree.Element:
     return ElementTree.fromstring(xml)
 
 
+@lru_cache(maxsize=1024)
 def _position(letters: bytes) -> int:
     position = 0
     for letter in letters.upper()[:8]:

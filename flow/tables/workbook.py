@@ -110,10 +110,11 @@ class Workbook:
 
 
 def _with_survey(values: list[list[Any]], found: Survey) -> list[list[Any]]:
+    width = max(found.columns, len(values[0]) if values else 0)
     rows: list[list[Any]] = [
-        [None if cell == "" else cell for cell in row] + [None] * (found.columns - len(row)) for row in values
+        [None if cell == "" else cell for cell in row] + [None] * (width - len(row)) for row in values
     ]
-    rows += [[None] * found.columns for _row in range(found.rows - len(rows))]
+    rows += [[None] * width for _row in range(found.rows - len(rows))]
     for (row, column), shown in found.formats.items():
         if type(value := rows[row][column]) in (int, float):
             if shown == PER_CENT:

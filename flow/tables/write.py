@@ -1,0 +1,85 @@
+"""Writing tables so that a spreadsheet takes no text for a formula, and the reader gives every cell back."""
+
+import csv
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.tables.table import number_text
+from flow.text.messages import _
+from flow.text.problems import InputError, Place
+
+SHEET_ROWS = 1_048_576
+CELL_CHARACTERS = 32_767
+HEADER_STYLE = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "text_wrap": True, "valign": "vcenter"}
+
+_FORMULA_START = r"^('*[-=+@])"
+_BATCH = 50_000
+
+
+def write_csv(table: pa.Table, path: Path) -> None:
+    """UTF-8 with the mark that Excel needs. A text that starts like a formula gets an apostrophe before it."""
+    with path.open("w", encoding="utf-8-sig", newline="") as file:
+        writer = csv.writer(file)
+        writer.writerow(guarded(name) for name in table.column_names)
+        for batch in table.to_batches(_BATCH):
+            writer.writerows(zip(*map(_csv_cells, batch.columns), strict=True))
+
+
+def guarded(text: str) -> str:
+    return f"'{text}" if text.lstrip("'").startswith(("-", "=", "+", "@")) else text
+
+
+def _csv_cells(column: pa.Array) -> list[Any]:
+    if pa.types.is_floating(column.type):
+        return [None if value is None else number_text(value) for value in column.to_pylist()]
+    return list(pc.replace_substring_regex(column.cast(pa.string()), _FORMULA_START, r"'\1").to_pylist())
+
+
+@contextmanager
+def new_workbook(path: Path) -> Iterator[Any]:
+    """An XlsxWriter workbook. Write its cells through `write_cells`."""
+    import xlsxwriter
+
+    options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
+    with path.open("wb") as file:
+        book = xlsxwriter.Workbook(file, options)
+        yield book
+        try:
+            book.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+
+def write_cells(sheet: Any, row: int, cells: Sequence[Any], style: Any = None, first_column: int = 0) -> None:
+    """Write a row. XlsxWriter's own `write` takes `{=…}` for a formula, and drops what does not fit in silence."""
+    if row >= SHEET_ROWS:
+        message = _("A sheet holds at most {rows} rows. Choose CSV or Parquet for so large a table.", rows=SHEET_ROWS)
+        raise InputError(message, Place(sheet.name))
+    for column, cell in enumerate(cells, first_column):
+        if cell is None:
+            continue
+        if isinstance(cell, bool):
+            sheet.write_boolean(row, column, cell, style)
+        elif isinstance(cell, int | float) and math.isfinite(cell):
+            sheet.write_number(row, column, _AllDigits(cell), style)
+        elif len(text := str(cell)) > CELL_CHARACTERS:
+            message = _("A cell holds at most {count} characters. Shorten the text.", count=CELL_CHARACTERS)
+            raise InputError(message, Place(sheet.name, row=row + 1))
+        elif text.startswith("<r>") and text.endswith("</r>"):
+            # XlsxWriter would copy such a text into the file as XML.
+            sheet.write_rich_string(row, column, text[0], text[1], text[2:], *([style] if style else []))
+        else:
+            sheet.write_string(row, column, text, style)
+
+
+class _AllDigits(float):
+    """XlsxWriter formats a number to 16 digits, and some need 17 to read back the same."""
+
+    def __format__(self, _specification: str) -> str:
+        return number_text(self).upper()
