@@ -1,0 +1,288 @@
+"""Derivations: how one value came about, a step at a time and only when asked."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from itertools import product
+
+import numpy as np
+
+from flow.engine import expression as ex
+from flow.engine.arithmetic import Array, apply
+from flow.engine.evaluate import STEP, Evaluator
+from flow.engine.expression import Address, Expression, Label
+from flow.engine.layout import Indices, Origin, Positions
+from flow.engine.model import Rule, Total
+from flow.engine.sweep import Evaluation
+
+MOST_TERMS = 100
+
+
+@dataclass(frozen=True)
+class Condition:
+    """A condition that chose a branch: as it is written, with the numbers put in, and whether it held."""
+
+    written: Expression
+    worked: Expression
+    holds: bool
+
+
+@dataclass(frozen=True)
+class Step:
+    """One value and how it follows from its inputs. That of an input has an `origin` in place of a formula."""
+
+    address: Address
+    value: float
+    case: str | None = None
+    rule: Rule | None = None
+    taken: Expression | None = None
+    """The formula without the branches that were not taken."""
+    worked: Expression | None = None
+    """`taken` with its sums written out and a `Use` for each name. It evaluates to `value`."""
+    conditions: tuple[Condition, ...] = ()
+    inputs: tuple[ex.Use, ...] = ()
+    over: tuple[str, ...] = ()
+    """If it is nothing but a sum or maximum, the dimensions in which its inputs differ."""
+    remainder: tuple[int, float] | None = None
+    """How many small terms are not listed, and their sum or maximum."""
+    origin: Origin | None = None
+    """Of an input; also why a sum has no terms."""
+
+
+class Tracer:
+    """Makes steps with the evaluator that made the results, on the smallest block that holds each."""
+
+    def __init__(self, evaluation: Evaluation, most_terms: int = MOST_TERMS) -> None:
+        self.evaluation = evaluation
+        self.model, self.space, self.layout = evaluation.model, evaluation.space, evaluation.model.layout
+        self.most_terms = most_terms
+        self._evaluator = lru_cache(2048)(lambda row, group: evaluation.evaluator(self.space.block_at(row, group)))
+        self._spread = lru_cache(64)(self._evaluate_group)
+        self.step = lru_cache(100_000)(self._step)
+
+    def address(self, name: str, labels: Mapping[str, Label]) -> Address:
+        """The address of a node, with those of the labels that it has a dimension for."""
+        kept = self.model.dimensions[name]
+        return Address(
+            name, tuple((axis, labels[axis]) for axis in self.layout.axes if axis in kept and axis in labels)
+        )
+
+    def value(self, address: Address) -> float:
+        """The value of a step, without the work of its derivation."""
+        if self._left_out(address):
+            return self._sum(address, "sum").value
+        at = self._positions(address)
+        return self._pick(self._evaluator_at(at).value(address.name), at)
+
+    def _step(self, address: Address) -> Step:
+        if self._left_out(address):
+            return self._sum(address, "sum")
+        at = self._positions(address)
+        evaluator = self._evaluator_at(at)
+        value, case = self._pick(evaluator.value(address.name), at), evaluator.block.case
+        if address.name in self.model.inputs:
+            return Step(address, value, case, origin=self.space.origin(address.name, at))
+        rule = self.model.rule(address.name, case)
+        if rule is None:
+            return Step(address, value, case)
+        if isinstance(whole := rule.expression, ex.Reduce) and isinstance(whole.operand, ex.Name) and not whole.where:
+            terms = self._sum(self._address(whole.operand.name, _without(at, whole.over)), whole.operator)
+            return Step(
+                address,
+                value,
+                case,
+                rule,
+                whole,
+                terms.worked,
+                (),
+                terms.inputs,
+                terms.over,
+                terms.remainder,
+                terms.origin,
+            )
+        conditions: list[Condition] = []
+        taken, worked = self._work(rule.expression, at, conditions)
+        parts = (part for tree in (worked, *(condition.worked for condition in conditions)) for part in ex.walk(tree))
+        inputs = {part.address: part for part in parts if isinstance(part, ex.Use)}
+        return Step(address, value, case, rule, taken, worked, tuple(conditions), tuple(inputs.values()))
+
+    def _work(
+        self, expression: Expression, at: Positions, conditions: list[Condition]
+    ) -> tuple[Expression, Expression]:
+        """The branches taken, as written and with the numbers put in."""
+        layout = self.layout
+        match expression:
+            case ex.Name(name):
+                return expression, self._use(name, at)
+            case ex.Next(name):
+                return expression, self._use(name, {**at, layout.ordered: at[layout.ordered] + 1})
+            case ex.At(name, dimension, label):
+                return expression, self._use(name, {**at, dimension: layout.fixed_labels[dimension].index(label)})
+            case ex.Choice(test, then, otherwise):
+                return self._work(then if self._decide(test, at, conditions) else otherwise, at, conditions)
+            case ex.Given() | ex.HasNext() | ex.Operation("and" | "or"):
+                return expression, ex.Number(float(self._decide(expression, at, conditions)))
+            case ex.Operation(operator, operands):
+                taken, worked = zip(*(self._work(operand, at, conditions) for operand in operands), strict=True)
+                return ex.Operation(operator, taken), ex.Operation(operator, worked)
+            case ex.Reduce("sum", ex.Name(name), over) if self.model.total(expression):
+                return expression, self._use(name, _without(at, over))
+            case ex.Reduce(operator, ex.Name(name), over) if self.model.total(expression):
+                return expression, self._sum(self._address(name, _without(at, over)), operator).worked or expression
+            case ex.Reduce(operator, operand, over, where):
+                places = [p for p in self._members(over, at) if where is None or self._decide(where, p, conditions)]
+                return expression, _join(operator, [self._work(operand, place, conditions)[1] for place in places])
+        return expression, expression
+
+    def _decide(self, test: Expression, at: Positions, conditions: list[Condition]) -> bool:
+        if isinstance(test, ex.Operation) and test.operator in ("and", "or"):
+            outcomes = (self._decide(operand, at, conditions) for operand in test.operands)
+            return all(outcomes) if test.operator == "and" else any(outcomes)
+        holds = self._pick(self._evaluator_at(at).condition(test), at) != 0
+        if isinstance(test, ex.Given) and holds:
+            worked: Expression = self._use(test.name, at)
+        else:
+            worked = test if isinstance(test, ex.Given | ex.HasNext) else self._work(test, at, conditions)[1]
+        conditions.append(Condition(test, worked, holds))
+        return holds
+
+    def _sum(self, address: Address, operator: str) -> Step:
+        """A node reduced over the dimensions that its address leaves out: over the rows first, then over the rest."""
+        layout, name, labels = self.layout, address.name, dict(address.at)
+        left_out = self._left_out(address)
+        remainder = None
+        if layout.rows in left_out:
+            over: tuple[str, ...] = (layout.rows,)
+            by_row = self._by_row(address, operator)
+            value = _combine(operator, by_row)
+            listed = _largest(by_row, self.most_terms)
+            if len(listed) < len(by_row):
+                remainder = len(by_row) - len(listed), _combine(operator, np.delete(by_row, listed))
+            addresses = (
+                self.address(name, {**labels, layout.rows: self.space.label(layout.rows, row)}) for row in listed
+            )
+            terms = [ex.Use(term, float(by_row[row])) for term, row in zip(addresses, listed, strict=True)]
+        else:
+            over = tuple(axis for axis in layout.axes if axis in left_out)
+            terms = [self._use(name, at) for at in self._places(address, over)]
+            value = _combine(operator, np.array([term.value for term in terms]))
+        known = self._positions(address)
+        return Step(
+            address,
+            value,
+            self._evaluator(known.get(layout.rows), None).block.case,
+            taken=ex.Reduce(operator, ex.Name(name), over),
+            worked=_join(operator, [*terms, *([ex.Number(remainder[1])] if remainder else [])]),
+            inputs=tuple(terms),
+            over=over,
+            remainder=remainder,
+            origin=None if terms else self.space.why_empty(over[0], known),
+        )
+
+    def _places(self, address: Address, over: Sequence[str]) -> Iterator[Positions]:
+        layout = self.layout
+        for group in self._groups(address):
+            at = self._positions(address, group)
+            yield from self._members([axis for axis in over if axis != layout.groups], at)
+
+    def _groups(self, address: Address) -> Sequence[int | None]:
+        """The groups that a sum takes in. A label of the ordered dimension picks those that have it."""
+        layout, labels, known = self.layout, dict(address.at), self._positions(address)
+        if layout.groups not in self._left_out(address):
+            return [known.get(layout.groups)]
+        groups = (
+            self.space.groups_of(known[layout.rows]) if layout.rows in known else range(self.space.size(layout.groups))
+        )
+        if layout.ordered not in labels:
+            return groups
+        return [
+            group for group in groups if self.space.position(layout.ordered, labels[layout.ordered], group) is not None
+        ]
+
+    def _members(self, over: Sequence[str], at: Positions) -> Iterator[Positions]:
+        evaluator = self._evaluator_at(at)
+        members = evaluator.members(over)
+        for positions in product(*(range(evaluator.block.size(dimension)) for dimension in over)):
+            place = {**at, **dict(zip(over, positions, strict=True))}
+            if self._pick(members, place):
+                yield place
+
+    def _by_row(self, address: Address, operator: str) -> Array:
+        layout, left_out = self.layout, self._left_out(address)
+        if not {layout.groups, layout.ordered} & dict(address.at).keys():
+            totals = self.evaluation.total(Total(operator, address.name, left_out - {layout.rows}))
+            return self._select(totals, self._positions(address)).ravel()
+        by_row = np.zeros(self.space.size(layout.rows))
+        for group in self._groups(address):
+            at = self._positions(address, group)
+            for rows, values in self._spread(address.name, operator, left_out - layout.level(left_out), group):
+                by_row[rows] = apply(STEP[operator], [by_row[rows], self._select(values, at).ravel()])
+        return by_row
+
+    def _evaluate_group(
+        self, name: str, operator: str, over: frozenset[str], group: int | None
+    ) -> list[tuple[Indices | None, Array]]:
+        evaluators = map(self.evaluation.evaluator, self.space.blocks(self.model.level(name), group))
+        return [(each.block.rows, each.reduce(operator, each.value(name), over)) for each in evaluators]
+
+    def _use(self, name: str, at: Positions) -> ex.Use:
+        address = self._address(name, at)
+        if self.model.dimensions[name] <= at.keys():
+            return ex.Use(address, self._pick(self._evaluator_at(at).value(name), at))
+        return ex.Use(address, self.value(address))
+
+    def _address(self, name: str, at: Positions) -> Address:
+        kept, group = self.model.dimensions[name], at.get(self.layout.groups)
+        axes = (axis for axis in self.layout.axes if axis in kept and axis in at)
+        return Address(name, tuple((axis, self.space.label(axis, at[axis], group)) for axis in axes))
+
+    def _positions(self, address: Address, group: int | None = None) -> dict[str, int]:
+        layout, labels = self.layout, dict(address.at)
+        if layout.groups in labels:
+            group = self.space.position(layout.groups, labels[layout.groups])
+        at = {} if group is None else {layout.groups: group}
+        for dimension, label in address.at:
+            if dimension != layout.ordered or group is not None:
+                if (position := self.space.position(dimension, label, group)) is None:
+                    raise KeyError(address)
+                at[dimension] = position
+        return at
+
+    def _left_out(self, address: Address) -> frozenset[str]:
+        return self.model.dimensions[address.name].difference(dimension for dimension, _label in address.at)
+
+    def _evaluator_at(self, at: Positions) -> Evaluator:
+        return self._evaluator(at.get(self.layout.rows), at.get(self.layout.groups))
+
+    def _select(self, values: Array, at: Positions) -> Array:
+        sizes = zip(self.layout.axes, values.shape, strict=True)
+        return values[
+            tuple(slice(at[axis], at[axis] + 1) if axis in at and size > 1 else slice(None) for axis, size in sizes)
+        ]
+
+    def _pick(self, values: Array, at: Positions) -> float:
+        sizes = zip(self.layout.axes, values.shape, strict=True)
+        return float(values[tuple(at.get(axis, 0) if size > 1 else 0 for axis, size in sizes)])
+
+
+def _without(at: Positions, dimensions: Sequence[str]) -> Positions:
+    return {dimension: position for dimension, position in at.items() if dimension not in dimensions}
+
+
+def _join(operator: str, terms: Sequence[Expression]) -> Expression:
+    return ex.Operation(STEP[operator], tuple(terms)) if len(terms) > 1 else terms[0] if terms else ex.Number(0.0)
+
+
+def _combine(operator: str, terms: Array) -> float:
+    return float(terms.sum() if operator == "sum" or not len(terms) else terms.max())
+
+
+def _largest(values: Array, count: int) -> list[int]:
+    """The positions of the largest values, the largest first; of equal ones, the earlier."""
+    size = np.abs(values)
+    candidates = np.arange(len(size))
+    if len(size) > count:
+        smallest = np.partition(size, -count)[-count]
+        larger = np.flatnonzero(size > smallest)
+        candidates = np.concatenate([larger, np.flatnonzero(size == smallest)[: count - len(larger)]])
+    return [int(row) for row in candidates[np.argsort(-size[candidates], kind="stable")]]

@@ -1,0 +1,127 @@
+"""The one evaluator: a node's values in one block."""
+
+from collections.abc import Callable, Iterable
+
+import numpy as np
+
+from flow.engine import expression as ex
+from flow.engine.arithmetic import Array, Mask, apply, choose, maybe_false, maybe_true, number, scalar
+from flow.engine.expression import Expression
+from flow.engine.layout import Block
+from flow.engine.model import Model, Total
+
+
+class Evaluator:
+    """Evaluates nodes as they are asked for, and each once."""
+
+    def __init__(self, model: Model, block: Block, totals: Callable[[Total, Block], Array]) -> None:
+        self.model = model
+        self.block = block
+        self._totals = totals
+        self._axes = len(model.layout.axes)
+        self._values: dict[str, Array] = {}
+        self._given: dict[str, Array] = {}
+        self._conditions: dict[int, Array] = {}
+
+    def value(self, name: str) -> Array:
+        if name not in self._values:
+            if name in self.model.inputs:
+                value, neutral = self.read(name), self.model.inputs[name].neutral
+                self._values[name] = value if neutral is None else np.where(np.isnan(value), neutral, value)
+            else:
+                rule = self.model.rule(name, self.block.case)
+                self._values[name] = self.evaluate(rule.expression if rule else ex.Undefined())
+        return self._values[name]
+
+    def read(self, name: str) -> Array:
+        """An input as it is given, before its neutral value fills the gaps."""
+        if name not in self._given:
+            self._given[name] = self.block.read(name)
+        return self._given[name]
+
+    def condition(self, expression: Expression) -> Array:
+        """Kept, because following which values were needed asks for each condition again."""
+        if id(expression) not in self._conditions:
+            self._conditions[id(expression)] = self.evaluate(expression)
+        return self._conditions[id(expression)]
+
+    def evaluate(self, expression: Expression) -> Array:
+        layout = self.model.layout
+        match expression:
+            case ex.Name(name):
+                return self.value(name)
+            case ex.Number(value) | ex.Use(_, value):
+                return scalar(value, self._axes)
+            case ex.Operation("and" | "or" as operator, operands):
+                undecided = maybe_true if operator == "and" else maybe_false
+                parts = []
+                for operand in operands:
+                    parts.append(self.condition(operand))
+                    if not undecided(parts[-1]).any():
+                        break
+                return apply(operator, parts)
+            case ex.Operation(operator, operands):
+                return apply(operator, [self.evaluate(operand) for operand in operands])
+            case ex.Choice(test, then, otherwise):
+                return choose(self.condition(test), lambda: self.evaluate(then), lambda: self.evaluate(otherwise))
+            case ex.Given(name):
+                given: Array = ~np.isnan(self.read(name))
+                return given
+            case ex.HasNext():
+                count = self.block.size(layout.ordered)
+                return self.along(layout.ordered, np.arange(count) < count - 1)
+            case ex.Next(name):
+                values = self.widen(number(self.value(name)), layout.ordered)
+                shifted = np.roll(values, -1, layout.axis(layout.ordered))
+                shifted[self.index(layout.ordered, slice(-1, None))] = np.nan
+                return shifted
+            case ex.At(name, dimension, label):
+                return self.take(self.value(name), dimension, layout.fixed_labels[dimension].index(label))
+            case ex.Reduce(operator, operand, over, where):
+                if total := self.model.total(expression):
+                    return self._totals(total, self.block)
+                if where is None:
+                    return self.reduce(operator, self.evaluate(operand), over)
+                nothing = scalar(EMPTY[operator], self._axes)
+                terms = choose(self.condition(where), lambda: self.evaluate(operand), lambda: nothing)
+                return self.reduce(operator, terms, over)
+        return scalar(np.nan, self._axes)
+
+    def reduce(self, operator: str, values: Array, over: Iterable[str]) -> Array:
+        """Term by term, so that the result is the same to the last bit in a block of any size."""
+        values = number(values)
+        for dimension in sorted(over, key=self.model.layout.axis, reverse=True):
+            if (members := self.block.members(dimension)) is not None:
+                values = np.where(members, values, EMPTY[operator])
+            terms = [self.take(values, dimension, i) for i in range(self.block.size(dimension))]
+            values = apply(STEP[operator], terms) if terms else scalar(EMPTY[operator], self._axes)
+        return finish(operator, values)
+
+    def members(self, dimensions: Iterable[str]) -> Mask:
+        """The positions of these dimensions that exist."""
+        masks = [mask for mask in map(self.block.members, dimensions) if mask is not None]
+        return apply("and", [scalar(True, self._axes), *masks])
+
+    def index(self, dimension: str, part: slice) -> tuple[slice, ...]:
+        return (slice(None),) * self.model.layout.axis(dimension) + (part,)
+
+    def take(self, values: Array, dimension: str, position: int) -> Array:
+        varies = values.shape[self.model.layout.axis(dimension)] > 1
+        return values[self.index(dimension, slice(position, position + 1))] if varies else values
+
+    def along(self, dimension: str, values: Array) -> Array:
+        return values.reshape([-1 if axis == dimension else 1 for axis in self.model.layout.axes])
+
+    def widen(self, values: Array, *dimensions: str) -> Array:
+        """A view with these dimensions at their full length."""
+        axes = zip(self.model.layout.axes, values.shape, strict=True)
+        return np.broadcast_to(values, [self.block.size(axis) if axis in dimensions else size for axis, size in axes])
+
+
+EMPTY = {"sum": 0.0, "max": -np.inf}
+STEP = {"sum": "+", "max": "max"}
+
+
+def finish(operator: str, values: Array) -> Array:
+    """The maximum of no terms is 0."""
+    return np.where(values == -np.inf, 0.0, values) if operator == "max" else values

@@ -1,0 +1,198 @@
+"""The parsed form of a formula, from which its value, its derivation and its typeset form all come."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from flow.text.numbers import plain
+
+Label: TypeAlias = str | float
+"""What a position in a dimension is called."""
+
+
+@dataclass(frozen=True)
+class Address:
+    """One value of a node: its name and its coordinates. A dimension left out is summed over."""
+
+    name: str
+    at: tuple[tuple[str, Label], ...] = ()
+
+
+@dataclass(frozen=True)
+class Number:
+    value: float
+    unit: str | None = None
+
+
+@dataclass(frozen=True)
+class Undefined:
+    """`None`: the node has no value here, as a ratio whose divisor is 0."""
+
+
+@dataclass(frozen=True)
+class Name:
+    name: str
+
+
+@dataclass(frozen=True)
+class Given:
+    """Whether an input has a value."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Next:
+    """A node at the next position of the ordered dimension."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class HasNext:
+    """Whether the ordered dimension has a further position."""
+
+
+@dataclass(frozen=True)
+class At:
+    """A node at one named position of a dimension."""
+
+    name: str
+    dimension: str
+    label: str
+
+
+@dataclass(frozen=True)
+class Operation:
+    """An operator or a function of `OPERATORS` or `FUNCTIONS`. `+`, `and` and `or` take any number of operands."""
+
+    operator: str
+    operands: tuple["Expression", ...]
+
+
+@dataclass(frozen=True)
+class Choice:
+    test: "Expression"
+    then: "Expression"
+    otherwise: "Expression"
+
+
+@dataclass(frozen=True)
+class Reduce:
+    """The `sum` or the `max` over dimensions, of the positions at which `where` holds. Of none, it is 0."""
+
+    operator: str
+    operand: "Expression"
+    over: tuple[str, ...]
+    where: "Expression | None" = None
+
+
+@dataclass(frozen=True)
+class Use:
+    """In a derivation, a value that was put in for a name."""
+
+    address: Address
+    value: float
+
+
+Expression: TypeAlias = Number | Undefined | Name | Given | Next | HasNext | At | Operation | Choice | Reduce | Use
+
+COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+OPERATORS = {
+    "or": 2,
+    "and": 3,
+    "not": 4,
+    **dict.fromkeys(COMPARISONS, 5),
+    "+": 6,
+    "-": 6,
+    "*": 7,
+    "/": 7,
+    "negative": 8,
+    "**": 9,
+}
+"""Each operator with its precedence; a choice has 1."""
+FUNCTIONS = {"min": None, "max": None, "abs": 1, "sqrt": 1, "exp": 1, "log": 1, "log10": 1}
+"""Each function with its number of arguments; None for two or more."""
+_ATOM = 10
+
+
+def children(expression: Expression) -> tuple[Expression, ...]:
+    match expression:
+        case Operation(_, operands):
+            return operands
+        case Choice(test, then, otherwise):
+            return test, then, otherwise
+        case Reduce(_, operand, _, where):
+            return (operand,) if where is None else (operand, where)
+    return ()
+
+
+def walk(expression: Expression) -> Iterator[Expression]:
+    yield expression
+    for child in children(expression):
+        yield from walk(child)
+
+
+def names(expression: Expression) -> tuple[str, ...]:
+    """The nodes that an expression reads, in the order in which they first appear."""
+    return tuple(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Name | Given | Next | At)))
+
+
+def depth(expression: Expression) -> int:
+    return 1 + max((depth(child) for child in children(expression)), default=0)
+
+
+def precedence(expression: Expression) -> int:
+    match expression:
+        case Choice():
+            return 1
+        case Operation(operator) if operator in OPERATORS:
+            return OPERATORS[operator]
+        case Number(value) | Use(_, value) if value < 0:
+            return OPERATORS["negative"]
+    return _ATOM
+
+
+def needs_brackets(parent: Operation, position: int) -> bool:
+    """Whether an operand has to stand in brackets to keep its place in the tree."""
+    inner, outer = precedence(parent.operands[position]), OPERATORS[parent.operator]
+    leads = position == 0 and parent.operator not in ("**", *COMPARISONS)
+    return inner < outer or (inner == outer and not leads)
+
+
+def write(expression: Expression) -> str:
+    """The formula as text, in one spelling whatever the spacing and brackets that it was typed with."""
+    match expression:
+        case Number(value, None) | Use(_, value):
+            return plain(value)
+        case Number(value, unit):
+            return f'constant({plain(value)}, "{unit}")'
+        case Undefined():
+            return "None"
+        case Name(name):
+            return name
+        case Given(name):
+            return f"given({name})"
+        case Next(name):
+            return f"next({name})"
+        case HasNext():
+            return "has_next()"
+        case At(name, dimension, label):
+            return f'at({name}, {dimension}="{label}")'
+        case Choice(test, then, otherwise):
+            first, condition = (_bracket(write(part), isinstance(part, Choice)) for part in (then, test))
+            return f"{first} if {condition} else {write(otherwise)}"
+        case Reduce(operator, operand, over, where):
+            dimensions = _bracket(", ".join(over), len(over) > 1)
+            return f"{operator}({write(operand)}, over={dimensions}{f', where={write(where)}' if where else ''})"
+        case Operation(operator, operands) if operator in FUNCTIONS:
+            return f"{operator}({', '.join(map(write, operands))})"
+        case Operation(operator, operands):
+            parts = [_bracket(write(part), needs_brackets(expression, i)) for i, part in enumerate(operands)]
+            prefix = {"negative": "-", "not": "not "}.get(operator)
+            return prefix + parts[0] if prefix else f" {operator} ".join(parts)
+    raise TypeError(expression)
+
+
+def _bracket(text: str, needed: bool) -> str:
+    return f"({text})" if needed else text

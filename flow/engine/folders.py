@@ -1,0 +1,211 @@
+"""Reads an edition from its folder of TOML files, laid over the edition that it extends."""
+
+import tomllib
+from collections.abc import Mapping
+from copy import deepcopy
+from pathlib import Path
+from typing import Any, TypeAlias
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from flow.engine.declarations import (
+    FORMAT,
+    OTHER,
+    ByLanguage,
+    Definition,
+    Equation,
+    Function,
+    Input,
+    Unit,
+    spread_cases,
+)
+from flow.text.messages import _, closest, mend, sentences
+from flow.text.problems import InputError, Place, Problems
+from flow.text.validation import read_structured_text, report_invalid
+
+MANIFEST = "edition.toml"
+MOST_BYTES = 1_000_000
+_SECTIONS: dict[str, type[BaseModel]] = {"inputs": Input, "functions": Function, "units": Unit, "equations": Equation}
+_BY_CASE = ("formula", "when", "source", "unit")
+
+_Entry: TypeAlias = dict[str, Any]
+_Sections: TypeAlias = dict[str, dict[str, _Entry]]
+
+
+class _Manifest(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    format: int = FORMAT
+    extends: str | None = None
+    include: list[str] = []
+    remove: list[str] = []
+    title: ByLanguage = {}
+    description: ByLanguage = {}
+    notice: ByLanguage | None = None
+    values_of: list[str] | None = None
+    results: dict[str, tuple[str, ...]] = {}
+
+
+def find_folder(name: str, beside: Path, library: Path) -> Path | None:
+    """A bare name is one of the library's editions first; anything else is a path from `beside`."""
+    if name in library_names(library):
+        return library / name
+    folder = beside / name
+    folder = folder.parent if folder.name == MANIFEST else folder
+    return folder if name and (folder / MANIFEST).is_file() else None
+
+
+def library_names(library: Path) -> list[str]:
+    return sorted(path.parent.name for path in library.glob(f"*/{MANIFEST}"))
+
+
+def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) -> Definition:
+    """Raises `InputError` with every problem of the first folder that has any."""
+    folder = folder.resolve()
+    problems = Problems()
+    place = Place(f"{folder.name}/{MANIFEST}")
+    manifest = _read_manifest(folder, place)
+    parent = Definition(name="")
+    if manifest.extends is not None:
+        base = find_folder(manifest.extends, folder, library)
+        if base is None:
+            unknown = _('"{name}" is not an edition.', name=manifest.extends)
+            raise InputError(
+                sentences(unknown, mend(manifest.extends, library_names(library))), place.at(column="extends")
+            )
+        if base.resolve() in (folder, *_heirs):
+            raise InputError(_("The edition extends itself, directly or through others."), place.at(column="extends"))
+        parent = read_definition(base, library, (folder, *_heirs))
+
+    inherited: _Sections = parent.model_dump(include=set(_SECTIONS))
+    merged = deepcopy(inherited)
+    for name in manifest.remove:
+        if not any([merged[section].pop(name, None) for section in _SECTIONS]):  # noqa: C419
+            absent = _('"{name}" cannot be removed: the edition that this one extends has no such node.', name=name)
+            problems.error(place.at(column="remove"), absent)
+    included = [library / name if (library / name).is_file() else folder / name for name in manifest.include]
+    own = sorted(path for path in folder.glob("*.toml") if path.name != MANIFEST and not path.name.startswith("."))
+    for files in (included, own):
+        _lay_over(merged, _read_files(files, problems), inherited, problems)
+    sections = _validate(merged, problems)
+    problems.raise_errors()
+
+    results = {table: [n for n in names if n not in manifest.remove] for table, names in parent.results.items()}
+    for table, names in manifest.results.items():
+        results.setdefault(table, []).extend(names)
+    copied = folder.parent != library.resolve() and folder.name in library_names(library)
+    values_of = (parent.name, *parent.values_of) if manifest.values_of is None else manifest.values_of
+    return Definition(
+        name=f"./{folder.name}" if copied else folder.name,
+        title=manifest.title,
+        description=manifest.description,
+        notice=parent.notice if manifest.notice is None else manifest.notice,
+        values_of=tuple(dict.fromkeys(name for name in values_of if name)),
+        results={table: tuple(dict.fromkeys(names)) for table, names in results.items()},
+        **sections,
+    )
+
+
+def _read_manifest(folder: Path, place: Place) -> _Manifest:
+    content = _read_toml(folder / MANIFEST, place)
+    if isinstance(content.get("format"), int) and content["format"] > FORMAT:
+        newer = _(
+            "The edition has format {found}, and this hazardflow reads up to format {known}. Upgrade hazardflow.",
+            found=content["format"],
+            known=FORMAT,
+        )
+        raise InputError(newer, place)
+    try:
+        return _Manifest.model_validate(content)
+    except ValidationError as error:
+        problems = Problems()
+        report_invalid(error, _Manifest, place, problems)
+        raise InputError(problems.errors) from None
+
+
+def _read_toml(path: Path, place: Place) -> dict[str, Any]:
+    return read_structured_text(path, place, tomllib.loads, MOST_BYTES)
+
+
+def _read_files(files: list[Path], problems: Problems) -> _Sections:
+    found: _Sections = {section: {} for section in _SECTIONS}
+    for path in files:
+        file = f"{path.parent.name}/{path.name}"
+        try:
+            content = _read_toml(path, Place(file))
+        except InputError as error:
+            problems.errors += error.problems
+            continue
+        grouped = {section: content.pop(section, {}) for section in _SECTIONS if section != "equations"}
+        for section, entries in {**grouped, "equations": content}.items():
+            for name, entry in entries.items() if isinstance(entries, dict) else [(section, None)]:
+                place = Place(file, section=f"[{name}]")
+                if not isinstance(entry, dict):
+                    problems.error(place, _("This has to be a table, with its name in square brackets."))
+                elif name in found[section]:
+                    problems.error(
+                        place, _("It is declared in {file} too. Keep one.", file=found[section][name]["file"])
+                    )
+                else:
+                    found[section][name] = {**entry, "file": file}
+    return found
+
+
+def _lay_over(merged: _Sections, layer: _Sections, inherited: _Sections, problems: Problems) -> None:
+    for section, entries in layer.items():
+        for name, entry in entries.items():
+            base = merged[section].get(name, {})
+            if section == "equations" and "like" in entry:
+                model = str(entry.pop("like"))
+                if model not in inherited[section]:
+                    absent = _('The edition that this one extends has no equation "{name}".', name=model)
+                    place = Place(entry["file"], section=f"[{name}]", column="like")
+                    problems.error(place, sentences(absent, mend(model, inherited[section])))
+                    continue
+                base = inherited[section][model]
+            merged[section][name] = {**base, **entry} if section in ("functions", "units") else _override(base, entry)
+            if rival := {"inputs": "equations", "equations": "inputs"}.get(section):
+                merged[rival].pop(name, None)
+                if name in layer[rival] and section == "inputs":
+                    both = _("It is declared both as an input and as an equation. Keep one.")
+                    problems.error(Place(entry["file"], section=f"[{name}]"), both)
+
+
+def _override(base: _Entry, change: _Entry) -> _Entry:
+    """A text replaces that of every case, and a table only the cases that it names.
+
+    A changed formula does not inherit its source, which would then be a false citation.
+    """
+    result = {**base, **change}
+    if "formula" in change and base:
+        if isinstance(change["formula"], Mapping):
+            cases = spread_cases(change["formula"])
+            old_source = spread_cases(base.get("source", {}))
+            kept = {case: old_source.get(case, old_source.get(OTHER, "")) for case in spread_cases(base["formula"])}
+            base = {**base, "source": {**old_source, **kept, **dict.fromkeys(cases, "")}}
+            if isinstance(change.get("source"), str):
+                change = {**change, "source": dict.fromkeys(cases, change["source"])}
+            result["source"] = change.get("source", base["source"])
+        else:
+            base = {**base, "source": {}}
+            result = {**result, "source": change.get("source", {}), "reading": change.get("reading", {})}
+    for key in _BY_CASE:
+        if isinstance(change.get(key), Mapping):
+            result[key] = {**spread_cases(base.get(key, {})), **spread_cases(change[key])}
+    return result
+
+
+def _validate(merged: _Sections, problems: Problems) -> dict[str, Any]:
+    sections: dict[str, dict[str, BaseModel]] = {section: {} for section in _SECTIONS}
+    for section, model in _SECTIONS.items():
+        for name, entry in merged[section].items():
+            if "severity" in entry:
+                entry = {"unit": "1", **entry}
+            try:
+                sections[section][name] = model.model_validate(entry)
+            except ValidationError as error:
+                place = Place(entry["file"], section=f"[{name}]")
+                report_invalid(error, model, place, problems)
+                if "unit" not in entry and (meant := closest(name, set(merged[section]) - {name})):
+                    problems.error(place, _('This declares a new node. Did you mean to change "{name}"?', name=meant))
+    return dict(sections)

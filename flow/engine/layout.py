@@ -1,0 +1,107 @@
+"""How a subject's dimensions are arranged, and what it has to offer for its equations to be evaluated."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flow.engine.arithmetic import Array, Mask
+from flow.engine.expression import Label
+from flow.text.messages import Message
+from flow.text.problems import Place
+
+Level: TypeAlias = frozenset[str]
+"""Which of the two split dimensions a node has."""
+Positions: TypeAlias = Mapping[str, int]
+Indices: TypeAlias = NDArray[np.intp]
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Every array has one axis for each of `axes`, of length 1 where it does not vary.
+
+    Two dimensions are split over blocks, because their product is large and sparse: `rows` and `groups`. A block
+    holds some rows of one case and one group. Each group has its own positions in the `ordered` dimension.
+    """
+
+    axes: tuple[str, ...]
+    rows: str
+    groups: str
+    ordered: str
+    samples: str
+    """No formula can name this dimension: it holds the same calculation on other values of the inputs."""
+    cases: tuple[str, ...]
+    """The sorts of rows, for each of which a node can have its own formula."""
+    fixed_labels: Mapping[str, tuple[str, ...]]
+    """The labels that a dimension starts with whatever the data, which are those that `at` can name."""
+
+    def level(self, dimensions: Iterable[str]) -> Level:
+        return frozenset(dimensions) & {self.rows, self.groups}
+
+    def axis(self, dimension: str) -> int:
+        return self.axes.index(dimension)
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Where a value comes from."""
+
+    grade: str
+    citation: Message | None = None
+    place: Place | None = None
+    scope: tuple[tuple[str, Label], ...] = ()
+    """What the row that gave it applies to."""
+    replaces: "tuple[float, Origin] | None" = None
+    """The default that it was given in place of."""
+    range: tuple[float, float] | None = None
+
+    def render(self, language: str = "en") -> str:
+        parts = [part.render(language) for part in (self.place and self.place.message(), self.citation) if part]
+        return ": ".join(parts)
+
+
+class Block(Protocol):
+    """A dense part of the data."""
+
+    @property
+    def case(self) -> str | None: ...
+
+    @property
+    def group(self) -> int | None: ...
+
+    @property
+    def rows(self) -> Indices | None:
+        """The positions of its rows, ascending."""
+
+    def size(self, dimension: str) -> int: ...
+
+    def read(self, name: str) -> Array:
+        """An input's values, NaN where none is given."""
+
+    def members(self, dimension: str) -> Mask | None:
+        """The positions that a sum over a dimension takes in; None for all."""
+
+
+class Space(Protocol):
+    """All the data."""
+
+    def size(self, dimension: str, group: int | None = None) -> int: ...
+
+    def blocks(self, level: Level, group: int | None = None) -> Iterable[Block]:
+        """Blocks that hold every row, every group, or every pair of the two that meet, once and in a fixed order."""
+
+    def block_at(self, row: int | None, group: int | None) -> Block: ...
+
+    def groups_of(self, row: int) -> Sequence[int]: ...
+
+    def label(self, dimension: str, position: int, group: int | None = None) -> Label: ...
+
+    def position(self, dimension: str, label: Label, group: int | None = None) -> int | None: ...
+
+    def origin(self, name: str, at: Positions) -> Origin:
+        """Where an input's value comes from."""
+
+    def why_empty(self, dimension: str, at: Positions) -> Origin:
+        """Why a sum over a dimension has no terms."""

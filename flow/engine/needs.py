@@ -1,0 +1,98 @@
+"""Which values a result rests on: those on the branches that its formulas took."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from flow.engine import expression as ex
+from flow.engine.arithmetic import Mask, maybe_false, maybe_true
+from flow.engine.evaluate import Evaluator
+from flow.engine.expression import Expression
+
+
+@dataclass
+class Needs:
+    """Where, in one block, each node is needed."""
+
+    evaluator: Evaluator
+    needed: dict[str, Mask] = field(default_factory=dict)
+    _undefined: dict[str, Mask] = field(default_factory=dict)
+
+    def lacking(self, name: str) -> Mask | None:
+        """Where a needed node has no finite value, if anywhere: a missing input, or arithmetic that failed."""
+        value = self.evaluator.value(name)
+        if value.dtype == bool or np.isfinite(value.sum()):
+            return None
+        lacking: Mask = self.needed[name] & ~np.isfinite(value) & ~self._undefined.get(name, np.False_)
+        return lacking if lacking.any() else None
+
+    def _need(self, name: str, mask: Mask) -> None:
+        model = self.evaluator.model
+        mask = self._anywhere(mask, set(model.layout.axes) - model.dimensions[name] - {model.layout.samples})
+        self.needed[name] = self.needed[name] | mask if name in self.needed else mask
+
+    def _anywhere(self, mask: Mask, dimensions: Iterable[str]) -> Mask:
+        axes = tuple(axis for axis in map(self.evaluator.model.layout.axis, dimensions) if mask.shape[axis] > 1)
+        return np.asarray(mask.any(axis=axes, keepdims=True)) if axes else mask
+
+    def _follow(self, owner: str, expression: Expression, mask: Mask) -> None:
+        if not mask.any():
+            return
+        evaluator, layout = self.evaluator, self.evaluator.model.layout
+        match expression:
+            case ex.Name(name):
+                self._need(name, mask)
+            case ex.Given():
+                given = _both(mask, evaluator.condition(expression))
+                self._follow(owner, ex.Name(expression.name), given)
+            case ex.Undefined():
+                self._undefined[owner] = self._undefined.get(owner, np.False_) | mask
+            case ex.Next(name):
+                shifted = np.roll(evaluator.widen(mask, layout.ordered), 1, layout.axis(layout.ordered))
+                shifted[evaluator.index(layout.ordered, slice(0, 1))] = False
+                self._need(name, shifted)
+            case ex.At(name, dimension, label):
+                there = np.arange(evaluator.block.size(dimension)) == layout.fixed_labels[dimension].index(label)
+                self._need(name, self._anywhere(mask, [dimension]) & evaluator.along(dimension, there))
+            case ex.Choice(test, then, otherwise):
+                self._follow(owner, test, mask)
+                self._follow(owner, then, _both(mask, maybe_true(evaluator.condition(test))))
+                if not isinstance(otherwise, ex.Number):
+                    self._follow(owner, otherwise, _both(mask, maybe_false(evaluator.condition(test))))
+            case ex.Operation("and" | "or" as operator, operands):
+                undecided = maybe_true if operator == "and" else maybe_false
+                for operand in operands:
+                    self._follow(owner, operand, mask)
+                    if not (mask := _both(mask, undecided(evaluator.condition(operand)))).any():
+                        break
+            case ex.Operation(_, operands):
+                for operand in operands:
+                    self._follow(owner, operand, mask)
+            case ex.Reduce(_, operand, over, where) if not evaluator.model.total(expression):
+                mask = self._anywhere(mask, over) & evaluator.members(over)
+                if where is not None and mask.any():
+                    self._follow(owner, where, mask)
+                    mask = _both(mask, maybe_true(evaluator.condition(where)))
+                self._follow(owner, operand, mask)
+
+
+def find_needs(evaluator: Evaluator, results: Iterable[str]) -> Needs:
+    """Where a condition is unknown both of its branches count, so that one round names every missing value.
+
+    The terms of a total across blocks are not followed: the caller lists them among the results of their own level.
+    """
+    model = evaluator.model
+    needs = Needs(evaluator)
+    for name in results:
+        if all(evaluator.block.size(dimension) for dimension in model.dimensions[name]):
+            needs.needed[name] = evaluator.members(model.dimensions[name])
+    for name in reversed(model.order):
+        if name in needs.needed and name in model.rules and (rule := model.rule(name, evaluator.block.case)):
+            needs._follow(name, rule.expression, needs.needed[name])
+    return needs
+
+
+def _both(first: Mask, second: Mask) -> Mask:
+    """Keeps a mask small for as long as it is the same everywhere."""
+    return first if second.all() else first & second

@@ -1,0 +1,106 @@
+"""Reads TOML and JSON text, and turns what pydantic finds wrong in it into problems that say how to mend it."""
+
+import codecs
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from flow.text.messages import Message, _, mend, sentences
+from flow.text.problems import InputError, Place, Problems
+
+MOST_NESTING = 20
+
+
+def read_text(path: Path, place: Place, most_bytes: int) -> str:
+    """The text of a file as editors save it: UTF-8 or UTF-16, with or without a mark, or Windows-1252."""
+    try:
+        if not path.is_file():
+            raise InputError(_("There is no such file."), place)
+        if path.stat().st_size > most_bytes:
+            raise InputError(_("The file is larger than the limit of {most} MB.", most=most_bytes / 1e6), place)
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(_("The file cannot be read: {reason}.", reason=error.strerror or str(error)), place) from None
+    encodings = ["utf-8-sig", "cp1252"]
+    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        encodings = ["utf-16"]
+    elif b"\0" in content[:2]:
+        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
+    for encoding in encodings:
+        try:
+            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
+        except UnicodeDecodeError:
+            continue
+    raise InputError(_("The file is not text. Save it as UTF-8."), place)
+
+
+def read_structured_text(path: Path, place: Place, parse: Callable[[str], Any], most_bytes: int) -> dict[str, Any]:
+    too_deep = _("The file is nested more than {most} deep.", most=MOST_NESTING)
+    try:
+        content = parse(read_text(path, place, most_bytes))
+    except ValueError as error:
+        raise InputError(_("The file cannot be read: {reason}.", reason=str(error)), place) from None
+    except RecursionError:
+        raise InputError(too_deep, place) from None
+    if not isinstance(content, dict):
+        raise InputError(_("The file has to hold keys and their values."), place)
+    level: list[Any] = [content]
+    for _depth in range(MOST_NESTING):
+        inner = (item for outer in level for item in (outer.values() if isinstance(outer, dict) else outer))
+        level = [item for item in inner if isinstance(item, dict | list)]
+    if level:
+        raise InputError(too_deep, place)
+    return content
+
+
+def report_invalid(error: ValidationError, model: type[BaseModel], place: Place, problems: Problems) -> None:
+    for detail in error.errors(include_url=False):
+        keys = [part for part in detail["loc"] if isinstance(part, str)]
+        problems.error(place.at(column=".".join(keys) or None), _describe(detail, _keys_beside(model, keys)))
+
+
+def _keys_beside(model: type[BaseModel], path: list[str]) -> list[str]:
+    for key in path[:-1]:
+        annotation = model.model_fields[key].annotation if key in model.model_fields else None
+        nested = [
+            kind
+            for kind in (annotation, *get_args(annotation))
+            if isinstance(kind, type) and issubclass(kind, BaseModel)
+        ]
+        if not nested:
+            return []
+        model = nested[0]
+    return [key for key in model.model_fields if key != "file"]
+
+
+def _describe(detail: ErrorDetails, keys: list[str]) -> Message:
+    kind, found, context = detail["type"], str(detail["input"])[:80], detail.get("ctx", {})
+    if kind == "missing":
+        return _("This key is missing. Add it.")
+    if kind == "extra_forbidden":
+        return sentences(_("This key is not known."), mend(str(detail["loc"][-1]), keys))
+    if kind == "literal_error":
+        return _(
+            '"{value}" is not permitted here. Use one of {choices}.',
+            value=found,
+            choices=context["expected"].replace(" or ", ", "),
+        )
+    if kind in ("too_short", "string_too_short"):
+        return _("This is empty. Fill it in.")
+    if kind == "value_error" and context["error"].args and isinstance(context["error"].args[0], Message):
+        message: Message = context["error"].args[0]
+        return message
+    expected = {
+        "finite": _('"{value}" is not a finite number.', value=found),
+        "float": _('"{value}" is not a number.', value=found),
+        "int": _('"{value}" is not a whole number.', value=found),
+        "bool": _('"{value}" is neither true nor false.', value=found),
+        "string": _("{value} is not text. Put it in quotation marks.", value=found),
+        **dict.fromkeys(("list", "tuple"), _('"{value}" is not a list. Put it in square brackets.', value=found)),
+        **dict.fromkeys(("dict", "model"), _('"{value}" is not a table of keys and values.', value=found)),
+    }
+    other = _('"{value}" is not permitted here: {reason}.', value=found, reason=detail["msg"])
+    return expected.get(kind.split("_")[0], other)
