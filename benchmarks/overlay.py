@@ -1,0 +1,103 @@
+"""The overlay of 200,000 footprints on 5,000 polygons, against a bare shapely query and intersection.
+
+    python benchmarks/overlay.py [--footprints N] [--polygons N]
+
+Both sides read the same two GeoPackages. Ours also checks and repairs the geometry, classes the features, writes a note
+for every row, and prepares what a run stores for its map. Exits with 1 if it takes more than twice the bare time.
+"""
+
+import argparse
+import sys
+import tempfile
+import time
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pyarrow as pa
+import pyogrio
+import shapely
+
+sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
+
+from flow.defaults.terms import object_types, vocabulary
+from flow.project.maps import MapEntry, ObjectSource, overlay_maps, read_located_objects
+from flow.text.problems import Problems
+
+SIDE = 20_000
+PERIODS = (30, 100, 300)
+RADII = {"sparse": 30, "medium": 80, "dense": 200}
+"""The mean radius of the polygons in metres. They cover 3 %, 22 % and 80 % of the square."""
+
+
+def write(folder, footprints, polygons, radius):
+    random = np.random.default_rng(1)
+    corner = np.array([2_600_000, 1_200_000])
+    x, y = (corner + random.uniform(0, SIDE, (footprints, 2))).T
+    houses = shapely.box(x, y, x + random.uniform(8, 20, footprints), y + random.uniform(8, 20, footprints))
+    objects = {
+        "id": [f"b{n}" for n in range(footprints)],
+        "type": ["house"] * footprints,
+        "quantity": np.ones(footprints),
+    }
+    angles = np.linspace(0, 2 * np.pi, 64, endpoint=False)
+    radii = radius * (1 + 0.3 * np.sin(3 * angles + random.uniform(0, 6, (polygons, 1))))
+    rings = np.stack([radii * np.cos(angles), radii * np.sin(angles)], axis=-1)
+    zones = shapely.polygons(rings + corner + random.uniform(0, SIDE, (polygons, 1, 2)))
+    classes = {
+        "intensity_class": random.choice(["low", "mean", "high"], polygons),
+        "return_period_in_years": random.choice(PERIODS, polygons),
+    }
+    for name, columns, shapes in (("objects", objects, houses), ("map", classes, zones)):
+        table = pa.table({**columns, "geom": shapely.to_wkb(shapes)})
+        pyogrio.write_arrow(
+            table, folder / f"{name}.gpkg", geometry_name="geom", geometry_type="Polygon", crs="EPSG:2056"
+        )
+
+
+def bare(folder):
+    tables = [pyogrio.read_arrow(folder / name)[1] for name in ("objects.gpkg", "map.gpkg")]
+    houses, zones = (shapely.from_wkb(table["geom"].to_numpy()) for table in tables)
+    zone, house = shapely.STRtree(houses).query(zones, predicate="intersects")
+    shared = shapely.area(shapely.intersection(houses[house], zones[zone])) > 0
+    return len(np.unique(house[shared]))
+
+
+def ours(folder):
+    problems = Problems()
+    source = ObjectSource(path="objects.gpkg")
+    located = read_located_objects(source, folder, vocabulary("column"), object_types(), problems)
+    count = len(located.table)
+    maps = [MapEntry(hazard="rockfall", path="map.gpkg")]
+    hazards = [SimpleNamespace(id="rockfall", process="rockfall", return_periods=PERIODS)]
+    order, kinds = np.arange(count), np.full(count, "fixed")
+    found = overlay_maps(maps, located, order, kinds, hazards, ["baseline"], folder, "project.toml", problems)
+    problems.raise_errors()
+    return len(np.unique(found.object))
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--footprints", type=int, default=200_000)
+    parser.add_argument("--polygons", type=int, default=5_000)
+    arguments = parser.parse_args()
+    print("map     footprints hit   bare    ours   ratio   (CPU seconds, best of 3)")
+    worst = 0
+    for name, radius in RADII.items():
+        with tempfile.TemporaryDirectory() as scratch:
+            write(Path(scratch), arguments.footprints, arguments.polygons, radius)
+            seconds, hit = {bare: [], ours: []}, set()
+            for way in (bare, ours) * 3:
+                start = time.process_time()
+                hit.add(way(Path(scratch)))
+                seconds[way].append(time.process_time() - start)
+        if len(hit) != 1:
+            sys.exit(f"The two sides disagree on how many footprints are hit: {hit}")
+        theirs, own = min(seconds[bare]), min(seconds[ours])
+        worst = max(worst, own / theirs)
+        print(f"{name:7} {hit.pop():14,} {theirs:6.2f}  {own:6.2f}  {own / theirs:6.2f}")
+    return int(worst > 2)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

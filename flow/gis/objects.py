@@ -1,0 +1,162 @@
+"""Reads objects with geometry, and measures the lines and areas that state no quantity."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import shapely
+from numpy.typing import NDArray
+
+from flow.defaults.terms import ObjectType
+from flow.gis import crs as systems
+from flow.gis.crs import Geometries
+from flow.gis.features import Features, distinct, repair, select, some
+from flow.gis.located import DIMENSIONS, ROUNDING, SQUARE_METRES_PER_ARE, Located, Origin, Unresolved
+from flow.gis.register import read_register, type_vocabulary
+from flow.gis.vector import VECTOR_SUFFIXES, find_file, read_vector
+from flow.project.maps import ObjectSource, is_register
+from flow.tables import cells
+from flow.tables.arrays import to_arrow
+from flow.tables.headers import column_keys, meaning
+from flow.tables.table import Table
+from flow.tables.vocabulary import Vocabulary, fold
+from flow.text.messages import _, listing, sentences
+from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
+
+_BOOKKEEPING = re.compile(
+    r"(ogc_)?fid|objectid|globalid|shape_(area|leng(th)?)|t_(id|ili_tid|basket|datasetname)", re.I
+)
+
+
+def read_objects(
+    source: ObjectSource, folder: Path, headers: Vocabulary, types: Mapping[str, ObjectType], problems: Problems
+) -> Located:
+    path = find_file(folder, source.path)
+    unresolved = Unresolved()
+    declared: str | None = systems.LV95
+    if is_register(path):
+        table, geometries, unresolved = read_register(path, source, folder, headers, types, problems)
+    else:
+        features = _read_features(path, source, headers, problems)
+        table, geometries, declared = _table(features, source, headers, problems), features.geometries, features.crs
+    place = table.place
+    ids = cells.as_typed(table, "id")
+
+    extent = systems.extent_of(geometries)
+    crs = systems.require_crs(systems.choose_crs(declared, source.crs, folder, place, problems), extent, place)
+    way = systems.reprojection(crs, systems.metric_crs(crs, extent), place)
+    geometries, repaired = repair(systems.reproject(geometries, way, place))
+    unresolved = replace(unresolved, geometries=systems.reproject(unresolved.geometries, way, place))
+    systems.report_reprojection(way, place, problems)
+    missing = shapely.is_missing(geometries)
+    if missing.any():
+        message = _(
+            "Objects have no geometry: {objects}. Draw them, or take them out.",
+            objects=some(ids, missing, MOST_OF_A_KIND),
+        )
+        problems.error(place, message, "no-geometry")
+    if (repaired := repaired & ~missing).any():
+        problems.warn(place, _("Invalid geometry was repaired: {objects}.", objects=some(ids, repaired)), "repaired")
+
+    quantities = _quantities(table, geometries, types, problems)
+    if "quantity" in table.columns or not np.isnan(quantities).all():
+        table = replace(
+            table,
+            columns={**table.columns, "quantity": to_arrow(quantities, np.isnan(quantities))},
+            headers={"quantity": "quantity", **table.headers},
+            held={key: held for key, held in table.held.items() if key != "quantity"},
+            units={key: unit for key, unit in table.units.items() if key != "quantity"},
+        )
+    return Located(table, ids, geometries, quantities, Origin(place, way, extent, int(repaired.sum())), unresolved)
+
+
+def _read_features(path: Path, source: ObjectSource, headers: Vocabulary, problems: Problems) -> Features:
+    if path.suffix.lower() not in VECTOR_SUFFIXES:
+        message = _(
+            "Objects on a map need geometry. Use a GeoPackage, a Shapefile, GeoJSON, a FileGDB or the building "
+            "register."
+        )
+        raise InputError(message, Place(source.path))
+    if source.building_classes is not None:
+        message = _('"building_classes" applies to the building register only, and this file is not one. Remove it.')
+        problems.error(Place(source.path), message)
+
+    def suits(names: Sequence[str]) -> bool:
+        return any(name == source.columns.get("type") or meaning(name, headers)[0] == "type" for name in names)
+
+    return select(read_vector(path, source.path, source.layer, suits), source.where, problems)
+
+
+def _table(features: Features, source: ObjectSource, headers: Vocabulary, problems: Problems) -> Table:
+    """The attributes that are columns of an objects table. A layer usually has others too."""
+    chosen: dict[str, str] = {}
+    for key, name in source.columns.items():
+        if (known := headers.find(key)) is None:
+            unknown = _('"{name}", under "columns", is not a column of the objects.', name=key)
+            raise InputError(sentences(unknown, headers.mend(key)), features.place)
+        chosen[known] = features.column(name)
+    names = {name: _uncut(name, headers) for name in features.attributes if name not in chosen.values()}
+    names = {name: full for name, full in names.items() if meaning(full, headers)[0] not in chosen}
+    ignored = []
+    for position, (key, _unit) in column_keys(list(names.values()), features.place, headers, problems).items():
+        name = list(names)[position]
+        if key in headers.ids:
+            chosen[key] = name
+        elif not _BOOKKEEPING.fullmatch(name):
+            ignored.append(name)
+    if ignored:
+        message = _(
+            'These attributes are not used: {names}. If one holds an input, name it under "columns".',
+            names=listing(ignored, most=30),
+        )
+        problems.warn(features.place, message, "unused-attributes")
+    units = {key: unit for key, name in chosen.items() if (unit := meaning(name, headers)[1])}
+    columns = {key: features.attributes[name] for key, name in chosen.items()}
+    return Table(features.place, columns, features.rows, chosen, units=units)
+
+
+def _uncut(name: str, headers: Vocabulary) -> str:
+    """The column whose name a Shapefile cut to 10 bytes, if there is just one."""
+    if len(name.encode()) != 10 or meaning(name, headers)[0] is not None:
+        return name
+    found = [key for key in headers.ids if fold(key[:10]) == fold(name)]
+    found = found or [
+        key
+        for key, spellings in headers.spellings.items()
+        if any(fold(spelling[: len(name)]) == fold(name) for spelling in spellings)
+    ]
+    return found[0] if len(found) == 1 else name
+
+
+def _quantities(
+    table: Table, geometries: Geometries, types: Mapping[str, ObjectType], problems: Problems
+) -> NDArray[np.float64]:
+    stated = cells.numbers(table, "quantity", problems)
+    # A bad cell has been reported; left empty, it would be reported once more.
+    quantities = np.where(stated.bad, 1.0, stated.values)
+    if "type" not in table.columns:
+        return quantities
+    words, codes = distinct(table.columns["type"])
+    vocabulary = type_vocabulary(types)
+    found = [types.get(vocabulary.find(word) or "") for word in words]
+    dimensions = np.array([DIMENSIONS.get(known.kind, 0) if known else 0 for known in found], np.int8)[codes]
+    lines, areas = dimensions == 1, dimensions == 2
+    measured = np.full(len(table), np.nan)
+    measured[lines] = shapely.length(geometries[lines])
+    measured[areas] = shapely.area(geometries[areas]) / SQUARE_METRES_PER_ARE
+    differs = np.flatnonzero((np.abs(stated.values - measured) > ROUNDING * measured) & (measured > 0))
+    if len(differs):
+        ids = cells.as_typed(table, "id").take(to_arrow(differs[:10])).to_pylist()
+        cases = [
+            _('"{object}" ({stated} against {found:4})', object=name or "", stated=quantities[at], found=measured[at])
+            for name, at in zip(ids, differs, strict=False)
+        ]
+        message = _(
+            "The quantity differs from the length in metres or the area in ares of the geometry: {objects}. What is "
+            "hit is measured on the geometry.",
+            objects=listing(cases, total=len(differs)),
+        )
+        problems.warn(table.place.at(column=table.headers["quantity"]), message, "quantity-differs")
+    return np.where(np.isnan(quantities), measured, quantities)

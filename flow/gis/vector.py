@@ -1,0 +1,148 @@
+"""Reads a layer of a GeoPackage, Shapefile, GeoJSON or FileGDB."""
+
+import mmap
+import re
+import warnings
+from collections.abc import Callable, Sequence
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+import pyogrio
+import shapely
+from pyogrio.errors import DataLayerError, DataSourceError
+
+from flow.gis.features import Features
+from flow.tables.arrays import to_numpy, whole
+from flow.tables.columns import as_text
+from flow.tables.vocabulary import fold
+from flow.text.messages import _, listing, mend, sentences
+from flow.text.problems import InputError, Place
+
+# GDAL goes by a file's content, not its name, and some of its formats point to other files or to servers.
+_SIGNATURES = {
+    ".gpkg": rb"SQLite format 3\0",
+    ".shp": rb"\0\0\x27\x0a",
+    ".geojson": rb"(\xef\xbb\xbf)?\s*\{",
+    ".json": rb"(\xef\xbb\xbf)?\s*\{",
+}
+VECTOR_SUFFIXES = (*_SIGNATURES, ".gdb")
+_CRS_MEMBER = re.compile(rb'"crs"\s*:\s*\{')
+_LINKED_CRS = re.compile(rb'"type"\s*:\s*"(?:link|url)', re.IGNORECASE)
+_KEYS = ("t_ili_tid", "tid", "id", "objectid")
+
+
+def find_file(folder: Path, name: str) -> Path:
+    """A local file that a project names, also where the project was written on Windows."""
+    for spelling in (name, name.replace("\\", "/")):
+        try:
+            if (folder / spelling).exists():
+                return (folder / spelling).absolute()
+        except (OSError, ValueError):
+            break
+    raise InputError(_("There is no such file. A path is relative to the project's folder."), Place(name))
+
+
+def read_vector(path: Path, name: str, layer: str | None, suits: Callable[[Sequence[str]], bool]) -> Features:
+    """Read a layer. Without `layer`, it is the only one with geometry, or the only one whose attributes suit."""
+    place = Place(name)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            source, is_geojson, declares_crs = _open(path, place)
+            if is_geojson or path.suffix.lower() == ".shp":
+                layer = None
+            else:
+                layer = _choose_layer(source, layer, suits, place)
+                place = Place(name, section=layer)
+            return _read(source, layer, place, is_geojson and not declares_crs)
+    except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
+        reason = str(error).replace(str(path), name)
+        raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
+
+
+def _open(path: Path, place: Place) -> tuple[str, bool, bool]:
+    """What to hand to GDAL, whether it is GeoJSON, and whether that names its CRS."""
+    suffix = path.suffix.lower()
+    if suffix == ".gdb" and path.is_dir():
+        return _uninterpreted(path, place), False, True
+    if suffix not in _SIGNATURES or path.is_dir():
+        raise InputError(_("Use a GeoPackage, a Shapefile, GeoJSON or a FileGDB, and unpack an archive first."), place)
+    with path.open("rb") as file:
+        if not re.match(_SIGNATURES[suffix], file.read(4096)):
+            raise InputError(_("Its content is not that of a {suffix} file. Export it again.", suffix=suffix), place)
+        if suffix == ".shp" and not any(path.with_suffix(ending).exists() for ending in (".dbf", ".DBF")):
+            raise InputError(_("The .dbf file with its attributes is missing. Copy all parts of a Shapefile."), place)
+        if not suffix.endswith("json"):
+            return _uninterpreted(path, place), False, True
+        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+            members = [content[match.end() : match.end() + 2000] for match in _CRS_MEMBER.finditer(content)]
+    if any(_LINKED_CRS.search(member) for member in members):
+        raise InputError(_("Its CRS is a link, which is not followed. Export it again with an EPSG code."), place)
+    return f"GeoJSON:{_uninterpreted(path, place)}", True, bool(members)
+
+
+def _uninterpreted(path: Path, place: Place) -> str:
+    # pyogrio takes what follows a "!" for a member of an archive, and would open another file.
+    if "!" in str(path):
+        raise InputError(_('GDAL cannot open a path that holds a "!". Rename the file or its folder.'), place)
+    return str(path)
+
+
+def _choose_layer(source: str, layer: str | None, suits: Callable[[Sequence[str]], bool], place: Place) -> str:
+    layers = [str(name) for name, geometry in pyogrio.list_layers(source) if geometry is not None]
+    if layer is not None:
+        found = [name for name in layers if name == layer] or [name for name in layers if fold(name) == fold(layer)]
+        if len(found) != 1:
+            unknown = _('It has no layer "{layer}" with geometry.', layer=layer)
+            raise InputError(sentences(unknown, mend(layer, layers)), place)
+        return found[0]
+    if not layers:
+        raise InputError(_("It has no layer with geometry."), place)
+    if len(layers) == 1:
+        return layers[0]
+    suited = [name for name in layers if suits(list(pyogrio.read_info(source, layer=name)["fields"]))]
+    if len(suited) != 1:
+        message = _('It has several layers. Name one as "layer": {layers}.', layers=listing(suited or layers, most=40))
+        raise InputError(message, place)
+    return suited[0]
+
+
+def _read(source: str, layer: str | None, place: Place, assumed_degrees: bool) -> Features:
+    meta, table = pyogrio.read_arrow(source, layer=layer, return_fids=True)
+    table.validate(full=True)
+    shape = meta["geometry_name"] or "wkb_geometry"
+    if shape not in table.column_names:
+        raise InputError(_("It has no layer with geometry."), place)
+    fids = whole(table.column(0))
+    attributes = {
+        str(name): whole(column)
+        for name, column in zip(table.column_names[1:], table.columns[1:], strict=True)
+        if name != shape
+    }
+    try:
+        geometries = shapely.from_wkb(to_numpy(table.column(shape)), on_invalid="fix")
+    except NotImplementedError:
+        # Arcs, as in the cadastral survey: only this slower way has GDAL turn them into lines.
+        geometries = shapely.from_wkb(pyogrio.raw.read(source, layer=layer, columns=[])[2], on_invalid="fix")
+    if shapely.has_z(geometries).any() or shapely.has_m(geometries).any():
+        geometries = shapely.force_2d(geometries)
+    key, ids = _identify(attributes, meta["fid_column"], fids)
+    if key not in attributes and key.lower() == "id":
+        attributes = {key: fids, **attributes}
+    crs = meta["crs"]
+    if assumed_degrees:
+        # RFC 7946 has degrees for GeoJSON that names no CRS. Many a Swiss file holds LV95 all the same.
+        crs = "EPSG:4326" if not (np.abs(shapely.bounds(geometries)) > 180).any() and len(geometries) else None
+    return Features(place, attributes, geometries, key, ids, np.arange(1, len(ids) + 1), crs)
+
+
+def _identify(attributes: dict[str, pa.Array], fid_column: str, fids: pa.Array) -> tuple[str, pa.Array]:
+    """An attribute that tells the features apart whatever their order, or else their numbers in the file."""
+    lowered = {name.lower(): name for name in attributes}
+    for name in (lowered[key] for key in _KEYS if key in lowered):
+        ids = as_text(attributes[name])
+        if pc.count_distinct(ids).as_py() == len(ids):
+            return name, ids
+    return "fid" if fid_column in ("", "OGC_FID") else fid_column, as_text(fids)

@@ -1,0 +1,180 @@
+"""The columns and values of Swiss intensity maps.
+
+They are those of the federal model Hazard_Mapping_LV95_V1_3, of its German, French and Italian forerunners, and of the
+models of the canton of Solothurn.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import cache
+
+from flow.defaults.terms import vocabulary
+from flow.tables.vocabulary import fold
+
+CLASS_NAMES = ("none", "low", "medium", "high")
+UNKNOWN, UNCLASSED, HAZARD_LEVEL, EMPTY = -1, -2, -3, -4
+"""What a class value can be instead of a class."""
+
+STANDARD_BOUNDS = {
+    "rockfall": (30.0, 300.0),  # kJ
+    "avalanche": (3.0, 30.0),  # kPa
+    "flood_static": (0.5, 2.0),  # depth in m
+    "flood_dynamic": (0.5, 2.0),  # depth in m, or velocity times depth in m²/s
+    "spontaneous_landslide": (0.5, 2.0),  # m
+    "hillslope_debris_flow": (0.5, 2.0),  # m
+    "bank_erosion": (0.5, 2.0),  # m
+    "permanent_landslide": (2.0, 10.0),  # cm a year
+}
+"""The bounds of the medium class, after the cantons of Valais and Solothurn and the WSL."""
+
+_COLUMNS = {
+    "intensity": "intensity_class Intensitaetsklasse Intensitaet Intensitaet_* classe_intensites classe_d_intensites "
+    "classe_intensite classe_intensita int_stufe intensity intensite intensita",
+    "return_period": "return_period_in_years Jaehrlichkeit Wiederkehrperiode Wiederkehrperiode_* recurrence "
+    "periodo_ritorno periodo_di_ritorno temps_de_retour periode_de_retour wkp return_period",
+    "process": "subproc_intensity_by_source subproc_synoptic_intensity Teilprozess teilproz processus_partiel "
+    "processus_partiel_pour_intensite_synoptique processus_partiel_pour_* processo_parziale processo_parziale_* "
+    "Prozessart Prozessart_* process Prozess processus processo",
+    "code": "IWCode",
+    "share": "subscenario_probability Teilszenario_Wahrscheinlichkeit probabilite_scenario_partiel "
+    "probabilita_scenario_parziale",
+    "hazard_level": "hazard_level Gefahrenstufe Gefahrenstufe_* gef_stufe degre_danger degre_de_danger grado_pericolo "
+    "grado_di_pericolo",
+}
+_CLASSES = {
+    0: "none no_impact keine_Einwirkung keine aucune_atteinte aucune nessun_impatto nessuna",
+    1: "low schwach faible debole",
+    2: "medium mean mittel moyenne moyen medio media",
+    3: "high stark forte fort",
+    UNCLASSED: "existing_impact Einwirkung_vorhanden vorhanden atteinte_existe impatto_presente",
+    HAZARD_LEVEL: "gering erheblich Restgefaehrdung nicht_gefaehrdet slight substantial residual_hazard not_in_danger "
+    "eleve residuel danger_residuel elevato residuo pericolo_residuo rot blau gelb rouge bleu jaune rosso blu giallo "
+    "red blue yellow",
+}
+_FLOODS = "flood_static flood_dynamic"
+_PROCESSES = {
+    _FLOODS: "w_flooding flooding flood Ueberschwemmung Ueberflutung Hochwasser inondation inondazione",
+    "flood_static": "Ueberschwemmung_statisch",
+    "flood_dynamic": "Ueberschwemmung_dynamisch",
+    "debris_flow": "w_debris_flow Uebermurung Murgang debordements_laves_torrentielles colata_detritica",
+    "bank_erosion": "w_bank_erosion Ufererosion erosion_berges erosione_sponda",
+    "permanent_landslide": "l_permanent_landslide permanente_Rutschung glissement_permanent scivolamento_permanente",
+    "spontaneous_landslide": "l_sud_spontaneous_landslide spontane_Rutschung glissement_spontane "
+    "scivolamento_spontaneo",
+    "hillslope_debris_flow": "l_sud_hillslope_debris_flow Hangmure coulee_boueuse colata_detritica_versante",
+    "rockfall": "r_rock_fall Stein_Block_Schlag Steinschlag_Blockschlag chute_pierres_blocs caduta_sassi_blocchi",
+    "rock_avalanche": "r_rock_slide_rock_avalanche Fels_Berg_Sturz Felssturz_Bergsturz eboulement_ecroulement "
+    "crollo_roccia_frana",
+    "ice_fall": "r_ice_fall Eisschlag chute_glace caduta_ghiaccio",
+    "sinkhole": "ss_sinkhole ss_subsidence sinkhole_or_subsidence Einsturz Absenkung Einsturz_Absenkung effondrement "
+    "affaissement effondrement_affaissement sprofondamento cedimento sprofondamento_cedimento",
+    "avalanche": "a_flowing_avalanche a_powder_avalanche a_gliding_snow Lawine Fliesslawine Staublawine Schneegleiten "
+    "Gleitschnee avalanche_coulante avalanche_poudreuse valanga valanga_radente valanga_polverosa",
+}
+_GROUPS = {
+    f"{_FLOODS} debris_flow bank_erosion": "water Wasser eau acqua",
+    "permanent_landslide spontaneous_landslide hillslope_debris_flow": "landslide Rutschung glissement scivolamento",
+    "rockfall rock_avalanche ice_fall": "rockfall Sturz chute caduta crollo",
+}
+
+_NUMBER = re.compile(r"\d+(?:\.\d+)?")
+_PERIOD_WORDS = {
+    fold(word)
+    for word in [
+        "von",
+        "bis",
+        "jahre",
+        "jahr",
+        "j",
+        "de",
+        "a",
+        "à",
+        "ans",
+        "an",
+        "da",
+        "anni",
+        "from",
+        "to",
+        "years",
+        "year",
+        "y",
+        "t",
+        "hq",
+        "tr",
+    ]
+}
+_NO_PERIOD = re.compile(r"^$|^-1(\.0*)?$|^>|extrem|estrem|^ehq$|^rest|^(groe?sser|ue?ber|plus|superi|oltre|over|more)")
+
+
+def columns_for(role: str, names: Sequence[str]) -> list[str]:
+    """The attributes that hold an intensity, a return period, a process and so on, the most telling one first."""
+    found: dict[str, None] = {}
+    for spelling in _COLUMNS[role].split():
+        for name in names:
+            if spelling.endswith("*"):
+                matches = fold(name).startswith(f"{fold(spelling[:-1])} ")
+            else:
+                # A Shapefile keeps 10 bytes of a name.
+                matches = _key(name) == _key(spelling) or (len(name.encode()) == 10 and _cut(spelling, name))
+            if matches:
+                found[name] = None
+    return list(found)
+
+
+def intensity_class(text: str) -> int:
+    """0 to 3 for none to high, or what else the value is."""
+    if not text:
+        return EMPTY
+    if (known := _lookup("classes").get(_key(text))) is not None:
+        return int(known)
+    term = vocabulary("intensity").find(text)
+    return CLASS_NAMES.index(term) if term in CLASS_NAMES and any(map(str.isalpha, text)) else UNKNOWN
+
+
+def return_period(text: str) -> float | None:
+    """In years; NaN where the value says that there is none, None where it is not understood.
+
+    A class such as `von_30_bis_100_Jahre` means its upper bound.
+    """
+    if _NO_PERIOD.search(text) or _NO_PERIOD.search(fold(text)):
+        return float("nan")
+    text = re.sub(r"(?<=\d)['’](?=\d{3})", "", text)
+    numbers = [float(number) for number in _NUMBER.findall(text)]
+    words = fold(_NUMBER.sub(" ", text)).split()
+    if text.startswith("-") or len(numbers) not in (1, 2) or not _PERIOD_WORDS.issuperset(words):
+        return None
+    return numbers[-1] if numbers == sorted(numbers) and numbers[-1] > 0 else None
+
+
+def processes(text: str) -> frozenset[str]:
+    """The processes that a value names by themselves."""
+    if (known := _lookup("processes").get(_key(text))) is not None:
+        return frozenset(known.split())
+    if process_group(text) and _key(text) != "rockfall":
+        return frozenset()
+    return frozenset(vocabulary("process").meanings(text))
+
+
+def process_group(text: str) -> frozenset[str]:
+    """The processes of the group that a value of a synoptic map names."""
+    return frozenset(_lookup("groups").get(_key(text), "").split())
+
+
+def split_code(text: str) -> tuple[str, str]:
+    """The class and the return period in Solothurn's `IWCode`: `rot_stark_30`, `restgefaehrdung_mittel`."""
+    parts = text.split("_")
+    return (parts[1], "_".join(parts[2:])) if len(parts) > 1 else (text, "")
+
+
+@cache
+def _lookup(name: str) -> dict[str, str]:
+    table = {"classes": {str(k): v for k, v in _CLASSES.items()}, "processes": _PROCESSES, "groups": _GROUPS}[name]
+    return {_key(spelling): meaning for meaning, spellings in table.items() for spelling in spellings.split()}
+
+
+def _key(text: str) -> str:
+    return re.sub(r"[ '/]", "", fold(text))
+
+
+def _cut(spelling: str, name: str) -> bool:
+    return len(spelling) > 10 and fold(spelling[:10]) == fold(name)

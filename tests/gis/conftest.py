@@ -1,0 +1,112 @@
+"""Writes small geodata files, and lays their objects over their maps. Coordinates are metres from a point in LV95."""
+
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+from types import SimpleNamespace
+
+import numpy as np
+import pyarrow as pa
+import pytest
+
+from flow.defaults.terms import object_types, vocabulary
+from flow.project.maps import MapEntry, ObjectSource, overlay_maps, read_located_objects
+from flow.tables import cells
+from flow.tables.vocabulary import Vocabulary
+from flow.text.problems import Problems
+
+ORIGIN = (2_600_000, 1_200_000)
+INPUTS = ("unit_value", "people", "presence", "traffic", "speed", "vehicle_occupancy")
+HEADERS = Vocabulary(
+    {key: vocabulary("column").spellings.get(key, ()) for key in ("id", "name", "type", "quantity", *INPUTS)}
+)
+CLASSES = ("none", "low", "medium", "high")
+
+
+@dataclass
+class Outcome:
+    rows: dict
+    """By object, return period and variant: a class, or the quantities in the three classes."""
+    notes: dict
+    errors: str
+    warnings: str
+    located: object = None
+    attachments: dict = None
+
+    def of(self, period=100, variant="baseline"):
+        assert not self.errors
+        return {key[0]: value for key, value in self.rows.items() if key[1:] == (period, variant)}
+
+
+@dataclass
+class Site:
+    folder: Path
+
+    def vector(self, name, features, crs="EPSG:2056", layer=None, origin=ORIGIN, to=None):
+        """Features are pairs of WKT, or of west, south, east and north, and attributes."""
+        import pyogrio
+        import shapely
+        from pyproj import Transformer
+
+        shapes = [shapely.box(*g) if isinstance(g, tuple) else shapely.from_wkt(g) for g, _ in features]
+        shapes = shapely.transform(np.array(shapes, object), lambda points: points + origin)
+        if to:
+            shapes = shapely.transform(
+                shapes, Transformer.from_crs(crs, to, always_xy=True).transform, interleaved=False
+            )
+        names = dict.fromkeys(key for _, attributes in features for key in attributes)
+        columns = {key: [attributes.get(key) for _, attributes in features] for key in names}
+        table = pa.table({**columns, "shape": pa.array(shapely.to_wkb(shapes), pa.binary())})
+        driver, kind = ("OpenFileGDB", "MultiPolygon") if name.endswith(".gdb") else (None, "Unknown")
+        with warnings.catch_warnings():
+            # GDAL remarks on the flaws that these files are given on purpose.
+            warnings.simplefilter("ignore")
+            pyogrio.write_arrow(table, self.folder / name, layer, driver, "shape", kind, to or crs)
+        return name
+
+    def raster(self, name, values, cell=10, crs="EPSG:2056", nodata=None, dtype="float64", origin=ORIGIN, scale=1):
+        """The lower left corner is at the origin."""
+        import rasterio
+
+        values = np.array(values, dtype, ndmin=2)
+        height, width = values.shape
+        transform = rasterio.Affine(cell, 0, origin[0], 0, -cell, origin[1] + height * cell)
+        with rasterio.open(self.folder / name, "w", "GTiff", width, height, 1, crs, transform, dtype, nodata) as file:
+            file.write(values, 1)
+            file.scales = (scale,)
+        return name
+
+    def points(self, *xs, y=5):
+        return self.vector("objects.gpkg", [(f"POINT ({x} {y})", {"id": f"p{x}", "type": "house"}) for x in xs])
+
+    def overlay(self, objects, *maps, periods=(100,), process="rockfall", variants=(), stated=None):
+        problems = Problems()
+        source = ObjectSource(**({"path": objects} if isinstance(objects, str) else objects))
+        entries = [MapEntry(**{"hazard": "h", **({"path": m} if isinstance(m, str) else m)}) for m in maps]
+        outcome = Outcome({}, {}, "", "")
+        outcome.located = located = read_located_objects(source, self.folder, HEADERS, object_types(), problems)
+        if located is not None:
+            ids = located.ids.to_pylist()
+            kinds = [object_types()[key].kind for key in cells.as_typed(located.table, "type").to_pylist()]
+            hazards = [SimpleNamespace(id="h", process=process, return_periods=periods)]
+            variants = ["baseline", *variants]
+            rows = None if stated is None else np.array(stated).T
+            found = overlay_maps(
+                entries, located, np.arange(len(ids)), kinds, hazards, variants, self.folder, "p.toml", problems, rows
+            )
+            for at, note in enumerate(found.note.to_pylist()):
+                key = ids[found.object[at]], sorted(periods)[found.period[at]], variants[found.variant[at]]
+                assert key not in outcome.rows
+                level = found.intensity[at]
+                outcome.rows[key] = CLASSES[level] if level >= 0 else found.measured[:, at].tolist()
+                outcome.notes[key] = note
+            outcome.attachments = found.attachments
+        outcome.errors = "\n".join(map(str, problems.errors))
+        outcome.warnings = "\n".join(map(str, problems.warnings))
+        return outcome
+
+
+@pytest.fixture
+def site(tmp_path):
+    pytest.importorskip("pyogrio", reason="the gis extra is not installed")
+    return Site(tmp_path)
