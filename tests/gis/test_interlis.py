@@ -63,7 +63,8 @@ def test_interlis_2_4(site, wood):
         '<ili:transfer xmlns:ili="http://www.interlis.ch/xtf/2.4/INTERLIS" '
         'xmlns:geom="http://www.interlis.ch/geometry/1.0"'
         f' xmlns="http://www.interlis.ch/xtf/2.4/{MODEL}"><ili:datasection><hazard_mapping ili:bid="b">'
-        f'<synoptic_intensity ili:tid="a"><impact_zone><geom:surface><geom:exterior><geom:polyline>{line}</geom:polyline>'
+        f'<synoptic_intensity ili:tid="a"><impact_zone><geom:surface><geom:exterior>'
+        f"<geom:polyline>{line}</geom:polyline>"
         "</geom:exterior></geom:surface></impact_zone><intensity_class>low</intensity_class></synoptic_intensity>"
         "</hazard_mapping></ili:datasection></ili:transfer>",
         encoding="utf-16",
