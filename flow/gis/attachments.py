@@ -45,10 +45,11 @@ def attach(
         **{side: to_arrow(np.array([value], np.float64)) for side, value in zip(_SIDES, view, strict=True)},
     }
     unresolved = located.unresolved
+    wkb = _binary(located.geometries) if located.wkb is None else located.wkb
     objects = {
         "object": pa.concat_arrays([located.ids, unresolved.ids]),
         "lacks": pa.concat_arrays([pa.nulls(len(located.ids), pa.string()), to_arrow(unresolved.lacks)]),
-        "geometry": _binary(np.concatenate([located.geometries, unresolved.geometries])),
+        "geometry": pa.concat_arrays([wkb, _binary(unresolved.geometries)]),
     }
     zones = [_zones(*scenario, view) for scenario in scenarios] or [_zones("", "", 0, [], view).slice(0, 0)]
     origins = [located.origin, *(sheet.origin for *_keys, sheets in scenarios for sheet in sheets)]

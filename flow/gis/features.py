@@ -1,6 +1,6 @@
 """The features of one layer, whatever format they came in, and the repair of their geometry."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -34,6 +34,8 @@ class Features:
     """Each feature's place in the layer, from 1, as an attribute table shows it."""
     crs: str | None
     """As the file declares it."""
+    wkb: pa.Array | None = None
+    """The geometries as they were read, if that is plain two-dimensional WKB: writing it anew takes long."""
 
     def __len__(self) -> int:
         return len(self.geometries)
@@ -44,7 +46,8 @@ class Features:
         mask = to_arrow(chosen)
         attributes = {name: column.filter(mask) for name, column in self.attributes.items()}
         geometries, ids = self.geometries[chosen], self.ids.filter(mask)
-        return replace(self, attributes=attributes, geometries=geometries, ids=ids, rows=self.rows[chosen])
+        wkb = None if self.wkb is None else self.wkb.filter(mask)
+        return Features(self.place, attributes, geometries, self.key, ids, self.rows[chosen], self.crs, wkb)
 
     def named(self, chosen: NDArray[np.bool_]) -> Message:
         """The chosen features, for a message."""

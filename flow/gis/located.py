@@ -49,6 +49,8 @@ class Located:
     quantities: NDArray[np.float64]
     origin: Origin
     unresolved: Unresolved = field(default_factory=Unresolved)
+    wkb: pa.Array | None = None
+    """The geometries as the file has them, where they needed no change."""
 
     @property
     def crs(self) -> CRS:
@@ -61,4 +63,5 @@ class Located:
             ids=self.ids.take(to_arrow(order)),
             geometries=self.geometries[order],
             quantities=self.quantities[order],
+            wkb=None if self.wkb is None else self.wkb.take(to_arrow(order)),
         )

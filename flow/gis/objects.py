@@ -34,13 +34,14 @@ def read_objects(
     source: ObjectSource, folder: Path, headers: Vocabulary, types: Mapping[str, ObjectType], problems: Problems
 ) -> Located:
     path = find_file(folder, source.path)
-    unresolved = Unresolved()
+    unresolved, wkb = Unresolved(), None
     declared: str | None = systems.LV95
     if is_register(path):
         table, geometries, unresolved = read_register(path, source, folder, headers, types, problems)
     else:
         features = _read_features(path, source, headers, problems)
         table, geometries, declared = _table(features, source, headers, problems), features.geometries, features.crs
+        wkb = features.wkb
     place = table.place
     ids = cells.as_typed(table, "id")
 
@@ -69,7 +70,10 @@ def read_objects(
             held={key: held for key, held in table.held.items() if key != "quantity"},
             units={key: unit for key, unit in table.units.items() if key != "quantity"},
         )
-    return Located(table, ids, geometries, quantities, Origin(place, way, extent, int(repaired.sum())), unresolved)
+    origin = Origin(place, way, extent, int(repaired.sum()))
+    return Located(
+        table, ids, geometries, quantities, origin, unresolved, None if way.transformer or origin.repaired else wkb
+    )
 
 
 def _read_features(path: Path, source: ObjectSource, headers: Vocabulary, problems: Problems) -> Features:

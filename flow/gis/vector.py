@@ -13,6 +13,7 @@ import pyogrio
 import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from flow.gis.crs import Geometries
 from flow.gis.features import Features
 from flow.tables.arrays import to_numpy, whole
 from flow.tables.columns import as_text
@@ -30,6 +31,7 @@ _SIGNATURES = {
 VECTOR_SUFFIXES = (*_SIGNATURES, ".gdb")
 _CRS_MEMBER = re.compile(rb'"crs"\s*:\s*\{')
 _LINKED_CRS = re.compile(rb'"type"\s*:\s*"(?:link|url)', re.IGNORECASE)
+_PLAIN_WKB = re.compile(rb"\x01[\x01-\x06]\0\0\0")
 _KEYS = ("t_ili_tid", "tid", "id", "objectid")
 
 
@@ -121,13 +123,12 @@ def _read(source: str, layer: str | None, place: Place, assumed_degrees: bool) -
         for name, column in zip(table.column_names[1:], table.columns[1:], strict=True)
         if name != shape
     }
-    try:
-        geometries = shapely.from_wkb(to_numpy(table.column(shape)), on_invalid="fix")
-    except NotImplementedError:
-        # Arcs, as in the cadastral survey: only this slower way has GDAL turn them into lines.
-        geometries = shapely.from_wkb(pyogrio.raw.read(source, layer=layer, columns=[])[2], on_invalid="fix")
-    if shapely.has_z(geometries).any() or shapely.has_m(geometries).any():
-        geometries = shapely.force_2d(geometries)
+    wkb = whole(table.column(shape)).cast(pa.binary())
+    geometries = _plain_geometries(wkb)
+    if geometries is None:
+        # This slower way has GDAL turn arcs, as in the cadastral survey, into lines.
+        flat = pyogrio.raw.read(source, layer=layer, columns=[], force_2d=True)[2]
+        geometries, wkb = shapely.force_2d(shapely.from_wkb(flat, on_invalid="fix")), None
     key, ids = _identify(attributes, meta["fid_column"], fids)
     if key not in attributes and key.lower() == "id":
         attributes = {key: fids, **attributes}
@@ -135,7 +136,18 @@ def _read(source: str, layer: str | None, place: Place, assumed_degrees: bool) -
     if assumed_degrees:
         # RFC 7946 has degrees for GeoJSON that names no CRS. Many a Swiss file holds LV95 all the same.
         crs = "EPSG:4326" if not (np.abs(shapely.bounds(geometries)) > 180).any() and len(geometries) else None
-    return Features(place, attributes, geometries, key, ids, np.arange(1, len(ids) + 1), crs)
+    return Features(place, attributes, geometries, key, ids, np.arange(1, len(ids) + 1), crs, wkb)
+
+
+def _plain_geometries(wkb: pa.Array) -> Geometries | None:
+    """None unless all are points, lines, polygons or their multiples, in two dimensions and with closed rings."""
+    if not all(_PLAIN_WKB.fullmatch(head) for head in pc.unique(pc.binary_slice(wkb.drop_null(), 0, 5)).to_pylist()):
+        return None
+    try:
+        geometries: Geometries = shapely.from_wkb(to_numpy(wkb))
+    except shapely.errors.GEOSException:
+        return None
+    return geometries
 
 
 def _identify(attributes: dict[str, pa.Array], fid_column: str, fids: pa.Array) -> tuple[str, pa.Array]:
