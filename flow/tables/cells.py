@@ -92,7 +92,7 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
     unit = table.units.get(column, "")
     if _MULTIPLE.search(unit):
         message = _('The header gives the unit "{unit}". Write the numbers out in full, and remove it.', unit=unit)
-        problems.error(table.place.at(column=table.headers[column]), message)
+        problems.error(table.place.at(column=table.headers.get(column, column)), message)
         bad = bad | ~np.isnan(values)
     if bad.any():
         values = np.where(bad, np.nan, values)

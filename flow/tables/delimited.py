@@ -14,7 +14,7 @@ from flow.tables import limits
 from flow.tables.arrays import text_array, whole
 from flow.tables.encodings import decode
 from flow.tables.grid import Grid
-from flow.tables.headers import find_header
+from flow.tables.headers import HeaderFinder
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
 from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
@@ -27,7 +27,7 @@ _WHOLE_PART = re.compile(r"\s*(CHF|Fr\.)?\s*-?[0-9][0-9'’ ]*")
 _DECIMALS = re.compile(r"[0-9]+(\.[0-9]+|[eE][-+]?[0-9]+)?\s*%?\s*")
 
 
-def read_delimited(data: bytes, place: Place, known: Vocabulary, problems: Problems) -> Grid:
+def read_delimited(data: bytes, place: Place, known: Vocabulary, find_header: HeaderFinder, problems: Problems) -> Grid:
     text = decode(data, place, problems)
     delimiters = _DELIMITERS
     if declared := _DECLARED.match(text):
@@ -35,7 +35,7 @@ def read_delimited(data: bytes, place: Place, known: Vocabulary, problems: Probl
         delimiters, text = declared[1], text[declared.end() :]
     if not text.strip(_DELIMITERS + ' \r\n"'):
         raise InputError(_("The file is empty. It needs at least a row of headers."), place)
-    delimiter, header_index = _find_layout(text[:_START], delimiters, known)
+    delimiter, header_index = _find_layout(text[:_START], delimiters, known, find_header)
     start = io.StringIO(text[:_START], newline="")
     *above, header = islice(_reader(start, delimiter), header_index + 1)
     limits.check_shape(place, text.count("\n") or text.count("\r"), len(header))
@@ -55,7 +55,7 @@ def _reader(lines: io.StringIO, delimiter: str, strict: bool = False) -> Iterato
     return csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
-def _find_layout(start: str, delimiters: str, known: Vocabulary) -> tuple[str, int]:
+def _find_layout(start: str, delimiters: str, known: Vocabulary, find_header: HeaderFinder) -> tuple[str, int]:
     """The delimiter that brings out the most known headers, and the index of their row."""
     layouts = []
     for delimiter in delimiters:

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.tables.columns import filled
-from flow.tables.headers import column_keys, column_letters
+from flow.tables.headers import HeaderFinder, column_keys, column_letters, find_header
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
@@ -32,10 +32,6 @@ class Grid:
     point_is_decimal: bool
 
 
-Layout: TypeAlias = Callable[[Grid, Problems], Grid]
-"""Rewrites a grid, such as one whose header takes several rows."""
-
-
 def table_from_grid(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
     header_row = len(grid.above) + 1
     _check_above(grid, problems)
@@ -55,6 +51,17 @@ def table_from_grid(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
         grid.point_is_decimal,
     )
     return without_empty_rows(table)
+
+
+@dataclass(frozen=True)
+class Layout:
+    """How a table lies in its grid, if not as one row of headers above one row for each entry."""
+
+    find_header: HeaderFinder = find_header
+    table: Callable[[Grid, Vocabulary, Problems], Table] = table_from_grid
+
+
+PLAIN = Layout()
 
 
 def without_empty_rows(table: Table) -> Table:

@@ -2,7 +2,8 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from typing import TypeAlias
 
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
@@ -10,6 +11,8 @@ from flow.text.problems import Place, Problems
 
 _WITH_UNIT = re.compile(r"([^\[]+)\[([^\[\]]*)\]|(.+)\(([^()]*)\)", re.DOTALL)
 _LONGEST_HEADER = 300
+
+HeaderFinder: TypeAlias = Callable[[Sequence[Sequence[str]], Vocabulary], tuple[int, int]]
 
 
 def meaning(header: str, known: Vocabulary) -> tuple[str | None, str | None]:

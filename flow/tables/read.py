@@ -1,7 +1,7 @@
 """Reading a table from a file of any accepted format."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from flow.tables import limits
 from flow.tables.delimited import read_delimited
-from flow.tables.grid import Layout, table_from_grid
+from flow.tables.grid import PLAIN, Grid, Layout
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
@@ -28,7 +28,7 @@ def read_table(
     headers: Vocabulary,
     problems: Problems,
     sheet: str | None = None,
-    layout: Layout | None = None,
+    layout: Layout = PLAIN,
 ) -> Table | None:
     """The table in a CSV, xlsx or Parquet file; None after an error that leaves nothing to read.
 
@@ -45,9 +45,9 @@ def read_table(
             workbook = open_workbook(path, shown_as, problems)
             if workbook is None:
                 return None
-            return read_sheet(workbook, workbook.choose(sheet, headers), headers, problems, layout)
-        grid = read_delimited(path.read_bytes(), place, headers, problems)
-        return table_from_grid(layout(grid, problems) if layout else grid, headers, problems)
+            return read_sheet(workbook, workbook.choose(sheet, headers, layout.find_header), headers, problems, layout)
+        grid = read_delimited(path.read_bytes(), place, headers, layout.find_header, problems)
+        return layout.table(grid, headers, problems)
     return None
 
 
@@ -62,12 +62,18 @@ def open_workbook(path: Path, shown_as: str, problems: Problems) -> "Workbook | 
 
 
 def read_sheet(
-    workbook: "Workbook", sheet: str, headers: Vocabulary, problems: Problems, layout: Layout | None = None
+    workbook: "Workbook",
+    sheet: str,
+    headers: Vocabulary,
+    problems: Problems,
+    layout: Layout | Callable[[Grid, Problems], Grid] = PLAIN,
 ) -> Table | None:
     """The table in one of `workbook.sheets`."""
     with _reporting(workbook.place, problems):
-        grid = workbook.grid(sheet, headers)
-        return table_from_grid(layout(grid, problems) if layout else grid, headers, problems)
+        if not isinstance(layout, Layout):
+            return PLAIN.table(layout(workbook.grid(sheet, headers, PLAIN.find_header), problems), headers, problems)
+        grid = workbook.grid(sheet, headers, layout.find_header)
+        return layout.table(grid, headers, problems)
     return None
 
 

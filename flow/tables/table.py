@@ -57,6 +57,8 @@ class Table:
     """In a table that was unfolded from a matrix: the sheets and columns that its rows came from."""
     origin: NDArray[np.integer[Any]] | None = None
     """Each row's position in `origins`."""
+    origin_headers: tuple[Mapping[str, str], ...] = ()
+    """`headers` for each of `origins`, where they differ."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -65,7 +67,8 @@ class Table:
         """The place of a row, or of a cell. In an unfolded table, a column not in `headers` is at the row's origin."""
         if self.origin is not None:
             origin: Place = self.origins[self.origin[index]]
-            return origin.at(self.rows[index], self.headers.get(column or "", origin.column or column))
+            headers = self.origin_headers[self.origin[index]] if self.origin_headers else self.headers
+            return origin.at(self.rows[index], headers.get(column or "", origin.column or column))
         return self.place.at(self.rows[index], None if column is None else self.headers.get(column, column))
 
     def take(self, indices: NDArray[np.integer[Any]]) -> "Table":

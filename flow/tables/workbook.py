@@ -14,7 +14,7 @@ from python_calamine import CalamineError, CalamineWorkbook
 
 from flow.tables import limits
 from flow.tables.grid import Grid
-from flow.tables.headers import find_header
+from flow.tables.headers import HeaderFinder, find_header
 from flow.tables.sheet_xml import PER_CENT, Survey, read_package, survey
 from flow.tables.table import Held, Marked, mark, pack
 from flow.tables.vocabulary import Vocabulary, fold
@@ -46,7 +46,7 @@ class Workbook:
         """The rows from A1 on, all of one length. A cell is None, text, a number, a boolean, a date or `Marked`."""
         return self._sheet(sheet)[0]
 
-    def choose(self, sheet: str | None, known: Vocabulary) -> str:
+    def choose(self, sheet: str | None, known: Vocabulary, find: HeaderFinder = find_header) -> str:
         """The sheet of that name; or, without a name, the one that has the most known headers."""
         if sheet is not None:
             if found := Vocabulary(dict.fromkeys(self.sheets, ())).find(sheet):
@@ -56,7 +56,7 @@ class Workbook:
         used = [name for name in self.visible_sheets if self.cells(name)]
         if not used:
             raise InputError(_("The file is empty. It needs at least a row of headers."), self.place)
-        counts = {name: self._header(name, known)[1] for name in used}
+        counts = {name: self._header(name, known, find)[1] for name in used}
         best = [name for name in used if counts[name] == max(counts.values())]
         # A second sheet with several of the headers may be the newer copy, or the table's second half.
         rivals = [name for name in used if name in best or counts[name] >= max(3, counts[best[0]] - 1)]
@@ -69,12 +69,12 @@ class Workbook:
             raise InputError(message, self.place)
         return (named or best)[0]
 
-    def grid(self, sheet: str, known: Vocabulary) -> Grid:
+    def grid(self, sheet: str, known: Vocabulary, find: HeaderFinder) -> Grid:
         rows, found = self._sheet(sheet)
         place = Place(self.place.file, sheet)
         if not rows:
             return Grid(place, [], [], [], point_is_decimal=False)
-        index = self._header(sheet, known)[0]
+        index = self._header(sheet, known, find)[0]
         top = [_texts(row) for row in rows[: index + 1]]
         body = [list(column[1:]) for column in zip(*rows[index:], strict=True)]
         for first_row, left, last_row, right in found.merged:
@@ -85,10 +85,10 @@ class Workbook:
                     body[column][row] = Marked(mark(value).text, held)
         return Grid(place, top[:-1], top[-1], [pack(column) for column in body], point_is_decimal=False)
 
-    def _header(self, sheet: str, known: Vocabulary) -> tuple[int, int]:
+    def _header(self, sheet: str, known: Vocabulary, find: HeaderFinder) -> tuple[int, int]:
         rows = self.cells(sheet)
         used = list(islice((index for index, row in enumerate(rows) if any(row)), limits.HEADER_ROW)) or [0]
-        position, count = find_header([_texts(rows[index]) for index in used], known)
+        position, count = find([_texts(rows[index]) for index in used], known)
         return used[position], count
 
     def _sheet(self, sheet: str) -> tuple[list[list[Any]], Survey]:
