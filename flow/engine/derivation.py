@@ -72,14 +72,14 @@ class Tracer:
         if self._left_out(address):
             return self._sum(address, "sum").value
         at = self._positions(address)
-        return self._pick(self._evaluator_at(at).value(address.name), at)
+        return self.layout.pick(self._evaluator_at(at).value(address.name), at)
 
     def _step(self, address: Address) -> Step:
         if self._left_out(address):
             return self._sum(address, "sum")
         at = self._positions(address)
         evaluator = self._evaluator_at(at)
-        value, case = self._pick(evaluator.value(address.name), at), evaluator.block.case
+        value, case = self.layout.pick(evaluator.value(address.name), at), evaluator.block.case
         if address.name in self.model.inputs:
             return Step(address, value, case, origin=self.space.origin(address.name, at))
         rule = self.model.rule(address.name, case)
@@ -138,7 +138,7 @@ class Tracer:
         if isinstance(test, ex.Operation) and test.operator in ("and", "or"):
             outcomes = (self._decide(operand, at, conditions) for operand in test.operands)
             return all(outcomes) if test.operator == "and" else any(outcomes)
-        holds = self._pick(self._evaluator_at(at).condition(test), at) != 0
+        holds = self.layout.pick(self._evaluator_at(at).condition(test), at) != 0
         if isinstance(test, ex.Given) and holds:
             worked: Expression = self._use(test.name, at)
         else:
@@ -204,7 +204,7 @@ class Tracer:
         members = evaluator.members(over)
         for positions in product(*(range(evaluator.block.size(dimension)) for dimension in over)):
             place = {**at, **dict(zip(over, positions, strict=True))}
-            if self._pick(members, place):
+            if self.layout.pick(members, place):
                 yield place
 
     def _by_row(self, address: Address, operator: str) -> Array:
@@ -228,7 +228,7 @@ class Tracer:
     def _use(self, name: str, at: Positions) -> ex.Use:
         address = self._address(name, at)
         if self.model.dimensions[name] <= at.keys():
-            return ex.Use(address, self._pick(self._evaluator_at(at).value(name), at))
+            return ex.Use(address, self.layout.pick(self._evaluator_at(at).value(name), at))
         return ex.Use(address, self.value(address))
 
     def _address(self, name: str, at: Positions) -> Address:
@@ -259,10 +259,6 @@ class Tracer:
         return values[
             tuple(slice(at[axis], at[axis] + 1) if axis in at and size > 1 else slice(None) for axis, size in sizes)
         ]
-
-    def _pick(self, values: Array, at: Positions) -> float:
-        sizes = zip(self.layout.axes, values.shape, strict=True)
-        return float(values[tuple(at.get(axis, 0) if size > 1 else 0 for axis, size in sizes)])
 
 
 def _without(at: Positions, dimensions: Sequence[str]) -> Positions:

@@ -110,7 +110,7 @@ class Evaluator:
         return values[self.index(dimension, slice(position, position + 1))] if varies else values
 
     def along(self, dimension: str, values: Array) -> Array:
-        return values.reshape([-1 if axis == dimension else 1 for axis in self.model.layout.axes])
+        return values.reshape(self.model.layout.shape({dimension: -1}))
 
     def widen(self, values: Array, *dimensions: str) -> Array:
         """A view with these dimensions at their full length."""

@@ -1,6 +1,6 @@
 """The parsed form of a formula, from which its value, its derivation and its typeset form all come."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -160,13 +160,20 @@ def needs_brackets(parent: Operation, position: int) -> bool:
     return inner < outer or (inner == outer and not leads)
 
 
-def write(expression: Expression) -> str:
-    """The formula as text, in one spelling whatever the spacing and brackets that it was typed with."""
+def write(expression: Expression, used: Callable[[float], str] = plain, units: bool = True) -> str:
+    """The formula as text, in one spelling whatever the spacing and brackets that it was typed with.
+
+    `used` writes the values that a derivation put in; `units` says whether a constant is written with its unit.
+    """
+
+    def inner(part: Expression) -> str:
+        return write(part, used, units)
+
     match expression:
-        case Number(value, None) | Use(_, value):
-            return plain(value)
+        case Use(_, value):
+            return used(value)
         case Number(value, unit):
-            return f'constant({plain(value)}, "{unit}")'
+            return f'constant({plain(value)}, "{unit}")' if unit and units else plain(value)
         case Undefined():
             return "None"
         case Name(name):
@@ -180,15 +187,15 @@ def write(expression: Expression) -> str:
         case At(name, dimension, label):
             return f'at({name}, {dimension}="{label}")'
         case Choice(test, then, otherwise):
-            first, condition = (_bracket(write(part), isinstance(part, Choice)) for part in (then, test))
-            return f"{first} if {condition} else {write(otherwise)}"
+            first, condition = (_bracket(inner(part), isinstance(part, Choice)) for part in (then, test))
+            return f"{first} if {condition} else {inner(otherwise)}"
         case Reduce(operator, operand, over, where):
             dimensions = _bracket(", ".join(over), len(over) > 1)
-            return f"{operator}({write(operand)}, over={dimensions}{f', where={write(where)}' if where else ''})"
+            return f"{operator}({inner(operand)}, over={dimensions}{f', where={inner(where)}' if where else ''})"
         case Operation(operator, operands) if operator in FUNCTIONS:
-            return f"{operator}({', '.join(map(write, operands))})"
+            return f"{operator}({', '.join(map(inner, operands))})"
         case Operation(operator, operands):
-            parts = [_bracket(write(part), needs_brackets(expression, i)) for i, part in enumerate(operands)]
+            parts = [_bracket(inner(part), needs_brackets(expression, i)) for i, part in enumerate(operands)]
             prefix = {"negative": "-", "not": "not "}.get(operator)
             return prefix + parts[0] if prefix else f" {operator} ".join(parts)
     raise TypeError(expression)

@@ -43,6 +43,14 @@ class Layout:
     def axis(self, dimension: str) -> int:
         return self.axes.index(dimension)
 
+    def shape(self, sizes: Mapping[str, int]) -> tuple[int, ...]:
+        return tuple(sizes.get(axis, 1) for axis in self.axes)
+
+    def pick(self, values: Array, at: Positions) -> float:
+        """The value at some positions, and at the first of every other dimension."""
+        sizes = zip(self.axes, values.shape, strict=True)
+        return float(values[tuple(at.get(axis, 0) if size > 1 else 0 for axis, size in sizes)])
+
 
 @dataclass(frozen=True)
 class Origin:

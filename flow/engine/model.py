@@ -216,7 +216,7 @@ def _faults(
     name: str, node: Input | Equation, rules: Mapping[str, Rule], definition: Definition, layout: Layout
 ) -> Iterator[Message]:
     if (
-        not (name.isascii() and name.isidentifier() and name.islower() and len(name) <= 80)
+        not (name.isascii() and name.isidentifier() and name.islower() and name[0] != "_" and len(name) <= 80)
         or keyword.iskeyword(name)
         or name in BUILT_IN
     ):

@@ -42,7 +42,8 @@ def read_structured_text(path: Path, place: Place, parse: Callable[[str], Any], 
     try:
         content = parse(read_text(path, place, most_bytes))
     except ValueError as error:
-        raise InputError(_("The file cannot be read: {reason}.", reason=str(error)), place) from None
+        reason = error.args[0] if isinstance(error.args[0], Message) else str(error)
+        raise InputError(_("The file cannot be read: {reason}.", reason=reason), place) from None
     except RecursionError:
         raise InputError(too_deep, place) from None
     if not isinstance(content, dict):

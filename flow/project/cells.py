@@ -1,0 +1,121 @@
+"""Checks that the tables of a project share: required and unknown columns, and references to what it declares."""
+
+from collections.abc import Callable, Collection, Iterable, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.project.edition import BASELINE
+from flow.project.inputs import Inputs
+from flow.project.outline import Outline
+from flow.tables.arrays import to_numpy
+from flow.tables.cells import BAD, EMPTY, coded_texts, terms
+from flow.tables.columns import filled
+from flow.tables.table import Table
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import Message, _, closest, mend, sentences
+from flow.text.problems import MOST_OF_A_KIND, Problems
+
+Codes = NDArray[np.int32]
+_MOST_SUGGESTED = 2000
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What the checks of a project's tables go by, and what they find."""
+
+    outline: Outline
+    inputs: Inputs
+    problems: Problems
+    refused: dict[str, set[str]] = field(default_factory=dict)
+    """The ids of the entries that had an error, so that a reference to one is not reported as well."""
+    spoiled: set[str] = field(default_factory=set)
+    """The inputs of which a value was refused, so that it is not reported as missing as well."""
+
+    def report(self, table: Table, column: str | None, bad: NDArray[np.bool_], cause: Callable[[int], Message]) -> None:
+        indices = np.flatnonzero(bad)
+        for index in indices[:MOST_OF_A_KIND].tolist():
+            self.problems.error(table.at(index, column), cause(index))
+        self.problems.more_errors(table.place.at(column=table.headers.get(column or "", column)), len(indices))
+
+    def has_columns(self, table: Table, *columns: str) -> bool:
+        lacking = [column for column in columns if column not in table.columns and len(table)]
+        for column in lacking:
+            meant = closest(column, set(table.columns) - set(self.inputs.headers.ids))
+            hint = _('Is it "{header}"? Rename it.', header=meant) if meant else _("Add it.")
+            self.problems.error(table.place, sentences(_('The column "{name}" is missing.', name=column), hint))
+        return not lacking
+
+    def require(self, table: Table, column: str, empty: NDArray[np.bool_]) -> None:
+        self.report(table, column, empty, lambda _index: _("This is empty. Fill it in."))
+
+    def unknown_columns(self, table: Table, known: Collection[str], decisive: Iterable[str] = ()) -> None:
+        """A column that looks like a `decisive` one is an error: without it, the rows would apply too widely."""
+        for key in table.columns:
+            if key in known:
+                continue
+            place = table.place.at(column=table.headers[key])
+            if (meant := closest(key, set(decisive) - set(table.columns))) and filled(table.columns[key]).any():
+                self.problems.error(
+                    place,
+                    _('This column is not known. Did you mean "{word}"? If not, give it another name.', word=meant),
+                )
+            else:
+                meant = closest(key, set(known) - set(table.columns))
+                hint = _('Did you mean "{word}"?', word=meant) if meant else None
+                self.problems.warn(
+                    place, sentences(_("This column is not known, and no result uses it."), hint), "unknown_column"
+                )
+
+    def references(self, table: Table, column: str) -> Codes:
+        """Each cell's position among the project's variants, hazards, measures or situations; or `EMPTY`, or `BAD`."""
+        known = self.outline.axes[column] if column != "situation" or self.outline.situations else ()
+        codes, words = coded_texts(table, column, self.problems)
+        typed = words.to_pylist()
+        positions = {text: position for position, text in enumerate(known)}
+        if column == "variant":
+            positions |= {text: 0 for text in typed if text.casefold() == BASELINE}
+        found = np.array([*(positions.get(text, BAD) for text in typed), EMPTY], np.int32)
+        self._report_unknown(table, column, codes, found, words, lambda: known)
+        return found[codes]
+
+    def object_references(self, table: Table, ids: pa.Array) -> Codes:
+        codes, words = coded_texts(table, "object", self.problems)
+        if not len(words):
+            return codes
+        found = np.append(to_numpy(pc.index_in(words, value_set=ids), null=BAD), np.int32(EMPTY)).astype(np.int32)
+        self._report_unknown(table, "object", codes, found, words, lambda: ids[:_MOST_SUGGESTED].to_pylist())
+        return found[codes]
+
+    def types(self, table: Table, known: Vocabulary) -> NDArray[np.int16]:
+        refused = sorted(self.refused.get("type", set()) - set(known.ids))
+        codes = terms(table, "type", known | Vocabulary(dict.fromkeys(refused, ())), _("an object type"), self.problems)
+        return np.where(codes >= len(known.ids), BAD, codes) if refused else codes
+
+    def _report_unknown(
+        self, table: Table, column: str, codes: Codes, found: Codes, words: pa.Array, known: Callable[[], Sequence[str]]
+    ) -> None:
+        unknown = found == BAD
+        if not unknown.any():
+            return
+        if refused := self.refused.get(column):
+            for code in np.flatnonzero(unknown).tolist():
+                unknown[code] = words[code].as_py() not in refused
+        what = {
+            "object": _("an object of this project"),
+            "hazard": _("a hazard of this project"),
+            "variant": _("a variant of this project"),
+            "measure": _("a measure of this project"),
+            "situation": _("a situation of this project"),
+        }[column]
+        choices = known()
+
+        def cause(index: int) -> Message:
+            text = words[int(codes[index])].as_py()
+            hint = mend(text, choices) or _("Declare it, or remove the row.")
+            return sentences(_('"{text}" is not {what}.', text=text, what=what), hint)
+
+        self.report(table, column, unknown[codes], cause)

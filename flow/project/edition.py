@@ -1,0 +1,122 @@
+"""The editions of the method: where they are found, and what a run needs of each."""
+
+from functools import cache
+from pathlib import Path
+
+from flow.defaults.terms import CLASSES
+from flow.engine.declarations import Definition
+from flow.engine.folders import find_folder, library_names, read_definition
+from flow.engine.layout import Layout
+from flow.engine.model import Model, build_model
+from flow.resources import SHIPPED
+from flow.text.messages import _, mend, sentences
+from flow.text.problems import InputError, Place, Problem, Problems
+
+LIBRARY = SHIPPED / "equations"
+DEFAULT_EDITION = "riskko-1.0"
+BASELINE = "baseline"
+KINDS = ("fixed", "road", "cableway", "railway", "equipment", "line", "area")
+POINT_KINDS = ("fixed", "equipment")
+
+# The long axes come last, where numpy runs along them fastest.
+LAYOUT = Layout(
+    axes=("variant", "measure", "hazard", "return_period", "situation", "intensity", "object", "sample"),
+    rows="object",
+    groups="hazard",
+    ordered="return_period",
+    samples="sample",
+    cases=KINDS,
+    fixed_labels={"variant": (BASELINE,), "intensity": CLASSES},
+)
+DIMENSIONS = ("variant", "object", "measure", "hazard", "return_period", "situation", "intensity")
+"""In the order in which they are shown."""
+
+TABLES = {
+    "variant_results": ("variant",),
+    "object_results": ("variant", "object"),
+    "scenario_results": ("variant", "object", "hazard", "return_period"),
+    "measure_results": ("variant", "measure"),
+    "event_results": ("variant", "hazard", "return_period"),
+    "situation_results": ("variant", "hazard", "return_period", "situation"),
+    "damage_matrix": ("variant", "object", "hazard", "return_period", "situation"),
+}
+"""The keys of each table of results. An edition says which nodes it holds."""
+
+_RISKS = ("material_risk", "human_risk", "indirect_risk", "collective_risk", "fatality_risk")
+_VERDICTS = (
+    "max_individual_risk",
+    "objects_above_limit",
+    "annual_cost",
+    "benefit",
+    "benefit_cost_ratio",
+    "cost_plus_risk",
+)
+_REQUIRED = {
+    "scenario_results": (*_RISKS, "individual_risk", "damage"),
+    "object_results": (*_RISKS, "individual_risk", "above_limit"),
+    "variant_results": (*_RISKS, *_VERDICTS),
+    "measure_results": ("measure_cost",),
+    "event_results": ("frequency", "damage"),
+}
+
+
+def shipped_editions() -> list[str]:
+    return library_names(LIBRARY)
+
+
+def load_edition(name: str | Path, beside: Path = Path(), place: Place | None = None) -> Model:
+    """A shipped edition by its name, or a user's by its folder. The units of a user's are checked too."""
+    if isinstance(name, str) and name in shipped_editions():
+        return _shipped(name)
+    folder = find_folder(str((beside / name).resolve()) if str(name) else "", beside, LIBRARY)
+    if folder is None:
+        unknown = _('"{name}" is neither an edition nor a folder with an edition.toml.', name=str(name))
+        raise InputError(sentences(unknown, mend(str(name), shipped_editions())), place)
+    from flow.engine.units import check_units
+
+    edition = edition_of(read_definition(folder, LIBRARY))
+    Problems(check_units(edition)).raise_errors()
+    return edition
+
+
+def edition_of(definition: Definition) -> Model:
+    """The model of a definition that gives every result that a run promises."""
+    edition = build_model(definition, LAYOUT)
+    problems = Problems()
+    place = Place(f"{definition.name}/edition.toml", section="[results]")
+    for table, required in _REQUIRED.items():
+        if lacking := [name for name in required if name not in definition.results.get(table, ())]:
+            problems.error(place.at(column=table), _("It has to list {names}.", names=lacking))
+    for table, names in definition.results.items():
+        if table not in TABLES:
+            problems.error(place.at(column=table), sentences(_("There is no such table."), mend(table, TABLES)))
+            continue
+        for name in names:
+            if beyond := edition.dimensions[name] - {*TABLES[table], *edition.equations[name].additive}:
+                message = _(
+                    "It varies over {names}, and {table} has no such column. Sum it over that, or make it additive.",
+                    names=sorted(beyond),
+                    table=table,
+                )
+                problems.error(edition.place(name), message)
+    for name, dimensions in edition.dimensions.items():
+        if name in edition.inputs and {"object", "measure"} <= dimensions:
+            problems.error(edition.place(name), _("An input cannot differ both by object and by measure."))
+    problems.raise_errors()
+    return edition
+
+
+def review_edition(edition: Model) -> list[Problem]:
+    """What a reviewer should know, though it does not stop a run: nodes that nothing uses, or that cite no source."""
+    unused = _("No result uses this node.")
+    uncited = _("This equation cites no source. Add a key `source`.")
+    return [Problem(unused, edition.place(name), "unused_node") for name in edition.unused()] + [
+        Problem(uncited, edition.place(name), "no_source")
+        for name, rules in edition.rules.items()
+        if name not in edition.checks and not all(rule.source for rule in rules.values())
+    ]
+
+
+@cache
+def _shipped(name: str) -> Model:
+    return edition_of(read_definition(LIBRARY / name, LIBRARY))

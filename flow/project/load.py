@@ -1,0 +1,217 @@
+"""Reads a project and checks it, going on after an error for as long as that can show further ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from flow.defaults.office import read_defaults
+from flow.defaults.terms import ObjectType, vocabulary
+from flow.engine.model import Model
+from flow.project import maps
+from flow.project.cells import Reading
+from flow.project.document import Document
+from flow.project.edition import load_edition, review_edition
+from flow.project.entries import Entries
+from flow.project.idle import idle_parts
+from flow.project.inputs import Inputs
+from flow.project.intensities import Intensities, beside_maps, check_intensities, no_intensities
+from flow.project.layers import gather_parameters
+from flow.project.objects import Objects, check_objects
+from flow.project.project import Project
+from flow.project.provenance import Provenance
+from flow.tables.read import read_table
+from flow.tables.table import Table, table_from_rows
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import LANGUAGES, Message, _, mend, sentences
+from flow.text.problems import InputError, Place, Problem, Problems
+
+if TYPE_CHECKING:
+    from flow.gis.located import Located
+
+PLACEHOLDER = "placeholder"
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What came of reading a project. If there are errors, `project` is the part of it that is sound, if any."""
+
+    project: Project | None
+    problems: Problems
+    language: str = "en"
+    spoiled: frozenset[str] = field(default_factory=frozenset)
+    """The inputs that may look missing only because a value was refused."""
+
+
+def read_project(
+    document: Document,
+    edition: str | Path | Model | None = None,
+    language: str | None = None,
+    others: Sequence[Model] = (),
+) -> Draft:
+    """`edition` and `language` replace the project's own. The inputs of `others` are not taken for misspelt ones."""
+    problems = Problems()
+    check_language(language)
+    try:
+        entries = Entries(document, problems)
+    except InputError as error:
+        return Draft(None, Problems(list(error.problems)), language or "en")
+    languages = (language,) if language else tuple(dict.fromkeys(entries.keys.language))
+    outline = entries.outline(languages)
+    try:
+        if edition is None:
+            edition = load_edition(entries.keys.edition, document.folder, document.place("edition"))
+        model = edition if isinstance(edition, Model) else load_edition(edition)
+    except InputError as error:
+        problems.errors += error.problems
+        return Draft(None, problems, outline.language)
+    reading = Reading(outline, Inputs(model, others), problems, entries.refused)
+    _check_abilities(entries, reading)
+    project = _read_tables(entries, reading)
+    problems.errors[:] = _distinct(problems.errors)
+    if project is not None and not problems.errors:
+        unused = [problem for problem in review_edition(model) if problem.code == "unused_node"]
+        notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
+        problems.warnings[:] = _distinct([*notice, *unused, *problems.warnings, *idle_parts(project, reading.inputs)])
+        project = replace(project, warnings=tuple(problems.warnings))
+    return Draft(project, problems, outline.language, frozenset(reading.spoiled))
+
+
+def check_language(language: str | None) -> None:
+    if language is not None and language not in LANGUAGES:
+        unknown = _('"{text}" is not {what}.', text=language, what=_("a language"))
+        raise InputError(sentences(unknown, mend(language, LANGUAGES)))
+
+
+def _distinct(problems: Sequence[Problem]) -> list[Problem]:
+    return list({problem.render(): problem for problem in problems}.values())
+
+
+def _check_abilities(entries: Entries, reading: Reading) -> None:
+    edition, document = reading.inputs.edition, entries.document
+    name = edition.definition.name
+    if entries.keys.linear_correction and "linear_correction" not in edition.inputs:
+        message = _(
+            "The edition {edition} has no linear correction. Turn it off, or choose another edition.", edition=name
+        )
+        reading.problems.error(document.place("linear_correction"), message)
+    if reading.outline.situations and "share" not in edition.inputs:
+        message = _(
+            "The edition {edition} has no exposure situations. Remove them, or choose combined-1.0 or planat-2009.",
+            edition=name,
+        )
+        reading.problems.error(replace(document.place("situations"), row=None), message)
+
+
+def _read_tables(entries: Entries, reading: Reading) -> Project | None:
+    document, problems = entries.document, reading.problems
+    map_entries = entries.maps()
+    located, objects_table = _objects_table(entries, reading)
+    intensities_table = _table(document, "intensities", reading.inputs.headers, problems)
+    if not (map_entries or "intensities" in document.tables or document.content.get("intensities") is not None):
+        problems.error(
+            document.place("intensities"), _("The project has no intensities. Name their table, or give maps.")
+        )
+    before = len(problems.errors)
+    own = _table(document, "parameters", vocabulary("column"), problems)
+    listed = list(entries.defaults())
+    defaults = [
+        read_defaults(_path(document, entry), entry, problems)
+        if isinstance(entry, str)
+        else [table_from_rows(entry.rows, Place(document.file, section=entry.name), vocabulary("column"), problems)]
+        for entry in listed
+        if entry != PLACEHOLDER
+    ]
+    if len(problems.errors) > before:
+        reading.spoiled.update(reading.inputs.edition.inputs)
+    checked = None if objects_table is None else check_objects(objects_table, reading)
+    if checked is None:
+        return None
+    objects, order = checked
+
+    intensities = (
+        no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
+    )
+    attachments: Mapping[str, Any] = {}
+    if located is not None:
+        intensities, attachments = _overlay(map_entries, located, objects, order, intensities, document, reading)
+    elif map_entries:
+        problems.error(
+            document.place("objects"),
+            _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
+        )
+    correction = document.place("linear_correction") if entries.keys.linear_correction else None
+    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading)
+    return Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+
+
+def _path(document: Document, text: str) -> Path:
+    """A project that was written on Windows names its files with backslashes."""
+    return document.folder / text.strip().replace("\\", "/").replace("\0", "")
+
+
+def _table(document: Document, key: str, headers: Vocabulary, problems: Problems) -> Table | None:
+    given = document.content.get(key)
+    if key in document.tables or given is None:
+        return document.tables.get(key)
+    if isinstance(given, str):
+        return read_table(_path(document, given), given, headers, problems)
+    if isinstance(given, list | tuple):
+        return table_from_rows(given, Place(document.file, section=key), headers, problems)
+    problems.error(document.place(key), _("This has to be the path of a file, or a list of rows."))
+    return None
+
+
+def _objects_table(entries: Entries, reading: Reading) -> tuple["Located | None", Table | None]:
+    document, given = entries.document, entries.document.content.get("objects")
+    if isinstance(given, Mapping) or (isinstance(given, str) and maps.is_located(_path(document, given))):
+        source = entries.object_source() if isinstance(given, Mapping) else maps.ObjectSource(path=given)
+        types = {own.id: ObjectType(own.id, own.kind, own.unit, own.label) for own in reading.outline.types}
+        located = source and maps.read_located_objects(
+            source, document.folder, reading.inputs.headers, types, reading.problems
+        )
+        return (located, located.table) if located else (None, None)
+    if given is None and "objects" not in document.tables:
+        reading.problems.error(document.place("objects"), _("The project has no objects. Add a row for each."))
+    return None, _table(document, "objects", reading.inputs.headers, reading.problems)
+
+
+def _overlay(
+    map_entries: Sequence[maps.MapEntry],
+    located: "Located",
+    objects: Objects,
+    order: np.ndarray,
+    typed: Intensities,
+    document: Document,
+    reading: Reading,
+) -> tuple[Intensities, Mapping[str, Any]]:
+    outline = reading.outline
+    kinds = np.array([entry.kind for entry in outline.types])[objects.type]
+    sound = [entry for entry in map_entries if entry.hazard not in reading.refused.get("hazard", ())]
+    found = maps.overlay_maps(
+        sound,
+        located,
+        order,
+        kinds,
+        outline.sorted_hazards,
+        outline.axes["variant"],
+        document.folder,
+        document.file,
+        reading.problems,
+        np.array([typed.object, typed.hazard, typed.period, typed.variant]),
+    )
+    count = len(found.object)
+    nowhere = Provenance((), np.full(count, -1, np.int16), np.zeros(count, np.int32))
+    mapped = Intensities(
+        found.hazard,
+        found.object,
+        found.variant.astype(np.int16),
+        found.period.astype(np.int16),
+        found.intensity,
+        found.measured,
+        found.note,
+        nowhere,
+    )
+    return beside_maps(typed, mapped) if count else typed, found.attachments

@@ -1,0 +1,84 @@
+"""A project without its tables: its hazards, measures, variants, situations and types."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+from pydantic import BaseModel, ConfigDict
+
+from flow.defaults.terms import CLASSES, ObjectType, object_types
+from flow.project.edition import BASELINE
+from flow.project.schema import Hazard, Info, Measure, Report, Situation, Variant
+from flow.text.problems import Place
+
+ALWAYS = "always"
+"""The one situation of a project that declares none."""
+_UNITS = {"fixed": "piece", "equipment": "piece", "area": "are"}
+
+
+class TypeEntry(BaseModel):
+    """An object type as it was when the project was read."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    id: str
+    kind: str
+    unit: str
+    label: dict[str, str]
+
+
+class Outline(BaseModel):
+    """The lists are in the order of the file, which is how they are shown. `axes` has the order of the arrays."""
+
+    model_config = ConfigDict(frozen=True, defer_build=True)
+
+    name: str
+    file: str
+    languages: tuple[str, ...]
+    info: Info
+    report: Report
+    hazards: tuple[Hazard, ...]
+    """Each with its return periods ascending."""
+    measures: tuple[Measure, ...]
+    variants: tuple[Variant, ...]
+    """The baseline is the first."""
+    situations: tuple[Situation, ...]
+    types: tuple[TypeEntry, ...]
+    """The shipped ones and the project's own, by id."""
+    places: dict[str, dict[str, Place]]
+    """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id."""
+
+    @property
+    def language(self) -> str:
+        return self.languages[0]
+
+    @cached_property
+    def axes(self) -> Mapping[str, tuple[str, ...]]:
+        """Sorted, so that no sum depends on the order in the file."""
+        return {
+            "variant": (BASELINE, *sorted(variant.id for variant in self.variants[1:])),
+            "hazard": tuple(sorted(hazard.id for hazard in self.hazards)),
+            "measure": tuple(sorted(measure.id for measure in self.measures)),
+            "situation": tuple(sorted(situation.id for situation in self.situations)) or (ALWAYS,),
+            "type": tuple(entry.id for entry in self.types),
+            "intensity": CLASSES,
+        }
+
+    @cached_property
+    def sorted_hazards(self) -> tuple[Hazard, ...]:
+        return tuple(sorted(self.hazards, key=lambda hazard: hazard.id))
+
+    @cached_property
+    def sorted_measures(self) -> tuple[Measure, ...]:
+        return tuple(sorted(self.measures, key=lambda measure: measure.id))
+
+
+def all_types(own: Mapping[str, ObjectType]) -> tuple[TypeEntry, ...]:
+    types = {**object_types(), **own}
+    return tuple(
+        TypeEntry(id=key, kind=types[key].kind, unit=types[key].unit, label=dict(types[key].label))
+        for key in sorted(types)
+    )
+
+
+def usual_unit(kind: str) -> str:
+    return _UNITS.get(kind, "m")

@@ -1,0 +1,112 @@
+"""Every row that gives an input a value, from all layers, in the order in which one beats another."""
+
+import json
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.defaults.store import SCHEMA as VALUES
+from flow.defaults.store import SCOPES
+from flow.engine.layout import Origin
+from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy, whole
+from flow.text.messages import Message
+from flow.text.problems import Place
+
+PLACEHOLDER_LAYER, SHIPPED_LAYER, FIRST_DEFAULTS_LAYER, PROJECT_LAYER = 0, 1, 2, 10_000
+"""A higher layer wins. The project's `defaults` count up from `FIRST_DEFAULTS_LAYER`."""
+SCHEMA = pa.schema([*VALUES, ("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32())])
+"""`place` is the JSON of a `Place` without its row; null for a shipped value."""
+
+
+def rank(layer: Any, filled: Mapping[str, Any]) -> Any:
+    """Of two rows that match, that of the higher layer wins, then the one that fills the higher-ranked scope column."""
+    return sum(
+        (filled.get(scope, False) * (1 << bit) for bit, scope in enumerate(reversed(SCOPES))), layer << len(SCOPES)
+    )
+
+
+@dataclass(frozen=True)
+class Parameters:
+    table: pa.Table
+    """With the columns of `SCHEMA`, sorted by name and rank: of two rows that match, the later one wins."""
+
+    def __len__(self) -> int:
+        return int(self.table.num_rows)
+
+    def column(self, name: str) -> pa.Array:
+        return whole(self.table[name])
+
+    @cached_property
+    def values(self) -> NDArray[np.float64]:
+        return to_numpy(self.table["value"])
+
+    @cached_property
+    def layers(self) -> NDArray[np.int32]:
+        return to_numpy(self.table["layer"])
+
+    @cached_property
+    def ranks(self) -> NDArray[np.int64]:
+        return _ranks(self.table)
+
+    @cached_property
+    def spans(self) -> Mapping[str, range]:
+        """The rows of each input."""
+        runs = pc.run_end_encode(self.column("name"))
+        ends = runs.run_ends.to_pylist()
+        return {
+            name: range(start, end) for name, start, end in zip(runs.values.to_pylist(), [0, *ends], ends, strict=False)
+        }
+
+    def row(self, index: int) -> dict[str, Any]:
+        return dict(self.table.slice(int(index), 1).to_pylist()[0])
+
+    def place(self, index: int) -> Place | None:
+        return _place(self.row(index))
+
+    def origin(self, index: int) -> Origin:
+        row = self.row(index)
+        return Origin(
+            grade=row["grade"],
+            citation=verbatim(row["source"]),
+            place=_place(row),
+            scope=tuple((scope, row[scope]) for scope in SCOPES if row[scope] is not None),
+            range=None if row["minimum"] is None else (row["minimum"], row["maximum"]),
+        )
+
+
+def verbatim(text: str | None) -> Message | None:
+    """Somebody's words, which are neither translated nor searched for fields."""
+    return Message({"en": "{text}"}, {"text": text}) if text else None
+
+
+def parameters_of(tables: Iterable[pa.Table]) -> Parameters:
+    """From tables with the columns of `SCHEMA`, in any order of rows."""
+    table = pa.concat_tables([table.select(SCHEMA.names).cast(SCHEMA) for table in tables]).combine_chunks()
+    keys = [(name, "ascending") for name in ("name", "rank", *SCOPES)]
+    return Parameters(table.take(pc.sort_indices(table.append_column("rank", to_arrow(_ranks(table))), keys)))
+
+
+def as_layer(values: pa.Table, layer: int) -> pa.Table:
+    """Shipped values, which have no place in a user's file."""
+    count = values.num_rows
+    added = [to_arrow(np.full(count, layer, np.int32)), pa.nulls(count, pa.string()), pa.nulls(count, pa.int32())]
+    return pa.Table.from_arrays([*values.columns, *added], schema=SCHEMA)
+
+
+def place_column(places: Iterable[Place], origin: NDArray[np.integer[Any]]) -> pa.Array:
+    return text_array([json.dumps(asdict(replace(place, row=None))) for place in places]).take(to_arrow(origin))
+
+
+def _ranks(table: pa.Table) -> NDArray[np.int64]:
+    layers = to_numpy(table["layer"]).astype(np.int64)
+    return np.asarray(rank(layers, {scope: is_valid(whole(table[scope])) for scope in SCOPES}))
+
+
+def _place(row: Mapping[str, Any]) -> Place | None:
+    return replace(Place(**json.loads(row["place"])), row=row["row"] or None) if row["place"] else None

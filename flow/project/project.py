@@ -1,0 +1,46 @@
+"""A project that has been read and checked."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flow.engine.model import Model
+from flow.project.edition import KINDS
+from flow.project.intensities import Intensities
+from flow.project.objects import Objects
+from flow.project.outline import Outline, TypeEntry
+from flow.project.parameters import Parameters
+from flow.text.problems import Problem
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Project:
+    """All that a run needs. It refers to no file, and does not depend on the order of any row."""
+
+    outline: Outline
+    edition: Model
+    objects: Objects
+    intensities: Intensities
+    parameters: Parameters
+    attachments: Mapping[str, pa.Table] = field(default_factory=dict)
+    """Further tables that are stored with a run and that no equation reads, such as geometry."""
+    warnings: tuple[Problem, ...] = ()
+
+    def __repr__(self) -> str:
+        return f"<Project {self.name!r}: {len(self.objects)} objects, {self.edition.definition.name}>"
+
+    @property
+    def name(self) -> str:
+        return self.outline.name
+
+    @cached_property
+    def kinds(self) -> NDArray[np.int8]:
+        """Each object's position in `KINDS`."""
+        return np.array([KINDS.index(entry.kind) for entry in self.outline.types], np.int8)[self.objects.type]
+
+    def type_of(self, position: int) -> TypeEntry:
+        return self.outline.types[int(self.objects.type[position])]

@@ -1,0 +1,152 @@
+"""The keys of a project file. They check it, and they make its JSON Schema."""
+
+import datetime
+import unicodedata
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+
+from flow.project.edition import DEFAULT_EDITION
+from flow.project.maps import MapEntry, ObjectSource
+from flow.text.messages import _
+from flow.text.numbers import plain
+
+FORMAT = 1
+Language = Literal["en", "de", "fr", "it"]
+Rows = list[dict[str, Any]]
+
+
+def _as_text(value: Any) -> Any:
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value.encode("utf-8", "replace").decode().strip())
+    if isinstance(value, datetime.date):
+        return value.isoformat()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return value
+    return str(value) if isinstance(value, int) else plain(value)
+
+
+def _as_number(value: Any) -> Any:
+    from flow.tables.numerals import Numeral, hundredth, parse_number
+
+    if isinstance(value, bool):
+        raise ValueError(_('"{value}" is not a number.', value=str(value).lower()))
+    if not isinstance(value, str):
+        return value
+    if not isinstance(numeral := parse_number(value.strip(), True), Numeral):
+        raise ValueError(numeral)
+    return hundredth(numeral.value) if numeral.percent else numeral.value
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if isinstance(value, str | int | float) else value
+
+
+Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]
+Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
+Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_number)]
+
+
+class _Keys(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", defer_build=True)
+
+
+class _Named(_Keys):
+    id: Id = Field(description="What the tables call it.")
+    name: Text = Field("", description="What the report calls it.")
+
+    @property
+    def title(self) -> str:
+        return self.name or self.id
+
+
+class Info(_Keys):
+    """Who made the project, for whom and when."""
+
+    office: Text = ""
+    author: Text = ""
+    client: Text = ""
+    municipality: Text = ""
+    date: Text = ""
+    remarks: Text = ""
+
+
+class Hazard(_Named):
+    """A source of danger with its scenarios. Any further key is an input that holds for this hazard."""
+
+    model_config = ConfigDict(extra="allow")
+
+    process: Id = Field(description="What happens, such as rockfall or avalanche.")
+    return_periods: Annotated[tuple[Number, ...], BeforeValidator(_as_list)] = Field(
+        min_length=1, description="One for each scenario, in years and in any order."
+    )
+    source: Text = Field("", description="Where its values come from.")
+
+
+class Measure(_Named):
+    """A protection measure. Any further key is one of its cost inputs."""
+
+    model_config = ConfigDict(extra="allow")
+
+    type: Text = Field("", description="Picks default values, such as the lifetime of an earth_dam.")
+    source: Text = Field("", description="Where its values come from.")
+
+
+class Variant(_Named):
+    """Measures that are appraised together. It states what differs from the baseline in the tables."""
+
+    measures: Annotated[tuple[Id, ...], BeforeValidator(_as_list)] = Field(description="The ids of its measures.")
+
+
+class Situation(_Named):
+    """A part of the time with its own number of people or its own traffic."""
+
+    share: Number = Field(description="Its share of the time. The shares add up to 1.")
+
+
+class OwnType(_Named):
+    """An object type of the project's own."""
+
+    kind: Id = Field(description="Picks the equations: fixed, road, cableway, railway, equipment, line or area.")
+    unit: Text = Field("", description="For a point object, what its quantity counts; pieces by default.")
+
+
+class DefaultRows(_Keys):
+    """A table of default values, written out in the project file."""
+
+    name: Id = Field(description="What derivations call the table.")
+    rows: Rows
+
+
+class Report(_Keys):
+    """How the site is laid out."""
+
+    group_by: Text = Field("", description="A column of the objects table by which a large site groups its objects.")
+
+
+class ProjectFile(_Keys):
+    """A hazardflow project."""
+
+    format: int = Field(FORMAT, ge=1, description="The version of the file format.")
+    name: Text = Field("", description="The title of the report.")
+    language: Annotated[
+        tuple[Language, ...], BeforeValidator(_as_list, json_schema_input_type=Language | list[Language])
+    ] = Field(("en",), min_length=1, description="The language of the report, or a list of several.")
+    info: Info = Field(default_factory=Info)
+    edition: Id = Field(
+        DEFAULT_EDITION, description="riskko-1.0, valdorisk-2.0, planat-2009, combined-1.0, or the folder of your own."
+    )
+    linear_correction: bool = Field(False, description="Interpolates damage between scenarios. EconoMe does not.")
+    defaults: Annotated[tuple[Id | DefaultRows, ...], BeforeValidator(_as_list)] = Field(
+        (), description='Further tables of default values, later ones winning. "placeholder" fills the gaps.'
+    )
+    hazards: tuple[Hazard, ...] = ()
+    measures: tuple[Measure, ...] = ()
+    variants: tuple[Variant, ...] | None = Field(None, description="If absent, each measure is a variant.")
+    situations: tuple[Situation, ...] = ()
+    types: tuple[OwnType, ...] = ()
+    objects: Id | ObjectSource | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
+    intensities: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
+    parameters: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
+    maps: tuple[MapEntry, ...] = Field((), description="Intensity maps, in place of intensity rows or beside them.")
+    report: Report = Field(default_factory=Report)
