@@ -1,1 +1,47 @@
-"""Natural-hazard risk by the Swiss EconoMe method."""
+"""Natural-hazard risk by the Swiss EconoMe method. The names in `__all__` are the whole public API."""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+from flow.resources import VERSION as __version__
+
+if TYPE_CHECKING:
+    from flow.api import check, load, run
+    from flow.project.project import Project
+    from flow.runs.explain import Derivation
+    from flow.runs.run import Run, open_run
+    from flow.starters import demo, init
+    from flow.text.problems import InputError
+
+# Each is imported when it is first used, so that a command loads only what it needs.
+_HOMES = {
+    "check": "flow.api",
+    "load": "flow.api",
+    "run": "flow.api",
+    "demo": "flow.starters",
+    "init": "flow.starters",
+    "open_run": "flow.runs.run",
+    "Project": "flow.project.project",
+    "Run": "flow.runs.run",
+    "Derivation": "flow.runs.explain",
+    "InputError": "flow.text.problems",
+}
+__all__ = [
+    "Derivation",
+    "InputError",
+    "Project",
+    "Run",
+    "__version__",
+    "check",
+    "demo",
+    "init",
+    "load",
+    "open_run",
+    "run",
+]
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'flow' has no attribute {name!r}")
+    return getattr(import_module(_HOMES[name]), name)

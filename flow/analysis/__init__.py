@@ -1,0 +1,1 @@
+"""What follows from runs: appraisal, comparison, evidence and uncertainty."""

@@ -1,0 +1,88 @@
+"""The main path as plain functions: load a project, check it, run it."""
+
+from pathlib import Path
+
+from flow.analysis.complete import complete_run
+from flow.engine.folders import MANIFEST
+from flow.project.document import NAMES, read_document
+from flow.project.edition import LIBRARY, load_edition, review_edition, shipped_editions
+from flow.project.load import check_language, read_project
+from flow.project.project import Project
+from flow.runs.compute import accept
+from flow.runs.output import replacing
+from flow.runs.run import Run, open_run, run_project
+from flow.runs.store import FILE, write_run
+from flow.text.messages import _
+from flow.text.problems import InputError
+
+SITE = "site"
+PDF = "summary.pdf"
+
+
+def load(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> Project:
+    """Reads and checks a project. Raises `InputError`, which lists every problem."""
+    try:
+        document = read_document(Path(path))
+    except InputError as error:
+        raise InputError(error.problems, language=language or "en") from None
+    return accept(read_project(document, edition, language))
+
+
+def check(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> list[str]:
+    """The warnings of a project that can be run, or of an edition. Raises `InputError` if there is an error."""
+    if not is_edition(path):
+        return run_project(load(path, edition=edition, language=language)).warnings
+    check_language(language)
+    try:
+        model = load_edition(path if Path(path).exists() else LIBRARY / path)
+    except InputError as error:
+        raise InputError(error.problems, language=language or "en") from None
+    return [problem.render(language or "en") for problem in review_edition(model)]
+
+
+def is_edition(path: str | Path) -> bool:
+    """Whether a path names an edition and not a project."""
+    path = Path(path)
+    if not path.exists():
+        return str(path) in shipped_editions()
+    return path.name == MANIFEST or ((path / MANIFEST).is_file() and not any((path / name).is_file() for name in NAMES))
+
+
+def run(
+    project: Project | str | Path,
+    out: str | Path | None = None,
+    *,
+    edition: str | Path | None = None,
+    language: str | None = None,
+    site: bool = True,
+    pdf: bool = False,
+) -> Run:
+    """Computes a project. With `out`, it writes the run, its site and its PDF there; without, it writes nothing."""
+    if not isinstance(project, Project):
+        project = load(project, edition=edition, language=language)
+    elif edition is not None or language is not None:
+        raise InputError(_("A loaded project has its edition and language. Give them to flow.load."))
+    result = complete_run(project)
+    return result if out is None else write(result, Path(out), site=site, pdf=pdf)
+
+
+def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Run:
+    """Stores a run in a folder, with the reports that are made from the stored file."""
+    with replacing(out, "run") as draft:
+        write_run(result, draft / FILE)
+        if site or pdf:
+            with open_run(draft) as stored:
+                _report(stored, draft, site, pdf)
+    result.path = out / FILE
+    return result
+
+
+def _report(stored: Run, folder: Path, site: bool, pdf: bool) -> None:
+    if pdf:
+        from flow.report.pdf import write_pdf
+
+        write_pdf(stored, folder / PDF)
+    if site:
+        from flow.report.site import write_site
+
+        write_site(stored, folder / SITE, pdf=folder / PDF if pdf else None)

@@ -1,0 +1,21 @@
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import flow
+from flow.cli.summary import print_summary
+from flow.cli.terminal import JsonOption, LanguageOption
+
+
+def command(
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to put the project and its run.")] = Path(
+        "hazardflow-demo"
+    ),
+    language: LanguageOption = None,
+    site: Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")] = True,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")] = False,
+    json: JsonOption = False,
+) -> None:
+    """Copy the project of an invented village, and run it."""
+    print_summary(flow.demo(out, language=language, site=site, pdf=pdf), json, site, pdf)

@@ -1,0 +1,134 @@
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import flow
+from flow.cli.terminal import JsonOption, LanguageOption, RunArgument, print_json, say
+from flow.text.messages import _
+from flow.text.numbers import as_entered, plain, significant
+
+if TYPE_CHECKING:
+    from collections.abc import Iterator, Mapping
+
+    from flow.engine.expression import Label
+
+_MOST_STEPS, _DEPTH_OF_A_LARGE_TREE = 1500, 2
+_MOST_WORKED = 200
+_DIGITS = 6
+
+
+def command(
+    folder: RunArgument,
+    node: Annotated[str, typer.Argument(help="A result, such as collective_risk, or any equation or input.")],
+    variant: Annotated[str, typer.Option(help="A variant's id.")] = "baseline",
+    object: Annotated[str | None, typer.Option(help="An object's id.")] = None,
+    hazard: Annotated[str | None, typer.Option(help="A hazard's id.")] = None,
+    return_period: Annotated[float | None, typer.Option(help="In years.")] = None,
+    measure: Annotated[str | None, typer.Option(help="A measure's id.")] = None,
+    situation: Annotated[str | None, typer.Option(help="A situation's id.")] = None,
+    intensity: Annotated[str | None, typer.Option(help="low, medium or high.")] = None,
+    depth: Annotated[int | None, typer.Option(min=0, help="How many steps to go down.")] = None,
+    language: LanguageOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Show how a number came about. A result is summed over the coordinates that are left out."""
+    with flow.open_run(folder) as run:
+        language = language or ("en" if json else run.outline.language)
+        explain = partial(
+            run.explain,
+            node,
+            variant=variant,
+            object=object,
+            hazard=hazard,
+            return_period=return_period,
+            measure=measure,
+            situation=situation,
+            intensity=intensity,
+            language=language,
+        )
+        derivation = explain(depth=depth)
+        if depth is None and not json and derivation.size > _MOST_STEPS:
+            derivation = explain(depth=_DEPTH_OF_A_LARGE_TREE)
+        notices = [problem.render(language) for problem in run.problems if problem.code == "placeholder"]
+    if json:
+        print_json(derivation.to_json() | ({"not_for_submission": True} if notices else {}))
+        return
+    seen: set[flow.Derivation] = set()
+    for line in (*notices, *_lines(derivation, {}, "", "", seen, language)):
+        say(line)
+    if any(part.cut and part.step for part in seen):
+        say(
+            _("… marks a step whose inputs are not shown. Raise --depth, or name an --object, to see them.").render(
+                language
+            )
+        )
+
+
+def _lines(
+    node: "flow.Derivation",
+    above: "Mapping[str, Label]",
+    first: str,
+    rest: str,
+    seen: "set[flow.Derivation]",
+    language: str,
+) -> "Iterator[str]":
+    """A step that was shown before is only named again."""
+    at = ", ".join(
+        f"{axis} {label if isinstance(label, str) else plain(label)}"
+        for axis, label in node.at.items()
+        if above.get(axis) != label
+    )
+    value = as_entered(node.value, language) if node.grade else significant(node.value, language, _DIGITS)
+    head = f"{node.name} [{at}]" if at else node.name
+    head += f" = {value}" + ("*" if node.replaces else "") + ("" if node.unit == "1" else f" {node.unit}")
+    if node in seen and node.inputs:
+        yield f"{first}{head}  ({_('see above').render(language)})"
+        return
+    seen.add(node)
+    yield f"{first}{head}{' …' if node.cut else ''}"
+    indent = rest + ("│ " if node.inputs else "  ")
+    for note in () if node.cut and above else _notes(node, language):
+        yield indent + note
+    for index, part in enumerate(node.inputs, 1):
+        last = index == len(node.inputs)
+        yield from _lines(
+            part,
+            node.at or {"": ""},
+            rest + ("└─ " if last else "├─ "),
+            rest + ("   " if last else "│  "),
+            seen,
+            language,
+        )
+
+
+def _notes(node: "flow.Derivation", language: str) -> "Iterator[str]":
+    from flow.defaults.terms import terms
+    from flow.engine.expression import write
+    from flow.text.messages import in_language
+
+    def cited(leaf: "flow.Derivation") -> str:
+        return (
+            f"{in_language(terms('grade')[leaf.grade].label, language)}: {leaf.source}"
+            if leaf.grade
+            else leaf.source or ""
+        )
+
+    step = node.step
+    if step and step.taken and step.worked and step.inputs:
+        yield f"= {write(step.taken)}" + (f"   ({node.source})" if step.rule and node.source else "")
+        worked = write(step.worked, lambda value: f"{value:.{_DIGITS}g}", units=False)
+        if len(worked) <= _MOST_WORKED and worked != f"{step.value:.{_DIGITS}g}":
+            yield f"= {worked}"
+        for written in dict.fromkeys(
+            write(condition.written)
+            for condition in step.conditions
+            if not condition.holds and step.taken == step.worked
+        ):
+            yield _("because this does not hold: {condition}", condition=written).render(language)
+    else:
+        yield cited(node)
+    if node.replaces:
+        yield _("* in place of {value} ({source})", value=node.replaces.value, source=cited(node.replaces)).render(
+            language
+        )

@@ -1,0 +1,87 @@
+"""What `run` and `demo` print."""
+
+from textwrap import wrap
+from typing import TYPE_CHECKING
+
+from flow.cli.terminal import console, print_json, printable, say, say_warnings
+from flow.text.messages import _, in_language, listing
+from flow.text.numbers import beside, significant
+
+if TYPE_CHECKING:
+    from flow.runs.run import Run
+
+_HEADING_WIDTH = 10
+_COLUMNS = (
+    "collective_risk",
+    "annual_cost",
+    "benefit",
+    "benefit_cost_ratio",
+    "max_individual_risk",
+    "objects_above_limit",
+)
+
+
+def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
+    if json:
+        print_json(run.summary())
+        return
+    from flow.api import PDF, SITE
+
+    language = run.outline.language
+    say(f"{run.outline.name} ({run.edition.definition.name})")
+    _print_variants(run)
+    _say_verdicts(run)
+    say_warnings(run.warnings, language)
+    if run.path:
+        say(_("Run: {path}", path=str(run.path)).render(language))
+        if pdf:
+            say(_("PDF: {path}", path=str(run.path.parent / PDF)).render(language))
+        if site:
+            say(_("Site: {path}", path=str(run.path.parent / SITE / "index.html")).render(language))
+
+
+def _print_variants(run: "Run") -> None:
+    from rich import box
+    from rich.table import Table
+
+    from flow.runs.units import unit_text
+
+    language = run.outline.language
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    table.add_column(_("Variant").render(language), overflow="fold")
+    for name in _COLUMNS:
+        label = wrap(in_language(run.edition.label(name), language), _HEADING_WIDTH, break_long_words=False)
+        heading = [*label, unit_text(run.edition, name, language)]
+        table.add_column(printable("\n".join(filter(None, heading))), justify="right", overflow="fold")
+    for variant, results in run.variants.items():
+        cells = [
+            beside(results[name], 1, language) if name == "benefit_cost_ratio" else significant(results[name], language)
+            for name in _COLUMNS
+        ]
+        table.add_row(printable(variant), *cells, style="bold" if variant == run.optimal_variant else None)
+    console().print(table)
+
+
+def _say_verdicts(run: "Run") -> None:
+    from flow.analysis.verdicts import best_within_limits, objects_above_limit
+
+    language, optimal = run.outline.language, run.optimal_variant
+    for variant in dict.fromkeys([next(iter(run.variants)), optimal]):
+        if ids := objects_above_limit(run, variant):
+            say(
+                _('Above the individual limit in "{variant}": {ids}', variant=variant, ids=listing(ids)).render(
+                    language
+                )
+            )
+    say(_("Optimal variant: {variant}", variant=optimal).render(language))
+    best = best_within_limits(run.variants)
+    if best is None:
+        say(_("No variant meets the individual limits.").render(language))
+    elif best == optimal:
+        say(_("It meets the individual limits.").render(language))
+    else:
+        say(
+            _("It does not meet the individual limits. The best variant that does: {variant}", variant=best).render(
+                language
+            )
+        )

@@ -1,0 +1,81 @@
+"""What the commands share: their common options, and printing that leaves users' text as it is."""
+
+import json
+import re
+import shutil
+import sys
+from collections.abc import Callable, Iterable
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
+
+import typer
+
+from flow.text.messages import _
+from flow.text.problems import InputError
+
+if TYPE_CHECKING:
+    from rich.console import Console
+
+ProjectArgument = Annotated[Path, typer.Argument(help="A project file (.toml, .json, .xlsx), or a folder with one.")]
+RunArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run, or its run.duckdb.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+EditionOption = Annotated[str | None, typer.Option(help="An edition or its folder, in place of the project's.")]
+LanguageOption = Annotated[str | None, typer.Option(help="en, de, fr or it, in place of the project's.")]
+
+BAD_INPUT, INTERRUPTED = 2, 130
+_CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_WIDTH_OF_A_FILE = 160
+
+Arguments = ParamSpec("Arguments")
+
+
+def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
+    """Bad input ends a command with its message on standard error, and no traceback."""
+
+    @wraps(command)
+    def reporting(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
+        try:
+            command(*arguments, **options)
+        except InputError as error:
+            say(error.render(), sys.stderr)
+            raise typer.Exit(BAD_INPUT) from None
+        except KeyboardInterrupt:
+            say(_("Interrupted.").render(), sys.stderr)
+            raise typer.Exit(INTERRUPTED) from None
+
+    return reporting
+
+
+def printable(text: str) -> str:
+    """Without the characters that would steer the terminal."""
+    return _CONTROL.sub("\ufffd", text)
+
+
+def say(text: str, stream: TextIO | None = None) -> None:
+    """Prints a line unbroken, so that a path or a message can be copied and searched for."""
+    print(printable(text), file=_tolerant(stream or sys.stdout))
+
+
+def say_warnings(warnings: Iterable[str], language: str) -> None:
+    for warning in warnings:
+        say(_("Warning: {text}", text=warning).render(language))
+
+
+def print_json(document: Any) -> None:
+    print(json.dumps(document, allow_nan=False))
+
+
+def console() -> "Console":
+    """For tables and trees. It reads no markup in a text; pass users' text through `printable`."""
+    from rich.console import Console
+
+    width = None if sys.stdout.isatty() else shutil.get_terminal_size((_WIDTH_OF_A_FILE, 0)).columns
+    return Console(file=_tolerant(sys.stdout), width=width, markup=False, emoji=False, highlight=False)
+
+
+def _tolerant(stream: TextIO) -> TextIO:
+    """A console with a legacy code page cannot show every sign."""
+    if hasattr(stream, "reconfigure"):
+        stream.reconfigure(errors="backslashreplace")
+    return stream

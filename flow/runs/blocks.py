@@ -1,0 +1,118 @@
+"""One block of a project as the engine reads it: the inputs of some objects under one hazard."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flow.engine.arithmetic import Array, Mask, scalar
+from flow.engine.layout import Indices
+from flow.project.edition import LAYOUT
+from flow.project.intensities import MEASURED
+from flow.project.project import Project
+from flow.runs.resolve import COLUMN, Part, Resolver, Winners
+
+NO_ROW = -1
+
+
+@dataclass(frozen=True)
+class Variation:
+    """Many sets of input values at once, along the axis `sample`. Each array has one entry a sample."""
+
+    size: int = 1
+    rows: Mapping[int, NDArray[np.float64]] = field(default_factory=dict)
+    """Other values for parameter rows, by the row's index. Whatever a row applies to gets the same one."""
+    factors: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
+    """What every value of an input is multiplied by, by the input's name."""
+
+
+class ProjectBlock:
+    def __init__(self, resolver: Resolver, variation: Variation, part: Part, hits: Indices | None = None) -> None:
+        """`hits` are the indices of the part's intensity rows."""
+        self.project: Project = resolver.project
+        self.resolver, self.variation, self.part = resolver, variation, part
+        self.case, self.group, self.rows = part.kind, part.hazard, part.objects
+        self._hits = np.empty(0, np.intp) if hits is None else hits
+        self._winners: dict[str, Winners] = {}
+
+    def size(self, dimension: str) -> int:
+        outline = self.project.outline
+        match dimension:
+            case "object":
+                return 1 if self.rows is None else len(self.rows)
+            case "hazard":
+                return 1
+            case "return_period":
+                return 1 if self.group is None else len(outline.sorted_hazards[self.group].return_periods)
+            case "sample":
+                return self.variation.size
+        return len(outline.axes[dimension])
+
+    def members(self, dimension: str) -> Mask | None:
+        if dimension != "measure":
+            return None
+        outline = self.project.outline
+        measures = {variant.id: variant.measures for variant in outline.variants}
+        has = [
+            [measure in measures[variant] for measure in outline.axes["measure"]] for variant in outline.axes["variant"]
+        ]
+        return np.array(has, np.bool_).reshape(LAYOUT.shape({axis: self.size(axis) for axis in ("variant", "measure")}))
+
+    def read(self, name: str) -> Array:
+        if self.project.edition.inputs[name].set_by == "intensities":
+            return self._in_class() if name == "in_class" else self._measured
+        winners = self.winners(name)
+        values = self._row_values(name, winners)
+        if self.rows is not None and (from_column := winners == COLUMN).any():
+            cells = self.project.objects.values[name][self.rows].reshape(LAYOUT.shape({"object": -1}))
+            values = cells if from_column.all() else np.where(from_column, cells, values)
+        if name in self.variation.factors:
+            values = values * self.variation.factors[name]
+        return values
+
+    def winners(self, name: str) -> Winners:
+        if name not in self._winners:
+            self._winners[name] = self.resolver.winners(name, self.part)
+        return self._winners[name]
+
+    @cached_property
+    def intensity_rows(self) -> NDArray[np.int32]:
+        """The index of the intensity row that holds at each place, or `NO_ROW`. A variant's replaces the baseline's."""
+        rows, hits = self.project.intensities, self._hits
+        variants, objects = rows.variant[hits], rows.object[hits]
+        differs = bool(variants.any())
+        sizes = {axis: self.size(axis) for axis in ("return_period", "object", *(["variant"] if differs else []))}
+        index = np.full((sizes.get("variant", 1), sizes["return_period"], sizes["object"]), NO_ROW, np.int32)
+        index[variants, rows.period[hits], np.cumsum(np.diff(objects, prepend=objects[:1]) != 0)] = hits
+        if differs:
+            index = np.where(index == NO_ROW, index[:1], index)
+        return index.reshape(LAYOUT.shape(sizes))
+
+    @cached_property
+    def _classes(self) -> NDArray[np.int8]:
+        if not len(self._hits):
+            return np.zeros(self.intensity_rows.shape, np.int8)
+        return np.asarray(self.project.intensities.intensity[self.intensity_rows] * (self.intensity_rows != NO_ROW))
+
+    @cached_property
+    def _measured(self) -> Array:
+        quantities, is_measured = self.project.intensities.measured, self._classes == MEASURED
+        if quantities is None or not is_measured.any():
+            return scalar(np.nan, len(LAYOUT.axes))
+        classes = [np.where(is_measured, quantity[self.intensity_rows], np.nan) for quantity in quantities]
+        return np.concatenate(classes, axis=LAYOUT.axis("intensity"))
+
+    def _in_class(self) -> Mask:
+        whole: Mask = self._classes == np.arange(1, 4, dtype=np.int8).reshape(LAYOUT.shape({"intensity": 3}))
+        return whole if self._measured.size == 1 else whole | (self._measured > 0)
+
+    def _row_values(self, name: str, winners: Winners) -> Array:
+        parameters = self.project.parameters
+        values: Array = np.where(winners >= 0, parameters.values[np.maximum(winners, 0)], np.nan)
+        span = parameters.spans.get(name, range(0))
+        for row, samples in self.variation.rows.items():
+            if row in span and (holds := winners == row).any():
+                values = np.where(holds, samples, values)
+        return values

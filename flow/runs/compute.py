@@ -1,0 +1,92 @@
+"""Evaluates a project into its tables of results, or says everything that keeps it from having any."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.engine.sweep import Evaluation
+from flow.project.load import Draft
+from flow.project.project import Project
+from flow.runs.findings import Findings
+from flow.runs.missing import MissingValuesError
+from flow.runs.results import ResultTable
+from flow.runs.space import ProjectSpace
+from flow.tables.arrays import text_scalar, to_arrow, to_numpy
+from flow.text.messages import ngettext
+from flow.text.problems import InputError, Problem
+
+
+@dataclass(frozen=True)
+class Computed:
+    tables: Mapping[str, pa.Table]
+    used: NDArray[np.bool_]
+    """Which parameter rows a result rests on."""
+    warnings: tuple[Problem, ...]
+    """All of them, the project's included."""
+
+
+def compute(project: Project) -> Computed:
+    """Raises `InputError` if a value is missing or a check fails."""
+    space = ProjectSpace(project)
+    findings = Findings(space)
+    tables = [ResultTable(name, space) for name, nodes in project.edition.definition.results.items() if nodes]
+    Evaluation(project.edition, space).sweep([*findings.visits(), *(table.visit() for table in tables)])
+    _raise_errors(findings, [], frozenset())
+    warnings = (*_evidence(project, findings.used), *findings.reports("warning"), *project.warnings)
+    return Computed({table.name: table.table() for table in tables}, findings.used, warnings)
+
+
+def accept(draft: Draft) -> Project:
+    """The project of a draft without errors. Of one with errors, the sound part is evaluated to find the rest."""
+    if draft.project is None:
+        raise InputError(draft.problems.errors, language=draft.language)
+    if draft.problems.errors:
+        space = ProjectSpace(draft.project)
+        findings = Findings(space)
+        Evaluation(draft.project.edition, space).sweep(findings.visits())
+        _raise_errors(findings, draft.problems.errors, draft.spoiled)
+    return draft.project
+
+
+def _raise_errors(findings: Findings, earlier: list[Problem], spoiled: frozenset[str]) -> None:
+    project, inputs = findings.space.project, findings.edition.inputs
+    missing = [gap for gap in findings.gaps.missing() if not {gap.name, inputs[gap.name].alternative} & spoiled]
+    errors = [*earlier, *findings.reports("error"), *findings.gaps.problems(missing)]
+    if missing:
+        raise MissingValuesError(errors, missing, findings.gaps.advice(), project)
+    if errors or findings.failed:
+        raise InputError(errors or filter(None, [findings.failed]), language=project.outline.language)
+
+
+def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:
+    def of_grade(grade: str) -> tuple[int, list[str]]:
+        graded = to_numpy(pc.equal(project.parameters.column("grade"), text_scalar(grade)))
+        names = project.parameters.column("name").filter(to_arrow(used & graded))
+        return len(names), sorted(names.unique().to_pylist())
+
+    count, names = of_grade("placeholder")
+    if count:
+        message = ngettext(
+            "Not for submission: this run uses {count} placeholder value ({names}). It is model-estimated, "
+            "and not EconoMe's.",
+            "Not for submission: this run uses {count} placeholder values ({names}). They are model-estimated, "
+            "and not EconoMe's.",
+            count,
+            names=names,
+        )
+        yield Problem(message, code="placeholder")
+    count, names = of_grade("secondary")
+    if count:
+        message = ngettext(
+            "This run rests on {count} secondary value ({names}), reported by a third party and unverified. "
+            "Check it against EconoMe's tables.",
+            "This run rests on {count} secondary values ({names}), reported by a third party and unverified. "
+            "Check them against EconoMe's tables.",
+            count,
+            names=names,
+        )
+        yield Problem(message, code="secondary")

@@ -1,0 +1,234 @@
+"""Derivations as trees: from a node and its coordinates down to the values that it rests on."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cache, cached_property
+from itertools import product
+from typing import Any, cast
+
+from flow.defaults.terms import vocabulary
+from flow.engine import expression as ex
+from flow.engine.derivation import MOST_TERMS, Step, Tracer
+from flow.engine.expression import Address, Label
+from flow.engine.layout import Origin
+from flow.engine.model import Model
+from flow.engine.sweep import Evaluation
+from flow.project.edition import DIMENSIONS, shipped_editions
+from flow.project.parameters import verbatim
+from flow.project.project import Project
+from flow.runs.space import ProjectSpace
+from flow.runs.units import PURE_NUMBER, step_unit
+from flow.text.messages import _, in_language, listing, mend, sentences
+from flow.text.numbers import plain
+from flow.text.problems import InputError
+
+MOST_NODES = 5_000_000
+"""A value that several others use stands in a tree once for each, so a tree can be far larger than its graph."""
+_MOST_COMPARED = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Derivation:
+    """A value with its formula and its inputs. A leaf has a `grade`, and a citation or file and row as `source`."""
+
+    name: str
+    at: Mapping[str, Label]
+    value: float | None
+    unit: str
+    label: str = ""
+    formula: str | None = None
+    worked: str | None = None
+    """The branch that was taken, with the numbers put in."""
+    source: str | None = None
+    grade: str | None = None
+    replaces: "Derivation | None" = None
+    """The default that a user's value was given in place of."""
+    inputs: tuple["Derivation", ...] = field(default=(), repr=False)
+    cut: bool = False
+    """Whether its inputs are left out, for the depth that was asked for or because it is the remainder of a sum."""
+    step: Step | None = field(default=None, repr=False)
+
+    @cached_property
+    def size(self) -> int:
+        return 1 + sum(part.size for part in self.inputs)
+
+    def to_json(self) -> dict[str, Any]:
+        if self.size > MOST_NODES:
+            raise InputError(
+                _("The whole derivation has {count} steps. Limit its depth, or name an object.", count=self.size)
+            )
+        return self._json
+
+    @cached_property
+    def _json(self) -> dict[str, Any]:
+        at = {
+            axis: int(label) if isinstance(label, float) and label.is_integer() else label
+            for axis, label in self.at.items()
+        }
+        node = {
+            "name": self.name,
+            "at": at,
+            "value": self.value,
+            "unit": self.unit,
+            "formula": self.formula,
+            "source": self.source,
+        }
+        more = {
+            "worked": self.worked,
+            "grade": self.grade,
+            "replaces": self.replaces and self.replaces._json,
+            "cut": self.cut,
+        }
+        return (
+            node | {key: part for key, part in more.items() if part} | {"inputs": [part._json for part in self.inputs]}
+        )
+
+
+def tracer_of(project: Project, most_terms: int = MOST_TERMS) -> Tracer:
+    return Tracer(Evaluation(project.edition, ProjectSpace(project)), most_terms)
+
+
+def needs_all_objects(edition: Model, node: str) -> bool:
+    return node not in edition.dimensions or any("object" in total.over for total in edition.totals_behind([node]))
+
+
+def leaf_origin(edition: Model, step: Step) -> Origin | None:
+    """Where a step without inputs comes from. That of a formula which is a plain number is the formula's source."""
+    if step.inputs or step.origin:
+        return step.origin
+    file = edition.node(step.address.name).file
+    shipped = file.split("/")[0] in shipped_editions() and not edition.definition.name.startswith("./")
+    return Origin("published" if shipped else "user", verbatim((step.rule and step.rule.source) or file))
+
+
+def derive(tracer: Tracer, address: Address, depth: int | None = None, language: str = "en") -> Derivation:
+    project, edition = cast(ProjectSpace, tracer.space).project, tracer.model
+
+    @cache
+    def tree(address: Address, depth: int | None) -> Derivation:
+        step, labels = tracer.step(address), dict(address.at)
+        at, unit = (
+            {axis: labels[axis] for axis in DIMENSIONS if axis in labels},
+            step_unit(project, step, language) or PURE_NUMBER,
+        )
+        inputs = [] if depth == 0 else [tree(use.address, None if depth is None else depth - 1) for use in step.inputs]
+        if step.remainder and inputs:
+            rest = _("the {count} other objects", count=step.remainder[0]).render(language)
+            inputs.append(Derivation("remainder", at, step.remainder[1], unit, rest, source=rest, cut=True))
+        origin, formula = leaf_origin(edition, step), step.rule.expression if step.rule else step.taken
+        replaces = None
+        if origin and origin.replaces:
+            default, its = origin.replaces
+            replaces = Derivation(address.name, at, default, unit, source=its.render(language), grade=its.grade)
+        summed = _("The sum of its parts").render(language)
+        return Derivation(
+            name=address.name,
+            at=at,
+            value=None if math.isnan(step.value) else step.value,
+            unit=unit,
+            label=in_language(edition.label(address.name), language),
+            formula=ex.write(formula) if formula else None,
+            worked=ex.write(step.worked, units=False) if step.worked else None,
+            source=origin.render(language) if origin else step.rule.source if step.rule else summed,
+            grade=origin.grade if origin else None,
+            replaces=replaces,
+            inputs=tuple(inputs),
+            cut=bool(step.inputs) and not inputs,
+            step=step,
+        )
+
+    if depth is not None and depth < 0:
+        raise InputError(_("The depth cannot be negative."))
+    return tree(address, depth)
+
+
+def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label], language: str = "en") -> Address:
+    """Checks what a user asked for. A coordinate that is left out has to be one to sum over, or make no difference."""
+    try:
+        return _find_address(tracer, node, asked)
+    except InputError as error:
+        raise InputError(error.problems, language=language) from None
+
+
+def _find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Address:
+    edition, space = tracer.model, cast(ProjectSpace, tracer.space)
+    if node not in edition.dimensions:
+        unknown = _(
+            '"{name}" is no result, equation or input of the edition {edition}.',
+            name=node,
+            edition=edition.definition.name,
+        )
+        raise InputError(
+            sentences(
+                unknown,
+                mend(node, [*edition.results, *sorted(set(edition.dimensions) - {*edition.results, *edition.checks})]),
+            )
+        )
+    labels = _checked_labels(space, asked)
+    dimensions = edition.dimensions[node]
+    behind = {axis for name in edition.upstream([node]) for axis in edition.dimensions[name]} - dimensions - {"variant"}
+    if surplus := [
+        axis for axis in labels if axis in behind or (node in edition.results and axis not in {*dimensions, "variant"})
+    ]:
+        raise InputError(
+            _("{name} has no value of its own for each {dimension}. Leave that out.", name=node, dimension=surplus[0])
+        )
+
+    additive = edition.equations[node].additive if node in edition.equations else ()
+    lacking = [axis for axis in DIMENSIONS if axis in dimensions and axis not in labels and axis not in additive]
+    choices = _completions(space, labels, lacking)
+    addresses = [tracer.address(node, choice) for choice in choices]
+    values = [tracer.value(address) for address in addresses]
+    if not addresses or (len(addresses) > 1 and ("object" in lacking or len({plain(value) for value in values}) > 1)):
+        options = [f"--{axis.replace('_', '-')}" for axis in lacking]
+        raise InputError(
+            _(
+                "{name} does not add up over {dimensions}. Say which with {options}.",
+                name=node,
+                dimensions=lacking,
+                options=options,
+            )
+        )
+    case = tracer.step(addresses[0]).case
+    if math.isnan(values[0]) and (node in edition.inputs or node not in edition.results):
+        raise InputError(_("{name} has no value here, and no result needs one.", name=node))
+    if case and node not in edition.upstream([*edition.results, *edition.checks], case):
+        raise InputError(_("{name} is not used for this kind of object.", name=node))
+    return addresses[0]
+
+
+def _checked_labels(space: ProjectSpace, asked: Mapping[str, Label]) -> dict[str, Label]:
+    labels = {axis: float(label) if axis == "return_period" else str(label) for axis, label in asked.items()}
+    if "intensity" in labels:
+        labels["intensity"] = vocabulary("intensity").find(str(labels["intensity"])) or labels["intensity"]
+    hazard = space.position("hazard", labels["hazard"]) if "hazard" in labels else None
+    for axis, label in labels.items():
+        if space.position(axis, label, hazard) is None:
+            known = space.project.objects.ids[:2000].to_pylist() if axis == "object" else space.labels(axis, hazard)
+            hint = (
+                mend(label, map(str, known))
+                if isinstance(label, str)
+                else _("Use one of {choices}.", choices=listing(known))
+            )
+            raise InputError(sentences(_('The run has no {dimension} "{label}".', dimension=axis, label=label), hint))
+    return labels
+
+
+def _completions(space: ProjectSpace, labels: Mapping[str, Label], lacking: list[str]) -> list[dict[str, Label]]:
+    """Every way to fill the lacking coordinates; none if there are too many to compare."""
+    if "object" in lacking:
+        if space.size("object") > 1:
+            return []
+        labels = {**labels, "object": space.label("object", 0)}
+    groups: list[int | None] = [space.position("hazard", labels["hazard"]) if "hazard" in labels else None]
+    if "hazard" in lacking:
+        row = space.position("object", labels["object"]) if "object" in labels else None
+        groups = [*((row is not None and space.groups_of(row)) or range(space.size("hazard")))]
+    found = []
+    for group in groups:
+        if "return_period" not in labels or labels["return_period"] in space.labels("return_period", group):
+            options = {axis: space.labels(axis, group) for axis in lacking if axis not in ("object", "hazard")}
+            options |= {"hazard": [space.label("hazard", group)]} if group is not None else {}
+            found += [{**labels, **dict(zip(options, choice, strict=True))} for choice in product(*options.values())]
+    return found if len(found) <= _MOST_COMPARED else []

@@ -1,0 +1,105 @@
+"""Hashes of a project's content. They are taken of its values, never of a file's bytes."""
+
+import hashlib
+import json
+from collections.abc import Iterable, Iterator
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.defaults.store import COLUMNS
+from flow.project.parameters import PROJECT_LAYER
+from flow.project.project import Project
+from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
+
+
+@dataclass(frozen=True)
+class Hashes:
+    """SHA-256, in hexadecimal. The first three are the same whatever the order of rows and the format of files."""
+
+    project: str
+    equations: str
+    defaults: str
+    provenance: str
+    """Of what the others leave out: file names, row numbers, the order of lists, the languages."""
+
+    @property
+    def fingerprint(self) -> str:
+        return _digest([self.project, self.equations, self.defaults])
+
+
+def hashes_of(project: Project) -> Hashes:
+    definition = project.edition.definition.model_dump(mode="json")
+    files = [
+        {name: entry.pop("file") for name, entry in definition[part].items()}
+        for part in ("units", "functions", "inputs", "equations")
+    ]
+    own = project.parameters.layers == PROJECT_LAYER
+    values = project.parameters.table.select([*COLUMNS, "layer"])
+    places = [project.objects.provenance, project.intensities.provenance]
+    return Hashes(
+        project=_digest([*_content(project), *values.filter(to_arrow(own)).columns]),
+        equations=_digest([definition]),
+        defaults=_digest(values.filter(to_arrow(~own)).columns),
+        provenance=_digest(
+            [
+                files,
+                project.outline.model_dump(mode="json"),
+                dict(project.objects.headers),
+                *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
+                *project.parameters.table.select(["place", "row"]).columns,
+            ]
+        ),
+    )
+
+
+def _content(project: Project) -> Iterator[Any]:
+    outline, objects, rows = project.outline, project.objects, project.intensities
+    yield {
+        "name": outline.name,
+        "info": outline.info.model_dump(),
+        "hazards": [[own.id, own.name, own.process, own.return_periods] for own in outline.sorted_hazards],
+        "measures": [[own.id, own.name, own.type] for own in outline.sorted_measures],
+        "variants": sorted([own.id, own.name, sorted(own.measures)] for own in outline.variants),
+        "situations": sorted([own.id, own.name] for own in outline.situations),
+        "types": [[own.id, own.kind, own.unit] for own in outline.types],
+    }
+    yield from (objects.ids, objects.names, objects.type, objects.sources)
+    for name in sorted(name for name, cells in objects.values.items() if not np.isnan(cells).all()):
+        yield from (name, objects.values[name])
+    for header in sorted(header for header, cells in objects.extras.items() if cells.null_count < len(cells)):
+        yield from (header, objects.extras[header])
+    yield from (rows.hazard, rows.object, rows.variant, rows.period, rows.intensity, rows.measured)
+    yield pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes
+    for name, table in sorted(project.attachments.items()):
+        yield from (name, table.column_names, *table.columns)
+
+
+def _digest(parts: Iterable[Any]) -> str:
+    digest = hashlib.sha256()
+    for part in parts:
+        for piece in _pieces(part):
+            view = memoryview(piece)
+            digest.update(view.nbytes.to_bytes(8, "little"))
+            digest.update(view)
+    return digest.hexdigest()
+
+
+def _pieces(part: Any) -> Iterator[Any]:
+    if isinstance(part, np.ndarray):
+        canonical = np.where(np.isnan(part), np.nan, part + 0.0) if part.dtype.kind == "f" else part
+        yield np.ascontiguousarray(canonical, canonical.dtype.newbyteorder("<")).ravel()
+    elif isinstance(part, pa.Array | pa.ChunkedArray):
+        array = whole(part)
+        yield np.packbits(is_valid(array))
+        if len(array := array.drop_null()) and (pa.types.is_string(array.type) or pa.types.is_binary(array.type)):
+            yield to_numpy(pc.binary_length(array)).astype("<i4")
+            offsets = np.frombuffer(array.buffers()[1], np.int32)[array.offset : array.offset + len(array) + 1]
+            yield memoryview(array.buffers()[2] or b"")[offsets[0] : offsets[-1]]
+        elif len(array):
+            yield from _pieces(to_numpy(array))
+    else:
+        yield json.dumps(part, sort_keys=True, ensure_ascii=True).encode()

@@ -1,0 +1,128 @@
+"""The values that a result needs and that no layer gives."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from flow.engine.arithmetic import Mask
+from flow.engine.expression import Label
+from flow.engine.layout import Block
+from flow.project.edition import LAYOUT
+from flow.project.parameters import PLACEHOLDER_LAYER
+from flow.project.project import Project
+from flow.runs.space import ProjectSpace
+from flow.text.messages import Message, _, listing, sentences
+from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problem
+
+Scope = tuple[tuple[str, Label], ...]
+_MOST_NAMED = 5
+
+
+@dataclass(frozen=True)
+class Missing:
+    """A parameter row that the project needs."""
+
+    name: str
+    scope: Scope
+    """The scope columns to fill, as the input is usually given."""
+    objects: tuple[str, ...] = ()
+    """The ids of the objects that need it."""
+    place: Place | None = None
+
+
+class MissingValuesError(InputError):
+    """Bad input of which some is values that are missing."""
+
+    def __init__(
+        self, problems: Iterable[Problem], missing: Sequence[Missing], advice: Message, project: Project
+    ) -> None:
+        super().__init__(problems, language=project.outline.language)
+        self.missing, self.advice, self.project = tuple(missing), advice, project
+
+    def render(self, language: str | None = None) -> str:
+        return f"{super().render(language)}\n{self.advice.render(language or self.language)}"
+
+
+@dataclass
+class Gaps:
+    space: ProjectSpace
+    _objects: dict[tuple[str, Scope], set[int]] = field(default_factory=dict)
+
+    def add(self, name: str, block: Block, lacking: Mask) -> None:
+        project = self.space.project
+        dimensions, usual = project.edition.dimensions[name], project.edition.inputs[name].usually_by
+        kept = [
+            axis
+            for axis in LAYOUT.axes
+            if axis in dimensions and axis in (*usual, "object", "measure") and axis != "variant"
+        ]
+        anywhere = lacking.any(axis=tuple(i for i, axis in enumerate(LAYOUT.axes) if axis not in kept))
+        for positions in np.argwhere(np.broadcast_to(anywhere, [block.size(axis) for axis in kept])).tolist():
+            at = dict(zip(kept, positions, strict=True))
+            row = None if block.rows is None or "object" not in at else int(block.rows[at["object"]])
+            needing = self._objects.setdefault((name, tuple(self._scope(usual, at, row, block))), set())
+            needing.update([] if row is None else [row])
+
+    def missing(self) -> list[Missing]:
+        project, found = self.space.project, []
+        for (name, scope), positions in self._objects.items():
+            rows, measure = sorted(positions), dict(scope).get("measure")
+            place = project.objects.place(rows[0]) if rows else project.outline.places["measure"].get(str(measure))
+            if place and scope[:1] and scope[0][0] in ("object", "measure"):
+                place = place.at(column=project.objects.headers.get(name, name))
+            found.append(Missing(name, scope, tuple(map(project.objects.id, rows)), place))
+        return sorted(found, key=lambda gap: (gap.name, [_order(column, label) for column, label in gap.scope]))
+
+    def problems(self, missing: Sequence[Missing]) -> Iterator[Problem]:
+        for gap in missing[:MOST_OF_A_KIND]:
+            declaration = self.space.project.edition.inputs[gap.name]
+            scope = [_('{column} "{label}"', column=column, label=label) for column, label in gap.scope]
+            name = _("{name} ({label})", name=gap.name, label=declaration.label) if declaration.label else gap.name
+            by_object = "object" in dict(gap.scope)
+            message = sentences(
+                _("{name} has no value for {scope}.", name=name, scope=scope)
+                if scope
+                else _("{name} has no value.", name=name),
+                _("It is needed for {ids}.", ids=listing(gap.objects, _MOST_NAMED))
+                if gap.objects and not by_object
+                else None,
+                _("Give it, or give {other}.", other=declaration.alternative) if declaration.alternative else None,
+            )
+            yield Problem(message, gap.place, "missing")
+        if len(missing) > MOST_OF_A_KIND:
+            yield Problem(_("Further missing values: {count}.", count=len(missing) - MOST_OF_A_KIND), code="missing")
+
+    def advice(self) -> Message:
+        fill = _(
+            "Give each missing value in a column of the objects, as a key of the measure, "
+            "or as a row of the parameters. "
+            '"hazardflow check PROJECT --missing FILE" writes the rows to fill in.'
+        )
+        estimate = _(
+            'For a first estimate, defaults = ["placeholder"] fills the gaps with model-estimated values, '
+            "except for facts of the site such as traffic."
+        )
+        return sentences(fill, None if (self.space.project.parameters.layers == PLACEHOLDER_LAYER).any() else estimate)
+
+    def _scope(
+        self, usual: Sequence[str], at: dict[str, int], row: int | None, block: Block
+    ) -> Iterator[tuple[str, Label]]:
+        project = self.space.project
+        hazard = None if block.group is None else project.outline.sorted_hazards[block.group]
+        if "measure" in at:
+            yield "measure", self.space.label("measure", at["measure"])
+        for column in usual:
+            if column in ("object", "type", "kind") and row is not None:
+                own = project.type_of(row)
+                yield column, {"object": project.objects.id(row), "type": own.id, "kind": own.kind}[column]
+            elif column in ("hazard", "process") and hazard:
+                yield column, hazard.id if column == "hazard" else hazard.process
+            elif column in at and column != "measure":
+                yield column, self.space.label(column, at[column], block.group)
+
+
+def _order(column: str, label: Label) -> tuple[str, float, str]:
+    if column == "intensity":
+        return column, LAYOUT.fixed_labels[column].index(str(label)), ""
+    return (column, 0, label) if isinstance(label, str) else (column, label, "")

@@ -1,0 +1,147 @@
+"""A project as the engine's space: its blocks, the labels of its positions, and where its values come from."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
+from itertools import pairwise
+
+import numpy as np
+
+from flow.engine.expression import Label
+from flow.engine.layout import Indices, Level, Origin, Positions
+from flow.project.edition import KINDS, LAYOUT
+from flow.project.parameters import SHIPPED_LAYER, verbatim
+from flow.project.project import Project
+from flow.runs.blocks import NO_ROW, ProjectBlock, Variation
+from flow.runs.resolve import COLUMN, NOT_GIVEN, Part, Resolver
+from flow.text.messages import _
+from flow.text.problems import Place
+
+BLOCK_CELLS = 150_000
+"""How many values a node has in one block, at most: few enough to stay in the processor's cache."""
+
+
+class ProjectSpace:
+    def __init__(self, project: Project, variation: Variation | None = None, resolver: Resolver | None = None) -> None:
+        """Spaces of one project can share a resolver, and so its work."""
+        self.project = project
+        self.variation = variation or Variation()
+        self.resolver = resolver or Resolver(project)
+
+    def size(self, dimension: str, group: int | None = None) -> int:
+        whole = {"object": len(self.project.objects), "hazard": len(self.project.outline.hazards)}
+        return whole[dimension] if dimension in whole else self._block(Part(group)).size(dimension)
+
+    def blocks(self, level: Level, group: int | None = None) -> Iterator[ProjectBlock]:
+        hazards: Sequence[int | None] = range(self.size("hazard")) if "hazard" in level and group is None else [group]
+        for hazard in hazards:
+            if "object" not in level:
+                yield self._block(Part(hazard))
+            elif hazard is None:
+                yield from self._object_blocks()
+            else:
+                yield from self._exposed_blocks(hazard)
+
+    def block_at(self, row: int | None, group: int | None) -> ProjectBlock:
+        if row is None:
+            return self._block(Part(group))
+        part = Part(group, KINDS[self.project.kinds[row]], np.array([row], np.intp))
+        return self._block(part, None if group is None else self._hits(row, group))
+
+    def groups_of(self, row: int) -> list[int]:
+        return [hazard for hazard in range(self.size("hazard")) if len(self._hits(row, hazard))]
+
+    def label(self, dimension: str, position: int, group: int | None = None) -> Label:
+        return self.project.objects.id(position) if dimension == "object" else self.labels(dimension, group)[position]
+
+    def position(self, dimension: str, label: Label, group: int | None = None) -> int | None:
+        if dimension == "object":
+            return self.project.objects.position(str(label))
+        labels = self.labels(dimension, group)
+        return labels.index(label) if label in labels else None
+
+    def labels(self, dimension: str, group: int | None = None) -> Sequence[Label]:
+        """Of any dimension but the objects. Without a hazard, the return periods are those of all hazards."""
+        outline = self.project.outline
+        if dimension != "return_period":
+            return outline.axes[dimension]
+        hazards = outline.hazards if group is None else [outline.sorted_hazards[group]]
+        return sorted({period for hazard in hazards for period in hazard.return_periods})
+
+    def origin(self, name: str, at: Positions) -> Origin:
+        block, local = self.block_at(at.get("object"), at.get("hazard")), {**at, "object": 0}
+        if self.project.edition.inputs[name].set_by == "intensities":
+            return self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local)))
+        winner = int(LAYOUT.pick(block.winners(name), local))
+        replaced = NOT_GIVEN
+        if (layer := int(self.resolver.layers[winner])) > SHIPPED_LAYER:
+            replaced = int(LAYOUT.pick(self.resolver.winners(name, block.part, layer), local))
+        return self.origin_of(name, winner, at.get("object", 0), replaced)
+
+    def origin_of(self, name: str, winner: int, row: int, replaced: int = NOT_GIVEN) -> Origin:
+        """That of a parameter row, or of the cell of the object `row`."""
+        objects, parameters = self.project.objects, self.project.parameters
+        if winner == NOT_GIVEN:
+            file = self.project.edition.inputs[name].file
+            return Origin(
+                "published", _("It is not given, so it has the neutral value that {file} declares.", file=file)
+            )
+        if winner == COLUMN:
+            citation = verbatim(objects.sources[int(row)].as_py())
+            origin = Origin("user", citation, objects.place(row, name), (("object", objects.id(row)),))
+        else:
+            origin = parameters.origin(winner)
+        if replaced == NOT_GIVEN:
+            return origin
+        return replace(origin, replaces=(float(parameters.values[replaced]), parameters.origin(replaced)))
+
+    def why_empty(self, dimension: str, at: Positions) -> Origin:
+        if dimension == "measure":
+            return Origin("user", _("The variant has no measure."), Place(self.project.outline.file))
+        return self._intensity_origin(NO_ROW)
+
+    def _intensity_origin(self, index: int) -> Origin:
+        rows = self.project.intensities
+        if index == NO_ROW:
+            place = (
+                rows.provenance.places[0].at(column=None)
+                if rows.provenance.places
+                else Place(self.project.outline.file)
+            )
+            return Origin("user", _("No intensity is given, so the object is not hit."), place)
+        note = None if rows.notes is None else verbatim(rows.notes[index].as_py())
+        return Origin("user", note, rows.provenance.at(index))
+
+    def _block(self, part: Part, hits: Indices | None = None) -> ProjectBlock:
+        return ProjectBlock(self.resolver, self.variation, part, hits)
+
+    def _step(self, hazard: int | None) -> int:
+        cells = np.prod([self.size(axis, hazard) for axis in ("variant", "return_period", "situation", "sample")])
+        return max(1, BLOCK_CELLS // int(cells))
+
+    def _object_blocks(self) -> Iterator[ProjectBlock]:
+        step = self._step(None)
+        for kind in np.flatnonzero(np.bincount(self.project.kinds)):
+            objects = np.flatnonzero(self.project.kinds == kind)
+            for start in range(0, len(objects), step):
+                yield self._block(Part(None, KINDS[kind], objects[start : start + step]))
+
+    def _exposed_blocks(self, hazard: int) -> Iterator[ProjectBlock]:
+        start, end = self._starts[hazard : hazard + 2]
+        step, objects = self._step(hazard), self.project.intensities.object[start:end]
+        kinds = self.project.kinds[objects]
+        for kind in np.flatnonzero(np.bincount(kinds)):
+            hits = np.flatnonzero(kinds == kind)
+            firsts = np.flatnonzero(np.diff(objects[hits], prepend=np.int32(-1)))
+            for i, (low, high) in enumerate(pairwise([*firsts[::step], len(hits)])):
+                chunk = objects[hits[firsts[i * step : (i + 1) * step]]].astype(np.intp)
+                yield self._block(Part(hazard, KINDS[kind], chunk), hits[low:high] + start)
+
+    def _hits(self, row: int, hazard: int) -> Indices:
+        start, end = self._starts[hazard : hazard + 2]
+        low, high = np.searchsorted(self.project.intensities.object[start:end], np.array([row, row + 1], np.int32))
+        return np.arange(start + low, start + high)
+
+    @cached_property
+    def _starts(self) -> Indices:
+        return np.searchsorted(self.project.intensities.hazard, np.arange(self.size("hazard") + 1, dtype=np.int32))

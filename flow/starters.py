@@ -1,0 +1,50 @@
+"""Projects to start from: the demo, and a small one to fill in."""
+
+import json
+import tomllib
+from pathlib import Path
+
+from flow.api import run
+from flow.project.load import check_language
+from flow.resources import SHIPPED
+from flow.runs.run import Run
+from flow.tables.files import new_file
+from flow.text.messages import _
+from flow.text.problems import InputError, Place, Problem
+
+DEMO = SHIPPED / "examples" / "village"
+STARTER = SHIPPED / "examples" / "starter" / "project.toml"
+
+
+def demo(out: str | Path, *, language: str | None = None, site: bool = True, pdf: bool = False) -> Run:
+    """Copies the project of an invented village into a folder, and runs it there."""
+    copies = {Path(out) / path.name: path.read_bytes() for path in sorted(DEMO.iterdir()) if path.is_file()}
+    message = _(
+        'This file differs from the demo\'s. Choose another folder, or use "hazardflow run" on your changed copy.'
+    )
+    changed = [
+        path
+        for path, content in copies.items()
+        if path.exists() and not (path.is_file() and path.read_bytes() == content)
+    ]
+    if changed:
+        raise InputError([Problem(message, Place(str(path))) for path in changed])
+    for path, content in copies.items():
+        if not path.exists():
+            with new_file(path) as draft:
+                draft.write_bytes(content)
+    return run(out, out, language=language, site=site, pdf=pdf)
+
+
+def init(path: str | Path, *, language: str = "en") -> Path:
+    """Writes a starter project and returns its file. A path that does not end in .toml, .json or .xlsx is a folder."""
+    check_language(language)
+    path = Path(path)
+    if path.suffix.lower() not in (".toml", ".json", ".xlsx"):
+        path /= "project.toml"
+    text = STARTER.read_text(encoding="utf-8").replace('language = "en"', f'language = "{language}"')
+    if path.suffix.lower() == ".json":
+        text = json.dumps(tomllib.loads(text), indent=2, ensure_ascii=False) + "\n"
+    with new_file(path) as draft:
+        draft.write_text(text, encoding="utf-8")
+    return path
