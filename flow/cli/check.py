@@ -23,6 +23,10 @@ def command(
     from flow.api import is_edition
     from flow.runs.run import run_project
 
+    if missing:
+        from flow.analysis.missing import check_file_name
+
+        check_file_name(missing)
     if is_edition(path):
         warnings, language = flow.check(path, language=language), language or "en"
     else:

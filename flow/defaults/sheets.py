@@ -15,7 +15,7 @@ from flow.defaults.terms import CLASSES, object_types, terms, vocabulary
 from flow.tables import cells
 from flow.tables.arrays import text_array
 from flow.tables.columns import filled
-from flow.tables.grid import Grid
+from flow.tables.grid import Grid, Layout, table_from_grid
 from flow.tables.headers import column_letters, meaning
 from flow.tables.numerals import Numeral, parse_number
 from flow.tables.read import read_sheet
@@ -60,7 +60,7 @@ def read_template(workbook: "Workbook", problems: Problems) -> list[Table]:
             continue
         if content is None:
             message = _("This sheet is not one of the template's, so it is not read.")
-            problems.warn(Place(workbook.place.file, sheet), message, "unknown-sheet")
+            problems.warn(Place(workbook.place.file, sheet), message, "unknown_sheet")
         elif content != "further":
             tables += _read_matrix(workbook, sheet, content, problems)
         elif table := read_sheet(workbook, sheet, vocabulary("column"), problems):
@@ -120,7 +120,7 @@ def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Probl
     scopes: dict[str, Scope] = {}
     units: dict[str, str] = {}
 
-    def name_columns(grid: Grid, problems: Problems) -> Grid:
+    def name_columns(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
         header = list(grid.header)
         above = [""] * len(header)
         if content in ("vulnerability", "lethality") and grid.above:
@@ -134,14 +134,14 @@ def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Probl
                 problems.error(place, _("An earlier column has the same heading. Mend the heading, or delete one."))
                 continue
             header[position] = " ".join(f"{above[position]}, {typed}".strip(" ,").split())
-            key, unit = meaning(header[position], _headers(content))
+            key, unit = meaning(header[position], known)
             scopes[key or header[position]] = scope
-            unit = unit or meaning(typed, _headers(content))[1] or meaning(above[position], vocabulary("process"))[1]
+            unit = unit or meaning(typed, known)[1] or meaning(above[position], vocabulary("process"))[1]
             units[key or header[position]] = unit or ""
-        return replace(grid, header=header)
+        return table_from_grid(replace(grid, header=header), known, problems)
 
     errors = len(problems.errors)
-    table = read_sheet(workbook, sheet, _headers(content), problems, name_columns)
+    table = read_sheet(workbook, sheet, _headers(content), problems, Layout(table=name_columns))
     if table is None or len(problems.errors) > errors:
         return []
     if down not in table.columns:
@@ -151,7 +151,7 @@ def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Probl
     for key in table.columns:
         if key not in (down, "unit", "source", *scopes) and filled(table.columns[key]).any():
             message = sentences(_("This column is not known, so it is not read."), _headers(content).mend(key))
-            problems.warn(table.place.at(column=table.headers[key]), message, "unknown-column")
+            problems.warn(table.place.at(column=table.headers[key]), message, "unknown_column")
     used = np.zeros(len(table), np.bool_)
     for key in scopes:
         used |= filled(table.columns[key])

@@ -25,13 +25,15 @@ from flow.text.messages import Message, _, closest, mend, sentences
 
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
+NOTE = "note"
+"""A column for people, which is not read."""
 
 
 def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading: Reading) -> pa.Table:
     """The sound rows, with the columns of `SCHEMA`. A row of a `defaults` table that has no value is left out."""
     if not len(table) or not reading.has_columns(table, "name", "value"):
         return pa.Table.from_batches([], SCHEMA)
-    reading.unknown_columns(table, COLUMNS, decisive=(*SCOPES, "minimum", "maximum"))
+    reading.unknown_columns(table, (*COLUMNS, NOTE), decisive=(*SCOPES, "minimum", "maximum"))
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
     grades = terms(table, "grade", vocabulary("grade"), _("a grade"), reading.problems)
