@@ -1,10 +1,11 @@
 """What a stored run keeps of the geodata, in an order that does not depend on the files' own.
 
 - `map_frame`: one row with `crs` (a code, or WKT), `crs_name`, and the `west`, `south`, `east` and `north` of the view.
-- `map_objects`: `object` and `geometry` (WKB); `lacks` is `status`, `type` or `quantity` for a building of the register
-  that is not among the project's objects.
+- `map_objects`: `object`, `geometry` (WKB) and its four bounds; `lacks` is `status`, `type` or `quantity` for a
+  building of the register that is not among the project's objects.
 - `map_zones`: `variant`, `hazard`, `return_period`, `intensity` (1 to 3) and `geometry`, cut to the view and
-  simplified, for drawing only. A scenario with nothing in view has one row with intensity 0 and no geometry.
+  simplified, for drawing only, with outer rings anticlockwise.
+  A scenario with nothing in view has one row with intensity 0 and no geometry.
 - `map_sources`: `file`, `layer`, `crs`, `transformation` and its `accuracy` in metres, and how many were `repaired`.
 """
 
@@ -35,7 +36,10 @@ def view_around(objects: Extent) -> Extent:
 
 
 def attach(
-    located: Located, view: Extent, scenarios: Sequence[tuple[str, str, float, Sequence[Sheet]]]
+    located: Located,
+    bounds: NDArray[np.float64],
+    view: Extent,
+    scenarios: Sequence[tuple[str, str, float, Sequence[Sheet]]],
 ) -> dict[str, pa.Table]:
     """`scenarios` has the variant, the hazard and the return period of each list of sheets."""
     name = crs_name(located.crs)
@@ -50,6 +54,7 @@ def attach(
         "object": pa.concat_arrays([located.ids, unresolved.ids]),
         "lacks": pa.concat_arrays([pa.nulls(len(located.ids), pa.string()), to_arrow(unresolved.lacks)]),
         "geometry": pa.concat_arrays([wkb, _binary(unresolved.geometries)]),
+        **{side: to_arrow(column) for side, column in zip(_SIDES, bounds.T, strict=True)},
     }
     zones = [_zones(*scenario, view) for scenario in scenarios] or [_zones("", "", 0, [], view).slice(0, 0)]
     origins = [located.origin, *(sheet.origin for *_keys, sheets in scenarios for sheet in sheets)]
@@ -78,7 +83,7 @@ def _zones(variant: str, hazard: str, period: float, sheets: Sequence[Sheet], vi
             "hazard": text_array([hazard] * len(parts)),
             "return_period": to_arrow(np.full(len(parts), float(period))),
             "intensity": to_arrow(classes),
-            "geometry": _binary(parts),
+            "geometry": _binary(shapely.orient_polygons(parts)),
         }
     )
 

@@ -143,3 +143,15 @@ def warn_of_no_hits(
                 map=systems.write_extent(own[0].extent),
             )
             problems.warn(own[0].origin.place, message, "nothing-hit")
+
+
+def warn_of_corrections(located: Located, objects: Positions, variant: str, sheet: Sheet, problems: Problems) -> None:
+    """A row that corrects the baseline's map may or may not be meant for a variant's map too."""
+    if len(objects):
+        message = _(
+            'These objects have an intensity row for the baseline, but none for the variant "{variant}": {objects}. '
+            "There the row holds only if neither map hits the object. Add rows for the variant to decide it yourself.",
+            variant=variant,
+            objects=some(located.ids, np.isin(np.arange(len(located.ids)), objects)),
+        )
+        problems.warn(sheet.origin.place, message, "row-under-variant-map")

@@ -15,9 +15,14 @@ from flow.text.problems import Place
 
 DIMENSIONS = {"road": 1, "cableway": 1, "railway": 1, "line": 1, "area": 2}
 """The kinds that are measured per class: lines in metres, areas in ares."""
-SQUARE_METRES_PER_ARE = 100.0
 ROUNDING = 0.01
 """A stated quantity within this share of the geometry's is taken for the same, rounded."""
+
+
+def in_unit(amounts: NDArray[np.float64], dimensions: NDArray[np.integer[Any]]) -> NDArray[np.float64]:
+    """Metres as they are, and square metres as ares, without the digits that only the rounding of floats gives."""
+    amounts = np.where(amounts > 0, np.maximum(amounts, 1e-6), amounts)
+    return np.where(dimensions == 2, np.round(amounts / 100, 8), np.round(amounts, 6))
 
 
 @dataclass(frozen=True)

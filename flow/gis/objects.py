@@ -6,6 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+import pyarrow.compute as pc
 import shapely
 from numpy.typing import NDArray
 
@@ -13,16 +14,16 @@ from flow.defaults.terms import ObjectType
 from flow.gis import crs as systems
 from flow.gis.crs import Geometries
 from flow.gis.features import Features, distinct, repair, select, some
-from flow.gis.located import DIMENSIONS, ROUNDING, SQUARE_METRES_PER_ARE, Located, Origin, Unresolved
+from flow.gis.located import DIMENSIONS, ROUNDING, Located, Origin, Unresolved, in_unit
 from flow.gis.register import read_register, type_vocabulary
 from flow.gis.vector import VECTOR_SUFFIXES, find_file, read_vector
 from flow.project.maps import ObjectSource, is_register
 from flow.tables import cells
-from flow.tables.arrays import to_arrow
+from flow.tables.arrays import text_scalar, to_arrow
 from flow.tables.headers import column_keys, meaning
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary, fold
-from flow.text.messages import _, listing, sentences
+from flow.text.messages import _, listing
 from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
 
 _BOOKKEEPING = re.compile(
@@ -61,15 +62,8 @@ def read_objects(
     if (repaired := repaired & ~missing).any():
         problems.warn(place, _("Invalid geometry was repaired: {objects}.", objects=some(ids, repaired)), "repaired")
 
-    quantities = _quantities(table, geometries, types, problems)
-    if "quantity" in table.columns or not np.isnan(quantities).all():
-        table = replace(
-            table,
-            columns={**table.columns, "quantity": to_arrow(quantities, np.isnan(quantities))},
-            headers={"quantity": "quantity", **table.headers},
-            held={key: held for key, held in table.held.items() if key != "quantity"},
-            units={key: unit for key, unit in table.units.items() if key != "quantity"},
-        )
+    quantities, is_measured = _quantities(table, geometries, types, problems)
+    table = _with_quantities(table, quantities, is_measured)
     origin = Origin(place, way, extent, int(repaired.sum()))
     return Located(
         table, ids, geometries, quantities, origin, unresolved, None if way.transformer or origin.repaired else wkb
@@ -94,31 +88,16 @@ def _read_features(path: Path, source: ObjectSource, headers: Vocabulary, proble
 
 
 def _table(features: Features, source: ObjectSource, headers: Vocabulary, problems: Problems) -> Table:
-    """The attributes that are columns of an objects table. A layer usually has others too."""
-    chosen: dict[str, str] = {}
-    for key, name in source.columns.items():
-        if (known := headers.find(key)) is None:
-            unknown = _('"{name}", under "columns", is not a column of the objects.', name=key)
-            raise InputError(sentences(unknown, headers.mend(key)), features.place)
-        chosen[known] = features.column(name)
-    names = {name: _uncut(name, headers) for name in features.attributes if name not in chosen.values()}
-    names = {name: full for name, full in names.items() if meaning(full, headers)[0] not in chosen}
-    ignored = []
-    for position, (key, _unit) in column_keys(list(names.values()), features.place, headers, problems).items():
-        name = list(names)[position]
-        if key in headers.ids:
-            chosen[key] = name
-        elif not _BOOKKEEPING.fullmatch(name):
-            ignored.append(name)
-    if ignored:
-        message = _(
-            'These attributes are not used: {names}. If one holds an input, name it under "columns".',
-            names=listing(ignored, most=30),
-        )
-        problems.warn(features.place, message, "unused-attributes")
+    """The attributes as an objects table, without those that a GIS keeps for itself."""
+    chosen = {headers.find(key) or key: features.column(name) for key, name in source.columns.items()}
+    others = [name for name in features.attributes if name not in chosen.values() and not _BOOKKEEPING.fullmatch(name)]
+    others = [name for name in others if (meaning(_uncut(name, headers), headers)[0] or name) not in chosen]
+    keys = column_keys([_uncut(name, headers) for name in others], features.place, headers, problems)
+    chosen |= {key: others[position] for position, (key, _unit) in keys.items()}
     units = {key: unit for key, name in chosen.items() if (unit := meaning(name, headers)[1])}
     columns = {key: features.attributes[name] for key, name in chosen.items()}
-    return Table(features.place, columns, features.rows, chosen, units=units)
+    typed = {key: name if key in headers.ids else key for key, name in chosen.items()}
+    return Table(features.place, columns, features.rows, typed, units=units)
 
 
 def _uncut(name: str, headers: Vocabulary) -> str:
@@ -136,12 +115,13 @@ def _uncut(name: str, headers: Vocabulary) -> str:
 
 def _quantities(
     table: Table, geometries: Geometries, types: Mapping[str, ObjectType], problems: Problems
-) -> NDArray[np.float64]:
+) -> tuple[NDArray[np.float64], NDArray[np.bool_]]:
+    """Each object's quantity, and whether it is the geometry's."""
     stated = cells.numbers(table, "quantity", problems)
     # A bad cell has been reported; left empty, it would be reported once more.
     quantities = np.where(stated.bad, 1.0, stated.values)
     if "type" not in table.columns:
-        return quantities
+        return quantities, np.zeros(len(table), bool)
     words, codes = distinct(table.columns["type"])
     vocabulary = type_vocabulary(types)
     found = [types.get(vocabulary.find(word) or "") for word in words]
@@ -149,7 +129,8 @@ def _quantities(
     lines, areas = dimensions == 1, dimensions == 2
     measured = np.full(len(table), np.nan)
     measured[lines] = shapely.length(geometries[lines])
-    measured[areas] = shapely.area(geometries[areas]) / SQUARE_METRES_PER_ARE
+    measured[areas] = shapely.area(geometries[areas])
+    measured = in_unit(measured, dimensions)
     differs = np.flatnonzero((np.abs(stated.values - measured) > ROUNDING * measured) & (measured > 0))
     if len(differs):
         ids = cells.as_typed(table, "id").take(to_arrow(differs[:10])).to_pylist()
@@ -163,4 +144,21 @@ def _quantities(
             objects=listing(cases, total=len(differs)),
         )
         problems.warn(table.place.at(column=table.headers["quantity"]), message, "quantity-differs")
-    return np.where(np.isnan(quantities), measured, quantities)
+    is_measured = np.isnan(quantities) & ~np.isnan(measured)
+    return np.where(is_measured, measured, quantities), is_measured
+
+
+def _with_quantities(table: Table, quantities: NDArray[np.float64], is_measured: NDArray[np.bool_]) -> Table:
+    columns = {"quantity": to_arrow(quantities, np.isnan(quantities))}
+    if is_measured.any():
+        # A derivation cites the row's source, and would otherwise point to an empty cell.
+        own, remark = cells.as_typed(table, "source"), text_scalar("quantity = geometry")
+        both = pc.coalesce(pc.binary_join_element_wise(own, remark, text_scalar("; ")), remark)
+        columns["source"] = pc.if_else(to_arrow(is_measured), both, own)
+    return replace(
+        table,
+        columns=table.columns | columns,
+        headers={key: key for key in columns} | table.headers,
+        held={key: held for key, held in table.held.items() if key not in columns},
+        units={key: unit for key, unit in table.units.items() if key not in columns},
+    )

@@ -64,16 +64,17 @@ def read_register(
     aside = (lacks != "") & placed
 
     names = {"id": "EGID", "name": "GBEZ", "type": "GKLAS", "quantity": "quantity"}
-    columns = {key: column for key, column in table.columns.items() if key in headers.ids}
+    columns = {key: column for key, column in table.columns.items() if key in headers.ids or key in source.columns}
     if "GBEZ" in table.columns:
         columns.setdefault("name", table.columns["GBEZ"])
     columns.setdefault("id", ids)
     columns["type"] = text_array(known.ids).take(to_arrow(np.maximum(type_of, 0)))
     columns["quantity"] = to_arrow(quantities)
+    further = {key: key for key in source.columns if key in columns and key not in headers.ids}
     objects = replace(
         table,
         columns=columns,
-        headers={key: table.headers.get(key) or names[key] for key in columns},
+        headers={key: table.headers.get(key) or names[key] for key in columns} | further,
         held={key: held for key, held in table.held.items() if key in columns and key not in ("type", "quantity")},
     )
     kept = np.flatnonzero(lacks == "")

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from flow.gis import crs as systems
 from flow.gis.attachments import attach, view_around
-from flow.gis.checks import Scenario, check_cover, check_places, check_scenarios, warn_of_no_hits
+from flow.gis.checks import Scenario, check_cover, check_places, check_scenarios, warn_of_corrections, warn_of_no_hits
 from flow.gis.features import some
-from flow.gis.located import DIMENSIONS, ROUNDING, SQUARE_METRES_PER_ARE, Located
+from flow.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
 from flow.gis.notes import write_notes
 from flow.gis.overlay import Hits, Positions, Targets, overlay
 from flow.gis.register import report_unresolved
@@ -83,8 +83,12 @@ def _overlay(
         if variant == 0:
             hit_by_baseline[hazard, period] = hits.objects[hits.objects < count]
         else:
-            spared = np.setdiff1d(hit_by_baseline.get((hazard, period), np.empty(0, np.intp)), hits.objects)
-            parts.append(_spared(scenario, spared, own))
+            typed = stated[0, in_scenario & (stated[3] == 0)]
+            # Where the baseline has no map, it is its rows that the variant's map replaces.
+            before = hit_by_baseline.get((hazard, period), typed)
+            parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
+            if (hazard, period) in hit_by_baseline:
+                warn_of_corrections(located, np.setdiff1d(typed, overruled), variants[variant], own[0], problems)
     if not failed:
         report_unresolved(located.unresolved, is_hit[count:], located.origin.place, problems)
         warn_of_no_hits(sheets, hit_by_baseline, hazards, located, problems)
@@ -95,7 +99,9 @@ def _overlay(
     columns = (np.concatenate([getattr(part, key) for part in parts], axis=-1) for key in _COLUMNS)
     rows = dict(zip(_COLUMNS, columns, strict=True))
     notes = pa.concat_arrays([part.note for part in parts])
-    return Overlay(**rows, note=notes, attachments={} if problems.errors else attach(located, view, named))
+    return Overlay(
+        **rows, note=notes, attachments={} if problems.errors else attach(located, targets.bounds, view, named)
+    )
 
 
 def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Problems) -> Targets:
@@ -173,7 +179,7 @@ def _rows(
     notes = write_notes(hits, targets.dimensions[hits.objects], sheets).slice(0, own)
     objects, amounts = hits.objects[:own], hits.amounts[:, :own]
     is_measured = targets.measured[objects]
-    measured = np.where(is_measured, amounts / np.where(targets.dimensions[objects] == 2, SQUARE_METRES_PER_ARE, 1), 0)
+    measured = np.where(is_measured, in_unit(amounts, targets.dimensions[objects]), 0)
     quantities, total = located.quantities[objects], measured.sum(axis=0)
     if (over := is_measured & (total > quantities)).any():
         wrong = np.zeros(len(located.ids), bool)

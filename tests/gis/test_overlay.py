@@ -67,7 +67,7 @@ def test_lines_and_areas_are_measured_once_in_the_higher_class(site):
 def test_a_slanted_line_under_overlapping_polygons_counts_once(site):
     found = over_strips(site, thing("LINESTRING (41.1 3.3, 88.7 97.1)", "road", "road"))
     length = np.hypot(47.6, 93.8)
-    assert found.of() == {"road": approx([0, length * 42.6 / 47.6, length * 5 / 47.6], abs=1e-7)}
+    assert found.of() == {"road": approx([0, length * 42.6 / 47.6, length * 5 / 47.6], abs=1e-6)}
 
 
 def test_a_stated_quantity_does_not_stretch_what_is_measured(site):

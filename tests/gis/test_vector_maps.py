@@ -165,8 +165,8 @@ def test_attributes_of_objects(site):
         {"path": site.vector("o.shp", [("LINESTRING Z (0 0 0, 3 4 90)", road)]), "columns": {"id": "Nr"}}
     )
     columns = {key: column.to_pylist() for key, column in found.located.table.columns.items()}
-    assert columns == {"id": [12], "type": ["road"], "vehicle_occupancy": [2.5], "quantity": [5]}
-    assert 'These attributes are not used: "Belag".' in found.warnings
+    assert columns.pop("source") == ["quantity = geometry"]
+    assert columns == {"id": [12], "type": ["road"], "vehicle_occupancy": [2.5], "quantity": [5], "Belag": ["Kies"]}
 
 
 @pytest.mark.parametrize("crs", ["EPSG:4326", "EPSG:3857", "EPSG:21781"])
