@@ -165,13 +165,16 @@ def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Probl
     return [column for column in columns if len(column)]
 
 
-def _spread(processes: Sequence[str], header: list[str]) -> list[str]:
-    """A process stands above the first of its columns, and holds until another kind of column comes."""
-    spread, current = [], ""
-    for typed, above in zip(header, processes, strict=True):
+def _spread(processes: Sequence[str], header: Sequence[str]) -> list[str]:
+    """The process of each column. It stands above the first of its classes, in a cell that is usually merged."""
+    spread, current, start = [], "", 0
+    for position, (typed, above) in enumerate(zip(header, processes, strict=True)):
         is_class = meaning(typed, _headers("vulnerability"))[0] in CLASSES
-        current = (above.strip() or current) if is_class else ""
-        spread.append(current or (above.strip() if meaning(above, vocabulary("process"))[0] else ""))
+        if above.strip():
+            current, start = above.strip() if is_class or meaning(above, vocabulary("process"))[0] else "", position
+        elif not is_class and position - start >= len(CLASSES):
+            current = ""
+        spread.append(current)
     return spread
 
 
@@ -197,7 +200,7 @@ def _scope(content: str, typed: str, above: str, place: Place, problems: Problem
             problems.error(place.at((place.row or 2) - 1, place.column), message)
         else:
             problems.error(place, _("No process stands above this intensity class. Write one in the row above."))
-    elif above and not key:
+    elif above and typed and not key:
         problems.error(place, _('"{text}" is not an intensity class. Write low, medium or high.', text=typed))
     return None
 
