@@ -1,0 +1,95 @@
+"""The Jinja environment of every page: it escapes all text, and speaks one language."""
+
+import re
+import secrets
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any
+
+from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2.bccache import Bucket
+from jinja2.runtime import Context
+from markupsafe import Markup, escape
+
+from flow.defaults.terms import terms
+from flow.resources import SHIPPED
+from flow.text.messages import Message, in_language
+from flow.text.numbers import as_entered, beside, significant
+
+SOURCES = SHIPPED / "site"
+_GAP = secrets.token_hex(8)
+"""Stands for a piece of markup while the words around it are escaped. No user's text can hold it."""
+
+
+def render(template: str, language: str, /, **values: Any) -> Markup:
+    """Fills a template of `site/templates`. A `Message` or a text by language can be printed as it is."""
+    return Markup(environment(language).get_template(template).render(values))
+
+
+def say(message: Message, language: str) -> Markup:
+    """A message as HTML. Those of its values that are `Markup`, such as links, stay markup."""
+    kept = {name: value for name, value in message.values.items() if isinstance(value, Markup)}
+    gaps = {name: f"{_GAP}{name}{_GAP}" for name in kept}
+    text = escape(replace(message, values={**message.values, **gaps}).render(language))
+    return Markup(re.sub(rf"{_GAP}(\w+?){_GAP}", lambda gap: kept[gap[1]], text)) if kept else text
+
+
+def term(group: str, key: str, language: str) -> str:
+    """The label of one of the field's fixed words, or else the word itself."""
+    return in_language(terms(group)[key].label, language) if key in terms(group) else key
+
+
+class _Compiled(BytecodeCache):
+    """Lets the languages share the work of compiling a template."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, Any] = {}
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        bucket.code = self._code.get(bucket.key)
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.code
+
+
+_COMPILED = _Compiled()
+
+
+@cache
+def environment(language: str) -> Environment:
+    # Taking the context keeps Jinja from calling it while compiling, which would tie the code to one language.
+    @pass_context
+    def printed(_context: Context, value: Any) -> Any:
+        if isinstance(value, str):
+            return value
+        if isinstance(value, Message):
+            return say(value, language)
+        return in_language(value, language) if isinstance(value, Mapping) else "" if value is None else value
+
+    def gettext(template: str, /, **values: Any) -> Markup:
+        return say(Message(template, values), language)
+
+    def ngettext(singular: str, plural: str, count: int, /, **values: Any) -> Markup:
+        return say(Message(singular, {**values, "count": int(count)}, plural), language)
+
+    jinja = Environment(
+        loader=FileSystemLoader(SOURCES / "templates"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+        finalize=printed,
+        auto_reload=False,
+        bytecode_cache=_COMPILED,
+    )
+    jinja.globals |= {
+        "_": gettext,
+        "ngettext": ngettext,
+        "language": language,
+        "term": partial(term, language=language),
+        "significant": lambda value, digits=4: significant(value, language, digits),
+        "as_entered": partial(as_entered, language=language),
+        "beside": partial(beside, language=language),
+    }
+    return jinja
