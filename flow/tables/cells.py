@@ -4,7 +4,7 @@ Python sees only the distinct values of a column, and of those only the ones tha
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,6 +23,7 @@ from flow.text.problems import MOST_OF_A_KIND, Problems
 EMPTY = -1
 BAD = -2
 
+_AS_TEXT = (Held.MERGED_DOWN,)
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?$"
 _POINT_OR_GROUP = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _COMMA_IS_DECIMAL = r"^[^\pL,]*[0-9],([0-9]{1,2}|[0-9]{4,})\s*%?\s*$|^\s*-?0,[0-9]+|^\s*[0-9]{1,3}(\.[0-9]{3}){2,}\s*$"
@@ -39,9 +40,9 @@ class Numbers:
     bad: NDArray[np.bool_]
 
 
-def texts(table: Table, column: str, problems: Problems) -> pa.Array:
+def texts(table: Table, column: str, problems: Problems, allowed: Sequence[Held] = _AS_TEXT) -> pa.Array:
     """Trimmed strings, null where empty. The number 7 is "7". A cell that is reported keeps its text."""
-    _refuse_held(table, column, problems, Held.MERGED_DOWN)
+    _refuse_held(table, column, problems, allowed)
     return as_typed(table, column)
 
 
@@ -52,7 +53,7 @@ def as_typed(table: Table, column: str) -> pa.Array:
 
 def coded_texts(table: Table, column: str, problems: Problems) -> tuple[NDArray[np.int32], pa.Array]:
     """As `texts`, for a column that repeats its values: each row's position in the distinct texts, or `EMPTY`."""
-    _refuse_held(table, column, problems, Held.MERGED_DOWN)
+    _refuse_held(table, column, problems, _AS_TEXT)
     return distinct(table.columns.get(column, pa.nulls(len(table))))
 
 
@@ -60,7 +61,7 @@ def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, prob
     """Each cell's position in `vocabulary.ids`, or `EMPTY`, or `BAD`."""
     if column not in table.columns:
         return np.full(len(table), EMPTY, np.int16)
-    refused = _refuse_held(table, column, problems, Held.MERGED_DOWN)
+    refused = _refuse_held(table, column, problems, _AS_TEXT)
     codes, words = distinct(table.columns[column])
     positions: dict[str | None, int] = {key: position for position, key in enumerate(vocabulary.ids)}
     typed = words.to_pylist()
@@ -90,7 +91,7 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
     else:
         values, in_percent, bad = _parse(table, column, bad, problems)
     unit = table.units.get(column, "")
-    if _MULTIPLE.search(unit):
+    if is_multiple(unit):
         message = _('The header gives the unit "{unit}". Write the numbers out in full, and remove it.', unit=unit)
         problems.error(table.place.at(column=table.headers.get(column, column)), message)
         bad = bad | ~np.isnan(values)
@@ -103,6 +104,11 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
         values = values.copy()
         values[shares] = np.array([hundredth(value) for value in each])[codes]
     return Numbers(values, bad)
+
+
+def is_multiple(unit: str) -> bool:
+    """Whether a header's unit is one like `kCHF`, which `numbers` refuses."""
+    return _MULTIPLE.search(unit) is not None
 
 
 def _parse(
@@ -154,14 +160,14 @@ def _point_is_decimal(table: Table, words: pa.Array) -> bool:
     return occurs(_BELOW_ONE, columns) or (not table.held and occurs(_POINT_IS_DECIMAL, [words]))
 
 
-def _refuse_held(table: Table, column: str, problems: Problems, allowed: Held = Held.TEXT) -> NDArray[np.bool_]:
+def _refuse_held(table: Table, column: str, problems: Problems, allowed: Sequence[Held] = ()) -> NDArray[np.bool_]:
     """Report the cells that hold neither text nor a finite number."""
     held = table.held.get(column)
     if held is None and column in table.columns:
         held = what_is_held(table.columns[column])
     if held is None:
         return np.zeros(len(table), np.bool_)
-    refused: NDArray[np.bool_] = (held > Held.NUMBER) & (held != allowed) & is_valid(table.columns[column])
+    refused: NDArray[np.bool_] = (held > Held.NUMBER) & ~np.isin(held, allowed) & is_valid(table.columns[column])
 
     def cause(index: int) -> Message:
         text = as_text(table.columns[column].slice(index, 1))[0].as_py()

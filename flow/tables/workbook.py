@@ -1,6 +1,7 @@
 """The sheets of an xlsx workbook."""
 
 import io
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -45,6 +46,11 @@ class Workbook:
     def cells(self, sheet: str) -> list[list[Any]]:
         """The rows from A1 on, all of one length. A cell is None, text, a number, a boolean, a date or `Marked`."""
         return self._sheet(sheet)[0]
+
+    def is_used(self, sheet: str) -> bool:
+        """Whether a sheet holds any value. It is not read for this, so no limit holds for it."""
+        with self._damage():
+            return re.search(rb"<(\w+:)?(v|is|f)>", self._archive.read(self._package.sheets[sheet])) is not None
 
     def choose(self, sheet: str | None, known: Vocabulary, find: HeaderFinder = find_header) -> str:
         """The sheet of that name; or, without a name, the one that has the most known headers."""

@@ -1,0 +1,49 @@
+"""Cells of a project workbook that hold more than one value: lists, and options as in TOML."""
+
+import re
+import tomllib
+from collections.abc import Collection, Sequence
+from typing import Any
+
+from flow.tables.numerals import Numeral, parse_number, shortened
+from flow.text.messages import Message, _
+
+
+def parse_periods(text: str) -> list[float] | Message:
+    """`30; 100; 300`, or the same with commas, slashes or spaces. `2,33` and `1 000` are one period each."""
+    parts: list[str] = []
+    for part in re.split(r"[;/|\n]|,\s", text.strip("[] ")):
+        parts += part.split(",") if part.count(",") > 1 else re.split(r"\s+(?!0)", part.strip())
+    numerals = [parse_number(part) for part in parts if part.strip()]
+    periods = [numeral.value for numeral in numerals if isinstance(numeral, Numeral) and not numeral.percent]
+    if len(periods) < len(numerals) or re.search(r"\.000\b", text):
+        return _('"{text}" is not a list of return periods. Write it like 30; 100; 300.', text=shortened(text))
+    return periods
+
+
+def parse_ids(text: str, known: Collection[str]) -> list[str]:
+    """An id may itself hold a separator, so the split that gives known ids is the right one."""
+    if text in known:
+        return [text]
+    for separator in ("\n", ";", ",", r"\+", r"[\n;,]"):
+        parts = [part.strip() for part in re.split(separator, text) if part.strip()]
+        if all(part in known for part in parts):
+            break
+    return parts
+
+
+def write_ids(ids: Sequence[str]) -> str:
+    return ("\n" if any(";" in text for text in ids) else "; ").join(ids)
+
+
+def parse_options(text: str) -> dict[str, Any] | Message:
+    """Keys as in TOML, on one line with commas between them or each on its own."""
+    for form in ("options = {%s}", "options = %s", "[options]\n%s"):
+        try:
+            parsed = tomllib.loads(form % text)
+        except (tomllib.TOMLDecodeError, RecursionError):
+            continue
+        if list(parsed) == ["options"] and isinstance(parsed["options"], dict):
+            return parsed["options"]
+    example = 'columns = { intensity = "IK" }, nodata = "none"'
+    return _("These options cannot be read. Write them as in TOML: {example}", example=example)
