@@ -2,6 +2,7 @@
 
 import os
 import shutil
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -62,3 +63,38 @@ def browser():
         chromium = playwright.chromium.launch(executable_path=executable, args=BROWSER_FLAGS)
         yield chromium
         chromium.close()
+
+
+@pytest.fixture(scope="session")
+def reference():
+    return ROOT / "tests" / "reference"
+
+
+@pytest.fixture
+def house():
+    """The content of the reference project one-house, to change."""
+    return tomllib.loads((ROOT / "tests" / "reference" / "one-house" / "project.toml").read_text(encoding="utf-8"))
+
+
+@pytest.fixture(scope="session")
+def compute():
+    """Runs the content of a project file in memory."""
+    from flow.project.document import Document
+    from flow.project.load import read_project
+    from flow.runs.compute import accept
+    from flow.runs.run import run_project
+
+    def compute(content, folder=ROOT, edition=None):
+        return run_project(accept(read_project(Document(content, folder, "project.toml"), edition)))
+
+    return compute
+
+
+@pytest.fixture(scope="session")
+def command():
+    """Calls the command line in this process."""
+    from typer.testing import CliRunner
+
+    from flow.cli import app
+
+    return lambda *words: CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)

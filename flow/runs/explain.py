@@ -180,7 +180,7 @@ def _find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addr
     choices = _completions(space, labels, lacking)
     addresses = [tracer.address(node, choice) for choice in choices]
     values = [tracer.value(address) for address in addresses]
-    if not addresses or (len(addresses) > 1 and ("object" in lacking or len({plain(value) for value in values}) > 1)):
+    if not addresses or len({plain(value) for value in values}) > 1:
         options = [f"--{axis.replace('_', '-')}" for axis in lacking]
         raise InputError(
             _(

@@ -1,0 +1,44 @@
+PYTHON ?= python3
+BIN := .venv/bin
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+
+.PHONY: demo test lint docs bench lock clean
+
+demo: .venv/.run
+	rm -rf build/demo
+	$(BIN)/hazardflow demo --out build/demo --pdf
+
+test: .venv/.dev
+	$(BIN)/python -m pytest -n auto --dist loadscope
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	for edition in equations/*/; do $(BIN)/hazardflow check $$edition || exit 1; done
+
+docs: .venv/.run
+	$(BIN)/mkdocs build --strict
+
+bench: .venv/.dev
+	$(BIN)/python -m benchmarks
+
+lock: .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv pip compile pyproject.toml --quiet --all-extras --universal --python-version 3.11 --no-header --no-annotate \
+		--output-file requirements.lock
+
+clean:
+	rm -rf .venv build
+
+.venv/pyvenv.cfg:
+	@$(PYTHON) -c 'import sys; sys.exit("hazardflow needs Python 3.11 or newer. Name one: make PYTHON=python3.11" if sys.version_info < (3, 11) else 0)'
+	$(PYTHON) -m venv .venv
+
+.venv/.run: .venv/pyvenv.cfg pyproject.toml requirements.lock
+	$(INSTALL) --editable '.[all]'
+	touch $@
+
+.venv/.dev: .venv/pyvenv.cfg pyproject.toml requirements.lock
+	$(INSTALL) --editable '.[dev]'
+	touch $@ .venv/.run
