@@ -1,6 +1,5 @@
 """The stored run, its derivations, and the folder that it is written to."""
 
-import os
 import shutil
 import signal
 from pathlib import Path
@@ -160,8 +159,13 @@ def test_an_interrupted_run_leaves_the_last_output_and_no_draft(tmp_path):
         with pytest.raises(KeyboardInterrupt):
             write(tmp_path / folder, then=lambda: signal.raise_signal(signal.SIGINT), **NEW)
     assert content(tmp_path / "out") == OLD
-    assert sorted(os.listdir(tmp_path / "out")) == [".hazardflow.json", "run.duckdb", "site", "summary.pdf"]
-    assert os.listdir(tmp_path) == ["out"]
+    assert sorted(path.name for path in (tmp_path / "out").iterdir()) == [
+        ".hazardflow.json",
+        "run.duckdb",
+        "site",
+        "summary.pdf",
+    ]
+    assert list(tmp_path.iterdir()) == [tmp_path / "out"]
 
 
 @pytest.mark.parametrize(("fault", "left"), [(PermissionError, OLD), (KeyboardInterrupt, NEW)])
