@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flow.api import run
 from flow.project.load import check_language
+from flow.project.maps import has_gis
 from flow.resources import SHIPPED
 from flow.runs.run import Run
 from flow.tables.files import new_file
@@ -33,7 +34,9 @@ def demo(out: str | Path, *, language: str | None = None, site: bool = True, pdf
         if not path.exists():
             with new_file(path) as draft:
                 draft.write_bytes(content)
-    return run(out, out, language=language, site=site, pdf=pdf)
+    # Both give the same numbers; the one with maps also shows them.
+    project = Path(out) / ("project-maps.toml" if has_gis() else "project.toml")
+    return run(project, out, language=language, site=site, pdf=pdf)
 
 
 def init(path: str | Path, *, language: str = "en") -> Path:
