@@ -25,6 +25,7 @@ from flow.project.parameters import (
     place_column,
     rank,
 )
+from flow.project.stated_units import check_stated_units
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.tables.table import Table, table_from_rows
 from flow.text.messages import _
@@ -47,6 +48,8 @@ def gather_parameters(
         (PROJECT_LAYER, [*filter(None, [own]), *_keys_of_entries(reading)]),
         *enumerate(defaults, FIRST_DEFAULTS_LAYER),
     ]
+    for table in (table for _layer, listed in layers for table in listed):
+        check_stated_units(table, reading.inputs, reading.problems)
     tables = [check_parameter_rows(table, layer, objects.ids, reading) for layer, listed in layers for table in listed]
     tables += [_declared_rows(list(_declared(linear_correction, reading))), as_layer(shipped_values(), SHIPPED_LAYER)]
     if placeholder:

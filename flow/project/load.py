@@ -12,7 +12,7 @@ from flow.defaults.terms import ObjectType, vocabulary
 from flow.engine.model import Model
 from flow.project import maps
 from flow.project.cells import Reading
-from flow.project.document import Document
+from flow.project.document import Document, ids_of, variant_ids
 from flow.project.edition import load_edition, review_edition
 from flow.project.entries import Entries
 from flow.project.idle import idle_parts
@@ -22,6 +22,10 @@ from flow.project.layers import gather_parameters
 from flow.project.objects import Objects, check_objects
 from flow.project.project import Project
 from flow.project.provenance import Provenance
+from flow.project.schema import DefaultRows
+from flow.project.stated_units import check_stated_units
+from flow.project.wide import intensity_layout
+from flow.tables.grid import PLAIN, Layout
 from flow.tables.read import read_table
 from flow.tables.table import Table, table_from_rows
 from flow.tables.vocabulary import Vocabulary
@@ -52,8 +56,22 @@ def read_project(
     others: Sequence[Model] = (),
 ) -> Draft:
     """`edition` and `language` replace the project's own. The inputs of `others` are not taken for misspelt ones."""
-    problems = Problems()
     check_language(language)
+    draft = _read(document, edition, language, others)
+    found = document.with_own(draft.problems)
+    problems = Problems(_distinct(found.errors), _distinct(found.warnings))
+    project = draft.project
+    if project is not None and not problems.errors:
+        project = replace(project, warnings=tuple(problems.warnings))
+    # A cell that was refused would otherwise be reported as a missing value too.
+    spoiled = frozenset(project.edition.inputs) if project and document.problems.errors else draft.spoiled
+    return Draft(project, problems, draft.language, spoiled)
+
+
+def _read(
+    document: Document, edition: str | Path | Model | None, language: str | None, others: Sequence[Model]
+) -> Draft:
+    problems = Problems()
     try:
         entries = Entries(document, problems)
     except InputError as error:
@@ -70,12 +88,10 @@ def read_project(
     reading = Reading(outline, Inputs(model, others), problems, entries.refused)
     _check_abilities(entries, reading)
     project = _read_tables(entries, reading)
-    problems.errors[:] = _distinct(problems.errors)
     if project is not None and not problems.errors:
         unused = [problem for problem in review_edition(model) if problem.code == "unused_node"]
         notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
-        problems.warnings[:] = _distinct([*notice, *unused, *problems.warnings, *idle_parts(project, reading.inputs)])
-        project = replace(project, warnings=tuple(problems.warnings))
+        problems.warnings[:] = [*notice, *unused, *problems.warnings, *idle_parts(project, reading.inputs)]
     return Draft(project, problems, outline.language, frozenset(reading.spoiled))
 
 
@@ -109,7 +125,10 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     document, problems = entries.document, reading.problems
     map_entries = entries.maps()
     located, objects_table = _objects_table(entries, reading)
-    intensities_table = _table(document, "intensities", reading.inputs.headers, problems)
+    layout = intensity_layout(ids_of(document.content, "hazards"), variant_ids(document.content))
+    intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
+    for table in filter(None, (objects_table, intensities_table)):
+        check_stated_units(table, reading.inputs, problems)
     if not (map_entries or "intensities" in document.tables or document.content.get("intensities") is not None):
         problems.error(
             document.place("intensities"), _("The project has no intensities. Name their table, or give maps.")
@@ -117,13 +136,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     before = len(problems.errors)
     own = _table(document, "parameters", vocabulary("column"), problems)
     listed = list(entries.defaults())
-    defaults = [
-        read_defaults(_path(document, entry), entry, problems)
-        if isinstance(entry, str)
-        else [table_from_rows(entry.rows, Place(document.file, section=entry.name), vocabulary("column"), problems)]
-        for entry in listed
-        if entry != PLACEHOLDER
-    ]
+    defaults = [_defaults(document, entry, problems) for entry in listed if entry != PLACEHOLDER]
     if len(problems.errors) > before:
         reading.spoiled.update(reading.inputs.edition.inputs)
     checked = None if objects_table is None else check_objects(objects_table, reading)
@@ -147,17 +160,22 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     return Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
 
 
-def _path(document: Document, text: str) -> Path:
-    """A project that was written on Windows names its files with backslashes."""
-    return document.folder / text.strip().replace("\\", "/").replace("\0", "")
+def _defaults(document: Document, entry: str | DefaultRows, problems: Problems) -> list[Table]:
+    if not isinstance(entry, str):
+        return [table_from_rows(entry.rows, Place(document.file, section=entry.name), vocabulary("column"), problems)]
+    if entry in document.default_sheets:
+        return [document.default_sheets[entry]]
+    return read_defaults(document.path(entry), entry, problems)
 
 
-def _table(document: Document, key: str, headers: Vocabulary, problems: Problems) -> Table | None:
+def _table(
+    document: Document, key: str, headers: Vocabulary, problems: Problems, layout: Layout = PLAIN
+) -> Table | None:
     given = document.content.get(key)
     if key in document.tables or given is None:
         return document.tables.get(key)
     if isinstance(given, str):
-        return read_table(_path(document, given), given, headers, problems)
+        return read_table(document.path(given), given, headers, problems, layout=layout)
     if isinstance(given, list | tuple):
         return table_from_rows(given, Place(document.file, section=key), headers, problems)
     problems.error(document.place(key), _("This has to be the path of a file, or a list of rows."))
@@ -166,7 +184,7 @@ def _table(document: Document, key: str, headers: Vocabulary, problems: Problems
 
 def _objects_table(entries: Entries, reading: Reading) -> tuple["Located | None", Table | None]:
     document, given = entries.document, entries.document.content.get("objects")
-    if isinstance(given, Mapping) or (isinstance(given, str) and maps.is_located(_path(document, given))):
+    if isinstance(given, Mapping) or (isinstance(given, str) and maps.is_located(document.path(given))):
         source = entries.object_source() if isinstance(given, Mapping) else maps.ObjectSource(path=given)
         types = {own.id: ObjectType(own.id, own.kind, own.unit, own.label) for own in reading.outline.types}
         located = source and maps.read_located_objects(
