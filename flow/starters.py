@@ -5,6 +5,7 @@ import tomllib
 from pathlib import Path
 
 from flow.api import run
+from flow.project.document import Document
 from flow.project.load import check_language
 from flow.project.maps import has_gis
 from flow.resources import SHIPPED
@@ -46,6 +47,10 @@ def init(path: str | Path, *, language: str = "en") -> Path:
     if path.suffix.lower() not in (".toml", ".json", ".xlsx"):
         path /= "project.toml"
     text = STARTER.read_text(encoding="utf-8").replace('language = "en"', f'language = "{language}"')
+    if path.suffix.lower() == ".xlsx":
+        from flow.export.convert import write_project
+
+        return write_project(Document(tomllib.loads(text), STARTER.parent, STARTER.name), path).project
     if path.suffix.lower() == ".json":
         text = json.dumps(tomllib.loads(text), indent=2, ensure_ascii=False) + "\n"
     with new_file(path) as draft:

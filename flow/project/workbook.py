@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from flow.defaults.terms import vocabulary
 from flow.project.document import Document, ids_of, inputs_of, variant_ids
 from flow.project.inputs import Inputs
 from flow.project.schema import FORMAT
@@ -16,13 +17,13 @@ from flow.project.workbook_terms import LISTS, words
 from flow.tables.cells import as_typed, numbers, texts
 from flow.tables.read import open_workbook, read_sheet
 from flow.tables.stack import stacked
-from flow.tables.table import Table
+from flow.tables.table import Table, whole_if_it_is
 from flow.tables.vocabulary import Vocabulary, fold
 from flow.tables.workbook import Workbook
 from flow.text.messages import Message, _, closest, listing
-from flow.text.numbers import plain
 from flow.text.problems import InputError, Place, Problems
 
+_TERMS = {"process": "process", "kind": "kind", "type": "measure_type"}
 _REQUIRED: dict[str, dict[str, Any]] = {
     "hazards": {"id": "", "process": "", "return_periods": []},
     "measures": {"id": ""},
@@ -134,9 +135,11 @@ def _cells(table: Table, column: str, measures: Sequence[str], inputs: Inputs, p
         return list(as_typed(table, column).to_pylist())
     if name := inputs.find(column):
         values = numbers(table, column, problems, inputs.in_percent(name)).values.tolist()
-        return [None if value != value else int(value) if plain(value).isdigit() else value for value in values]
+        return [None if value != value else whole_if_it_is(value) for value in values]
     parse = {"return_periods": parse_periods, "options": parse_options}.get(column)
     cells = texts(table, column, problems).to_pylist()
+    if group := _TERMS.get(column):
+        return [text and (vocabulary(group).find(text) or text) for text in cells]
     if column == "measures":
         return [text and parse_ids(text, measures) for text in cells]
     return [parse(text) if parse and text else text for text in cells]

@@ -6,6 +6,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from flow.tables.numerals import Numeral, parse_number, shortened
+from flow.tables.table import whole_if_it_is
 from flow.text.messages import Message, _
 
 
@@ -18,7 +19,7 @@ def parse_periods(text: str) -> list[float] | Message:
     periods = [numeral.value for numeral in numerals if isinstance(numeral, Numeral) and not numeral.percent]
     if len(periods) < len(numerals) or re.search(r"\.000\b", text):
         return _('"{text}" is not a list of return periods. Write it like 30; 100; 300.', text=shortened(text))
-    return periods
+    return list(map(whole_if_it_is, periods))
 
 
 def parse_ids(text: str, known: Collection[str]) -> list[str]:

@@ -159,3 +159,8 @@ def mark(value: object) -> Marked:
 def number_text(value: float) -> str:
     """The shortest text that reads back as the number: 7, 2.33, 1e-05."""
     return repr(float(value) + 0.0).removesuffix(".0")
+
+
+def whole_if_it_is(value: float) -> int | float:
+    """300 and not 300.0, for TOML and JSON."""
+    return int(value) if value.is_integer() and abs(value) < EXACT_INTEGERS else value

@@ -1,6 +1,5 @@
 """Writing tables so that a spreadsheet takes no text for a formula, and the reader gives every cell back."""
 
-import csv
 import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -10,6 +9,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.tables.arrays import text_array, text_scalar
+from flow.tables.columns import is_number
 from flow.tables.table import number_text
 from flow.text.messages import _
 from flow.text.problems import InputError, Place
@@ -25,30 +26,31 @@ _BATCH = 50_000
 def write_csv(table: pa.Table, path: Path) -> None:
     """UTF-8 with the mark that Excel needs. A text that starts like a formula gets an apostrophe before it."""
     with path.open("w", encoding="utf-8-sig", newline="") as file:
-        writer = csv.writer(file)
-        writer.writerow(guarded(name) for name in table.column_names)
+        file.write(",".join(_csv_cells(text_array(table.column_names)).to_pylist()) + "\r\n")
         for batch in table.to_batches(_BATCH):
-            writer.writerows(zip(*map(_csv_cells, batch.columns), strict=True))
+            lines = pc.binary_join_element_wise(*map(_csv_cells, batch.columns), text_scalar(","))
+            file.writelines(f"{line}\r\n" for line in lines.to_pylist())
 
 
-def guarded(text: str) -> str:
-    return f"'{text}" if text.lstrip("'").startswith(("-", "=", "+", "@")) else text
-
-
-def _csv_cells(column: pa.Array) -> list[Any]:
-    if pa.types.is_floating(column.type):
-        return [None if value is None else number_text(value) for value in column.to_pylist()]
-    return list(pc.replace_substring_regex(column.cast(pa.string()), _FORMULA_START, r"'\1").to_pylist())
+def _csv_cells(column: pa.Array) -> pa.Array:
+    cells = column.cast(pa.string())
+    if is_number(column):
+        # A further zero keeps 1.125 from being taken for 1125.
+        cells = pc.replace_substring_regex(cells, r"^(-?[1-9][0-9]{0,2}\.[0-9]{3})$", r"\10")
+    else:
+        cells = pc.replace_substring(pc.replace_substring_regex(cells, _FORMULA_START, r"'\1"), '"', '""')
+        cells = pc.replace_substring_regex(cells, r'(?s)^(.*[",;\t\r\n].*)$', r'"\1"')
+    return cells.fill_null(text_scalar(""))
 
 
 @contextmanager
-def new_workbook(path: Path) -> Iterator[Any]:
-    """An XlsxWriter workbook. Write its cells through `write_cells`."""
+def new_workbook(path: Path, row_by_row: bool = False) -> Iterator[Any]:
+    """An XlsxWriter workbook. Write its cells through `write_cells`; `row_by_row` keeps one row in memory."""
     import xlsxwriter
 
     options = {"strings_to_formulas": False, "strings_to_urls": False, "nan_inf_to_errors": True}
     with path.open("wb") as file:
-        book = xlsxwriter.Workbook(file, options)
+        book = xlsxwriter.Workbook(file, options | {"constant_memory": row_by_row})
         yield book
         try:
             book.close()

@@ -1,0 +1,118 @@
+"""A project's tables with ids for headers and for terms, and numbers as numbers."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flow.defaults import store
+from flow.defaults.terms import CLASSES, vocabulary
+from flow.project import intensities
+from flow.project.document import ids_of
+from flow.project.inputs import Inputs
+from flow.project.stated_units import check_stated_units
+from flow.tables.arrays import text_array, to_arrow
+from flow.tables.cells import as_typed, coded_texts, numbers, texts
+from flow.tables.columns import distinct, is_number, what_is_held, widened
+from flow.tables.table import Table
+from flow.tables.vocabulary import Vocabulary
+from flow.text.problems import Problems
+
+_OWN_COLUMNS = {
+    "objects": ("id", "name", "type", "source"),
+    "intensities": intensities.COLUMNS,
+    "parameters": store.COLUMNS,
+    "hazards": ("id", "name", "process", "return_periods", "source"),
+    "measures": ("id", "name", "type", "source"),
+    "variants": ("id", "name", "measures"),
+    "situations": ("id", "name"),
+    "types": ("id", "name", "kind", "unit"),
+    "maps": ("hazard", "path", "layer", "crs", "variant", "return_period", "options"),
+}
+_NUMBERS = (*store.NUMBERS, *CLASSES)
+
+
+@dataclass
+class Cleaner:
+    content: Mapping[str, Any]
+    """The project's keys, which declare its own types."""
+    inputs: Inputs
+    problems: Problems
+
+    def clean(self, part: str, table: Table) -> pa.Table:
+        """Unknown columns and unknown terms stay as typed. A known column that is empty is left out."""
+        check_stated_units(table, self.inputs, self.problems)
+        columns = {}
+        for key in table.columns:
+            if key in _OWN_COLUMNS[part]:
+                name, column = key, self._own(part, table, key)
+            elif (name := self._input(part, key) or "") and name not in columns:
+                column = self._numbers(table, key, self.inputs.in_percent(name))
+            else:
+                raw = table.columns[key]
+                plain = is_number(raw) and not pa.types.is_integer(raw.type) and what_is_held(raw) is None
+                columns[table.headers.get(key, key)] = widened(raw) if plain else as_typed(table, key)
+                continue
+            if column.null_count < len(column) or name in ("id", "object"):
+                columns[name] = column
+        first = [key for key in _OWN_COLUMNS[part] if key in columns and key != "source"]
+        return pa.table({key: columns[key] for key in (*first, *columns)})
+
+    def terms_of(self, part: str, key: str) -> Vocabulary | None:
+        """The vocabulary of a column that holds terms."""
+        if key not in _OWN_COLUMNS[part]:
+            return None
+        if key == "type":
+            return {"objects": self._object_types, "measures": vocabulary("measure_type")}.get(part, self._types)
+        if key == "name":
+            return self.inputs.vocabulary if part == "parameters" else None
+        return vocabulary(key) if key in ("kind", "process", "intensity", "grade") else None
+
+    @cached_property
+    def _object_types(self) -> Vocabulary:
+        return vocabulary("type") | self._own_types
+
+    @cached_property
+    def _own_types(self) -> Vocabulary:
+        names = {str(entry.get("id")).strip(): str(entry.get("name", "")) for entry in self.content.get("types") or ()}
+        return Vocabulary({key: (names.get(key, key),) for key in ids_of(self.content, "types")})
+
+    @cached_property
+    def _types(self) -> Vocabulary:
+        """A measure's type may be any text, and that text must not turn into the object type that it spells."""
+        typed = [str(entry.get("type", "")).strip() for entry in self.content.get("measures") or ()]
+        own = [text for text in typed if text and not vocabulary("measure_type").find(text)]
+        return self._object_types | vocabulary("measure_type") | Vocabulary(dict.fromkeys(own, ()))
+
+    def _input(self, part: str, key: str) -> str | None:
+        name = None if part in ("intensities", "parameters") else self.inputs.find(key)
+        if name and part == "objects":
+            declared = self.inputs.declaration(name)
+            return name if "object" in declared.dimensions and not declared.set_by else None
+        return name
+
+    def _own(self, part: str, table: Table, key: str) -> pa.Array:
+        if key in _NUMBERS:
+            return self._numbers(table, key, key != "return_period" and part == "parameters" and self._percent(table))
+        if known := self.terms_of(part, key):
+            return reworded(texts(table, key, self.problems), known.find)
+        return as_typed(table, key) if key in ("name", "source") else texts(table, key, self.problems)
+
+    def _percent(self, table: Table) -> NDArray[np.bool_]:
+        codes, typed = coded_texts(table, "name", Problems())
+        names = map(self.inputs.find, typed.to_pylist())
+        return np.array([*(bool(name and self.inputs.in_percent(name)) for name in names), False])[codes]
+
+    def _numbers(self, table: Table, key: str, percent: bool | NDArray[np.bool_]) -> pa.Array:
+        values = numbers(table, key, self.problems, percent).values
+        return to_arrow(values, np.isnan(values))
+
+
+def reworded(column: pa.Array, reword: Callable[[str], str | None]) -> pa.Array:
+    """Each text as `reword` has it, or as it is where that gives None."""
+    codes, typed = distinct(column)
+    return text_array([reword(text) or text for text in typed.to_pylist()]).take(to_arrow(codes, codes < 0))

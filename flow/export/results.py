@@ -1,0 +1,176 @@
+"""A run's results as a workbook, or one table of them as CSV or Parquet."""
+
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.project.edition import TABLES
+from flow.runs.run import Run, open_run
+from flow.runs.units import unit_text
+from flow.tables.arrays import text_array, text_scalar, to_arrow
+from flow.tables.files import new_file
+from flow.tables.write import HEADER_STYLE, SHEET_ROWS, new_workbook, write_cells, write_csv
+from flow.text.messages import Message, _, in_language, mend, sentences
+from flow.text.problems import InputError, Place
+
+MARK = "not_for_submission"
+"""The column that every table has if the run used a placeholder value."""
+_USUAL_TABLE = "object_results"
+_NOT_FOR_SUBMISSION = _("Not for submission")
+_RED = "#B3261E"
+
+
+def export_results(run: Run | str | Path, file: str | Path, *, table: str | None = None, replace: bool = False) -> Path:
+    """Writes results in the format of the file's ending. An existing file is replaced only with `replace`.
+
+    A workbook holds every table unless one is named. CSV and Parquet hold one: by default `object_results`.
+    """
+    if not isinstance(run, Run):
+        with open_run(run) as opened:
+            return export_results(opened, file, table=table, replace=replace)
+    path = Path(file)
+    suffix = path.suffix.lower()
+    if suffix not in (".xlsx", ".csv", ".parquet", ".gpkg"):
+        raise InputError(_("Name a file that ends in .xlsx, .csv, .parquet or .gpkg."), Place(str(path)))
+    if table is not None and suffix == ".gpkg":
+        raise InputError(_("A GeoPackage has its own layers. Leave out --table."), Place(str(path)))
+    names = [*(name for name in TABLES if name in run.table_names), *(n for n in run.table_names if n not in TABLES)]
+    if table is not None and table not in names:
+        unknown = _('"{text}" is not {what}.', text=table, what=_("a table of this run"))
+        raise InputError(sentences(unknown, mend(table, names)), language=run.outline.language)
+    with new_file(path, replace) as draft:
+        if suffix == ".xlsx":
+            _write_workbook(run, [table] if table else names, draft)
+        elif suffix == ".csv":
+            write_csv(result_table(run, table or _USUAL_TABLE), draft)
+        elif suffix == ".gpkg":
+            from flow.export.geopackage import write_geopackage
+
+            write_geopackage(run, draft)
+        else:
+            _write_parquet(run, table or _USUAL_TABLE, draft)
+    return path
+
+
+def result_table(run: Run, name: str) -> pa.Table:
+    """A table in the project's order of variants, with the names of its variants or objects."""
+    table = run.table(name)
+    variants = text_array([variant.id for variant in run.outline.variants])
+    if keys := TABLES.get(name):
+        order = table.select(keys).set_column(0, "variant", pc.index_in(table["variant"], value_set=variants))
+        table = table.take(pc.sort_indices(order, [(key, "ascending") for key in keys]))
+        added = {}
+        if "object" in keys:
+            objects = run.project.objects
+            positions = pc.index_in(table["object"], value_set=objects.ids)
+            types = text_array(run.outline.axes["type"]).take(to_arrow(objects.type))
+            added = {"name": objects.names.take(positions), "type": types.take(positions)}
+        elif name == "variant_results":
+            titles = text_array([variant.name or None for variant in run.outline.variants])
+            added = {"name": titles.take(pc.index_in(table["variant"], value_set=variants))}
+        for position, (key, column) in enumerate(added.items(), len(keys)):
+            table = table.add_column(position, key, column)
+    if run.not_for_submission:
+        mark = text_scalar(_NOT_FOR_SUBMISSION.render(run.outline.language))
+        table = table.append_column(MARK, pa.repeat(mark, len(table)))
+    return table
+
+
+def _meaning(run: Run, column: str) -> tuple[str, str]:
+    """A result's label and unit."""
+    if column not in run.edition.equations:
+        return "", ""
+    language = run.outline.language
+    return in_language(run.edition.equations[column].label, language), unit_text(run.edition, column, language)
+
+
+def _write_parquet(run: Run, name: str, path: Path) -> None:
+    import pyarrow.parquet as pq
+
+    table = result_table(run, name)
+    fields = [
+        field.with_metadata(dict(zip(("label", "unit"), _meaning(run, field.name), strict=True)))
+        for field in table.schema
+    ]
+    about = {"table": name, "project": run.outline.name, "edition": run.edition.definition.name}
+    about |= {"version": run.version, "fingerprint": run.fingerprint, MARK: str(run.not_for_submission).lower()}
+    with pa.OSFile(str(path), "wb") as file:
+        pq.write_table(pa.Table.from_arrays(table.columns, schema=pa.schema(fields, about)), file)
+
+
+def _write_workbook(run: Run, names: Sequence[str], path: Path) -> None:
+    language = run.outline.language
+    tables = {name: result_table(run, name) for name in names}
+    for name, table in tables.items():
+        if len(table) >= SHEET_ROWS:
+            message = _(
+                "{table} has more rows than a sheet holds. Export it as CSV or Parquet, or pick another with --table.",
+                table=name,
+            )
+            raise InputError(message, language=language)
+    with new_workbook(path, row_by_row=True) as book:
+        header = book.add_format(HEADER_STYLE)
+        bold, wrapped = (
+            book.add_format({"bold": True, "valign": "top"}),
+            book.add_format({"text_wrap": True, "valign": "top"}),
+        )
+        about = _sheet(book, "about", run)
+        about.set_column(0, 0, 26)
+        about.set_column(1, 1, 100)
+        if run.not_for_submission:
+            red = book.add_format({"bold": True, "font_size": 14, "font_color": _RED})
+            write_cells(about, 0, [_NOT_FOR_SUBMISSION.render(language)], red)
+        for row, (label, text) in enumerate(_about(run, tables), 2 * run.not_for_submission):
+            write_cells(about, row, [label if isinstance(label, str) else label.render(language)], bold)
+            write_cells(about, row, [text or None], wrapped, 1)
+        for name, table in tables.items():
+            _write_sheet(_sheet(book, name[:31], run), table, run, header)
+
+
+def _sheet(book: Any, name: str, run: Run) -> Any:
+    sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.set_paper(9)  # A4
+    sheet.fit_to_pages(1, 0)
+    sheet.set_header("&L&A" + (f"&R&B{_NOT_FOR_SUBMISSION.render(run.outline.language)}" * run.not_for_submission))
+    if run.not_for_submission:
+        sheet.set_tab_color(_RED)
+    return sheet
+
+
+def _about(run: Run, tables: dict[str, pa.Table]) -> Iterator[tuple[Message | str, str]]:
+    yield _("Project"), run.outline.name
+    yield _("Edition"), run.edition.definition.name
+    yield _("Optimal variant"), run.optimal_variant
+    yield _("Computed"), f"{run.created}, hazardflow {run.version}"
+    yield _("Fingerprint"), run.fingerprint
+    yield from ((_("Warning"), warning) for warning in run.warnings)
+    yield "", ""
+    for column in dict.fromkeys(column for table in tables.values() for column in table.column_names):
+        if text := _described(run, column):
+            yield column, text
+
+
+def _described(run: Run, column: str) -> str:
+    label, unit = _meaning(run, column)
+    return f"{label} [{unit}]" if unit else label
+
+
+def _write_sheet(sheet: Any, table: pa.Table, run: Run, header: Any) -> None:
+    sheet.freeze_panes(1, 0)
+    sheet.repeat_rows(0)
+    sheet.autofilter(0, 0, len(table), table.num_columns - 1)
+    sheet.ignore_errors({"number_stored_as_text": f"A1:F{len(table) + 1}"})
+    write_cells(sheet, 0, table.column_names, header)
+    for position, column in enumerate(table.column_names):
+        sheet.set_column(position, position, 30 if column == "name" else max(14, len(column) + 5))
+        if text := _described(run, column):
+            sheet.write_comment(0, position, text, {"width": 260, "height": 50, "font_size": 10})
+    rows = (
+        row for batch in table.to_batches(10_000) for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
+    )
+    for row, cells in enumerate(rows, 1):
+        write_cells(sheet, row, cells)
