@@ -7,6 +7,7 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cache
+from itertools import pairwise
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
@@ -31,7 +32,7 @@ if TYPE_CHECKING:
 FORMAT = 1
 FORMAT_KEY = "defaults_format"
 SOURCE_KEY = "source"
-"""On the sheet `about`, these keys stand in the first column with their values beside them."""
+"""On the sheet `about`, each of these keys has its value beside it."""
 INPUTS = {
     "objects": ("unit_value", "people_per_unit", "presence", "vehicle_occupancy"),
     "measures": ("lifetime", "operation_percent", "maintenance_percent", "repair_percent"),
@@ -74,8 +75,8 @@ def _about(workbook: "Workbook") -> dict[str, str]:
         if vocabulary("template_sheet").find(sheet) == "about":
             for row in workbook.cells(sheet):
                 texts = [text for cell in row if cell is not None and (text := mark(cell).text.strip())]
-                if len(texts) > 1:
-                    found[_headers("about").find(texts[0]) or ""] = texts[1]
+                for text, beside in pairwise(texts):
+                    found.setdefault(_headers("about").find(text) or "", beside)
     return found
 
 
