@@ -20,6 +20,7 @@ from rasterio.windows import Window
 
 from flow.gis import crs as systems
 from flow.gis.crs import Extent, Geometries
+from flow.gis.damage import check_ascii_grid
 from flow.gis.located import Origin
 from flow.gis.vocabularies import CLASS_NAMES, STANDARD_BOUNDS
 from flow.project.maps import MapEntry
@@ -69,9 +70,11 @@ def open_raster(path: Path, entry: MapEntry, process: str) -> Iterator[Raster]:
             with rasterio.open(path, driver=RASTER_DRIVERS[path.suffix.lower()]) as dataset:
                 if dataset.transform.is_identity or dataset.transform.is_degenerate:
                     raise InputError(_("The raster is not georeferenced. Export it again with its position."), place)
+                if dataset.driver == "AAIGrid":
+                    check_ascii_grid(path, dataset.width * dataset.height, place)
                 band = _band(dataset.count, entry.layer, place)
                 yield Raster(dataset, band, bounds, codes, Place(entry.path, section=entry.layer))
-    except RasterioError as error:
+    except (RasterioError, OSError) as error:
         reason = str(error.__cause__ or error).replace(str(path), entry.path)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
 

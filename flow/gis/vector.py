@@ -4,7 +4,9 @@ import mmap
 import re
 import warnings
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -14,6 +16,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from flow.gis.crs import Geometries
+from flow.gis.damage import check_shapefile
 from flow.gis.features import Features
 from flow.tables.arrays import to_numpy, whole
 from flow.tables.columns import as_text
@@ -58,7 +61,7 @@ def read_vector(path: Path, name: str, layer: str | None, suits: Callable[[Seque
             else:
                 layer = _choose_layer(source, layer, suits, place)
                 place = Place(name, section=layer)
-            return _read(source, layer, place, is_geojson and not declares_crs)
+            return _read(source, layer, place, is_geojson, declares_crs)
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
         reason = str(error).replace(str(path), name)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
@@ -74,8 +77,8 @@ def _open(path: Path, place: Place) -> tuple[str, bool, bool]:
     with path.open("rb") as file:
         if not re.match(_SIGNATURES[suffix], file.read(4096)):
             raise InputError(_("Its content is not that of a {suffix} file. Export it again.", suffix=suffix), place)
-        if suffix == ".shp" and not any(path.with_suffix(ending).exists() for ending in (".dbf", ".DBF")):
-            raise InputError(_("The .dbf file with its attributes is missing. Copy all parts of a Shapefile."), place)
+        if suffix == ".shp":
+            check_shapefile(path, place)
         if not suffix.endswith("json"):
             return _uninterpreted(path, place), False, True
         with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
@@ -111,32 +114,43 @@ def _choose_layer(source: str, layer: str | None, suits: Callable[[Sequence[str]
     return suited[0]
 
 
-def _read(source: str, layer: str | None, place: Place, assumed_degrees: bool) -> Features:
-    meta, table = pyogrio.read_arrow(source, layer=layer, return_fids=True)
-    table.validate(full=True)
-    shape = meta["geometry_name"] or "wkb_geometry"
-    if shape not in table.column_names:
+def _read(source: str, layer: str | None, place: Place, is_geojson: bool, declares_crs: bool) -> Features:
+    # An id such as "2024-01-02" is no date.
+    meta, table = _read_text(source, layer, place, {"DATE_AS_STRING": "YES"} if is_geojson else {})
+    if meta["geometry_type"] is None:
         raise InputError(_("It has no layer with geometry."), place)
-    fids = whole(table.column(0))
-    attributes = {
-        str(name): whole(column)
-        for name, column in zip(table.column_names[1:], table.columns[1:], strict=True)
-        if name != shape
-    }
-    wkb = whole(table.column(shape)).cast(pa.binary())
+    fids, *columns, wkb = map(_plain_column, table.columns)
+    attributes = dict(zip(table.column_names[1:], columns, strict=False))
     geometries = _plain_geometries(wkb)
     if geometries is None:
         # This slower way has GDAL turn arcs, as in the cadastral survey, into lines.
         flat = pyogrio.raw.read(source, layer=layer, columns=[], force_2d=True)[2]
         geometries, wkb = shapely.force_2d(shapely.from_wkb(flat, on_invalid="fix")), None
-    key, ids = _identify(attributes, meta["fid_column"], fids)
-    if key not in attributes and key.lower() == "id":
-        attributes = {key: fids, **attributes}
+    # GDAL takes a GeoJSON feature's whole-numbered "id" for its number, and otherwise counts from 0.
+    numbered = is_geojson and not np.array_equal(to_numpy(fids), np.arange(len(fids)))
+    key, ids = _identify(attributes, "id" if numbered and "id" not in attributes else meta["fid_column"], fids)
+    attributes.setdefault(key, fids)
     crs = meta["crs"]
-    if assumed_degrees:
+    if not declares_crs:
         # RFC 7946 has degrees for GeoJSON that names no CRS. Many a Swiss file holds LV95 all the same.
         crs = "EPSG:4326" if not (np.abs(shapely.bounds(geometries)) > 180).any() and len(geometries) else None
     return Features(place, attributes, geometries, key, ids, np.arange(1, len(ids) + 1), crs, wkb)
+
+
+def _read_text(source: str, layer: str | None, place: Place, options: dict[str, str]) -> tuple[Any, pa.Table]:
+    """A Shapefile that names no encoding and is not UTF-8 is in the Western code page, as GIS programs assume."""
+    for encoding in (None, "cp1252") if source.lower().endswith(".shp") else (None,):
+        with suppress(pa.ArrowInvalid, UnicodeError):
+            meta, table = pyogrio.read_arrow(source, layer=layer, encoding=encoding, return_fids=True, **options)
+            table.validate(full=True)
+            return meta, table
+    raise InputError(_("Its texts are not in UTF-8. Export it again in that encoding."), place)
+
+
+def _plain_column(column: pa.ChunkedArray) -> pa.Array:
+    """GDAL marks geometry, and a GeoJSON property that mixes numbers and texts, by types of their own."""
+    array = whole(column)
+    return array.storage if isinstance(array, pa.ExtensionArray) else array
 
 
 def _plain_geometries(wkb: pa.Array) -> Geometries | None:

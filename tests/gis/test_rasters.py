@@ -108,3 +108,21 @@ def test_the_avalanche_raster_gives_its_cell_counts(site, shared):
     found = site.overlay(site.vector("o.gpkg", slope, crs=crs, origin=(0, 0)), entry, process="avalanche")
     assert found.of() == {"slope": approx([109 / 4, 1149 / 4, 3439 / 4], rel=1e-9)}
     assert not found.warnings
+
+
+@pytest.mark.parametrize(
+    ("cells", "expected"),
+    [
+        ("0 0\n***** 0", 'The cell "*****" is not a number'),
+        ("0 0\n5.0D+02 0", 'The cell "5.0D+02" is not a number'),
+        ("0 0 0\n0 500 0", "It has 6 cells, but its header says 4"),
+        ("0 0\n", "It has 2 cells"),
+        ("0 0\nnan 0", "on cells without data"),
+        ("0 0\nNaN 0", "on cells without data"),
+        ("0 0\nNAN 0", 'The cell "NAN" is not a number'),
+        ("nan 0\nnan 0", "on cells without data"),
+    ],
+)
+def test_a_damaged_ascii_grid_is_not_read_as_zeros(site, cells, expected):
+    (site.folder / "a.asc").write_text(f"ncols 2\nnrows 2\nxllcorner 2600000\nyllcorner 1200000\ncellsize 10\n{cells}")
+    assert expected in site.overlay(site.points(5), {"path": "a.asc", "crs": 2056}).errors

@@ -264,3 +264,31 @@ def test_files_that_are_not_what_they_seem(site, name, content, expected):
     errors = site.overlay(site.points(5), name).errors
     assert expected in errors
     assert str(site.folder) not in errors
+
+
+def test_a_shapefile_that_is_cut_short_does_not_lose_features(site):
+    objects, path = site.points(5), site.vector("map.shp", [(EAST, {"Intensitaet": "stark"}), *HIGH])
+    table = site.folder / "map.dbf"
+    table.write_bytes(table.read_bytes()[:-40])
+    assert "cut short" in site.overlay(objects, path).errors
+    table.unlink()
+    assert 'Its ".dbf" file is missing' in site.overlay(objects, path).errors
+
+
+def test_a_shapefile_in_the_western_code_page(site):
+    path = site.vector("o.shp", [(WEST, {"id": "Rüfi", "type": "house"})])
+    (site.folder / "o.cpg").unlink()
+    table = site.folder / "o.dbf"
+    table.write_bytes(table.read_bytes().replace("Rüfi".encode(), "Rüfi ".encode("cp1252")))
+    assert site.overlay(path, site.vector("map.gpkg", HIGH)).of() == {"Rüfi": "high"}
+
+
+@pytest.mark.parametrize("ids", [[7, 9], ["007", 1], ["2024-01-02", "2024-01-03"]])
+@pytest.mark.parametrize("among_properties", [True, False])
+def test_the_ids_of_geojson(site, ids, among_properties):
+    path = site.folder / site.vector("o.geojson", [(WEST, {"type": "house"})] * 2)
+    content = json.loads(path.read_text())
+    for feature, key in zip(content["features"], ids, strict=True):
+        (feature["properties"] if among_properties else feature)["id"] = key
+    path.write_text(json.dumps(content))
+    assert site.overlay(path.name, site.vector("map.gpkg", HIGH)).of() == {str(key): "high" for key in ids}
