@@ -235,9 +235,7 @@ class Atlas:
 
     def _left_out(self, dotted: int, outside: int) -> list[str]:
         remarks = [
-            ngettext(
-                "{count} object of lower risk is only a dot.", "{count} objects of lower risk are only dots.", dotted
-            ),
+            ngettext("{count} further object is only a dot.", "{count} further objects are merged into dots.", dotted),
             ngettext(
                 "{count} object without risk is left out.",
                 "{count} objects without risk are left out.",

@@ -211,5 +211,5 @@ def test_a_crowded_map_says_what_it_leaves_out(project):
     houses = {f"h{x}": f"POINT ({x} 5)" for x in range(0, 300, 10)} | {"far": "POINT (9000 5)"}
     layer = Atlas(flow.run(project(BEFORE, houses=houses)), "en").objects("baseline", "collective_risk", None, most=21)
     assert layer.drawing.count("830 CHF/year") == layer.drawing.count("<title>") == 21
-    assert "1 object of lower risk is only a dot." in layer.legend
+    assert "1 further object is only a dot." in layer.legend
     assert "9 objects without risk are left out." in layer.legend
