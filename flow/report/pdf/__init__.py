@@ -1,0 +1,62 @@
+"""The PDF summary of a run, typeset by Typst as PDF/A with the fonts that Typst itself carries."""
+
+import datetime
+import json
+from collections.abc import Iterator, Sequence
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from flow.project.load import check_language
+from flow.report.pdf.blocks import Writer
+from flow.report.pdf.summary import document_of
+from flow.resources import SHIPPED
+from flow.runs.run import Run
+from flow.tables.files import new_file
+from flow.text.messages import _
+from flow.text.problems import InputError
+
+LAYOUT = SHIPPED / "site" / "pdf" / "summary.typ"
+_PROBE = b"#for letter in json(bytes(sys.inputs.data)) { par(letter) }"
+
+
+def write_pdf(run: Run, path: str | Path, language: str | None = None) -> None:
+    """In the project's first language, unless another is named."""
+    check_language(language)
+    language = language or run.outline.language
+    require_pdf(language)
+    content = _typeset(document_of(Writer(run, language)), datetime.datetime.fromisoformat(run.created))
+    with new_file(Path(path), replace=True) as draft:
+        draft.write_bytes(content)
+
+
+def require_pdf(language: str = "en") -> None:
+    if find_spec("typst") is None:
+        message = _('The PDF summary needs Typst. Install it with: pip install "hazardflow[pdf]"')
+        raise InputError(message, language=language)
+
+
+def _typeset(document: dict[str, Any], created: datetime.datetime) -> bytes:
+    """PDF/A refuses a character that no font has, so one of those is written as its code point."""
+    import typst
+
+    compiler = typst.Compiler(root=str(LAYOUT.parent), font_paths=typst.Fonts(include_system_fonts=False))
+
+    def compile_pdf(source: bytes, data: str) -> bytes:
+        content = compiler.compile(
+            source, format="pdf", sys_inputs={"data": data}, pdf_standards=["a-2b"], timestamp=int(created.timestamp())
+        )
+        assert isinstance(content, bytes)
+        return content
+
+    def lacking(letters: Sequence[str]) -> Iterator[str]:
+        try:
+            compile_pdf(_PROBE, json.dumps(letters))
+        except typst.TypstError:
+            half = len(letters) // 2
+            yield from (*lacking(letters[:half]), *lacking(letters[half:])) if half else letters
+
+    data = json.dumps(document, ensure_ascii=False)
+    letters = sorted(letter for letter in set(data) if not " " <= letter <= "~")
+    spelt = {ord(letter): f"[U+{ord(letter):04X}]" for letter in lacking(letters)}
+    return compile_pdf(LAYOUT.read_bytes(), data.translate(spelt))

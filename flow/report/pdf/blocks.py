@@ -1,0 +1,114 @@
+"""The parts of the PDF as plain data, in one language. `site/pdf/summary.typ` lays them out."""
+
+import math
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeAlias
+
+from flow.defaults.terms import terms
+from flow.engine.expression import Label
+from flow.project.edition import BASELINE
+from flow.runs.run import Run
+from flow.runs.units import unit_text
+from flow.text.messages import Message, _, in_language
+from flow.text.numbers import as_entered, significant
+
+Block: TypeAlias = dict[str, Any]
+Text: TypeAlias = str | Message
+Cell: TypeAlias = Text | dict[str, Any]
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
+_LONGEST_CELL, _LONGEST_PARAGRAPH = 240, 4000
+
+
+@dataclass(frozen=True)
+class Writer:
+    run: Run
+    language: str
+
+    def say(self, text: Text, longest: int = _LONGEST_PARAGRAPH) -> str:
+        words = _CONTROL.sub(" ", text if isinstance(text, str) else text.render(self.language))
+        return words if len(words) <= longest else words[:longest] + " […]"
+
+    def line(self, text: Text, longest: int = _LONGEST_CELL) -> str:
+        return " ".join(self.say(text, longest).splitlines())
+
+    def text(self, kind: str, text: Text) -> Block:
+        """A `heading`, an `annex`, a `paragraph` or a `note`."""
+        return {"kind": kind, "text": self.say(text)}
+
+    def panel(self, lines: Iterable[Text], alarm: bool = False) -> Block:
+        return {"kind": "panel", "lines": list(map(self.say, lines)), "alarm": alarm}
+
+    def items(self, items: Iterable[Text]) -> Block:
+        return {"kind": "items", "items": list(map(self.say, items))}
+
+    def facts(self, rows: Iterable[tuple[Text, Text]]) -> Block:
+        return {"kind": "facts", "rows": [[self.say(name), self.line(value)] for name, value in rows if value]}
+
+    def picture(self, caption: Text, svg: str) -> Block:
+        return {"kind": "picture", "caption": self.line(caption), "svg": svg}
+
+    def table(
+        self, caption: Text, columns: Sequence[Block], rows: Iterable[Sequence[Cell] | Block], small: bool = False
+    ) -> Block:
+        """A row that is a single cell heads the rows below it."""
+        shown = [
+            row if isinstance(row, dict) else [own if isinstance(own, dict) else self.line(own) for own in row]
+            for row in rows
+        ]
+        return {"kind": "table", "caption": self.line(caption), "columns": columns, "rows": shown, "small": small}
+
+    def column(self, title: Text, width: float = 1, unit: str = "", numeric: bool = False) -> Block:
+        return {"title": self.line(title, 80), "unit": self.line(unit), "width": width, "numeric": numeric}
+
+    def node_column(self, node: str) -> Block:
+        return self.column(self.label(node), unit=self.unit(node), numeric=True)
+
+    def cell(self, text: Text, aside: Text = "", strong: bool = False, alarm: bool = False) -> Block:
+        return {"text": self.line(text), "aside": self.line(aside), "strong": strong, "alarm": alarm}
+
+    def label(self, node: str) -> str:
+        return in_language(self.run.edition.label(node), self.language)
+
+    def unit(self, node: str) -> str:
+        return unit_text(self.run.edition, node, self.language)
+
+    def term(self, group: str, term: str) -> str:
+        return in_language(terms(group)[term].label, self.language) if term in terms(group) else term
+
+    def number(self, value: float | None) -> str:
+        return significant(value, self.language)
+
+    def value(self, node: str, **at: Label) -> float | None:
+        """None if the edition has no such node, or the node no one value there."""
+        dimensions = self.run.edition.dimensions.get(node)
+        if dimensions is None or not dimensions <= set(at):
+            return None
+        value = self.run.tracer.value(self.run.tracer.address(node, at))
+        return None if math.isnan(value) else value
+
+    def name(self, scope: str, label: Label) -> str:
+        """What a position of a dimension, or a scope of a value, is called. Of two with one name, each has its id."""
+        outline = self.run.outline
+        if not isinstance(label, str):
+            return self.say(_("{years} years", years=as_entered(label, self.language)))
+        if scope == "object":
+            objects = self.run.project.objects
+            position = objects.position(label)
+            return (
+                label
+                if position is None or objects.title(position) == label
+                else f"{objects.title(position)} ({label})"
+            )
+        if scope == "type":
+            own = next((entry.label for entry in outline.types if entry.id == label), None)
+            return in_language(own, self.language) if own else self.term("measure_type", label)
+        if scope not in ("variant", "hazard", "measure", "situation"):
+            return self.term(scope, label) if scope in ("kind", "process", "intensity") else label
+        titles = {entry.id: entry.title for entry in getattr(outline, f"{scope}s")}
+        if scope == "variant" and label == titles[BASELINE] == BASELINE:
+            return self.say(_("Baseline"))
+        title = titles.get(label, label)
+        return title if list(titles.values()).count(title) < 2 else f"{title} ({label})"

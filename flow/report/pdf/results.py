@@ -1,0 +1,216 @@
+"""The PDF's tables of results: hazards, measures, and risks before and after."""
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.analysis.verdicts import best_within_limits
+from flow.project.edition import BASELINE
+from flow.report.pdf.blocks import Block, Cell, Writer
+from flow.runs.run import Run
+from flow.tables.arrays import text_array, to_numpy, whole
+from flow.text.messages import _, ngettext
+from flow.text.numbers import as_entered, beside
+
+MOST_VARIANTS = 6
+"""Side by side."""
+MOST_HAZARDS, MOST_BY_RISK, MOST_BY_INDIVIDUAL_RISK = 30, 15, 40
+_COST_INPUTS = ("investment", "residual_value", "lifetime", "interest_percent")
+_PARTS = ("material_risk", "human_risk", "indirect_risk", "collective_risk", "weighted_risk", "fatality_risk")
+
+
+class ObjectResults:
+    """`object_results` as arrays of variants, in the project's order, by objects."""
+
+    def __init__(self, run: Run) -> None:
+        self._table, self._ids, self.variants = run.table("object_results"), run.project.objects.ids, list(run.variants)
+        self.risk, self.individual, self.above = map(self._of, ("collective_risk", "individual_risk", "above_limit"))
+
+    @cached_property
+    def by_risk(self) -> NDArray[np.intp]:
+        return np.argsort(-self.risk[0], kind="stable")
+
+    @cached_property
+    def by_individual_risk(self) -> NDArray[np.intp]:
+        """Those with any such risk. One that is above its limit in some variant comes first."""
+        highest = self.individual.max(axis=0)
+        some = np.flatnonzero(highest > 0)
+        return some[np.lexsort((-highest[some], -self.above.sum(axis=0)[some].clip(max=1)))]
+
+    @cached_property
+    def _positions(self) -> tuple[NDArray[np.int32], ...]:
+        axes = {"variant": text_array(self.variants), "object": self._ids}
+        return tuple(to_numpy(pc.index_in(whole(self._table[key]), value_set=ids)) for key, ids in axes.items())
+
+    def _of(self, column: str) -> NDArray[np.float64]:
+        values = np.full((len(self.variants), len(self._ids)), np.nan)
+        values[self._positions] = to_numpy(self._table[column])
+        return values
+
+
+def hazards(write: Writer) -> Iterator[Block]:
+    run, keys = write.run, ("variant", "hazard", "return_period")
+    events = {tuple(row[key] for key in keys): row for row in run.table("event_results").to_pylist()}
+    scenarios = _sums(run.table("scenario_results"), keys)
+    totals = _sums(run.table("scenario_results"), keys[:2])
+    largest = sorted(run.outline.hazards, key=lambda hazard: -totals.get((BASELINE, hazard.id), 0))[:MOST_HAZARDS]
+    shown = [hazard for hazard in run.outline.hazards if hazard in largest]
+    if not shown:
+        return
+    rows: list[Sequence[Cell] | Block] = []
+    for hazard in shown:
+        rows.append(write.cell(write.name("hazard", hazard.id), write.term("process", hazard.process), strong=True))
+        for period in hazard.return_periods:
+            event, risk = events[BASELINE, hazard.id, period], scenarios.get((BASELINE, hazard.id, period), 0)
+            numbers = map(write.number, (event["frequency"], event["damage"], risk))
+            rows.append([write.name("return_period", period), *numbers])
+    columns = [
+        write.column(_("Return period"), 1.8),
+        *map(write.node_column, ("frequency", "damage", "collective_risk")),
+    ]
+    yield write.text("heading", _("Hazards"))
+    yield write.table(_("The scenarios without measures"), columns, rows)
+
+    variants = _side_by_side(run)
+    by_hazard = [
+        [write.name("hazard", hazard.id), *(write.number(totals.get((own, hazard.id), 0)) for own in variants)]
+        for hazard in shown
+    ]
+    if len(variants) > 1:
+        columns = [write.column(_("Hazard"), 1.8), *_variant_columns(write, variants, "collective_risk")]
+        yield write.table(_("Collective risk by hazard"), columns, by_hazard)
+        yield from _variants_left_out(write, variants)
+    if len(shown) < len(run.outline.hazards):
+        counts = {"shown": len(shown), "all": len(run.outline.hazards)}
+        yield write.text("note", _("These are the {shown} of {all} hazards with the highest risk.", **counts))
+
+
+def measures(write: Writer) -> Iterator[Block]:
+    run = write.run
+    results = {(row.pop("measure"), row.pop("variant")): row for row in run.table("measure_results").to_pylist()}
+    if not results:
+        return
+    nodes = run.edition.definition.results["measure_results"]
+    inputs = [name for name in _COST_INPUTS if name in run.edition.inputs]
+    given: list[list[Cell]] = []
+    costs: list[list[Cell]] = []
+    for measure in run.outline.measures:
+        alike: dict[tuple[tuple[float | None, ...], ...], list[str]] = {}
+        for variant in (variant for variant in run.variants if (measure.id, variant) in results):
+            values = tuple(write.value(name, variant=variant, measure=measure.id) for name in inputs)
+            parts = tuple(results[measure.id, variant][node] for node in nodes)
+            alike.setdefault((values, parts), []).append(write.name("variant", variant))
+        for (values, parts), variants in alike.items():
+            name = write.name("measure", measure.id)
+            given.append([name, ", ".join(variants), *(as_entered(value, write.language) for value in values)])
+            numbers = [
+                write.cell(write.number(own), strong=node == "measure_cost")
+                for node, own in zip(nodes, parts, strict=True)
+            ]
+            costs.append([write.cell(name, ", ".join(variants) if len(alike) > 1 else ""), *numbers])
+    first = write.column(_("Measure"), 1.9)
+    yield write.text("heading", _("Measures and their cost"))
+    yield write.table(
+        _("The measures"), [first, write.column(_("Part of"), 1.9), *map(write.node_column, inputs)], given
+    )
+    yield write.table(_("What each measure costs a year"), [first, *map(write.node_column, nodes)], costs)
+
+
+def risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
+    run = write.run
+    parts = [node for node in _PARTS if node in run.variants[BASELINE]]
+    if not any(results["indirect_risk"] for results in run.variants.values()):
+        parts.remove("indirect_risk")
+    rows: list[list[Cell]] = [
+        [
+            write.name("variant", variant),
+            *(write.cell(write.number(own[node]), strong=node == "collective_risk") for node in parts),
+        ]
+        for variant, own in run.variants.items()
+    ]
+    yield write.text("heading", _("Collective risk"))
+    columns = [write.column(_("Variant"), 1.8), *map(write.node_column, parts)]
+    yield write.table(_("Risk before and after the measures"), columns, rows)
+    if "weighted_risk" in parts:
+        yield write.text("note", _("The weighted risk counts large events more. It enters no benefit and no verdict."))
+
+    variants = _side_by_side(run)
+    risk = objects.risk[[objects.variants.index(variant) for variant in variants]]
+    shown, others = objects.by_risk[:MOST_BY_RISK], objects.by_risk[MOST_BY_RISK:]
+    largest: list[list[Cell]] = [[_object(write, row), *map(write.number, risk[:, row])] for row in shown]
+    if len(others):
+        rest = ngettext("{count} other object", "{count} other objects", len(others))
+        largest.append([rest, *map(write.number, risk[:, others].sum(axis=1))])
+    totals = [write.number(run.variants[variant]["collective_risk"]) for variant in variants]
+    largest.append([write.cell(text, strong=True) for text in (write.say(_("Total")), *totals)])
+    columns = [write.column(_("Object"), 2.2), *_variant_columns(write, variants, "collective_risk")]
+    yield write.table(_("The objects that carry most of the risk"), columns, largest)
+    yield from _variants_left_out(write, variants)
+
+
+def individual_risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
+    run, variants = write.run, _side_by_side(write.run)
+    yield write.text("heading", _("Individual risk"))
+    shown, others = np.split(objects.by_individual_risk, [MOST_BY_INDIVIDUAL_RISK])
+    if not len(shown):
+        yield write.text("paragraph", _("Nobody is at risk in any object."))
+        return
+
+    def row(position: int) -> list[Cell]:
+        at = {"object": run.project.objects.id(position)}
+        limits = {variant: write.value("individual_risk_limit", variant=variant, **at) for variant in variants}
+        cells: list[Cell] = []
+        for variant, limit in limits.items():
+            index = objects.variants.index(variant), position
+            text, above = beside(objects.individual[index], limit or 0, write.language, 3), bool(objects.above[index])
+            cells.append(write.cell(f"▲\u00a0{text}" if above else text, alarm=above))
+        stated = " / ".join(as_entered(limit, write.language) for limit in dict.fromkeys(limits.values()))
+        return [_object(write, position), stated, *cells]
+
+    limit = write.column(_("Limit"), 0.7, write.unit("individual_risk"), numeric=True)
+    columns = [write.column(_("Object"), 1.8), limit, *_variant_columns(write, variants, "individual_risk")]
+    yield write.table(
+        _("The chance that one person dies in an object within a year"), columns, map(row, shown.tolist())
+    )
+    yield write.text("note", _("▲ marks a risk above the object's limit. Objects without such a risk are not listed."))
+    if len(others):
+        left_out = _(
+            "Further objects with an individual risk, not listed here: {count}. Of those, above their limit in some "
+            "variant: {above}.",
+            count=len(others),
+            above=int(objects.above[:, others].any(axis=0).sum()),
+        )
+        yield write.text("note", left_out)
+    yield from _variants_left_out(write, variants)
+
+
+def _side_by_side(run: Run) -> list[str]:
+    """As many variants as fit across the page, always with those that the verdict names."""
+    named = [BASELINE, run.optimal_variant, best_within_limits(run.variants) or BASELINE]
+    chosen = list(dict.fromkeys([*named, *run.variants]))[:MOST_VARIANTS]
+    return [variant for variant in run.variants if variant in chosen]
+
+
+def _variant_columns(write: Writer, variants: Sequence[str], node: str) -> list[Block]:
+    return [write.column(write.name("variant", variant), 1, write.unit(node), numeric=True) for variant in variants]
+
+
+def _variants_left_out(write: Writer, variants: Sequence[str]) -> Iterator[Block]:
+    if len(variants) < len(write.run.variants):
+        counts = {"shown": len(variants), "all": len(write.run.variants)}
+        yield write.text("note", _("The table shows {shown} of the {all} variants.", **counts))
+
+
+def _object(write: Writer, position: int) -> Block:
+    objects = write.run.project.objects
+    title, own = objects.title(position), objects.id(position)
+    return write.cell(title, "" if title == own else own)
+
+
+def _sums(scenarios: pa.Table, keys: Sequence[str]) -> dict[tuple[str | float, ...], float]:
+    grouped = scenarios.group_by(list(keys), use_threads=False).aggregate([("collective_risk", "sum")])
+    return {tuple(row[key] for key in keys): row["collective_risk_sum"] for row in grouped.to_pylist()}
