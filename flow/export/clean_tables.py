@@ -46,6 +46,8 @@ class Cleaner:
     def clean(self, part: str, table: Table) -> pa.Table:
         """Unknown columns and unknown terms stay as typed. A known column that is empty is left out."""
         check_stated_units(table, self.inputs, self.problems)
+        if not len(table):
+            return pa.table(dict.fromkeys(_OWN_COLUMNS[part], pa.nulls(0, pa.string())))
         columns = {}
         for key in table.columns:
             if key in _OWN_COLUMNS[part]:

@@ -78,10 +78,11 @@ def contents_of(document: Document, folder: Path) -> Contents:
         {key: content[key] for key in content if key not in ("defaults", *TABLE_KEYS)}
     )
     tables = {}
+    optional = ("parameters", "intensities") if content.get("maps") else ("parameters",)
     for key in TABLE_KEYS:
         if key == "objects" and _has_geometry(document):
             keys[key] = _without_nulls(content[key])
-        elif (table := _table(document, key, inputs, problems)) is not None and (len(table) or key != "parameters"):
+        elif (table := _table(document, key, inputs, problems)) is not None and (len(table) or key not in optional):
             tables[key] = cleaner.clean(key, table)
     defaults = tuple(_defaults(document, entry, cleaner) for entry in entries.defaults())
     found = document.with_own(problems)

@@ -47,6 +47,11 @@ def convert(source: str | Path, destination: str | Path) -> Conversion:
     written = write_project(read_document(path), Path(destination))
     if path.suffix.lower() == ".toml" and re.search(r"(?m)(^|\s)#", read_text(path, Place(path.name), MOST_BYTES)):
         return replace(written, notes=(*written.notes, _("The comments in {file} are not copied.", file=path.name)))
+    if path.suffix.lower() == ".xlsx":
+        only_values = _(
+            "Formulas are copied as their values. Formatting, comments and a sheet of notes are not copied."
+        )
+        return replace(written, notes=(*written.notes, only_values))
     return written
 
 

@@ -47,6 +47,7 @@ def write_workbook(contents: Contents, path: Path) -> None:
 
 
 def _write(book: Book, cleaner: Cleaner, part: str, name: str, table: pa.Table, hint: str) -> None:
+    table = table if len(table) else pa.table({})
     columns = columns_of(part, table.column_names, cleaner.inputs, book.language)
     cells = {}
     for key in table.column_names:

@@ -1,5 +1,6 @@
 """A run's results as a workbook, or one table of them as CSV or Parquet."""
 
+import math
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from flow.runs.run import Run, open_run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_array, text_scalar, to_arrow
 from flow.tables.files import new_file
-from flow.tables.write import HEADER_STYLE, SHEET_ROWS, new_workbook, write_cells, write_csv
+from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, new_workbook, write_cells, write_csv
 from flow.text.messages import Message, _, in_language, mend, sentences
 from flow.text.problems import InputError, Place
 
@@ -21,6 +22,16 @@ MARK = "not_for_submission"
 _USUAL_TABLE = "object_results"
 _NOT_FOR_SUBMISSION = _("Not for submission")
 _RED = "#B3261E"
+_NUMBER_FORMATS = (
+    (1000, "#,##0"),
+    (100, "0.0"),
+    (10, "0.00"),
+    (1.001, "0.000"),
+    (0.999, "General"),
+    (0.1, "0.0000"),
+    (0, "0.000E+00"),
+)
+"""By the least magnitude. A cell holds all its digits and shows four; a ratio just below 1 must not show as 1."""
 
 
 def export_results(run: Run | str | Path, file: str | Path, *, table: str | None = None, replace: bool = False) -> Path:
@@ -117,6 +128,7 @@ def _write_workbook(run: Run, names: Sequence[str], path: Path) -> None:
             book.add_format({"bold": True, "valign": "top"}),
             book.add_format({"text_wrap": True, "valign": "top"}),
         )
+        digits = [(least, book.add_format({"num_format": shown})) for least, shown in _NUMBER_FORMATS]
         about = _sheet(book, "about", run)
         about.set_column(0, 0, 26)
         about.set_column(1, 1, 100)
@@ -124,10 +136,11 @@ def _write_workbook(run: Run, names: Sequence[str], path: Path) -> None:
             red = book.add_format({"bold": True, "font_size": 14, "font_color": _RED})
             write_cells(about, 0, [_NOT_FOR_SUBMISSION.render(language)], red)
         for row, (label, text) in enumerate(_about(run, tables), 2 * run.not_for_submission):
+            fit_row(about, row, (text, 100))
             write_cells(about, row, [label if isinstance(label, str) else label.render(language)], bold)
             write_cells(about, row, [text or None], wrapped, 1)
         for name, table in tables.items():
-            _write_sheet(_sheet(book, name[:31], run), table, run, header)
+            _write_sheet(_sheet(book, name[:31], run), table, run, header, digits)
 
 
 def _sheet(book: Any, name: str, run: Run) -> Any:
@@ -159,7 +172,7 @@ def _described(run: Run, column: str) -> str:
     return f"{label} [{unit}]" if unit else label
 
 
-def _write_sheet(sheet: Any, table: pa.Table, run: Run, header: Any) -> None:
+def _write_sheet(sheet: Any, table: pa.Table, run: Run, header: Any, digits: Sequence[tuple[float, Any]]) -> None:
     sheet.freeze_panes(1, 0)
     sheet.repeat_rows(0)
     sheet.autofilter(0, 0, len(table), table.num_columns - 1)
@@ -173,4 +186,9 @@ def _write_sheet(sheet: Any, table: pa.Table, run: Run, header: Any) -> None:
         row for batch in table.to_batches(10_000) for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
     )
     for row, cells in enumerate(rows, 1):
-        write_cells(sheet, row, cells)
+        for position, cell in enumerate(cells):
+            rounded = (
+                isinstance(cell, float) and math.isfinite(cell) and (abs(cell) >= 1000 or float(f"{cell:.4g}") != cell)
+            )
+            style = next(style for least, style in digits if abs(cell) >= least) if rounded else None
+            write_cells(sheet, row, [cell], style, position)

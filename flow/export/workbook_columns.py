@@ -70,6 +70,7 @@ _WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters")
 _NUMBERS = ("value", "minimum", "maximum", "return_period", "share", *CLASSES)
 _REQUIRED = {
     "hazards": ("id", "process", "return_periods"),
+    "measures": ("id", "investment"),
     "variants": ("id", "measures"),
     "objects": ("id", "type", "quantity"),
     "intensities": ("object", "hazard", "return_period", "intensity"),
@@ -78,7 +79,7 @@ _REQUIRED = {
     "types": ("id", "kind"),
     "maps": ("hazard", "path"),
 }
-_WIDTHS = {"name": 30, "type": 30, "process": 26, "source": 36, "return_periods": 24, "measures": 30, "kind": 20}
+_WIDTHS = {"name": 36, "type": 30, "process": 26, "source": 36, "return_periods": 24, "measures": 30, "kind": 20}
 _WIDTHS |= {"path": 36, "options": 60, "id": 14}
 
 
@@ -131,11 +132,11 @@ _BY_OBJECT = (("object",), ("type",))
 
 
 def _column(part: str, key: str, usual: bool, inputs: Inputs, language: str) -> Column:
-    required = key in _REQUIRED.get(part, ("id",))
+    required = key in _REQUIRED[part]
     if key in (*_OWN[part], "source", "grade") and (usual or part == "parameters"):
         header = word("column", key, language)
         text = _HELP.get((part, key), _HELP.get((None, key)))
-        width = max(_WIDTHS.get(key, 13), len(header) + 5)
+        width = max(_WIDTHS.get(key, 13), len(header) + 6)
         choices = f"{part} {key}" if key in ("type", "name") else key
         return Column(
             key, header, text.render(language) if text else "", key in _NUMBERS, required, width, None, choices
@@ -150,5 +151,5 @@ def _column(part: str, key: str, usual: bool, inputs: Inputs, language: str) -> 
     if meaning(header, words("column") | inputs.headers)[0] != key:
         header = key
     explained = sentences(Message(declared.help) if declared.help else None, range_of(declared)).render(language)
-    width = max(14, *(len(part) + 4 for part in header.split()), len(label) // 2 + 6)
+    width = max(14, *(len(piece) + 6 for piece in header.split()), len(label) // 2 + 6)
     return Column(key, header, f"{explained}\n({key})", True, required, width, declared)

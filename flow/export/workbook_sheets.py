@@ -12,7 +12,7 @@ from flow.project.workbook_terms import word
 from flow.runs.units import unit_text
 from flow.tables import limits
 from flow.tables.headers import column_letters
-from flow.tables.write import HEADER_STYLE, SHEET_ROWS, write_cells
+from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, write_cells
 from flow.text.messages import Message, _, in_language
 from flow.text.problems import Place
 
@@ -22,9 +22,9 @@ _LAST_ROW = SHEET_ROWS - 1
 _LINE = {"border": 1, "border_color": "#C8CED3"}
 _STYLES: dict[str, dict[str, Any]] = {
     "hint": {"font_color": "#44505A", "italic": True, "text_wrap": True, "valign": "vcenter"},
-    "required": HEADER_STYLE | _LINE,
-    "optional": HEADER_STYLE | _LINE | {"bg_color": "#DDE6EE", "font_color": "#1F2933"},
-    "text": {"num_format": "@"},
+    "required": HEADER_STYLE | _LINE | {"indent": 1},
+    "optional": HEADER_STYLE | _LINE | {"indent": 1, "bg_color": "#DDE6EE", "font_color": "#1F2933"},
+    "text": {"num_format": "@", "indent": 1},
     "label": _LINE | {"bg_color": "#F2F5F8", "valign": "top"},
     "entry": _LINE | {"num_format": "@", "text_wrap": True, "valign": "top"},
     "help": {"font_color": "#44505A", "text_wrap": True, "valign": "top", "indent": 1},
@@ -69,7 +69,7 @@ class Book:
         sheet.ignore_errors({"number_stored_as_text": f"A1:{column_letters(len(widths))}{SHEET_ROWS}"})
         spanned = next((count for count in range(2, len(widths)) if sum(widths[:count]) > 130), len(widths))
         sheet.merge_range(0, 0, 0, spanned - 1, hint.render(self.language), self.styles["hint"])
-        sheet.set_row(0, 8 + 15 * (len(hint.render(self.language)) // int(sum(widths[:spanned])) + 1))
+        fit_row(sheet, 0, (hint.render(self.language), sum(widths[:spanned])))
         return sheet
 
     def drop_down(self, name: str | None) -> dict[str, Any] | None:
@@ -134,7 +134,7 @@ def write_settings(book: Book, values: Mapping[str, Sequence[Any]]) -> None:
     language, widths = book.language, (26, 44, 80)
     hint = _(
         "A hazardflow project. Go through the sheets from left to right, replacing any example rows. Dark headers mark "
-        "the columns to fill in; point at a header for help. Then save, and run: hazardflow run FILE --out results"
+        'the columns to fill in; point at a header for help. Then save, and give the file to "hazardflow run".'
     )
     sheet = book.sheet(word("sheet", "project", language), hint, widths)
     sheet.hide_gridlines(2)
@@ -148,6 +148,7 @@ def write_settings(book: Book, values: Mapping[str, Sequence[Any]]) -> None:
         write_cells(sheet, row, [value], book.styles["entry"], 1)
         if (text := _SETTINGS[key]) and rows[row - _HEADER - 2][0] != key:
             write_cells(sheet, row, [text.render(language)], book.styles["help"], 2)
+        fit_row(sheet, row, (value, widths[1]), (text.render(language) if text else None, widths[2]))
         if key in book.choices:
             sheet.data_validation(row, 1, row, 1, book.drop_down(key))
 
@@ -176,6 +177,7 @@ def write_reference(book: Book, inputs: Inputs) -> None:
     for row, (name, declared) in enumerate(free.items(), first + 1):
         label, text = in_language(declared.label, language), in_language(declared.help, language)
         write_cells(sheet, row, [label, name, unit_text(inputs.edition, name, language) or None, text])
+        fit_row(sheet, row, (label, widths[0]), (text, widths[3]))
 
     lists = book.workbook.add_worksheet(word("sheet", "lists", language))
     lists.hide()

@@ -88,7 +88,7 @@ def _table(words: ScenarioWords, given: Mapping[str, str], grid: Grid, known: Vo
     above: list[list[str]] = [[]] * (len(grid.above) + rows_below)
     beside = Vocabulary({key: known.spellings[key] for key in _BESIDE if key in known.ids})
     wide = table_from_grid(replace(grid, above=above, header=header, body=body), beside, problems)
-    if not scenarios:
+    if not scenarios and len(wide):
         message = _(
             'The table needs the columns "return_period" and "intensity", or a column for each scenario, such as "30".'
         )

@@ -80,6 +80,12 @@ def write_cells(sheet: Any, row: int, cells: Sequence[Any], style: Any = None, f
             sheet.write_string(row, column, text, style)
 
 
+def fit_row(sheet: Any, row: int, *texts: tuple[str | None, float]) -> None:
+    """Make a row high enough for its wrapped texts, each with its column's width. LibreOffice does not on opening."""
+    lines = max(sum(len(line) // int(width) + 1 for line in (text or "").split("\n")) for text, width in texts)
+    sheet.set_row(row, min(400, 15 * lines + 3))
+
+
 class _AllDigits(float):
     """XlsxWriter formats a number to 16 digits, and some need 17 to read back the same."""
 
