@@ -19,8 +19,7 @@ from flow.project.edition import TABLES
 from flow.resources import VERSION
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.run import Run
-from flow.runs.store import ATTACHMENT, FORMAT, INPUT_TABLES
-from flow.runs.store import _tables as stored_tables
+from flow.runs.store import ATTACHMENT, FORMAT, INPUT_TABLES, stored_tables
 from flow.runs.stored import StoredRun
 from flow.text.messages import Message, _
 from flow.text.problems import InputError, Problem

@@ -10,8 +10,7 @@ import duckdb
 
 from flow.analysis.verify_tables import Difference
 from flow.defaults.database import SMALL_BLOCKS, base_tables, create, open_read_only
-from flow.runs.store import _INTENSITIES as INTENSITIES_VIEW
-from flow.runs.store import FILE, FORMAT
+from flow.runs.store import FILE, FORMAT, INTENSITIES_VIEW
 from flow.text.messages import _
 
 _VIEW = "intensities"

@@ -24,7 +24,7 @@ class Hashes:
     equations: str
     defaults: str
     provenance: str
-    """Of what the others leave out: file names, row numbers, the order of lists, the languages."""
+    """Of what the others leave out: file names, row numbers, the order of lists, languages, warnings on reading."""
 
     @property
     def fingerprint(self) -> str:
@@ -49,6 +49,7 @@ def hashes_of(project: Project) -> Hashes:
                 files,
                 project.outline.model_dump(mode="json"),
                 dict(project.objects.headers),
+                [warning.to_json() for warning in project.warnings],
                 *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
                 *project.parameters.table.select(["place", "row"]).columns,
             ]

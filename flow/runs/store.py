@@ -24,7 +24,7 @@ ATTACHMENT = "attachment_"
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
 _LARGE_FROM_ROWS = 20_000
 
-_INTENSITIES = """
+INTENSITIES_VIEW = """
 CREATE VIEW intensities AS
 SELECT objects.id AS object, hazard.label AS hazard, period.label::DOUBLE AS return_period, variant.label AS variant,
        CASE i.intensity WHEN 0 THEN 'none' WHEN 1 THEN 'low' WHEN 2 THEN 'medium' WHEN 3 THEN 'high' END AS intensity,
@@ -51,13 +51,13 @@ def write_run(run: "Run", path: Path) -> None:
     large = len(run.project.objects) + len(run.project.intensities) > _LARGE_FROM_ROWS
     with create(path, LARGE_BLOCKS if large else SMALL_BLOCKS) as connection:
         connection.execute("BEGIN")
-        for name, table in _tables(run):
+        for name, table in stored_tables(run):
             connection.from_arrow(_Stream(table)).create(name)
-        connection.execute(_INTENSITIES)
+        connection.execute(INTENSITIES_VIEW)
         connection.execute("COMMIT")
 
 
-def _tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
+def stored_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     project = run.project
     info = {"program_version": run.version, "created": run.created, "fingerprint": run.fingerprint}
     info |= {f"{part}_hash": digest for part, digest in asdict(run.hashes).items()}
