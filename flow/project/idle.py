@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from flow.project.edition import KINDS
 from flow.project.inputs import Inputs
+from flow.project.occupancy import emptied_objects
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import Project
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
@@ -19,6 +20,7 @@ _MOST_LISTED = 20
 
 def idle_parts(project: Project, inputs: Inputs) -> Iterator[Problem]:
     yield from _unhit(project)
+    yield from emptied_objects(project)
     yield from _idle_columns(project, inputs)
     yield from _idle_rows(project, inputs)
 
