@@ -1,21 +1,32 @@
 """What a page of a run's site is made with."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from markupsafe import Markup
 
 from flow.engine.expression import Label
+from flow.engine.typeset import Typesetter
+from flow.project.edition import BASELINE
+from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
-from flow.report.templates import render
+from flow.report.extent import Extent, extent_of
+from flow.report.names import name_of
+from flow.report.steps import Entry, Steps
+from flow.report.templates import render, term
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.text.messages import Message, in_language
-from flow.text.numbers import significant
+from flow.text.numbers import as_entered, beside, significant
 
 T = TypeVar("T")
+DERIVATIONS = "derivations"
+OTHER_OBJECTS = "objects.html#other-objects"
+"""Says how to get the derivations that a large site leaves out."""
 
 
 @dataclass(eq=False)
@@ -26,14 +37,38 @@ class Work:
     pdf: Path | None = None
     assets: dict[str, bytes | Path] = field(default_factory=dict)
     done: dict[Callable[[Run], Any], Any] = field(default_factory=dict)
+    linked: dict[Entry, None] = field(default_factory=dict)
+    """The steps that pages link to, in order."""
+
+    @cached_property
+    def extent(self) -> Extent:
+        return extent_of(self.run)
+
+    @cached_property
+    def steps(self) -> Steps:
+        return Steps(self.run, self.extent)
 
 
 class Context:
-    """One language of a site. Its links hold for pages that lie beside `index.html`."""
+    """One language of a site. Its links hold for pages that lie beside `index.html`; `below` has those of a folder."""
 
-    def __init__(self, work: Work, language: str) -> None:
-        self.work, self.run, self.language = work, work.run, language
-        self.root = "" if language == work.run.outline.language else "../"
+    def __init__(self, work: Work, language: str, up: str = "") -> None:
+        self.work, self.run, self.language, self.up = work, work.run, language, up
+        self.root = up if language == work.run.outline.language else f"../{up}"
+        self.name: Callable[[str, Label], str] = cache(partial(name_of, self.run.project, language=language))
+        """What a variant, object, measure, hazard, return period, situation, intensity or type is called."""
+        self.typesetter = Typesetter(self.run.edition, language, word=self._word)
+        self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
+        self.text = cache(self._text)
+        self._units: dict[tuple[str, str | None], str] = {}
+
+    @cached_property
+    def below(self) -> "Context":
+        return Context(self.work, self.language, f"../{self.up}")
+
+    @property
+    def extent(self) -> Extent:
+        return self.work.extent
 
     def once(self, compute: Callable[[Run], T]) -> T:
         """`compute(run)`, done once for all pages and languages."""
@@ -55,22 +90,67 @@ class Context:
     def label(self, node: str) -> str:
         return in_language(self.run.edition.label(node), self.language)
 
-    def unit(self, node: str) -> str:
-        return unit_text(self.run.edition, node, self.language)
+    def unit(self, node: str, own: TypeEntry | None = None) -> str:
+        key = node, own and own.id
+        if key not in self._units:
+            self._units[key] = unit_text(self.run.edition, node, self.language, own)
+        return self._units[key]
 
-    def name(self, dimension: str, label: Label) -> str:
-        """What a variant, object, measure, hazard, return period, situation or intensity is called."""
-        return str(label)
+    def entry(self, node: str, **at: Label) -> Entry | None:
+        """None for an object that has no page."""
+        steps = self.work.steps
+        return steps.entry(steps.tracer.address(node, {"variant": BASELINE, **at}))
 
     def number(self, node: str, **at: Label) -> Markup:
         """A value as a link to its derivation. It is summed over the coordinates that are left out."""
-        tracer = self.run.tracer
-        return Markup(significant(tracer.value(tracer.address(node, {"variant": "baseline", **at})), self.language))
+        if entry := self.entry(node, **at):
+            return self.link(entry)
+        tracer = self.work.steps.tracer
+        value = tracer.value(tracer.address(node, {"variant": BASELINE, **at}))
+        return _link(self.up + OTHER_OBJECTS, value, significant(value, self.language))
 
     def href(self, node: str, **at: Label) -> str:
         """The address of a value's derivation."""
-        return "index.html"
+        entry = self.entry(node, **at)
+        return self._href(entry) if entry else self.up + OTHER_OBJECTS
+
+    def link(self, entry: Entry) -> Markup:
+        return _link(self._href(entry), entry.step.value, self.text(entry))
 
     def object_href(self, object_id: str) -> str | None:
         """The address of an object's page. In a large run, not every object has one."""
-        return None
+        position = self.extent.objects.get(object_id)
+        return None if position is None else f"{self.up}objects/{position}.html"
+
+    def object_link(self, object_id: str) -> Markup:
+        href = self.object_href(object_id) or self.up + OTHER_OBJECTS
+        return Markup('<a href="{}">{}</a>').format(href, self.name("object", object_id))
+
+    def node_link(self, node: str) -> Markup:
+        return Markup('<a href="{}equations/{}.html">{}</a>').format(self.up, node, self.label(node))
+
+    def _href(self, entry: Entry) -> str:
+        self.work.linked[entry] = None
+        return f"{self.up}{DERIVATIONS}/{entry.file}#{entry.anchor}"
+
+    def _text(self, entry: Entry) -> str:
+        """An input as it was entered, with `*` if it replaces a default. A result stays on its side of its limit."""
+        value = entry.step.value
+        if entry.step.address.name in self.run.edition.inputs:
+            return as_entered(value, self.language) + ("*" if entry.origin and entry.origin.replaces else "")
+        limit = None if math.isnan(value) else self.work.steps.limit(entry)
+        return significant(value, self.language) if limit is None else beside(value, limit, self.language)
+
+    def _word(self, word: str) -> str:
+        if word == BASELINE:
+            return self.name("variant", BASELINE)
+        declared = self.run.edition.definition.units.get(word)
+        if declared and declared.label:
+            return in_language(declared.label, self.language)
+        heading = term("column", word, self.language)
+        return heading if heading != word else term("intensity", word, self.language)
+
+
+def _link(href: str, value: float, text: str) -> Markup:
+    exact = "" if math.isnan(value) else repr(value)
+    return Markup(f'<a class="value" href="{href}" data-value="{exact}">{text}</a>')

@@ -4,8 +4,10 @@ from pathlib import Path
 
 from flow.report.builder import Site, build_site
 from flow.report.context import Context, Work
+from flow.report.derivations import derivation_pages
 from flow.report.pages import page_modules
 from flow.runs.run import Run
+from flow.text.messages import _
 
 
 def write_site(run: Run, folder: Path, pdf: Path | None = None) -> None:
@@ -17,4 +19,14 @@ def site_of(run: Run, pdf: Path | None = None) -> Site:
     contexts = [Context(work, language) for language in run.outline.languages]
     modules = [module for module in page_modules() if hasattr(module, "pages")]
     pages = {each.language: [page for module in modules for page in module.pages(each)] for each in contexts}
-    return Site(run.outline.name, pages, work.assets)
+    # These come last, when it is known which steps the other pages link to.
+    for context in contexts:
+        pages[context.language] += derivation_pages(context)
+    banner = _("Not for submission: this run rests on placeholder values, which are model-estimated.")
+    footer = _(
+        "hazardflow {version} · edition {edition} · fingerprint {fingerprint}",
+        version=run.version,
+        edition=run.edition.definition.name,
+        fingerprint=run.fingerprint[:12],
+    )
+    return Site(run.outline.name, pages, work.assets, banner if run.not_for_submission else None, footer)

@@ -94,7 +94,7 @@ def _outline(page: Page) -> str:
     front: dict[str, Any] = {"title": _inert(page.title), "hide": ["toc"] if page.wide or not parts else []}
     if not page.searched:
         front["search"] = {"exclude": True}
-    blocks = [f"---\n{yaml.safe_dump(front)}---", START, f"# {_inert(page.title)}"]
+    blocks = [f"---\n{yaml.safe_dump(front)}---", START, f"# {_inert(page.title)} {{#report}}"]
     blocks.append(f"<p>{_words(lead)} {_inert(page.keywords)}</p>")
     for level, anchor, heading, text in zip(*(parts[i::4] for i in range(4)), strict=True):
         blocks += [f"{'#' * int(level)} {_words(heading)} {{#{anchor}}}", f"<p>{_words(text)}</p>"]

@@ -67,8 +67,10 @@ def environment(language: str) -> Environment:
             return say(value, language)
         return in_language(value, language) if isinstance(value, Mapping) else "" if value is None else value
 
+    fixed = cache(lambda template: say(Message(template), language))
+
     def gettext(template: str, /, **values: Any) -> Markup:
-        return say(Message(template, values), language)
+        return say(Message(template, values), language) if values else fixed(template)
 
     def ngettext(singular: str, plural: str, count: int, /, **values: Any) -> Markup:
         return say(Message(singular, {**values, "count": int(count)}, plural), language)

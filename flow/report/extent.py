@@ -1,0 +1,88 @@
+"""How much of a run its site shows in full."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.runs.run import Run
+from flow.tables.arrays import text_array, to_numpy, whole
+
+WHOLE = (500, 20_000)
+"""Up to so many objects and cases, a site shows every object. A case is an object in one scenario and variant."""
+PART = (100, 1_500)
+"""Of a larger run, it shows so many."""
+MOST_SCENARIOS = (2_000, 60)
+"""How many scenarios times variants have their totals derived, in a whole site and in a partial one."""
+
+
+@dataclass(frozen=True)
+class Extent:
+    objects: dict[str, int]
+    """Those that have pages, with their positions in the project, in the order of the user's table."""
+    hazards: tuple[str, ...]
+    """Those whose totals are derived."""
+    left_out: int
+    """How many objects have no page."""
+
+
+def extent_of(run: Run) -> Extent:
+    objects, cases = run.project.objects, _cases(run)
+    complete = len(objects) <= WHOLE[0] and cases.sum() <= WHOLE[1]
+    chosen = np.arange(len(objects)) if complete else _weightiest(run, cases)
+    chosen = chosen[np.lexsort((objects.provenance.row[chosen], objects.provenance.origin[chosen]))]
+    return Extent(
+        {objects.id(position): position for position in chosen.tolist()},
+        _hazards(run, MOST_SCENARIOS[0 if complete else 1]),
+        len(objects) - len(chosen),
+    )
+
+
+def by_object(run: Run, *names: str) -> list[NDArray[np.float64]]:
+    """Columns of `object_results`, each with a row a variant and the objects by position."""
+    table, ids = run.table("object_results"), run.project.objects.ids
+    variants = to_numpy(pc.index_in(whole(table["variant"]), value_set=text_array(list(run.variants))))
+    positions = to_numpy(pc.index_in(whole(table["object"]), value_set=ids))
+    columns = [np.zeros((len(run.variants), len(ids))) for _name in names]
+    for name, column in zip(names, columns, strict=True):
+        column[variants, positions] = to_numpy(table[name])
+    return columns
+
+
+def _cases(run: Run) -> NDArray[np.float64]:
+    outline, rows = run.outline, run.project.intensities
+    first = (np.diff(rows.object, prepend=-1) != 0) | (np.diff(rows.hazard, prepend=-1) != 0)
+    periods = np.array([len(hazard.return_periods) for hazard in outline.sorted_hazards])
+    scenarios = np.bincount(rows.object[first], periods[rows.hazard[first]], len(run.project.objects))
+    return np.asarray((scenarios + 1.0) * len(outline.variants) * len(outline.axes["situation"]))
+
+
+def _weightiest(run: Run, cases: NDArray[np.float64]) -> NDArray[np.intp]:
+    """Those with the highest collective and individual risk, taken in turn from each variant."""
+    most = min(PART[0], len(cases))
+    rankings = []
+    for risks in np.concatenate(by_object(run, "collective_risk", "individual_risk")):
+        candidates = np.flatnonzero(risks >= np.partition(risks, -most)[-most])
+        rankings.append(candidates[np.argsort(-risks[candidates], kind="stable")][:most])
+    ranked = np.array(list(dict.fromkeys(np.column_stack(rankings).ravel().tolist()))[:most], np.intp)
+    return ranked[: max(1, int((np.cumsum(cases[ranked]) <= PART[1]).sum()))]
+
+
+def _hazards(run: Run, most: int) -> tuple[str, ...]:
+    """All, or else those with the highest risk, in the project's order."""
+    hazards = run.outline.hazards
+    sizes = {hazard.id: len(hazard.return_periods) * len(run.variants) for hazard in hazards}
+    if sum(sizes.values()) <= most:
+        return tuple(sizes)
+    risks = hazard_risks(run)
+    ranked = sorted(sizes, key=lambda hazard: -risks.get((next(iter(run.variants)), hazard), 0.0))
+    kept = ranked[: max(1, int((np.cumsum([sizes[hazard] for hazard in ranked]) <= most).sum()))]
+    return tuple(hazard for hazard in sizes if hazard in kept)
+
+
+def hazard_risks(run: Run) -> dict[tuple[str, str], float]:
+    """The collective risk by variant and hazard, added up from the stored results."""
+    table = run.table("scenario_results").select(["variant", "hazard", "collective_risk"])
+    sums = table.group_by(["variant", "hazard"], use_threads=False).aggregate([("collective_risk", "sum")])
+    return {(row["variant"], row["hazard"]): row["collective_risk_sum"] for row in sums.to_pylist()}

@@ -1,0 +1,68 @@
+"""Which object each scenario hits, and how hard."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import cast
+
+from flow.defaults.terms import CLASSES
+from flow.project.edition import BASELINE, LAYOUT
+from flow.project.intensities import MEASURED
+from flow.project.schema import Hazard
+from flow.report.builder import Page
+from flow.report.context import Context
+from flow.runs.blocks import NO_ROW
+from flow.runs.space import ProjectSpace
+from flow.text.messages import _
+
+Cell = list[tuple[str, float | None]]
+"""The classes in which an object lies, each with its length or area if that is measured."""
+
+
+@dataclass(frozen=True)
+class Reach:
+    """How one hazard reaches one object."""
+
+    object: str
+    hazard: Hazard
+    cells: dict[str, list[Cell]]
+    """By variant and return period."""
+
+    @property
+    def changed(self) -> list[str]:
+        """The baseline, and the variants that differ from it."""
+        return [BASELINE, *(variant for variant, cells in self.cells.items() if cells != self.cells[BASELINE])]
+
+
+def pages(context: Context) -> Iterator[Page]:
+    by_hazard: dict[str, list[Reach]] = {hazard.id: [] for hazard in context.run.outline.hazards}
+    for key in context.extent.objects:
+        for each in reach(context, key):
+            by_hazard[each.hazard.id].append(each)
+    body = context.render("intensities.html", by_hazard=by_hazard)
+    yield context.page("intensities.html", _("Intensities"), body)
+
+
+def reach(context: Context, object_id: str) -> list[Reach]:
+    space, outline = cast(ProjectSpace, context.work.steps.tracer.space), context.run.outline
+    row, found = context.extent.objects[object_id], []
+    for group in space.groups_of(row):
+        hazard, rows = outline.sorted_hazards[group], space.block_at(row, group).intensity_rows
+        cells = {
+            variant: [
+                _cell(
+                    context, LAYOUT.pick(rows, {"variant": outline.axes["variant"].index(variant), "return_period": i})
+                )
+                for i in range(len(hazard.return_periods))
+            ]
+            for variant in context.run.variants
+        }
+        found.append(Reach(object_id, hazard, cells))
+    return sorted(found, key=lambda each: outline.hazards.index(each.hazard))
+
+
+def _cell(context: Context, index: float) -> Cell:
+    rows = context.run.project.intensities
+    intensity = 0 if index == NO_ROW else int(rows.intensity[int(index)])
+    if intensity == MEASURED and rows.measured is not None:
+        return [(name, size) for name, size in zip(CLASSES, rows.measured[:, int(index)].tolist(), strict=True) if size]
+    return [(CLASSES[intensity - 1], None)] if intensity else []

@@ -1,0 +1,90 @@
+"""The table of objects, a page for each, and in a large run the groups of those that have none."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.report.builder import Page
+from flow.report.context import Context
+from flow.report.extent import by_object, extent_of
+from flow.report.pages.intensities import reach
+from flow.report.steps import parameters_behind
+from flow.runs.run import Run
+from flow.tables.arrays import text_array, to_arrow, to_numpy
+from flow.text.messages import _
+
+MOST_GROUPS = 2500
+"""More than Switzerland has municipalities."""
+
+
+@dataclass(frozen=True)
+class Group:
+    label: str | None
+    objects: int
+    without_page: int
+    risk_without_page: float
+    above_limit: int
+    risks: list[float]
+    """By variant, of all its objects."""
+
+
+@dataclass(frozen=True)
+class Grouping:
+    column: str
+    """`type`, `kind`, or a column of the user's own."""
+    groups: list[Group]
+    rest: Group | None
+    """The smallest groups together, if there are too many to list."""
+    merged: int
+
+
+def pages(context: Context) -> Iterator[Page]:
+    project, extent = context.run.project, context.extent
+    grouping = context.once(_grouping) if extent.left_out else None
+    yield context.page("objects.html", _("Objects"), context.render("objects.html", grouping=grouping), wide=True)
+    results = context.run.edition.definition.results["object_results"]
+    for key, position in extent.objects.items():
+        entries = [
+            context.entry(name, variant=variant, object=key) for name in results for variant in context.run.variants
+        ]
+        body = context.below.render(
+            "object.html",
+            id=key,
+            type=project.type_of(position),
+            place=project.objects.place(position),
+            source=project.objects.sources[position].as_py(),
+            extras={header: cells[position].as_py() for header, cells in project.objects.extras.items()},
+            reach=reach(context, key),
+            values=list(parameters_behind(context.work.steps, filter(None, entries))),
+        )
+        yield Page(f"objects/{position}.html", context.name("object", key), body, listed=False, wide=True)
+
+
+def _grouping(run: Run) -> Grouping:
+    column, cells = _column(run)
+    encoded = pc.dictionary_encode(cells, null_encoding="encode")
+    codes, size = to_numpy(encoded.indices), len(encoded.dictionary)
+    risks, above = by_object(run, "collective_risk", "above_limit")
+    without = np.ones(len(codes))
+    without[list(extent_of(run).objects.values())] = 0
+    weights = [np.ones(len(codes)), without, risks[0] * without, above[0], *risks]
+    sums = np.array([np.bincount(codes, weight, size) for weight in weights])
+    order = np.argsort(-sums[4], kind="stable")
+
+    def group(label: str | None, figures: list[float]) -> Group:
+        return Group(label, int(figures[0]), int(figures[1]), figures[2], int(figures[3]), figures[4:])
+
+    listed, rest = order[:MOST_GROUPS].tolist(), order[MOST_GROUPS:]
+    groups = [group(encoded.dictionary[code].as_py(), sums[:, code].tolist()) for code in listed]
+    return Grouping(column, groups, group(None, sums[:, rest].sum(axis=1).tolist()) if len(rest) else None, len(rest))
+
+
+def _column(run: Run) -> tuple[str, pa.Array]:
+    objects, column = run.project.objects, run.outline.report.group_by or "type"
+    if column in objects.extras:
+        return column, objects.extras[column]
+    labels = [entry.kind if column == "kind" else entry.id for entry in run.outline.types]
+    return column, text_array(labels).take(to_arrow(objects.type))

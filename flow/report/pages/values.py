@@ -1,0 +1,32 @@
+"""Every value that the results rest on."""
+
+from collections.abc import Iterator
+from itertools import groupby
+
+from flow.report.builder import Page
+from flow.report.context import Context
+from flow.report.extent import extent_of
+from flow.runs.run import Run
+from flow.runs.values import UsedValue, values_used
+from flow.text.messages import _
+
+
+def pages(context: Context) -> Iterator[Page]:
+    values = context.once(listed_values)
+    by_input = {name: list(own) for name, own in groupby(values, lambda value: value.name)}
+    project = context.run.project
+    types = {entry.id: entry for entry in project.outline.types}
+
+    def unit(value: UsedValue) -> str:
+        scope = dict(value.origin.scope)
+        position = context.extent.objects.get(str(scope.get("object"))) if "object" in scope else None
+        own = types.get(str(scope.get("type"))) if position is None else project.type_of(position)
+        return context.unit(value.name, own)
+
+    changed = sum(bool(value.replaces) for value in values)
+    body = context.render("values.html", by_input=by_input, unit=unit, count=len(values), changed=changed)
+    yield context.page("values.html", _("Values used"), body)
+
+
+def listed_values(run: Run) -> list[UsedValue]:
+    return values_used(run.project, extent_of(run).objects.values())

@@ -1,0 +1,192 @@
+"""The steps that a site derives, and the page and anchor of each. It holds no words, so the languages share it.
+
+Two things keep a site small. A step that rests on the same rows in several variants is written once, and says in
+which. A value of a parameter row is written once, however many objects use it.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from functools import cache
+from typing import cast
+
+import numpy as np
+
+from flow.engine import expression as ex
+from flow.engine.derivation import Step
+from flow.engine.expression import Address
+from flow.engine.layout import Origin
+from flow.project.edition import LAYOUT
+from flow.project.outline import TypeEntry
+from flow.project.parameters import SHIPPED_LAYER
+from flow.report.extent import Extent
+from flow.runs.blocks import ProjectBlock
+from flow.runs.explain import leaf_origin, tracer_of
+from flow.runs.resolve import COLUMN, NOT_GIVEN
+from flow.runs.run import Run
+from flow.runs.space import ProjectSpace
+from flow.runs.units import unit_text
+
+_LETTERS = dict(zip(("variant", "measure", "hazard", "return_period", "situation", "intensity"), "vmhtsi", strict=True))
+_TERMS_OF_A_LARGE_RUN = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Entry:
+    """A step in its place."""
+
+    page: tuple[str, int]
+    """What the page is about, which is a dimension or `values`, and its position there."""
+    anchor: str
+    step: Step
+    variants: tuple[str, ...]
+    """Those in which it holds; none if it has no variant."""
+    origin: Origin | None
+    """Where it comes from, if it has no inputs."""
+    type: TypeEntry | None
+    """That of its object, which decides its unit."""
+    is_parameter: bool = False
+    """Whether it stands for every use of a row, so that the row's scope says where it holds."""
+
+    @property
+    def file(self) -> str:
+        return f"{self.page[0]}-{self.page[1]}.html"
+
+
+class Steps:
+    def __init__(self, run: Run, extent: Extent) -> None:
+        self.project, self.model, self.extent = run.project, run.edition, extent
+        self.tracer = tracer_of(self.project, _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects))
+        self._space = cast(ProjectSpace, self.tracer.space)
+        self._variants = tuple(run.variants)
+        self._entries: dict[tuple[tuple[str, int], str], Entry] = {}
+        self.entry = cache(self._entry)
+        self._block = cache(self._space.block_at)
+        self._rows = cache(self._rows_by_variant)
+        self._defaults = cache(self._defaults_below)
+        self._varying = cache(self._varying_inputs)
+        self._alike = cache(self._alike_variants)
+        self._has_own_unit = cache(self._unit_differs)
+
+    def inputs(self, entry: Entry) -> list[Entry | None]:
+        """None for a term of an object that has no page."""
+        return [self.entry(use.address) for use in entry.step.inputs]
+
+    def behind(self, entries: Iterable[Entry]) -> list[Entry]:
+        """These and all that they rest on."""
+        found = list(dict.fromkeys(entries))
+        seen = set(found)
+        for entry in found:
+            for part in self.inputs(entry):
+                if part and part not in seen:
+                    seen.add(part)
+                    found.append(part)
+        return found
+
+    def limit(self, entry: Entry) -> float | None:
+        """The threshold that a verdict compares this value with, if there is one."""
+        address = entry.step.address
+        if address.name == "benefit_cost_ratio":
+            return 1.0
+        if address.name == "max_individual_risk" and entry.step.inputs:
+            address = entry.step.inputs[0].address
+        at = dict(address.at)
+        is_risk = address.name in self.model.equations and (
+            self.model.unit(address.name) == self.model.unit("individual_risk")
+        )
+        if not is_risk or "object" not in at or "hazard" in at:
+            return None
+        match self.tracer.step(self.tracer.address("above_limit", at)).worked:
+            case ex.Operation(">" | ">=", (ex.Use(), ex.Use(value=limit) | ex.Number(value=limit))):
+                return limit
+        return None
+
+    def _entry(self, address: Address) -> Entry | None:
+        name, labels = address.name, dict(address.at)
+        row = self.extent.objects.get(str(labels["object"])) if "object" in labels else None
+        if "object" in labels and row is None:
+            return None
+        hazard = self._space.position("hazard", labels["hazard"]) if "hazard" in labels else None
+        at = {axis: self._space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
+        if None in at.values():
+            raise KeyError(address)
+        positions = cast(dict[str, int], at)
+        declared = self.model.inputs.get(name)
+        if declared and declared.set_by != "intensities" and len(labels) == len(self.model.dimensions[name]):
+            return self._parameter(address, row, hazard, positions)
+        variants = (str(labels["variant"]),) if "variant" in labels else ()
+        if variants and row is not None and (varying := self._varying(name, self.project.type_of(row).kind)):
+            variants = self._alike(varying, row, hazard)[variants[0]]
+            if variants[0] != labels["variant"]:
+                return self.entry(self.tracer.address(name, {**labels, "variant": variants[0]}))
+        places = [("object", row), ("hazard", hazard), ("variant", at.get("variant")), ("values", 0)]
+        page = next((about, position) for about, position in places if position is not None)
+        anchor = "-".join([name, *(f"{_LETTERS[axis]}{position}" for axis, position in at.items() if axis != page[0])])
+        step = self.tracer.step(address)
+        return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row))
+
+    def _parameter(self, address: Address, row: int | None, hazard: int | None, at: dict[str, int]) -> Entry:
+        name, resolver = address.name, self._space.resolver
+        local = {**at, "hazard": 0}
+        winner, replaced = int(LAYOUT.pick(self._block(row, hazard).winners(name), local)), NOT_GIVEN
+        if (layer := int(resolver.layers[winner])) > SHIPPED_LAYER:
+            replaced = int(LAYOUT.pick(self._defaults(name, row, hazard, layer), local))
+        page = ("object", row) if row is not None and resolver.names_object[winner] else ("values", 0)
+        parts = [name, {COLUMN: "cell", NOT_GIVEN: "neutral"}.get(winner, f"r{winner}")]
+        parts += [f"d{replaced}"] if replaced != NOT_GIVEN else []
+        parts += [f"u{self.project.objects.type[row]}"] if row is not None and self._has_own_unit(name, row) else []
+        key = page, "-".join(parts)
+        if key not in self._entries:
+            step = self.tracer.step(address)
+            self._entries[key] = Entry(*key, step, (), step.origin, self._type(row), is_parameter=True)
+        return self._entries[key]
+
+    def _type(self, row: int | None) -> TypeEntry | None:
+        return None if row is None else self.project.type_of(row)
+
+    def _unit_differs(self, name: str, row: int) -> bool:
+        return unit_text(self.model, name, own=self._type(row)) != unit_text(self.model, name)
+
+    def _defaults_below(self, name: str, row: int | None, hazard: int | None, layer: int) -> np.ndarray:
+        return self._space.resolver.winners(name, self._block(row, hazard).part, layer)
+
+    def _varying_inputs(self, name: str, kind: str) -> tuple[tuple[str, ...], bool] | None:
+        """The inputs through which an object's node differs by variant, and whether it reads other hazards.
+
+        None if it can also differ through other objects or through the variant's measures.
+        """
+        dimensions, behind = self.model.dimensions, self.model.upstream([name], kind)
+        totals = self.model.totals_behind([name])
+        if any("object" in total.over or "object" not in dimensions[total.name] for total in totals):
+            return None
+        if any("measure" in dimensions[node] for node in behind):
+            return None
+        inputs = (node for node in sorted(behind) if node in self.model.inputs and "variant" in dimensions[node])
+        return tuple(inputs), bool(totals)
+
+    def _alike_variants(
+        self, varying: tuple[tuple[str, ...], bool], row: int, hazard: int | None
+    ) -> dict[str, tuple[str, ...]]:
+        """For each variant, those in which the same rows hold."""
+        inputs, every_hazard = varying
+        hazards = [hazard, *(self._space.groups_of(row) if every_hazard or hazard is None else ())]
+        rows = [own for each in hazards for name in inputs if (own := self._rows(name, row, each))]
+        axis = self.project.outline.axes["variant"]
+        signatures = {variant: [own[axis.index(variant)] for own in rows] for variant in self._variants}
+        return {
+            variant: tuple(other for other in self._variants if signatures[other] == signature)
+            for variant, signature in signatures.items()
+        }
+
+    def _rows_by_variant(self, name: str, row: int, hazard: int | None) -> list[bytes] | None:
+        block: ProjectBlock = self._block(row, hazard)
+        from_intensities = self.model.inputs[name].set_by == "intensities"
+        rows = block.intensity_rows if from_intensities else block.winners(name)
+        by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)
+        return [own.tobytes() for own in by_variant] if len(by_variant) > 1 else None
+
+
+def parameters_behind(steps: Steps, entries: Iterable[Entry]) -> Iterator[Entry]:
+    """The parameter values that some steps rest on, in the order of the edition's inputs."""
+    found = [entry for entry in steps.behind(entries) if entry.is_parameter]
+    for name in steps.model.inputs:
+        yield from (entry for entry in found if entry.step.address.name == name)
