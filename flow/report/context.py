@@ -59,6 +59,7 @@ class Context:
         """What a variant, object, measure, hazard, return period, situation, intensity or type is called."""
         self.typesetter = Typesetter(self.run.edition, language, word=self._word)
         self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
+        self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
         self.text = cache(self._text)
         self._units: dict[tuple[str, str | None], str] = {}
 
@@ -87,11 +88,8 @@ class Context:
         self.work.assets[name] = content
         return f"{self.root}{ASSETS}/{name}"
 
-    def label(self, node: str) -> str:
-        return in_language(self.run.edition.label(node), self.language)
-
     def unit(self, node: str, own: TypeEntry | None = None) -> str:
-        key = node, own and own.id
+        key = node, own.id if own else None
         if key not in self._units:
             self._units[key] = unit_text(self.run.edition, node, self.language, own)
         return self._units[key]

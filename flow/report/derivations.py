@@ -1,39 +1,30 @@
-"""The pages of derivations: every step that a page links to, and all that it rests on."""
+"""The pages of derivations: every step that a page links to, and all that it rests on.
+
+A site has thousands of steps, most of whose parts recur. So each part is a macro of `step.html` that is filled once
+for the same arguments, and a step is those parts in a row.
+"""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import cache
 
 from markupsafe import Markup
 
 from flow.engine import expression as ex
 from flow.engine.derivation import Condition
-from flow.engine.expression import Address, Expression
+from flow.engine.expression import Address, Expression, Label
 from flow.project.edition import DIMENSIONS
 from flow.report.builder import Page
 from flow.report.context import DERIVATIONS, Context
 from flow.report.steps import Entry
-from flow.report.templates import say, term
+from flow.report.templates import environment, say
 from flow.text.messages import _
 from flow.text.numbers import beside, significant
 
 MOST_TYPESET_TERMS = 8
-"""A longer sum is read better in its table."""
+"""A longer sum is read better in its table, and its terms of 0 are folded away."""
 MOST_USERS = 4
-
-
-@dataclass(frozen=True)
-class Row:
-    """An input of a step, or a step that uses it."""
-
-    node: str
-    place: str
-    """The coordinates in which it differs from the step."""
-    value: float
-    text: str
-    entry: Entry | None
-    href: str | None
 
 
 def derivation_pages(context: Context) -> Iterator[Page]:
@@ -48,135 +39,170 @@ def derivation_pages(context: Context) -> Iterator[Page]:
     for (about, position), entries in by_page.items():
         label = None if about == "values" else steps.tracer.space.label(about, position)
         title = _("Derivation: {name}", name=context.name(about, label)) if label else _("Derivation: shared values")
-        object_id = label if about == "object" else None
-        body = context.below.render("derivations.html", entries=entries, writer=writer, object_id=object_id)
+        body = context.below.render(
+            "derivations.html",
+            steps=Markup("\n".join(map(writer.write, entries))),
+            count=len(entries),
+            object_id=label if about == "object" else None,
+        )
         yield context.page(f"{DERIVATIONS}/{entries[0].file}", title, body, listed=False, searched=False)
 
 
 class StepWriter:
-    """The parts of a step in one language."""
+    """Writes steps in one language."""
 
-    def __init__(self, context: Context, users: dict[Entry | None, list[Entry]]) -> None:
+    def __init__(self, context: Context, users: Mapping[Entry | None, Sequence[Entry]]) -> None:
         self.context, self.steps, self.language = context, context.work.steps, context.language
         self._users = users
-        self._typeset = cache(context.typesetter.formula)
-        self._heading = cache(lambda column: term("column", column, self.language))
-        self._variants = cache(self._variants_in_words)
-        self._single_situation = not context.run.outline.situations
+        template = environment(self.language).get_template("step.html")
+        types = {entry.id: entry for entry in context.run.outline.types}
+        self._macros = template.make_module({"context": context, "run": context.run, "types": types})
+        self._part: Callable[..., Markup] = cache(self._fill)
+        self._typeset = cache(lambda *arguments: Markup(context.typesetter.formula(*arguments)))
+        self._reason = cache(self._reason_in_words)
+        self._names = cache(self._names_of)
+        self._axes = [axis for axis in DIMENSIONS if axis != "situation" or context.run.outline.situations]
 
-    def where(self, entry: Entry) -> list[tuple[str, str]]:
-        """Where a step holds, as pairs of a heading and a name."""
-        if entry.is_parameter and entry.origin:
-            return [(self._heading(column), self.context.name(column, label)) for column, label in entry.origin.scope]
-        at = dict(entry.step.address.at)
-        return [
-            self._variants(entry.variants)
-            if axis == "variant"
-            else (self._heading(axis), self.context.name(axis, at[axis]))
-            for axis in DIMENSIONS
-            if axis in at and not (axis == "situation" and self._single_situation)
+    def write(self, entry: Entry) -> str:
+        step, name, part = entry.step, entry.step.address.name, self._part
+        grade = entry.origin.grade if entry.origin and name in self.context.run.edition.inputs else None
+        exact = significant(step.value, self.language, 12) if step.taken and step.value else None
+        reasons = dict.fromkeys(self._reason(*self._condition(each, entry)) for each in step.conditions)
+        pieces = [
+            part("head", name, entry.type and entry.type.id, repr(step.value), self.context.text(entry), grade),
+            self._where(entry),
+            part("help", name),
+            part("formula", self._typeset(step.taken, name), self._worked(entry)) if step.taken else "",
+            self._terms(entry) if step.over else self._inputs(entry),
+            '<dl class="facts">',
+            part("reasons", tuple(reasons)),
+            self._fill("origin", step.origin) if step.origin else "",
+            part("source", name, step.rule and step.rule.source, bool(step.rule or not step.taken)),
+            part("exact", exact) if exact and exact != self.context.text(entry) else "",
+            self._used_in(entry),
+            part("definition", name),
         ]
+        return f'<section class="step" id="{entry.anchor}">{"".join(pieces)}</dl></section>'
 
-    def formula(self, entry: Entry) -> Markup | None:
-        step = entry.step
-        return Markup(self._typeset(step.taken, step.address.name)) if step.taken else None
+    def _fill(self, macro: str, *arguments: object) -> Markup:
+        return Markup(getattr(self._macros, macro)(*arguments).strip("\n"))
 
-    def worked(self, entry: Entry) -> Markup | None:
+    def _where(self, entry: Entry) -> str:
+        if entry.is_parameter and entry.origin:
+            return self._part("scope", entry.origin.scope)
+        at = dict(entry.step.address.at)
+        labels = tuple((axis, at[axis]) for axis in self._axes if axis in at and axis != "variant")
+        return self._part("where", entry.variants, labels)
+
+    def _worked(self, entry: Entry) -> Markup | None:
         """The formula with the numbers put in, unless that says nothing new."""
         step = entry.step
         if not isinstance(step.worked, ex.Operation) or (step.over and len(step.inputs) > MOST_TYPESET_TERMS):
             return None
         numbers = self._with_numbers(step.worked)
         if step.worked.operator in ex.COMPARISONS:
-            return Markup(numbers)
+            return numbers
         return Markup(f'{numbers}<wbr><math><mo form="infix">=</mo><mn>{self.context.text(entry)}</mn></math>')
 
-    def reasons(self, entry: Entry) -> list[Markup]:
-        """The conditions that chose the formula's branch."""
-        return list(dict.fromkeys(self._reason(entry, condition) for condition in entry.step.conditions))
-
-    def inputs(self, entry: Entry) -> list[Row]:
+    def _inputs(self, entry: Entry) -> str:
         rows = []
         for use, part in zip(entry.step.inputs, self.steps.inputs(entry), strict=True):
-            text = self.context.text(part) if part else significant(use.value, self.language)
-            place = self._place(use.address, entry.step.address)
-            rows.append(Row(use.address.name, place, use.value, text, part, part and _href(part, entry)))
-        return rows
+            name = use.address.name
+            grade = part.origin.grade if part and part.origin and name in self.context.run.edition.inputs else None
+            before = self._part("before_input", name, self._place(use.address, entry.step.address))
+            after = self._part("after_input", name, part and part.type and part.type.id, grade)
+            rows.append("".join([before, self._value(use, part, entry), after]))
+        return f'<table class="inputs">{"".join(rows)}</table>' if rows else ""
 
-    def users(self, entry: Entry) -> tuple[list[Row], int]:
-        """The first steps that use this one, and how many more do."""
-        users, rows = self._users.get(entry, []), []
-        for user in users[:MOST_USERS]:
-            address = user.step.address
-            place = self._place(address, Address("") if entry.is_parameter else entry.step.address)
-            rows.append(Row(address.name, place, user.step.value, "", user, _href(user, entry)))
-        return rows, len(users) - len(rows)
+    def _terms(self, entry: Entry) -> str:
+        step, rows, zeros, has_no_page = entry.step, [], [], False
+        for use, part in zip(step.inputs, self.steps.inputs(entry), strict=True):
+            place = self._place(use.address, step.address)
+            if use.value == 0 and (part is None or len(step.inputs) > MOST_TYPESET_TERMS):
+                key = str(dict(use.address.at).get("object"))
+                zeros.append((place, _href(part, entry) if part else self.context.object_href(key)))
+            else:
+                has_no_page |= part is None
+                cells = self._part("before_term", place), self._value(use, part, entry), self._bar(use.value, entry)
+                rows.append("".join(cells))
+        if step.remainder:
+            count, value = step.remainder
+            is_sum = isinstance(step.taken, ex.Reduce) and step.taken.operator == "sum"
+            rows.append("".join([self._fill("remainder", count, value, is_sum), self._bar(value, entry)]))
+        name = step.inputs[0].address.name if step.inputs else ""
+        caption = self._part("caption", name, entry.type and entry.type.id) if rows else ""
+        table = f'<table class="inputs">{caption}{"".join(rows)}</table>' if rows else ""
+        return "".join([table, self._part("below_terms", tuple(zeros), has_no_page)])
 
-    def is_sum(self, entry: Entry) -> bool:
-        return isinstance(entry.step.taken, ex.Reduce) and entry.step.taken.operator == "sum"
+    def _value(self, use: ex.Use, part: Entry | None, entry: Entry) -> str:
+        if part is None:
+            return self._fill("underived", use.value)
+        return f'<a class="value" href="{_href(part, entry)}">{self.context.text(part)}</a>'
 
-    def share(self, entry: Entry, value: float) -> int | None:
-        """A term's part of a sum or a maximum in per cent, for the length of its bar."""
-        whole = entry.step.value
-        return round(100 * value / whole) if 0 < value <= whole else None
+    def _bar(self, value: float, entry: Entry) -> str:
+        return self._part("bar", round(100 * value / entry.step.value) if 0 < value <= entry.step.value else 0)
 
-    def exact(self, entry: Entry) -> str | None:
-        """A result with more digits, if it has more than are shown."""
-        exact = significant(entry.step.value, self.language, 12)
-        return exact if entry.step.taken and exact != self.context.text(entry) else None
-
-    def _variants_in_words(self, variants: Sequence[str]) -> tuple[str, str]:
-        if len(variants) == 1:
-            return self._heading("variant"), self.context.name("variant", variants[0])
-        heading = _("Variants").render(self.language)
-        if len(variants) == len(self.context.run.variants):
-            return heading, _("the same in all").render(self.language)
-        names = " · ".join(self.context.name("variant", variant) for variant in variants)
-        return heading, _("the same in {names}", names=names).render(self.language)
+    def _used_in(self, entry: Entry) -> str:
+        users = self._users.get(entry, ())
+        seen_from = Address("") if entry.is_parameter else entry.step.address
+        links = [
+            f'<a href="{_href(user, entry)}">'
+            f"{self._part('user', user.step.address.name, self._place(user.step.address, seen_from))}</a>"
+            for user in users[:MOST_USERS]
+        ]
+        if not links:
+            return ""
+        return "".join([self._part("used_in"), " · ".join(links), self._part("more", len(users) - len(links))])
 
     def _place(self, address: Address, seen_from: Address) -> str:
-        at, known = dict(address.at), dict(seen_from.at)
-        differing = [axis for axis in DIMENSIONS if axis in at and at[axis] != known.get(axis)]
-        return ", ".join(
-            self.context.name(axis, at[axis])
-            for axis in differing
-            if not (axis == "situation" and self._single_situation)
-        )
+        """The coordinates in which one address differs from another."""
+        return self._names(tuple(pair for pair in address.at if pair not in seen_from.at))
 
-    def _with_numbers(self, worked: Expression) -> str:
-        threshold = None
-        match worked:
-            case ex.Operation(operator, (_, ex.Use(value=value) | ex.Number(value=value))):
-                threshold = value if operator in ex.COMPARISONS else None
+    def _names_of(self, pairs: tuple[tuple[str, Label], ...]) -> str:
+        at = dict(pairs)
+        return ", ".join(self.context.name(axis, at[axis]) for axis in self._axes if axis in at)
+
+    def _with_numbers(self, worked: Expression) -> Markup:
+        """In a comparison, each side has the digits that it takes to tell it from the other."""
+        sides: list[float] = []
+        if isinstance(worked, ex.Operation) and worked.operator in ex.COMPARISONS:
+            sides = [side.value for side in worked.operands if isinstance(side, ex.Use | ex.Number)]
 
         def used(use: ex.Use) -> str:
-            entry = self.steps.entry(use.address)
-            if threshold is not None and use.address.name not in self.context.run.edition.inputs:
-                text = beside(use.value, threshold, self.language)
-            else:
-                text = self.context.text(entry) if entry else significant(use.value, self.language)
-            return f"<mn>{text}</mn>"
+            is_input = use.address.name in self.context.run.edition.inputs
+            if len(sides) == 2 and not is_input:
+                other = sides[0] if use.value == sides[1] else sides[1]
+                return f"<mn>{beside(use.value, other, self.language)}</mn>"
+            entry = self.steps.entry(use.address) if use.value or is_input else None
+            return f"<mn>{self.context.text(entry) if entry else significant(use.value, self.language)}</mn>"
 
-        return replace(self.context.typesetter, used=used).formula(worked)
+        return Markup(replace(self.context.typesetter, used=used).formula(worked))
 
-    def _reason(self, entry: Entry, condition: Condition) -> Markup:
-        written, worked, holds = condition.written, condition.worked, condition.holds
-        if isinstance(written, ex.HasNext):
-            message = _("There is a rarer scenario.") if holds else _("This is the rarest scenario.")
-        elif isinstance(written, ex.Given):
-            name = self.context.label(written.name)
-            message = _("{name}: given.", name=name) if holds else _("{name}: not given.", name=name)
-        elif isinstance(worked, ex.Use):
-            place = self._place(worked.address, entry.step.address)
-            name = self.context.label(worked.address.name) + (f" ({place})" if place else "")
-            message = _("{name}: yes.", name=name) if holds else _("{name}: no.", name=name)
-        else:
-            parts = {"condition": Markup(self._typeset(written)), "numbers": Markup(self._with_numbers(worked))}
-            message = (
-                _("{condition} holds: {numbers}.", **parts)
-                if holds
-                else _("{condition} does not hold: {numbers} is false.", **parts)
-            )
+    def _condition(self, condition: Condition, entry: Entry) -> tuple[Expression, str, bool]:
+        """A condition as it is written, its place or its numbers, and whether it holds."""
+        if isinstance(condition.written, ex.HasNext | ex.Given):
+            return condition.written, "", condition.holds
+        if isinstance(worked := condition.worked, ex.Use):
+            return ex.Name(worked.address.name), self._place(worked.address, entry.step.address), condition.holds
+        return condition.written, self._with_numbers(worked), condition.holds
+
+    def _reason_in_words(self, written: Expression, detail: str, holds: bool) -> Markup:
+        match written:
+            case ex.HasNext():
+                message = _("There is a rarer scenario.") if holds else _("This is the rarest scenario.")
+            case ex.Given(node):
+                name = self.context.label(node)
+                message = _("{name}: given.", name=name) if holds else _("{name}: not given.", name=name)
+            case ex.Name(node):
+                name = self.context.label(node) + (f" ({detail})" if detail else "")
+                message = _("{name}: yes.", name=name) if holds else _("{name}: no.", name=name)
+            case _:
+                parts = {"condition": self._typeset(written), "numbers": detail}
+                message = (
+                    _("{condition} holds, since {numbers}.", **parts)
+                    if holds
+                    else _("{condition} does not hold, since {numbers} is false.", **parts)
+                )
         return say(message, self.language)
 
 

@@ -12,15 +12,16 @@ from typing import cast
 import numpy as np
 
 from flow.engine import expression as ex
-from flow.engine.derivation import Step
+from flow.engine.derivation import Step, Tracer
 from flow.engine.expression import Address
 from flow.engine.layout import Origin
+from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT
 from flow.project.outline import TypeEntry
 from flow.project.parameters import SHIPPED_LAYER
+from flow.project.project import Project
 from flow.report.extent import Extent
-from flow.runs.blocks import ProjectBlock
-from flow.runs.explain import leaf_origin, tracer_of
+from flow.runs.explain import leaf_origin
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.run import Run
 from flow.runs.space import ProjectSpace
@@ -52,24 +53,40 @@ class Entry:
         return f"{self.page[0]}-{self.page[1]}.html"
 
 
+class _RememberingSpace(ProjectSpace):
+    """A site asks for the same few labels and blocks many thousand times."""
+
+    def __init__(self, project: Project) -> None:
+        super().__init__(project)
+        for method in ("position", "label", "block_at", "groups_of"):
+            setattr(self, method, cache(getattr(self, method)))
+
+
 class Steps:
     def __init__(self, run: Run, extent: Extent) -> None:
         self.project, self.model, self.extent = run.project, run.edition, extent
-        self.tracer = tracer_of(self.project, _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects))
-        self._space = cast(ProjectSpace, self.tracer.space)
+        self._space = _RememberingSpace(self.project)
+        terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
+        self.tracer = Tracer(Evaluation(self.model, self._space), terms)
         self._variants = tuple(run.variants)
         self._entries: dict[tuple[tuple[str, int], str], Entry] = {}
         self.entry = cache(self._entry)
-        self._block = cache(self._space.block_at)
+        self.inputs = cache(self._inputs)
         self._rows = cache(self._rows_by_variant)
         self._defaults = cache(self._defaults_below)
         self._varying = cache(self._varying_inputs)
         self._alike = cache(self._alike_variants)
         self._has_own_unit = cache(self._unit_differs)
 
-    def inputs(self, entry: Entry) -> list[Entry | None]:
-        """None for a term of an object that has no page."""
-        return [self.entry(use.address) for use in entry.step.inputs]
+    def _inputs(self, entry: Entry) -> list[Entry | None]:
+        """None for the term of an object that has no page, or that the hazard does not reach at all."""
+        return [None if self._is_out_of_reach(entry, use) else self.entry(use.address) for use in entry.step.inputs]
+
+    def _is_out_of_reach(self, entry: Entry, use: ex.Use) -> bool:
+        if use.value != 0 or entry.page[0] != "hazard" or "object" not in entry.step.over:
+            return False
+        row = self.extent.objects.get(str(dict(use.address.at)["object"]))
+        return row is not None and entry.page[1] not in self._space.groups_of(row)
 
     def behind(self, entries: Iterable[Entry]) -> list[Entry]:
         """These and all that they rest on."""
@@ -113,7 +130,7 @@ class Steps:
         declared = self.model.inputs.get(name)
         if declared and declared.set_by != "intensities" and len(labels) == len(self.model.dimensions[name]):
             return self._parameter(address, row, hazard, positions)
-        variants = (str(labels["variant"]),) if "variant" in labels else ()
+        variants: tuple[str, ...] = (str(labels["variant"]),) if "variant" in labels else ()
         if variants and row is not None and (varying := self._varying(name, self.project.type_of(row).kind)):
             variants = self._alike(varying, row, hazard)[variants[0]]
             if variants[0] != labels["variant"]:
@@ -127,7 +144,7 @@ class Steps:
     def _parameter(self, address: Address, row: int | None, hazard: int | None, at: dict[str, int]) -> Entry:
         name, resolver = address.name, self._space.resolver
         local = {**at, "hazard": 0}
-        winner, replaced = int(LAYOUT.pick(self._block(row, hazard).winners(name), local)), NOT_GIVEN
+        winner, replaced = int(LAYOUT.pick(self._space.block_at(row, hazard).winners(name), local)), NOT_GIVEN
         if (layer := int(resolver.layers[winner])) > SHIPPED_LAYER:
             replaced = int(LAYOUT.pick(self._defaults(name, row, hazard, layer), local))
         page = ("object", row) if row is not None and resolver.names_object[winner] else ("values", 0)
@@ -147,7 +164,7 @@ class Steps:
         return unit_text(self.model, name, own=self._type(row)) != unit_text(self.model, name)
 
     def _defaults_below(self, name: str, row: int | None, hazard: int | None, layer: int) -> np.ndarray:
-        return self._space.resolver.winners(name, self._block(row, hazard).part, layer)
+        return self._space.resolver.winners(name, self._space.block_at(row, hazard).part, layer)
 
     def _varying_inputs(self, name: str, kind: str) -> tuple[tuple[str, ...], bool] | None:
         """The inputs through which an object's node differs by variant, and whether it reads other hazards.
@@ -178,7 +195,7 @@ class Steps:
         }
 
     def _rows_by_variant(self, name: str, row: int, hazard: int | None) -> list[bytes] | None:
-        block: ProjectBlock = self._block(row, hazard)
+        block = self._space.block_at(row, hazard)
         from_intensities = self.model.inputs[name].set_by == "intensities"
         rows = block.intensity_rows if from_intensities else block.winners(name)
         by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)
