@@ -1,0 +1,137 @@
+"""The stored risks of a run, added up by hazard, scenario, type or any column of the objects."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TypeAlias
+from weakref import WeakKeyDictionary, proxy
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.engine.expression import Label
+from flow.engine.layout import Indices
+from flow.project.edition import KINDS
+from flow.runs.run import Run
+from flow.tables.arrays import text_array, text_scalar, to_numpy, whole
+
+Numbers: TypeAlias = NDArray[np.float64]
+
+RISKS = ("collective_risk", "human_risk", "material_risk", "indirect_risk", "fatality_risk")
+GROUPINGS = ("variant", "hazard", "scenario", "type", "kind", "column", "object")
+"""`column` is that of the objects which the project names under `group_by`."""
+
+
+@dataclass(frozen=True)
+class Groups:
+    at: Callable[[int], Mapping[str, Label]]
+    """What the group at a position stands for, such as a hazard and a return period."""
+    values: Mapping[str, Numbers]
+    """By result, with a row for each variant in the project's order and a column for each group."""
+
+
+class Breakdown:
+    """Reads each table once, however many charts and languages ask."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.variants = list(run.variants)
+        self._groups: dict[str, Groups] = {}
+
+    def by(self, grouping: str) -> Groups:
+        if grouping not in self._groups:
+            self._groups[grouping] = self._group(grouping)
+        return self._groups[grouping]
+
+    @cached_property
+    def objects(self) -> Mapping[str, Numbers]:
+        """The columns of `object_results`, with the objects by position."""
+        table, ids = self.run.table("object_results"), self.run.project.objects.ids
+        index = positions(table["variant"], text_array(self.variants)), positions(table["object"], ids)
+        columns = {
+            name: np.zeros((len(self.variants), len(ids))) for name in (*RISKS, "individual_risk", "above_limit")
+        }
+        for name, column in columns.items():
+            column[index] = to_numpy(table[name])
+        return columns
+
+    @cached_property
+    def scenarios(self) -> list[tuple[str, float]]:
+        return [(hazard.id, period) for hazard in self.run.outline.hazards for period in hazard.return_periods]
+
+    @cached_property
+    def column(self) -> tuple[str, pa.Array] | None:
+        """The header and the cells of the project's own grouping."""
+        header = self.run.outline.report.group_by
+        extras = self.run.project.objects.extras
+        return (header, extras[header]) if header in extras else None
+
+    def scenario_positions(self, table: pa.Table) -> Indices:
+        """The position in `scenarios` of each row of a table."""
+        hazards = self.run.outline.hazards
+        periods = np.unique([period for _hazard, period in self.scenarios])
+        index = np.zeros((len(hazards), len(periods)), np.intp)
+        rows = np.repeat(np.arange(len(hazards)), [len(hazard.return_periods) for hazard in hazards])
+        index[rows, np.searchsorted(periods, [period for _hazard, period in self.scenarios])] = np.arange(len(rows))
+        of_hazard = positions(table["hazard"], text_array([hazard.id for hazard in hazards]))
+        return np.asarray(index[of_hazard, np.searchsorted(periods, to_numpy(table["return_period"]))])
+
+    def _group(self, grouping: str) -> Groups:
+        project = self.run.project
+        match grouping:
+            case "object":
+                return Groups(lambda position: {"object": project.objects.id(position)}, self.objects)
+            case "scenario":
+                return self._by_scenario()
+            case "hazard":
+                hazards = project.outline.hazards
+                codes = np.repeat(np.arange(len(hazards)), [len(hazard.return_periods) for hazard in hazards])
+                return _summed(self.by("scenario").values, codes, "hazard", [hazard.id for hazard in hazards])
+            case "type":
+                return _summed(self.objects, project.objects.type, "type", project.outline.axes["type"])
+            case "kind":
+                return _summed(self.objects, project.kinds, "kind", KINDS)
+            case "column" if self.column:
+                encoded = pc.dictionary_encode(pc.fill_null(self.column[1], text_scalar("")))
+                return _summed(self.objects, to_numpy(encoded.indices), "column", encoded.dictionary.to_pylist())
+        raise ValueError(grouping)
+
+    def _by_scenario(self) -> Groups:
+        table, scenarios = self.run.table("scenario_results"), self.scenarios
+        shape = len(self.variants), len(scenarios)
+        cells = positions(table["variant"], text_array(self.variants)) * shape[1] + self.scenario_positions(table)
+        sums = {name: add_up(cells, to_numpy(table[name]), shape[0] * shape[1]).reshape(shape) for name in RISKS}
+        return Groups(lambda position: dict(zip(("hazard", "return_period"), scenarios[position], strict=True)), sums)
+
+
+_KEPT: "WeakKeyDictionary[Run, Breakdown]" = WeakKeyDictionary()
+
+
+def breakdown_of(run: Run) -> Breakdown:
+    """It is kept for as long as the run is."""
+    if run not in _KEPT:
+        _KEPT[run] = Breakdown(proxy(run))
+    return _KEPT[run]
+
+
+def positions(labels: pa.ChunkedArray, among: pa.Array) -> Indices:
+    return to_numpy(whole(pc.index_in(labels, value_set=among))).astype(np.intp)
+
+
+def add_up(codes: NDArray[np.integer], values: Numbers, size: int) -> Numbers:
+    return np.asarray(np.bincount(codes, values, size), np.float64)
+
+
+def largest(weights: Numbers, most: int) -> Indices:
+    """The positions of the largest weights above 0, the largest first. Equal ones keep their order."""
+    found = np.flatnonzero(weights > 0)
+    if len(found) > most:
+        found = found[weights[found] >= np.partition(weights[found], -most)[-most]]
+    return found[np.argsort(-weights[found], kind="stable")][:most]
+
+
+def _summed(values: Mapping[str, Numbers], codes: NDArray[np.integer], key: str, labels: Sequence[str]) -> Groups:
+    sums = {name: np.array([add_up(codes, row, len(labels)) for row in values[name]]) for name in RISKS}
+    return Groups(lambda position: {key: labels[position]}, sums)

@@ -1,0 +1,72 @@
+"""The results of each variant under many sets of input values, through the one evaluator."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flow.engine import expression as ex
+from flow.engine.arithmetic import number
+from flow.engine.evaluate import Evaluator
+from flow.engine.sweep import Evaluation, Visit
+from flow.project.edition import LAYOUT
+from flow.project.project import Project
+from flow.runs.blocks import Variation
+from flow.runs.resolve import Resolver
+from flow.runs.results import result_expression
+from flow.runs.space import ProjectSpace
+
+Samples: TypeAlias = dict[str, NDArray[np.float64]]
+"""By result, with a row for each variant in the order of `outline.axes["variant"]` and a column for each sample."""
+
+BATCH_CELLS = 8_000_000
+"""A total is kept for each variant, object and sample. This bounds one at 64 MB, unless a single sample is larger."""
+MOST_IN_A_BATCH = 2_000
+
+
+def variant_results(
+    project: Project,
+    variation: Variation,
+    names: Iterable[str],
+    *,
+    resolver: Resolver | None = None,
+    progress: Callable[[int], None] | None = None,
+) -> Samples:
+    """The named nodes as `variant_results` would hold them, for each sample. A result that is not defined is NaN.
+
+    No check runs and no range is enforced. `progress` is told the number of samples in each batch that is done.
+    """
+    wanted, shared = tuple(names), resolver or Resolver(project)
+    cells = len(project.outline.variants) * max(1, len(project.objects))
+    parts = []
+    for batch in batches(variation, min(MOST_IN_A_BATCH, max(1, BATCH_CELLS // cells))):
+        parts.append(_evaluate(ProjectSpace(project, batch, shared), wanted))
+        if progress:
+            progress(batch.size)
+    return {name: np.concatenate([part[name] for part in parts], axis=1) for name in wanted}
+
+
+def batches(variation: Variation, size: int) -> Iterator[Variation]:
+    for start in range(0, variation.size, size):
+        part = slice(start, start + size)
+        yield Variation(
+            min(size, variation.size - start),
+            {row: values[part] for row, values in variation.rows.items()},
+            {name: factors[part] for name, factors in variation.factors.items()},
+        )
+
+
+def _evaluate(space: ProjectSpace, names: tuple[str, ...]) -> Samples:
+    edition, found = space.project.edition, {}
+    sizes = {"variant": len(space.project.outline.variants), "sample": space.variation.size}
+    columns = {name: result_expression(edition, "variant_results", name) for name in names}
+    totals = (edition.total(column) for column in columns.values() if isinstance(column, ex.Reduce))
+
+    def gather(evaluator: Evaluator) -> None:
+        for name, column in columns.items():
+            values = np.broadcast_to(number(evaluator.evaluate(column)), LAYOUT.shape(sizes))
+            found[name] = values.reshape(*sizes.values())
+
+    Evaluation(edition, space).sweep([Visit(LAYOUT.level(["variant"]), names, gather, tuple(filter(None, totals)))])
+    return found

@@ -1,0 +1,233 @@
+"""The two diagrams of the appraisal: cost against risk, and probability against consequence."""
+
+from collections.abc import Mapping, Sequence
+from functools import lru_cache
+from typing import Any
+
+import altair as alt
+import numpy as np
+
+from flow.analysis.appraisal import Event, event_nodes, events, has_aversion, hull_steps
+from flow.analysis.verdicts import best_within_limits
+from flow.engine.expression import Label
+from flow.project.edition import BASELINE
+from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
+from flow.report.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Decades, legend_colours, number_axis
+from flow.report.charts.words import Wording
+from flow.runs.run import Run
+from flow.text.messages import _, sentences
+
+HEIGHT = 300
+MOST_NAMED = 12
+MOST_EVENTS = 30
+MOST_CORNERS = 300
+_NEAR = 0.06
+"""Points closer than this share of both axes have one label between them."""
+
+
+def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
+    """Every variant as a numbered point, with the lower hull. None for a run without measures."""
+    if len(run.variants) < 2:
+        return None
+    words, optimal, best = Wording(run, language), run.optimal_variant, best_within_limits(run.variants)
+    hull = [BASELINE, *(step.end for step in hull_steps(run.variants))]
+    points = {
+        variant: {"cost": results["annual_cost"] or 0.0, "risk": results["collective_risk"] or 0.0}
+        for variant, results in run.variants.items()
+    }
+    numbers = {variant: number for number, variant in enumerate(points)}
+    urgent = list(dict.fromkeys([BASELINE, optimal, *([best] if best else []), *hull, *points]))
+    named = sorted(urgent[:MOST_NAMED], key=numbers.__getitem__)
+    states = [words.say(state) for state in (_("Optimal"), _("On the hull"), _("Above the hull"))]
+    nodes = ("cost_plus_risk", "annual_cost", "collective_risk")
+    rows = [
+        Row(
+            words.name("variant", variant),
+            [words.result(node, variant) for node in nodes],
+            {**point, "state": states[0 if variant == optimal else 1 if variant in hull else 2]},
+        )
+        for variant, point in points.items()
+    ]
+    right, top = (1.08 * max(point[key] for point in points.values()) or 1.0 for key in ("cost", "risk"))
+    least = points[optimal]["cost"] + points[optimal]["risk"]
+    reading = _(
+        "The line is the lower hull. Along the dashed line a franc of cost removes a franc of risk; "
+        "it touches the hull at the optimal variant."
+    )
+    unnamed = _("Of the {count} points, {shown} are numbered.", count=len(points), shown=len(named))
+    return Figure(
+        name="cost-and-risk",
+        title=words.say(_("Cost against risk")),
+        caption=words.say(sentences(reading, unnamed if len(named) < len(points) else None)),
+        columns=[words.heading("variant"), *map(words.with_unit, nodes)],
+        rows=rows,
+        chart=_cost_chart(words, states, right, top),
+        height=HEIGHT,
+        more={
+            "hull": [points[variant] for variant in hull],
+            "tangent": [{"cost": cost, "risk": least - cost} for cost in (max(0, least - top), min(right, least))],
+            "numbers": _point_labels({numbers[variant]: points[variant] for variant in named}, right, top),
+            "key": [
+                {"line": line, "number": numbers[variant], "name": words.name("variant", variant)}
+                for line, variant in enumerate(named)
+            ],
+        },
+    )
+
+
+def probability_consequence(
+    run: Run, language: str = "en", variant: str = BASELINE, logarithmic: bool = True
+) -> Figure | None:
+    """A variant beside the baseline, with and without aversion. None if no event does damage."""
+    words, weighted = Wording(run, language), has_aversion(run)
+    curves = {
+        (each, aversion): [event for event in found[each] if event.damage > 0 and event.frequency > 0]
+        for aversion in ([False, True] if weighted else [False])
+        for found in [events(run, aversion)]
+        for each in dict.fromkeys([BASELINE, variant])
+    }
+    every = [event for curve in curves.values() for event in curve]
+    if not every:
+        return None
+    across = Decades.around(event.damage for event in every) if logarithmic else None
+    up = Decades.around(event.cumulative_frequency for event in every) if logarithmic else None
+
+    def corner(damage: float, frequency: float) -> dict[str, float]:
+        return {"x": across.place(damage) if across else damage, "y": up.place(frequency) if up else frequency}
+
+    after = words.say(_("With the measures"))
+    colours = {words.name("variant", BASELINE): GREY, after: BLUE}
+    if variant == BASELINE:
+        colours = {words.name("variant", BASELINE): BLUE}
+    styles = [words.say(_("Without aversion")), words.say(_("With aversion"))][: 1 + weighted]
+    corners = [
+        {**corner(*point), "n": number, "who": list(colours)[each != BASELINE], "style": styles[aversion]}
+        for (each, aversion), curve in curves.items()
+        for number, point in enumerate(_corners(curve))
+    ]
+    own = curves[variant, False]
+    listed = set(sorted(own, key=lambda event: -event.damage * event.frequency)[:MOST_EVENTS])
+    heavier = {(e.hazard, e.return_period, e.situation): e.damage for e in curves.get((variant, True), [])}
+    (frequency, damage), with_aversion = event_nodes(run), event_nodes(run, True)[1]
+
+    def row(event: Event) -> Row:
+        at: dict[str, Label] = {"return_period": event.return_period, "hazard": event.hazard}
+        label = [words.name(*pair) for pair in at.items()]
+        if event.situation:
+            at["situation"] = event.situation
+            label += [words.name("situation", event.situation)] if run.outline.situations else []
+        values = {damage: event.damage, frequency: event.frequency, None: event.cumulative_frequency}
+        if weighted:
+            values[with_aversion] = heavier.get((event.hazard, event.return_period, event.situation), 0.0)
+        cells = [Cell(value, words.number(value), node, {"variant": variant, **at}) for node, value in values.items()]
+        return Row(" · ".join(label), cells, corner(event.damage, event.cumulative_frequency))
+
+    notes = [
+        _("Without measures.")
+        if variant == BASELINE
+        else _("Before and after: {variant}.", variant=words.name("variant", variant)),
+        _("The steps show how often a year a damage is reached or exceeded."),
+        _("Both scales are logarithmic.") if logarithmic else None,
+        None if own else _("With the measures, no event does damage."),
+        _("Of {count} events, the {shown} with the highest risk are marked.", count=len(own), shown=len(listed))
+        if len(listed) < len(own)
+        else None,
+        _("A line is drawn through {count} of its steps.", count=MOST_CORNERS)
+        if max(map(len, curves.values())) > MOST_CORNERS
+        else None,
+    ]
+    cumulative = words.with_unit(frequency, words.say(_("Cumulative frequency")))
+    columns = [words.say(_("Event")), words.with_unit(damage), words.with_unit(frequency), cumulative]
+    titles = words.with_unit("damage"), cumulative
+    return Figure(
+        name="probability-consequence",
+        title=words.say(_("Probability against consequence")),
+        caption=words.say(sentences(*notes)),
+        columns=[*columns, *([words.with_unit(with_aversion)] if weighted else [])],
+        rows=[row(event) for event in own if event in listed],
+        chart=_event_chart(language, titles, across, up, tuple(colours.items()), tuple(styles)),
+        height=HEIGHT,
+        more={"corners": corners},
+    )
+
+
+def _corners(curve: Sequence[Event]) -> list[tuple[float, float]]:
+    """The staircase from the largest damage at no frequency to no damage at the whole frequency."""
+    if not curve:
+        return []
+    kept = np.unique(np.linspace(0, len(curve) - 1, MOST_CORNERS).round().astype(int)).tolist()
+    steps = [(curve[index].damage, curve[index].cumulative_frequency) for index in kept]
+    return [(steps[0][0], 0.0), *steps, (0.0, steps[-1][1])]
+
+
+def _point_labels(points: Mapping[int, Mapping[str, float]], right: float, top: float) -> list[dict[str, Any]]:
+    labels: list[dict[str, Any]] = []
+    for number, point in points.items():
+        for label in labels:
+            if abs(label["cost"] - point["cost"]) < _NEAR * right and abs(label["risk"] - point["risk"]) < _NEAR * top:
+                label["text"] += f", {number}"
+                label["risk"] = max(label["risk"], point["risk"])
+                break
+        else:
+            labels.append({**point, "text": str(number)})
+    return labels
+
+
+def _cost_chart(words: Wording, states: Sequence[str], right: float, top: float) -> Chart:
+    at = {
+        "x": alt.X("cost:Q", axis=number_axis(words.with_unit("annual_cost")), scale=alt.Scale(domainMax=right)),
+        "y": alt.Y("risk:Q", axis=number_axis(words.with_unit("collective_risk")), scale=alt.Scale(domainMax=top)),
+    }
+    points = (
+        alt.Chart(ROWS)
+        .mark_point(filled=True, opacity=1, size=120)
+        .encode(
+            **at,
+            color=alt.Color("state:N", **legend_colours(dict(zip(states, (GREEN, BLUE, ORANGE), strict=True)))),
+            shape=alt.Shape("state:N", scale=alt.Scale(domain=list(states), range=["square", "circle", "triangle-up"])),
+        )
+    )
+    key, line = alt.Chart(alt.NamedData("key")), alt.ExprRef("height + 56 + 17 * datum.line")
+    layers = [
+        alt.Chart(alt.NamedData("tangent")).mark_line(color=GREY, strokeDash=[5, 4], strokeWidth=1).encode(**at),
+        alt.Chart(alt.NamedData("hull")).mark_line(color=BLUE).encode(**at, order=alt.Order("risk:Q")),
+        points,
+        alt.Chart(alt.NamedData("numbers")).mark_text(dx=7, dy=-12, fontWeight="bold").encode(**at, text="text:N"),
+        key.mark_text(x=-34, y=line, align="right", fontWeight="bold", color=INK).encode(text="number:N"),
+        key.mark_text(x=-26, y=line, align="left", limit=alt.ExprRef("width + 20")).encode(text="name:N"),
+    ]
+    return alt.LayerChart(layer=layers)
+
+
+@lru_cache(maxsize=64)
+def _event_chart(
+    language: str,
+    titles: tuple[str, str],
+    across: Decades | None,
+    up: Decades | None,
+    colours: tuple[tuple[str, str], ...],
+    styles: tuple[str, ...],
+) -> Chart:
+    x = across.channel(language, titles[0], labelFlush=True) if across else {"axis": number_axis(titles[0])}
+    y = up.channel(language, titles[1]) if up else {"axis": number_axis(titles[1])}
+    at = {"x": alt.X("x:Q", **x), "y": alt.Y("y:Q", **y)}
+    legend: dict[str, Any] = {
+        "symbolType": "stroke",
+        "symbolSize": 400,
+        "symbolStrokeWidth": 2,
+        "direction": "vertical",
+    }
+    dashes = alt.StrokeDash(
+        "style:N",
+        scale=alt.Scale(domain=list(styles), range=[[1, 0], [5, 3]]),
+        legend=alt.Legend(symbolStrokeColor=GREY, **legend) if len(styles) > 1 else None,
+    )
+    steps = (
+        alt.Chart(alt.NamedData("corners"))
+        .mark_line(interpolate="step-after")
+        .encode(
+            **at, order="n:Q", stroke=alt.Stroke("who:N", **legend_colours(dict(colours), **legend)), strokeDash=dashes
+        )
+    )
+    points = alt.Chart(ROWS).mark_circle(color=BLUE, opacity=1, size=45).encode(**at)
+    return alt.LayerChart(layer=[steps, points])

@@ -1,0 +1,57 @@
+"""Charts that are lists. Each name stands above its marks, so that a long one has the whole width, even on a phone."""
+
+from functools import cache
+from typing import Any
+
+import altair as alt
+
+from flow.report.charts.figure import ROWS, Chart
+from flow.report.charts.theme import GREY, legend_colours, number_axis
+
+STEP = 44
+"""The height of a row, in pixels."""
+Series = tuple[tuple[str, str], ...]
+"""Pairs of a label and a colour."""
+
+
+def line_of_row(offset: int) -> dict[str, Any]:
+    """Puts a mark so many pixels below the top of its row."""
+    return {"y": alt.ExprRef(f"datum.row * {STEP} + {offset}")}
+
+
+def row_texts() -> list[alt.Chart]:
+    """The `label` of each row on the left, cut short if it must be, and its `text` on the right."""
+    room = alt.ExprRef("width - 6.8 * length(datum.text) - 14")
+    label = alt.Chart().mark_text(align="left", x=0, limit=room, **line_of_row(9))
+    text = alt.Chart().mark_text(align="right", x=alt.ExprRef("width"), fontWeight="bold", **line_of_row(9))
+    return [label.encode(text="label:N"), text.encode(text="text:N")]
+
+
+@cache
+def bar_list(series: Series, reference: str | None = None) -> Chart:
+    """Stacked bars that end at `end0`, `end1` and so on, above a thin bar that ends at `reference`."""
+    colours = legend_colours(dict(series) | ({reference: GREY} if reference else {}), symbolType="square")
+    if len(series) == 1 and not reference:
+        colours["legend"] = None
+
+    def bars(start: str | None, end: str, label: str, top: int, bottom: int) -> Any:
+        return (
+            alt.Chart()
+            .mark_rect(y2=line_of_row(bottom)["y"], **line_of_row(top))
+            .encode(
+                x=alt.X(f"{end}:Q", axis=number_axis(grid=False), scale=alt.Scale(zero=True, nice=False)),
+                x2=alt.X2(start) if start else alt.X2Datum(0),
+                color=alt.ColorDatum(label, **colours),
+            )
+        )
+
+    layers = [
+        bars(f"end{number - 1}" if number else None, f"end{number}", label, 18, 30)
+        for number, (label, _colour) in enumerate(series)
+    ]
+    layers += [bars(None, "reference", reference, 31, 35)] if reference else []
+    return alt.LayerChart(layer=[*layers, *row_texts()], data=ROWS)
+
+
+def list_height(rows: int) -> int:
+    return STEP * max(rows, 1) - 4

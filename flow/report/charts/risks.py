@@ -1,0 +1,179 @@
+"""Where the risk lies, and what each variant gains and costs."""
+
+from collections.abc import Mapping, Sequence
+from itertools import accumulate
+
+import numpy as np
+
+from flow.analysis.breakdown import Groups, breakdown_of, largest
+from flow.engine.expression import Label
+from flow.project.edition import BASELINE, DIMENSIONS
+from flow.report.charts.bars import Series, bar_list, list_height
+from flow.report.charts.figure import Cell, Figure, Row
+from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
+from flow.report.charts.words import Wording
+from flow.runs.run import Run
+from flow.text.messages import Message, _, ngettext, sentences
+from flow.text.numbers import beside
+
+MOST_BARS = 12
+MOST_VARIANTS = 20
+_PARTS = {
+    "human_risk": (_("People"), ORANGE),
+    "material_risk": (_("Property"), BLUE),
+    "indirect_risk": (_("Indirect"), PURPLE),
+}
+
+
+def risk_by(
+    run: Run,
+    language: str = "en",
+    grouping: str = "variant",
+    quantity: str = "collective_risk",
+    variant: str = BASELINE,
+    most: int = MOST_BARS,
+) -> Figure:
+    """One of `breakdown.RISKS` by one of `breakdown.GROUPINGS`. A variant is shown beside the baseline."""
+    words = Wording(run, language)
+    parts = _parts(run, quantity)
+    series: Series = tuple((words.say(_PARTS[part][0]), _PARTS[part][1]) for part in parts) or (
+        (words.label(quantity), _PARTS.get(quantity, _PARTS["human_risk"])[1]),
+    )
+    nodes, compared = [quantity, *parts], grouping != "variant" and variant != BASELINE
+    if grouping == "variant":
+        shown, note = shown_variants(run)
+        lines = [(words.name("variant", each), [words.result(node, each) for node in nodes]) for each in shown]
+    else:
+        lines, note = _group_lines(words, grouping, nodes, variant, most)
+
+    def row(label: str, cells: Sequence[Cell]) -> Row:
+        stacked = cells[1 : len(nodes)] or cells[:1]
+        ends = {f"end{n}": _rounded(end) for n, end in enumerate(accumulate(cell.value or 0.0 for cell in stacked))}
+        if not compared:
+            return Row(label, cells, {**ends, "text": cells[0].text})
+        text = f"{cells[-1].text} → {cells[0].text}"
+        return Row(label, cells, {**ends, "reference": _rounded(cells[-1].value), "text": text})
+
+    baseline = words.name("variant", BASELINE)
+    whose = None
+    if compared:
+        whose = _("Before and after: {variant}. The thin bar is the baseline.", variant=words.name("variant", variant))
+    elif grouping != "variant":
+        whose = _("Without measures.")
+    columns = [grouping_name(words, grouping), *map(words.with_unit, nodes)]
+    return Figure(
+        name=f"{quantity}-by-{grouping}".replace("_", "-"),
+        title=words.with_unit(quantity, words.say(_title(words, grouping, words.label(quantity)))),
+        caption=words.say(sentences(whose, note)),
+        columns=[*columns, *([words.with_unit(quantity, baseline)] if compared else [])],
+        rows=[row(*line) for line in lines],
+        chart=bar_list(series, baseline if compared else None),
+        height=list_height(len(lines)),
+    )
+
+
+def benefit_and_cost(run: Run, language: str = "en") -> Figure | None:
+    """None for a run without measures."""
+    words = Wording(run, language)
+    shown, note = shown_variants(run)
+    rows = []
+    for variant in shown[1:]:
+        benefit, cost = words.result("benefit", variant), words.result("annual_cost", variant)
+        value = run.variants[variant]["benefit_cost_ratio"]
+        ratio = Cell(value, beside(value, 1, language), "benefit_cost_ratio", {"variant": variant})
+        marks = {"end0": _rounded(benefit.value), "reference": _rounded(cost.value), "text": ratio.text}
+        rows.append(Row(words.name("variant", variant), [ratio, benefit, cost], marks))
+    if not rows:
+        return None
+    reading = _("The number is the benefit-cost ratio. A variant pays if its benefit is at least its cost.")
+    return Figure(
+        name="benefit-and-cost",
+        title=words.with_unit("benefit", words.say(_("Benefit against cost"))),
+        caption=words.say(sentences(reading, note)),
+        columns=[words.heading("variant"), *map(words.with_unit, ("benefit_cost_ratio", "benefit", "annual_cost"))],
+        rows=rows,
+        chart=bar_list(((words.label("benefit"), GREEN),), words.label("annual_cost")),
+        height=list_height(len(rows)),
+    )
+
+
+def shown_variants(run: Run) -> tuple[list[str], Message | None]:
+    """In the project's order. Of very many, the baseline and the best."""
+    if len(run.variants) <= MOST_VARIANTS:
+        return list(run.variants), None
+    ranked = sorted(run.variants, key=lambda each: (each != BASELINE, run.variants[each]["cost_plus_risk"]))
+    kept = set(ranked[:MOST_VARIANTS])
+    note = _(
+        "Of the {count} variants with measures, the {shown} with the least cost plus risk are shown.",
+        count=len(ranked) - 1,
+        shown=len(kept) - 1,
+    )
+    return [each for each in run.variants if each in kept], note
+
+
+def grouping_name(words: Wording, grouping: str) -> str:
+    if grouping == "column":
+        return words.run.outline.report.group_by
+    return words.say(_("Scenario")) if grouping == "scenario" else words.heading(grouping)
+
+
+def _parts(run: Run, quantity: str) -> list[str]:
+    """What the collective risk is split into. A user's edition may add it up otherwise, and is then not split."""
+    results = run.variants.values()
+    parts = [part for part in _PARTS if part != "indirect_risk" or any(each[part] for each in results)]
+    whole = all(np.isclose(sum(each[part] or 0 for part in parts), each[quantity] or 0, 1e-9, 0) for each in results)
+    return parts if quantity == "collective_risk" and whole else []
+
+
+def _group_lines(
+    words: Wording, grouping: str, nodes: Sequence[str], variant: str, most: int
+) -> tuple[list[tuple[str, list[Cell]]], Message | None]:
+    breakdown = breakdown_of(words.run)
+    groups: Groups = breakdown.by(grouping)
+    wanted = [(node, variant) for node in nodes] + ([] if variant == BASELINE else [(nodes[0], BASELINE)])
+    columns = [groups.values[node][breakdown.variants.index(each)] for node, each in wanted]
+    weights = np.maximum(np.abs(columns[0]), np.abs(groups.values[nodes[0]][0]))
+    count = int(np.count_nonzero(weights))
+    shown = largest(weights, most + (count == most + 1))
+
+    def cells(position: int, at: Mapping[str, Label]) -> list[Cell]:
+        derived = set(at) <= set(DIMENSIONS)
+        values = [float(column[position]) for column in columns]
+        return [
+            Cell(value, words.number(value), node if derived else None, {"variant": each, **at})
+            for value, (node, each) in zip(values, wanted, strict=True)
+        ]
+
+    lines = [(_label(words, at), cells(position, at)) for position in shown.tolist() for at in [groups.at(position)]]
+    if count == len(shown):
+        return lines, None if count else _("There is no such risk.")
+    others = np.ones(len(weights), np.bool_)
+    others[shown] = False
+    sums = [float(column.sum(where=others)) for column in columns]
+    label = ngettext("{count} other, together", "{count} others, together", count - len(shown))
+    lines.append((words.say(label), [Cell(value, words.number(value)) for value in sums]))
+    return lines, _("The {count} largest are shown singly, and the last bar adds up the others.", count=len(shown))
+
+
+def _label(words: Wording, at: Mapping[str, Label]) -> str:
+    if "column" in at:
+        return str(at["column"]) or words.say(_("not given"))
+    # The return period comes first, so that it is still there when a long name is cut short.
+    return " · ".join(words.name(dimension, label) for dimension, label in reversed(list(at.items())))
+
+
+def _title(words: Wording, grouping: str, quantity: str) -> Message:
+    return {
+        "variant": _("{quantity} by variant", quantity=quantity),
+        "hazard": _("{quantity} by hazard", quantity=quantity),
+        "scenario": _("{quantity} by scenario", quantity=quantity),
+        "type": _("{quantity} by type of object", quantity=quantity),
+        "kind": _("{quantity} by kind of object", quantity=quantity),
+        "object": _("{quantity} by object", quantity=quantity),
+        "column": _('{quantity} by "{column}"', quantity=quantity, column=words.run.outline.report.group_by),
+    }[grouping]
+
+
+def _rounded(value: float | None) -> float:
+    """To more digits than a screen has pixels. It keeps a page small."""
+    return float(f"{value or 0.0:.5g}")
