@@ -26,7 +26,9 @@ def _write(folder, random, project, **tables):
     folder.mkdir(parents=True)
     for name, columns in tables.items():
         table = pa.table(columns)
-        pq.write_table(table.take(random.permutation(table.num_rows)), folder / f"{name}.parquet", row_group_size=250_000)
+        pq.write_table(
+            table.take(random.permutation(table.num_rows)), folder / f"{name}.parquet", row_group_size=250_000
+        )
         project[name] = f"{name}.parquet"
     (folder / "project.json").write_text(json.dumps({"format": 1, "name": folder.name, **project}))
     return folder
@@ -51,9 +53,18 @@ def houses(folder: Path, count: int, grouped: bool = False) -> Path:
 
 
 def mixed(folder: Path, count: int, hazards: int, exposed: int) -> Path:
-    """Objects of six kinds, of which `exposed` are shared out among the hazards; three measures besides the baseline."""
+    """Objects of eight types, `exposed` of them shared out among the hazards; four variants with the baseline."""
     random = np.random.default_rng(2)
-    types = ["house", "apartment", "shed", "municipal_road", "utility_structure", "utility_line", "farmland", "cableway"]
+    types = [
+        "house",
+        "apartment",
+        "shed",
+        "municipal_road",
+        "utility_structure",
+        "utility_line",
+        "farmland",
+        "cableway",
+    ]
     code = random.choice(len(types), count, p=[0.5, 0.2, 0.1, 0.08, 0.02, 0.04, 0.05, 0.01])
     travelled = np.isin(code, (3, 7))
     objects = {"id": _ids("b", np.arange(count)), "type": pa.array(types).take(code)}

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Any
 from flow.resources import VERSION as __version__
 
 if TYPE_CHECKING:
+    from flow.analysis.verify import Verification, verify
     from flow.api import check, load, run
+    from flow.export.convert import convert
+    from flow.export.results import export_results
     from flow.project.project import Project
     from flow.runs.explain import Derivation
     from flow.runs.run import Run, open_run
@@ -21,6 +24,10 @@ _HOMES = {
     "demo": "flow.starters",
     "init": "flow.starters",
     "open_run": "flow.runs.run",
+    "verify": "flow.analysis.verify",
+    "Verification": "flow.analysis.verify",
+    "convert": "flow.export.convert",
+    "export_results": "flow.export.results",
     "Project": "flow.project.project",
     "Run": "flow.runs.run",
     "Derivation": "flow.runs.explain",
@@ -31,13 +38,17 @@ __all__ = [
     "InputError",
     "Project",
     "Run",
+    "Verification",
     "__version__",
     "check",
+    "convert",
     "demo",
+    "export_results",
     "init",
     "load",
     "open_run",
     "run",
+    "verify",
 ]
 
 

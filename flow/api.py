@@ -14,6 +14,7 @@ from flow.runs.run import Run, open_run, run_project
 from flow.runs.store import FILE, write_run
 from flow.text.messages import _
 from flow.text.problems import InputError
+from flow.text.progress import report_progress
 
 SITE = "site"
 PDF = "summary.pdf"
@@ -72,17 +73,19 @@ def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Ru
         write_run(result, draft / FILE)
         if site or pdf:
             with open_run(draft) as stored:
-                _report(stored, draft, site, pdf)
+                _report(stored, draft, site, pdf, len(result.project.objects))
     result.path = out / FILE
     return result
 
 
-def _report(stored: Run, folder: Path, site: bool, pdf: bool) -> None:
+def _report(stored: Run, folder: Path, site: bool, pdf: bool, rows: int) -> None:
     if pdf:
         from flow.report.pdf import write_pdf
 
+        report_progress(_("Writing the PDF"), rows)
         write_pdf(stored, folder / PDF)
     if site:
         from flow.report.site import write_site
 
+        report_progress(_("Writing the site"), rows)
         write_site(stored, folder / SITE, pdf=folder / PDF if pdf else None)

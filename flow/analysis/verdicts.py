@@ -2,22 +2,24 @@
 
 from collections.abc import Mapping
 
-import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.runs.run import Run, least_cost_plus_risk
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
 
 
-def objects_above_limit(run: Run, variant: str) -> list[str]:
+def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list[str]:
     """Their ids, the highest individual risk first."""
     if not run.variants[variant]["objects_above_limit"]:
         return []
-    results = run.table("object_results")
-    above = to_numpy(pc.equal(results["variant"], text_scalar(variant))) & (to_numpy(results["above_limit"]) != 0)
-    rows = results.select(["object", "individual_risk"]).take(to_arrow(np.flatnonzero(above)))
-    order = pc.sort_indices(rows, [("individual_risk", "descending"), ("object", "ascending")])
-    return list(rows["object"].take(order).to_pylist())
+    keys = [("individual_risk", "descending"), ("object", "ascending")]
+    parts = []
+    for batch in run.reader("object_results"):
+        above = to_numpy(pc.equal(batch["variant"], text_scalar(variant))) & (to_numpy(batch["above_limit"]) != 0)
+        rows = batch.select(["object", "individual_risk"]).filter(to_arrow(above))
+        parts.append(rows.take(pc.select_k_unstable(rows, most, keys)) if most and len(rows) > most else rows)
+    return list(pa.Table.from_batches(parts).sort_by(keys)["object"][:most].to_pylist())
 
 
 def best_within_limits(variants: Mapping[str, Mapping[str, float | None]]) -> str | None:

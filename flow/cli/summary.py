@@ -10,7 +10,7 @@ from flow.text.numbers import beside, significant
 if TYPE_CHECKING:
     from flow.runs.run import Run
 
-_HEADING_WIDTH = 10
+_HEADING_WIDTH, _MOST_NAMED = 10, 10
 _COLUMNS = (
     "collective_risk",
     "annual_cost",
@@ -67,12 +67,9 @@ def _say_verdicts(run: "Run") -> None:
 
     language, optimal = run.outline.language, run.optimal_variant
     for variant in dict.fromkeys([next(iter(run.variants)), optimal]):
-        if ids := objects_above_limit(run, variant):
-            say(
-                _('Above the individual limit in "{variant}": {ids}', variant=variant, ids=listing(ids)).render(
-                    language
-                )
-            )
+        if ids := objects_above_limit(run, variant, _MOST_NAMED):
+            named = listing(ids, _MOST_NAMED, int(run.variants[variant]["objects_above_limit"] or 0))
+            say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named).render(language))
     say(_("Optimal variant: {variant}", variant=optimal).render(language))
     best = best_within_limits(run.variants)
     if best is None:

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
 
 import typer
 
+from flow.cli.progress import clear_progress, showing_progress
 from flow.text.messages import _
 from flow.text.problems import InputError
 
@@ -36,7 +37,8 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
     @wraps(command)
     def reporting(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
         try:
-            command(*arguments, **options)
+            with showing_progress(str(options.get("language") or "en")):
+                command(*arguments, **options)
         except InputError as error:
             say(error.render(), sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
@@ -54,6 +56,7 @@ def printable(text: str) -> str:
 
 def say(text: str, stream: TextIO | None = None) -> None:
     """Prints a line unbroken, so that a path or a message can be copied and searched for."""
+    clear_progress()
     print(printable(text), file=_tolerant(stream or sys.stdout))
 
 
@@ -63,6 +66,7 @@ def say_warnings(warnings: Iterable[str], language: str) -> None:
 
 
 def print_json(document: Any) -> None:
+    clear_progress()
     print(json.dumps(document, allow_nan=False))
 
 
@@ -70,6 +74,7 @@ def console() -> "Console":
     """For tables and trees. It reads no markup in a text; pass users' text through `printable`."""
     from rich.console import Console
 
+    clear_progress()
     width = None if sys.stdout.isatty() else shutil.get_terminal_size((_WIDTH_OF_A_FILE, 0)).columns
     return Console(file=_tolerant(sys.stdout), width=width, markup=False, emoji=False, highlight=False)
 

@@ -1,13 +1,17 @@
 """The one way to open a DuckDB file: no extensions, no other files, no network."""
 
+from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 STORAGE_VERSION = "v1.0.0"
 """DuckDB 1.x opens a file only if it was written for that version."""
 SMALL_BLOCKS = 16384
 LARGE_BLOCKS = 262144
+ROW_GROUP = 122880
 
 _SETTINGS: dict[str, str | bool | int | float | list[str]] = {
     "autoinstall_known_extensions": False,
@@ -29,6 +33,27 @@ def create(path: Path | str, block_size: int = LARGE_BLOCKS) -> duckdb.DuckDBPyC
     return _attach(path, f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}")
 
 
+def in_memory() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(":memory:", config=_SETTINGS)
+
+
+def as_relation(
+    connection: duckdb.DuckDBPyConnection, rows: pa.Table | pa.RecordBatchReader
+) -> duckdb.DuckDBPyRelation:
+    """Arrow rows to read once, in pieces that DuckDB's threads can share."""
+    return connection.from_arrow(_Stream(rows.to_reader(ROW_GROUP) if isinstance(rows, pa.Table) else rows))
+
+
+@dataclass(frozen=True)
+class _Stream:
+    """DuckDB reads through this interface without importing pandas."""
+
+    reader: pa.RecordBatchReader
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        return self.reader.__arrow_c_stream__(requested_schema)
+
+
 def base_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
     """The names of the file's tables. Views are left out: reading one would run a stranger's SQL."""
     found = connection.execute(
@@ -40,7 +65,7 @@ def base_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
 def _attach(path: Path | str, options: str) -> duckdb.DuckDBPyConnection:
     # `duckdb.connect(path)` would share one instance per path, and so go on reading a file that has been replaced.
     # It would also take a CSV or SQLite file, and a prefix such as "md:", for something to load.
-    connection = duckdb.connect(":memory:", config=_SETTINGS)
+    connection = in_memory()
     quoted = str(Path(path).resolve()).replace("'", "''")
     try:
         connection.execute(f"ATTACH '{quoted}' AS stored (TYPE duckdb, {options})")

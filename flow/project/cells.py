@@ -9,10 +9,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.project.edition import BASELINE
+from flow.project.ids import ABSENT, positions_in
 from flow.project.inputs import Inputs
 from flow.project.outline import Outline
-from flow.tables.arrays import to_numpy
-from flow.tables.cells import BAD, EMPTY, coded_texts, terms
+from flow.tables.arrays import is_valid, text_array, to_numpy
+from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, terms, texts
 from flow.tables.columns import filled
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
@@ -73,22 +74,28 @@ class Reading:
     def references(self, table: Table, column: str) -> Codes:
         """Each cell's position among the project's variants, hazards, measures or situations; or `EMPTY`, or `BAD`."""
         known = self.outline.axes[column] if column != "situation" or self.outline.situations else ()
+        if column not in table.columns:
+            return np.full(len(table), EMPTY, np.int32)
         codes, words = coded_texts(table, column, self.problems)
         typed = words.to_pylist()
         positions = {text: position for position, text in enumerate(known)}
         if column == "variant":
             positions |= {text: 0 for text in typed if text.casefold() == BASELINE}
         found = np.array([*(positions.get(text, BAD) for text in typed), EMPTY], np.int32)
-        self._report_unknown(table, column, codes, found, words, lambda: known)
-        return found[codes]
+        if BAD in found:
+            self._report_unknown(table, column, found[codes] == BAD, as_typed(table, column), known)
+        return found.take(codes)
 
     def object_references(self, table: Table, ids: pa.Array) -> Codes:
-        codes, words = coded_texts(table, "object", self.problems)
-        if not len(words):
-            return codes
-        found = np.append(to_numpy(pc.index_in(words, value_set=ids), null=BAD), np.int32(EMPTY)).astype(np.int32)
-        self._report_unknown(table, "object", codes, found, words, lambda: ids[:_MOST_SUGGESTED].to_pylist())
-        return found[codes]
+        """As `references`. Most cells are distinct, so each is looked up by itself."""
+        if "object" not in table.columns:
+            return np.full(len(table), EMPTY, np.int32)
+        words = texts(table, "object", self.problems)
+        found = positions_in(ids, words)
+        if (unknown := (found == ABSENT) & is_valid(words)).any():
+            found = np.where(unknown, np.int32(BAD), found)
+            self._report_unknown(table, "object", unknown, words, ids[:_MOST_SUGGESTED].to_pylist())
+        return found
 
     def types(self, table: Table, known: Vocabulary) -> NDArray[np.int16]:
         refused = sorted(self.refused.get("type", set()) - set(known.ids))
@@ -96,14 +103,10 @@ class Reading:
         return np.where(codes >= len(known.ids), BAD, codes) if refused else codes
 
     def _report_unknown(
-        self, table: Table, column: str, codes: Codes, found: Codes, words: pa.Array, known: Callable[[], Sequence[str]]
+        self, table: Table, column: str, unknown: NDArray[np.bool_], cells: pa.Array, known: Sequence[str]
     ) -> None:
-        unknown = found == BAD
-        if not unknown.any():
-            return
         if refused := self.refused.get(column):
-            for code in np.flatnonzero(unknown).tolist():
-                unknown[code] = words[code].as_py() not in refused
+            unknown = unknown & ~to_numpy(pc.is_in(cells, value_set=text_array(list(refused))))
         what = {
             "object": _("an object of this project"),
             "hazard": _("a hazard of this project"),
@@ -111,11 +114,10 @@ class Reading:
             "measure": _("a measure of this project"),
             "situation": _("a situation of this project"),
         }[column]
-        choices = known()
 
         def cause(index: int) -> Message:
-            text = words[int(codes[index])].as_py()
-            hint = mend(text, choices) or _("Declare it, or remove the row.")
+            text = cells[index].as_py()
+            hint = mend(text, known) or _("Declare it, or remove the row.")
             return sentences(_('"{text}" is not {what}.', text=text, what=what), hint)
 
-        self.report(table, column, unknown[codes], cause)
+        self.report(table, column, unknown, cause)

@@ -31,6 +31,7 @@ from flow.tables.table import Table, table_from_rows
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import LANGUAGES, Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problem, Problems
+from flow.text.progress import report_progress
 
 if TYPE_CHECKING:
     from flow.gis.located import Located
@@ -124,6 +125,7 @@ def _check_abilities(entries: Entries, reading: Reading) -> None:
 def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     document, problems = entries.document, reading.problems
     map_entries = entries.maps()
+    report_progress(_("Reading the tables"))
     located, objects_table = _objects_table(entries, reading)
     layout = intensity_layout(ids_of(document.content, "hazards"), variant_ids(document.content))
     intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
@@ -139,6 +141,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     defaults = [_defaults(document, entry, problems) for entry in listed if entry != PLACEHOLDER]
     if len(problems.errors) > before:
         reading.spoiled.update(reading.inputs.edition.inputs)
+    report_progress(_("Checking the tables"), len(objects_table or ()))
     checked = None if objects_table is None else check_objects(objects_table, reading)
     if checked is None:
         return None

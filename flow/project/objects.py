@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from flow.defaults.terms import vocabulary
 from flow.project.cells import Reading
 from flow.project.entries import repeated_id
+from flow.project.ids import sort_order
 from flow.project.outline import Outline
 from flow.project.provenance import Provenance, provenance_of
 from flow.tables.arrays import is_valid, to_arrow, to_numpy
@@ -79,10 +80,11 @@ def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.i
     reading.require(table, "id", ~named)
     reading.require(table, "type", types == EMPTY)
 
-    order = to_numpy(pc.sort_indices(ids)).astype(np.intp)[: np.count_nonzero(named)]
+    order = sort_order(ids)[: np.count_nonzero(named)]
     sorted_ids = ids.take(to_arrow(order))
     repeats = np.append(False, to_numpy(pc.equal(sorted_ids[1:], sorted_ids[:-1])))[: len(order)]
     if repeats.any():
+        order = order[np.lexsort((order, np.cumsum(~repeats)))]
         earlier = np.full(len(table), -1)
         earlier[order[repeats]] = order[np.flatnonzero(repeats) - 1]
         reading.report(

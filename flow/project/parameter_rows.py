@@ -22,6 +22,7 @@ from flow.tables.arrays import text_array, to_arrow
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
 from flow.text.messages import Message, _, closest, mend, sentences
+from flow.text.problems import Place
 
 Mask = NDArray[np.bool_]
 Floats = NDArray[np.float64]
@@ -203,6 +204,9 @@ class _Rows:
                     if text in self.reading.refused.get("type", ()):
                         self.sound &= ~rows
                         del causes[len(ids)]
+                elif not found and not is_measure:
+                    unused = _('"{text}" is not an object type of this project, so its rows are not used.', text=text)
+                    self.reading.problems.warn(Place(self.table.place.file), unused, "unused_value")
                 result[rows] = len(ids)
                 ids.append(found or text)
         self.refuse("type", np.isin(result, list(causes)), lambda index: causes[int(result[index])])

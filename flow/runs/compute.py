@@ -4,7 +4,6 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -16,13 +15,14 @@ from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
 from flow.runs.space import ProjectSpace
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
-from flow.text.messages import ngettext
+from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Problem
+from flow.text.progress import report_progress
 
 
 @dataclass(frozen=True)
 class Computed:
-    tables: Mapping[str, pa.Table]
+    tables: Mapping[str, ResultTable]
     used: NDArray[np.bool_]
     """Which parameter rows a result rests on."""
     warnings: tuple[Problem, ...]
@@ -33,11 +33,13 @@ def compute(project: Project) -> Computed:
     """Raises `InputError` if a value is missing or a check fails."""
     space = ProjectSpace(project)
     findings = Findings(space)
-    tables = [ResultTable(name, space) for name, nodes in project.edition.definition.results.items() if nodes]
-    Evaluation(project.edition, space).sweep([*findings.visits(), *(table.visit() for table in tables)])
+    evaluation = Evaluation(project.edition, space)
+    tables = [ResultTable(name, evaluation) for name, nodes in project.edition.definition.results.items() if nodes]
+    report_progress(_("Computing"), len(project.intensities))
+    evaluation.sweep(findings.visits(), [total for table in tables for total in table.totals])
     _raise_errors(findings, [], frozenset())
     warnings = (*_evidence(project, findings.used), *findings.reports("warning"), *project.warnings)
-    return Computed({table.name: table.table() for table in tables}, findings.used, warnings)
+    return Computed({table.name: table for table in tables}, findings.used, warnings)
 
 
 def accept(draft: Draft) -> Project:

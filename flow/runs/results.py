@@ -1,6 +1,8 @@
-"""Gathers the tables of results, a block at a time."""
+"""The tables of results, a block at a time."""
 
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from functools import cached_property
+from typing import cast
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +12,7 @@ from flow.engine.arithmetic import Array, number
 from flow.engine.evaluate import Evaluator
 from flow.engine.expression import Expression
 from flow.engine.model import Model
-from flow.engine.sweep import Visit
+from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT, TABLES
 from flow.runs.space import ProjectSpace
 from flow.tables.arrays import text_array, to_arrow
@@ -25,34 +27,31 @@ def result_expression(edition: Model, table: str, name: str) -> Expression:
     return ex.Reduce("sum", ex.Name(name), over) if over else ex.Name(name)
 
 
-@dataclass
 class ResultTable:
-    name: str
-    space: ProjectSpace
-    batches: list[pa.RecordBatch] = field(default_factory=list)
+    """Its rows are made when they are read, so that a large table can be stored without ever being whole in memory."""
 
-    def __post_init__(self) -> None:
-        edition = self.space.project.edition
-        self.keys = TABLES[self.name]
-        self.columns = {
-            name: result_expression(edition, self.name, name) for name in edition.definition.results[self.name]
-        }
+    def __init__(self, name: str, evaluation: Evaluation) -> None:
+        self.name, self.evaluation, self.space = name, evaluation, cast(ProjectSpace, evaluation.space)
+        edition = evaluation.model
+        self.keys = TABLES[name]
+        self.columns = {node: result_expression(edition, name, node) for node in edition.definition.results[name]}
         keys = [(key, pa.float64() if key == "return_period" else pa.string()) for key in self.keys]
-        self.schema = pa.schema([*keys, *((name, pa.float64()) for name in self.columns)])
+        self.schema = pa.schema([*keys, *((node, pa.float64()) for node in self.columns)])
+        totals = (edition.total(column) for column in self.columns.values() if isinstance(column, ex.Reduce))
+        self.totals = [*filter(None, totals), *edition.totals_behind(self.columns)]
 
-    def visit(self) -> Visit:
-        edition = self.space.project.edition
-        totals = [edition.total(column) for column in self.columns.values() if isinstance(column, ex.Reduce)]
-        return Visit(LAYOUT.level(self.keys), tuple(self.columns), self._add, tuple(filter(None, totals)))
+    def batches(self) -> Iterator[pa.RecordBatch]:
+        for block in self.space.blocks(LAYOUT.level(self.keys)):
+            if all(map(block.size, self.keys)):
+                yield self._batch(self.evaluation.evaluator(block))
 
-    def table(self) -> pa.Table:
-        return pa.Table.from_batches(self.batches, self.schema)
+    @cached_property
+    def whole(self) -> pa.Table:
+        return pa.Table.from_batches(self.batches(), self.schema)
 
-    def _add(self, evaluator: Evaluator) -> None:
+    def _batch(self, evaluator: Evaluator) -> pa.RecordBatch:
         block = evaluator.block
         shape = LAYOUT.shape({key: block.size(key) for key in self.keys})
-        if 0 in shape:
-            return
         values = [number(evaluator.evaluate(column)) for column in self.columns.values()]
         kept = evaluator.members(self.keys)
         if self.name in _SPARSE:
@@ -73,7 +72,7 @@ class ResultTable:
             for key in self.keys
         ]
         cells = [to_arrow(column, np.isnan(column)) for column in map(flat, values)]
-        self.batches.append(pa.RecordBatch.from_arrays([*keys, *cells], schema=self.schema))
+        return pa.RecordBatch.from_arrays([*keys, *cells], schema=self.schema)
 
     def _labels(self, key: str, evaluator: Evaluator) -> pa.Array:
         block = evaluator.block

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 import pyarrow as pa
@@ -51,7 +51,11 @@ class _FreshRun:
         return self.hashes.fingerprint
 
     def table(self, name: str) -> pa.Table:
-        return self.computed.tables[name]
+        return self.computed.tables[name].whole
+
+    def reader(self, name: str) -> pa.RecordBatchReader:
+        table = self.computed.tables[name]
+        return pa.RecordBatchReader.from_batches(table.schema, table.batches())
 
     def project_of(self, _object_id: str) -> None:
         return None
@@ -122,6 +126,11 @@ class Run:
         if name not in self.table_names:
             raise KeyError(name)
         return self._added[name] if name in self._added else self._source.table(name)
+
+    def reader(self, name: str) -> pa.RecordBatchReader:
+        """As `table`, a batch at a time."""
+        fresh = isinstance(self._source, _FreshRun) and name not in self._added
+        return cast(_FreshRun, self._source).reader(name) if fresh else self.table(name).to_reader()
 
     def with_tables(self, tables: Mapping[str, pa.Table]) -> "Run":
         """The run with further tables of results, which are stored with it."""

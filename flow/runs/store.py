@@ -2,18 +2,21 @@
 
 import json
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import asdict
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pyarrow as pa
 
-from flow.defaults.database import LARGE_BLOCKS, SMALL_BLOCKS, create
+from flow.defaults.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create
 from flow.defaults.terms import CLASSES
 from flow.project.intensities import MEASURED
 from flow.project.project import Project
 from flow.tables.arrays import text_array, to_arrow
+from flow.text.messages import _
+from flow.text.progress import report_progress
 
 if TYPE_CHECKING:
     from flow.runs.run import Run
@@ -37,39 +40,45 @@ JOIN labels period ON period.dimension = 'return_period' AND period.hazard = i.h
 """
 
 
-class _Stream:
-    """DuckDB reads a table through this interface without importing pandas."""
-
-    def __init__(self, table: pa.Table) -> None:
-        self.table = table
-
-    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
-        return self.table.__arrow_c_stream__(requested_schema)
-
-
 def write_run(run: "Run", path: Path) -> None:
-    large = len(run.project.objects) + len(run.project.intensities) > _LARGE_FROM_ROWS
-    with create(path, LARGE_BLOCKS if large else SMALL_BLOCKS) as connection:
-        connection.execute("BEGIN")
-        for name, table in stored_tables(run):
-            connection.from_arrow(_Stream(table)).create(name)
+    rows = len(run.project.objects) + len(run.project.intensities)
+    with (
+        create(path, LARGE_BLOCKS if rows > _LARGE_FROM_ROWS else SMALL_BLOCKS) as connection,
+        ThreadPoolExecutor(1) as aside,
+    ):
+        info = aside.submit(_info, run)
+        # Trying the other methods on every column takes longer than all the rest of a run.
+        connection.execute(
+            "SET disabled_compression_methods = 'alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring'; BEGIN"
+        )
+        for name, table in _input_tables(run):
+            report_progress(_("Storing the inputs"), rows)
+            as_relation(connection, table).create(name)
+        if rows > _LARGE_FROM_ROWS:
+            connection.execute("SET preserve_insertion_order = false")
+        for number, name in enumerate(run.table_names):
+            report_progress(_("Storing the results"), rows, number / len(run.table_names))
+            as_relation(connection, run.reader(name)).create(name)
+        as_relation(connection, info.result()).create("run_info")
         connection.execute(INTENSITIES_VIEW)
         connection.execute("COMMIT")
 
 
 def stored_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
-    project = run.project
+    yield "run_info", _info(run)
+    yield from _input_tables(run)
+    yield from ((name, run.table(name)) for name in run.table_names)
+
+
+def _info(run: "Run") -> pa.Table:
     info = {"program_version": run.version, "created": run.created, "fingerprint": run.fingerprint}
     info |= {f"{part}_hash": digest for part, digest in asdict(run.hashes).items()}
-    yield (
-        "run_info",
-        pa.table(
-            {
-                "format": to_arrow(np.array([FORMAT], np.int32)),
-                **{key: text_array([text]) for key, text in info.items()},
-            }
-        ),
-    )
+    texts = {key: text_array([text]) for key, text in info.items()}
+    return pa.table({"format": to_arrow(np.array([FORMAT], np.int32)), **texts})
+
+
+def _input_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
+    project = run.project
     documents = {
         "outline": project.outline.model_dump(mode="json"),
         "edition": project.edition.definition.model_dump(mode="json"),
@@ -89,7 +98,6 @@ def stored_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     yield "intensity_rows", _intensity_rows(project)
     yield "parameters", project.parameters.table.append_column("used", to_arrow(run.used))
     yield from ((ATTACHMENT + name, table) for name, table in project.attachments.items())
-    yield from ((name, run.table(name)) for name in run.table_names)
 
 
 def _labels(project: Project) -> pa.Table:

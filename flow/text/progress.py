@@ -1,0 +1,33 @@
+"""How far long work has come. The work reports it, and whoever started the work may listen."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+from flow.text.messages import Message
+
+
+@dataclass(frozen=True)
+class Progress:
+    stage: Message
+    rows: int = 0
+    """How large the work is."""
+    done: float | None = None
+    """From 0 to 1, where that is known."""
+
+
+_listeners: list[Callable[[Progress], None]] = []
+
+
+def report_progress(stage: Message, rows: int = 0, done: float | None = None) -> None:
+    for listener in _listeners:
+        listener(Progress(stage, rows, done))
+
+
+@contextmanager
+def listening(listener: Callable[[Progress], None]) -> Iterator[None]:
+    _listeners.append(listener)
+    try:
+        yield
+    finally:
+        _listeners.remove(listener)
