@@ -1,6 +1,6 @@
 """Reads a project workbook as the document that the same project is in TOML."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -35,8 +35,11 @@ _REQUIRED: dict[str, dict[str, Any]] = {
 """What an empty cell stands for where one has to be filled, so that the message is of a cell and not of a key."""
 
 
-def read_workbook(path: Path) -> Document:
-    """Raises `InputError` if a sheet cannot be read at all. Other problems come with the document."""
+def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Document], None] | None = None) -> Document:
+    """Raises `InputError` if a sheet cannot be read at all. Other problems come with the document.
+
+    Its paths start from `folder`, if not from its own. `vet` sees its settings before the edition they name is read.
+    """
     problems = Problems()
     workbook = open_workbook(path, path.name, problems)
     if workbook is None:
@@ -45,7 +48,9 @@ def read_workbook(path: Path) -> Document:
     settings = Settings()
     if "project" in sheets:
         settings = read_settings(_read(workbook, sheets["project"], words("column"), problems), problems)
-    content, places, folder = settings.content, settings.places, path.resolve().parent
+    content, places, folder = settings.content, settings.places, folder or path.resolve().parent
+    if vet:
+        vet(Document(content, folder, path.name))
     if isinstance(content.get("format"), int) and content["format"] > FORMAT:
         return Document({"format": content["format"]}, folder, path.name)
     if "hazards" not in sheets:
