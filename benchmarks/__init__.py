@@ -1,0 +1,1 @@
+"""Benchmarks, which `make bench` runs. Their method and figures are in docs/performance.md."""

@@ -1,0 +1,12 @@
+"""Runs every benchmark, and exits with 1 if one misses its target."""
+
+import subprocess
+import sys
+
+from benchmarks.timing import ROOT
+
+statuses = []
+for name in ("scale", "overlay", "tables", "editor"):
+    print(f"\n# {name}", flush=True)
+    statuses.append(subprocess.run([sys.executable, "-m", f"benchmarks.{name}"], cwd=ROOT, check=False).returncode)
+sys.exit(any(statuses))
