@@ -1,4 +1,4 @@
-"""The job of `country.houses` in CLIMADA: the same files in, the risk of each object stored. It needs its own Python."""
+"""The job of `country.houses` in CLIMADA: the same files in, and the risk of each object stored."""
 
 import logging
 import sys
