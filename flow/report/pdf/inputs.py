@@ -11,7 +11,8 @@ from flow.engine.layout import Origin
 from flow.project.intensities import MEASURED
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.results import ObjectResults
-from flow.runs.units import type_unit, unit_text
+from flow.runs.scopes import unit_in_scope
+from flow.runs.units import type_unit
 from flow.runs.values import UsedValue, values_used
 from flow.text.messages import _, ngettext
 from flow.text.numbers import as_entered, significant
@@ -53,7 +54,7 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         return [
             " · ".join(scope) or _("everywhere"),
             write.cell(value, strong=bool(used.replaces)),
-            write.cell(_unit(write, used)),
+            unit_in_scope(write.run.project, used.name, dict(used.origin.scope), write.language),
             " / ".join(defaults),
             write.cell(write.term("grade", used.origin.grade), alarm=used.origin.grade == "placeholder"),
             source(used.origin),
@@ -100,14 +101,6 @@ def _order(used: UsedValue) -> list[tuple[int, float, str]]:
         for scope, label in used.origin.scope
         if scope != "edition"
     ]
-
-
-def _unit(write: Writer, used: UsedValue) -> str:
-    project, scope = write.run.project, dict(used.origin.scope)
-    position = project.objects.position(str(scope["object"])) if "object" in scope else None
-    of_type = next((entry for entry in project.outline.types if entry.id == scope.get("type")), None)
-    own = of_type if position is None else project.type_of(position)
-    return unit_text(project.edition, used.name, write.language, own)
 
 
 def _hits(write: Writer, objects: Sequence[int]) -> Iterator[Block]:

@@ -1,0 +1,102 @@
+"""A run's calculation as a workbook with live formulas, which are made from the parsed equations of its edition."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+
+from flow.export.formulas.book import Book, TooManyRowsError
+from flow.export.formulas.calculation import Calculation
+from flow.export.formulas.computed import Computed
+from flow.export.formulas.entries import Entries
+from flow.export.formulas.grid import Grid
+from flow.export.formulas.hits import Hits
+from flow.export.formulas.summary import Summary, write_object_results
+from flow.project.edition import BASELINE
+from flow.project.load import check_language
+from flow.runs.run import Run
+from flow.tables.arrays import text_scalar, to_numpy, whole
+from flow.tables.write import SHEET_ROWS, new_workbook
+from flow.text.messages import Message, _, closest, sentences
+from flow.text.problems import InputError, Problem
+
+MOST_FORMULAS = 3_000_000
+"""Excel states no such limit, but a spreadsheet program needs gigabytes of memory for more."""
+
+
+def write_formulas(
+    run: Run, path: Path, *, objects: Sequence[str] | None = None, top: int | None = None, language: str | None = None
+) -> None:
+    """With `objects`, or the `top` ones by risk without measures, or both, the workbook holds only those."""
+    check_language(language)
+    language = language or run.outline.language
+    grid = Grid(run.project, _chosen(run, objects or (), top, language), language)
+    rows, formulas = grid.size()
+    if rows > SHEET_ROWS:
+        reason = _("A sheet would have {rows} rows, and Excel takes {most}.", rows=rows, most=SHEET_ROWS)
+        raise _too_large(grid, reason)
+    if formulas > MOST_FORMULAS:
+        reason = _(
+            "The workbook would have {count} formulas, and the limit is {most}.", count=formulas, most=MOST_FORMULAS
+        )
+        raise _too_large(grid, reason)
+    try:
+        with new_workbook(path, row_by_row=True) as workbook:
+            _fill(workbook, run, grid)
+    except TooManyRowsError:
+        raise _too_large(
+            grid, _("A sheet would have more than the {most} rows that Excel takes.", most=SHEET_ROWS)
+        ) from None
+
+
+def _fill(workbook: Any, run: Run, grid: Grid) -> None:
+    book, computed = Book(workbook, run, grid), Computed(grid)
+    titles = _("Summary"), _("Inputs"), _("Intensities"), _("Results by object"), _("Equations")
+    summary, inputs, intensities, objects, equations = map(book.add_sheet, titles)
+    sheets = [(own, book.add_sheet(own.name)) for own in grid.sheets.values() if own.keys]
+    calculation = Calculation(book, computed, Entries(book, computed, inputs), Hits(book, intensities))
+    calculation.entries.write()
+    calculation.hits.write()
+    calculation.write_equations(equations)
+    for own, sheet in sheets:
+        calculation.write_nodes(own, sheet)
+    write_object_results(calculation, objects)
+    Summary(calculation, summary).write()
+
+
+def _chosen(run: Run, ids: Sequence[str], top: int | None, language: str) -> Sequence[int]:
+    objects = run.project.objects
+    if not ids and top is None:
+        return range(len(objects))
+    positions = {own: objects.position(own) for own in ids}
+    problems = [Problem(_unknown(run, own)) for own, position in positions.items() if position is None]
+    if top is not None and top < 1:
+        problems.append(Problem(_("--top has to be at least 1.")))
+    if problems:
+        raise InputError(problems, language=language)
+    chosen = {position for position in positions.values() if position is not None}
+    if top:
+        results = run.table("object_results")
+        results = results.filter(pc.equal(results["variant"], text_scalar(BASELINE)))
+        rows = to_numpy(pc.index_in(whole(results["object"]), value_set=objects.ids))
+        chosen |= set(rows[np.lexsort((rows, -to_numpy(results["collective_risk"])))[:top]].tolist())
+    return sorted(chosen)
+
+
+def _unknown(run: Run, object_id: str) -> Message:
+    meant = closest(object_id, run.project.objects.ids[:2000].to_pylist())
+    unknown = _('The run has no {dimension} "{label}".', dimension="object", label=object_id)
+    return sentences(unknown, _('Did you mean "{word}"?', word=meant) if meant else None)
+
+
+def _too_large(grid: Grid, reason: Message) -> InputError:
+    rows, formulas = grid.size()
+    # Objects with a high risk are hit by more hazards than most, and so take more rows.
+    fitting = int(len(grid.objects) * min(SHEET_ROWS / rows, MOST_FORMULAS / formulas, 1) / 4)
+    advice = _(
+        "Choose objects: name each with --object ID, or take those with the highest risk, as with --top {count}.",
+        count=str(max(1, min(100, fitting))),
+    )
+    return InputError(sentences(reason, advice), language=grid.language)

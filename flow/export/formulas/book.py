@@ -1,0 +1,157 @@
+"""The look of the workbook's sheets, and writing to them a row at a time."""
+
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from flow.defaults.terms import terms
+from flow.engine.layout import Positions
+from flow.export.formulas.grid import FIRST_ROW, Axes, Grid, cell, sheet_name
+from flow.export.formulas.translate import Formula
+from flow.runs.run import Run
+from flow.runs.units import unit_text
+from flow.tables.write import CELL_CHARACTERS, HEADER_STYLE, SHEET_ROWS, write_cells
+from flow.text.messages import Message, _, in_language
+
+RED = "#B3261E"
+_NUMBER = "[>=1000]#,##0;[<=-1000]-#,##0;General"
+_STYLES = {
+    "title": {"bold": True, "font_size": 13, "font_color": "#1F3A5F"},
+    "alarm": {"bold": True, "font_color": RED},
+    "stamp": {"bold": True, "font_size": 13, "font_color": RED},
+    "header": HEADER_STYLE,
+    "subheader": {"bg_color": "#DDE4EE", "font_size": 9, "shrink": True},
+    "number": {"num_format": _NUMBER, "align": "right"},
+    "strong": {"num_format": _NUMBER, "align": "right", "bold": True, "bg_color": "#EEF2F6"},
+    "fetched": {"num_format": _NUMBER, "align": "right", "font_color": "#1B5E8C"},
+    "entry": {"bg_color": "#FFF6CC", "border": 1, "border_color": "#D9D2A8", "align": "right"},
+    "key": {"align": "left", "indent": 1},
+    "wrapped": {"text_wrap": True, "valign": "top"},
+    "faint": {"font_color": "#9AA0A6"},
+}
+_OWN_REFERENCE = re.compile(r"'[^']*'![A-Z]+\d+(?::[A-Z]+\d+)?|(?<![\w.])([A-Z]+\d+(?::[A-Z]+\d+)?)(?![\w(])")
+
+
+class TooManyRowsError(Exception):
+    pass
+
+
+@dataclass(frozen=True)
+class Column:
+    label: Message | str
+    width: float = 14
+    unit: str = ""
+    name: str = ""
+
+
+class Book:
+    def __init__(self, workbook: Any, run: Run, grid: Grid) -> None:
+        self.workbook, self.run, self.grid, self.language = workbook, run, grid, grid.language
+        self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
+        self.stamp = _("Not for submission").render(self.language) if run.not_for_submission else ""
+
+    def add_sheet(self, name: Message | str) -> Any:
+        sheet = self.workbook.add_worksheet(sheet_name(name, self.language))
+        sheet.set_landscape()
+        sheet.set_paper(9)  # A4
+        sheet.fit_to_pages(1, 0)
+        sheet.set_header(f"&L&A&R&B{self.stamp}")
+        if self.stamp:
+            sheet.set_tab_color(RED)
+        return sheet
+
+    def head(self, sheet: Any, title: Message, columns: Sequence[Column], rows: int, frozen: int = 0) -> None:
+        """Fills the rows above `FIRST_ROW`."""
+        if rows + FIRST_ROW > SHEET_ROWS:
+            raise TooManyRowsError
+        words = title.render(self.language)
+        self.texts(sheet, 0, [f"{self.stamp} · {words}" if self.stamp else words], "alarm" if self.stamp else None)
+        sheet.set_row(1, 48)
+        self.texts(sheet, 1, [column.label for column in columns], "header")
+        self.texts(sheet, 2, [column.unit for column in columns], "subheader")
+        self.texts(sheet, 3, [column.name for column in columns], "subheader")
+        for position, column in enumerate(columns):
+            sheet.set_column(position, position, column.width)
+        sheet.freeze_panes(FIRST_ROW, frozen)
+        sheet.repeat_rows(1, FIRST_ROW - 1)
+        sheet.ignore_errors(dict.fromkeys(("number_stored_as_text", "formula_differs"), f"A1:XFD{SHEET_ROWS}"))
+
+    def fade_errors(self, sheet: Any, first: int, last: int, rows: int) -> None:
+        """In these columns, #N/A is a value that is not given, and mostly not needed either."""
+        if rows:
+            rule = {"type": "errors", "format": self.styles["faint"]}
+            sheet.conditional_format(FIRST_ROW, first, FIRST_ROW + rows - 1, last, rule)
+
+    def texts(self, sheet: Any, row: int, cells: Sequence[Any], style: str | None = None, first: int = 0) -> None:
+        cells = [own.render(self.language) if isinstance(own, Message) else own for own in cells]
+        for column, own in enumerate(cells, first):
+            if own is None or own == "":
+                sheet.write_blank(row, column, None, self.styles.get(style or ""))
+            else:
+                shown = own[:CELL_CHARACTERS] if isinstance(own, str) else own
+                write_cells(sheet, row, [shown], self.styles.get(style or ""), column)
+
+    def formula(
+        self, sheet: Any, row: int, column: int, text: str, value: float | str | None, style: str = "number"
+    ) -> None:
+        """Without a value, the cell is calculated when the file is opened."""
+        saved = "" if value is None else "#N/A" if isinstance(value, float) and not math.isfinite(value) else value
+        sheet.write_formula(row, column, f"={text}", self.styles[style], saved)
+
+    def label(self, node: str) -> str:
+        return in_language(self.grid.edition.label(node), self.language)
+
+    def term(self, group: str, term: str) -> str:
+        return in_language(terms(group)[term].label, self.language) if term in terms(group) else term
+
+    def node_column(self, node: str) -> Column:
+        return Column(self.label(node), 15, unit_text(self.grid.edition, node, self.language), node)
+
+    def key_columns(self, axes: Axes) -> list[Column]:
+        columns = [
+            Column(_("Scenario") if axis == "return_period" else self.term("column", axis), 12, "", axis)
+            for axis in axes
+        ]
+        return [*columns, Column(self.term("column", "kind"), 16, "", "kind")] if "object" in axes else columns
+
+    def keys(self, sheet: Any, row: int, axes: Axes, at: Positions) -> None:
+        labels = {axis: self.grid.space.label(axis, at[axis], at.get("hazard")) for axis in axes}
+        if "intensity" in labels:
+            labels["intensity"] = self.term("intensity", str(labels["intensity"]))
+        kind = [self.term("kind", self.grid.kind(at) or "")] if "object" in axes else []
+        self.texts(sheet, row, [*labels.values(), *kind], "key")
+
+
+class Terms:
+    """The sheet for what does not fit into one formula. It is added, as the last one, when it is first needed."""
+
+    def __init__(self, book: Book) -> None:
+        self.book, self._row = book, FIRST_ROW
+        self._sheet: Any = None
+        self.owner: tuple[str, int, int] = ("", 0, 0)
+        """The sheet, the column and the row of the formula that is being written."""
+
+    def add(self, parts: Sequence[Formula | float]) -> str:
+        book, (sheet, column, row) = self.book, self.owner
+        if self._sheet is None:
+            self._sheet = book.add_sheet(_("Terms"))
+            title = _("The terms of long sums, and parts of long formulas")
+            book.head(self._sheet, title, [Column(_("Part of"), 44), Column(_("Value"), 18)], 0)
+        if self._row + len(parts) > SHEET_ROWS:
+            raise TooManyRowsError
+        first = self._row
+
+        def anchored(match: re.Match[str]) -> str:
+            return f"'{sheet}'!{match[1]}" if match[1] else match[0]
+
+        for part in parts:
+            book.texts(self._sheet, self._row, [f"{sheet}, {cell(column, row)}"])
+            if isinstance(part, Formula):
+                book.formula(self._sheet, self._row, 1, _OWN_REFERENCE.sub(anchored, part.text), part.value)
+            else:
+                fixed = _("A fixed number from the run, over all objects. It does not follow a change.")
+                book.texts(self._sheet, self._row, [part, fixed], first=1)
+            self._row += 1
+        return cell(1, first, self._sheet.name) + (f":{cell(1, self._row - 1)}" if len(parts) > 1 else "")

@@ -1,0 +1,96 @@
+"""The sheets that calculate, and the list of the equations behind them."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from flow.engine import expression as ex
+from flow.engine.layout import Positions
+from flow.export.formulas.book import Book, Column, Terms
+from flow.export.formulas.computed import Computed
+from flow.export.formulas.entries import VALUE, Entries
+from flow.export.formulas.grid import FIRST_ROW, Sheet, cell
+from flow.export.formulas.hits import Hits
+from flow.export.formulas.translate import Translator
+from flow.project.edition import KINDS, TABLES
+from flow.runs.results import result_expression
+from flow.text.messages import _
+from flow.text.numbers import NO_VALUE
+
+
+class Calculation:
+    def __init__(self, book: Book, computed: Computed, entries: Entries, hits: Hits) -> None:
+        self.book, self.grid, self.edition = book, book.grid, book.grid.edition
+        self.computed, self.entries, self.hits, self.terms = computed, entries, hits, Terms(book)
+        summed = {
+            name
+            for table, names in self.edition.definition.results.items()
+            for name in names
+            if self.edition.dimensions[name] - set(TABLES[table])
+        }
+        self._last = {name for name in self.edition.results if not self.edition.downstream(name)} - summed
+
+    def write_nodes(self, own: Sheet, sheet: Any) -> None:
+        book, translator = self.book, self._translator(sheet)
+        title = _("Blue numbers come from the inputs, and black ones from the equations.")
+        columns = [*book.key_columns(own.axes), *map(book.node_column, own.nodes)]
+        book.head(sheet, title, columns, len(own.keys), frozen=len(own.axes))
+        book.fade_errors(sheet, len(columns) - len(own.nodes), len(columns) - 1, len(own.keys))
+        for row, at in enumerate(own.places(), FIRST_ROW):
+            book.keys(sheet, row, own.axes, at)
+            values, kind = self.computed.row(own.axes, at), self.grid.kind(at)
+            for node in self.grid.nodes_at(own, at):
+                column, value = own.columns[node], values.value(node)
+                if node in self.edition.inputs:
+                    text = self.entries.reference(node, at) if node in values.winners else self.hits.formula(node, at)
+                    book.formula(sheet, row, column, text, value, "fetched")
+                    continue
+                rule, self.terms.owner = self.edition.rule(node, kind), (sheet.name, column, row)
+                text = translator.formula(rule.expression if rule else ex.Undefined(), at, node in self._last)
+                if node in self.edition.checks:
+                    # As in a run, a check that lacks a value does not fail.
+                    text, value = f"IFERROR(IF({text},1,0),0)", float(value != 0 and not math.isnan(value))
+                book.formula(sheet, row, column, text, self._saved(node, value))
+
+    def write_result(
+        self, sheet: Any, row: int, column: int, table: str, node: str, at: Positions, value: float | None
+    ) -> None:
+        """A cell of one of the run's tables of results."""
+        self.terms.owner = sheet.name, column, row
+        text = self._translator(sheet).formula(result_expression(self.edition, table, node), at)
+        style = "strong" if node == "benefit_cost_ratio" else "number"
+        self.book.formula(sheet, row, column, text, self._saved(node, math.nan if value is None else value), style)
+
+    def write_equations(self, sheet: Any) -> None:
+        book, rows = self.book, []
+        for own in self.grid.sheets.values():
+            for node in (node for node in own.nodes if node in self.edition.rules):
+                cases = defaultdict(list)
+                for kind in KINDS:
+                    if rule := self.edition.rule(node, kind):
+                        cases[ex.write(rule.expression, units=False), rule.source].append(book.term("kind", kind))
+                place = f"{own.name}, {cell(own.columns[node], 0).removesuffix('1')}"
+                rows += [
+                    [book.label(node), node, place, ", ".join(kinds) if len(kinds) < len(KINDS) else "", *texts]
+                    for texts, kinds in cases.items()
+                ]
+        columns = [
+            *(Column(_("Equation"), 32), Column(_("Name"), 28), Column(_("Sheet and column"), 32)),
+            *(Column(book.term("column", "kind"), 26), Column(_("Formula"), 80), Column(_("Source"), 44)),
+        ]
+        title = _("The equations of {edition}, from which the formulas are made", edition=self.edition.definition.name)
+        book.head(sheet, title, columns, len(rows))
+        for row, cells in enumerate(rows, FIRST_ROW):
+            book.texts(sheet, row, cells, "wrapped")
+
+    def _saved(self, node: str, value: float) -> float | str:
+        return NO_VALUE if node in self._last and math.isnan(value) else value
+
+    def _translator(self, sheet: Any) -> Translator:
+        return Translator(self.grid, self.computed, sheet.name, self._given, self.terms.add)
+
+    def _given(self, name: str, at: Positions) -> str:
+        if self.edition.inputs[name].set_by == "intensities":
+            own = self.grid.sheet_of(name)
+            return f"ISNUMBER({cell(own.columns[name], own.row(at), own.name)})"
+        return f"NOT(ISBLANK({self.entries.reference(name, at, VALUE)}))"

@@ -1,0 +1,151 @@
+"""The sheet of inputs: each value once, with its source, beside the formula that checks it."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any, NamedTuple
+
+from flow.engine.expression import Label
+from flow.engine.layout import Origin, Positions
+from flow.export.formulas.book import Book, Column
+from flow.export.formulas.computed import Computed
+from flow.export.formulas.grid import FIRST_ROW, cell
+from flow.runs.resolve import COLUMN, NOT_GIVEN
+from flow.runs.scopes import unit_in_scope
+from flow.runs.values import values_used
+from flow.text.messages import _
+from flow.text.numbers import as_entered, plain
+
+VALUE, CHECKED = 3, 4
+_SHARES_WITHIN = "1E-09"
+_WORDED = ("kind", "process", "intensity")
+
+
+class Entry(NamedTuple):
+    name: str
+    winner: int
+    """A parameter row, `COLUMN` or `NOT_GIVEN`."""
+    scope: tuple[tuple[str, Label], ...] = ()
+    """Of one that is no parameter row."""
+
+
+class Entries:
+    def __init__(self, book: Book, computed: Computed, sheet: Any) -> None:
+        self.book, self.grid, self.computed, self.sheet = book, book.grid, computed, sheet
+        self.project = book.grid.project
+        found = {
+            self.entry(name, at, row.winner(name))
+            for own in self.grid.sheets.values()
+            for at in own.places()
+            for row in [computed.row(own.axes, at)]
+            for name in self.grid.nodes_at(own, at)
+            if name in row.winners
+        }
+        order = list(self.grid.edition.inputs)
+        ordered = sorted(found, key=lambda own: (order.index(own.name), own.winner == NOT_GIVEN, own))
+        self.rows = {entry: row for row, entry in enumerate(ordered, FIRST_ROW)}
+
+    def entry(self, name: str, at: Positions, winner: int) -> Entry:
+        if winner == COLUMN:
+            return Entry(name, winner, (("object", self.project.objects.id(at["object"])),))
+        return Entry(name, winner, tuple(self._usual_scope(name, at)) if winner == NOT_GIVEN else ())
+
+    def reference(self, name: str, at: Positions, column: int = CHECKED) -> str:
+        entry = self.entry(name, at, self.computed.row(self.grid.axes[name], at).winner(name))
+        return cell(column, self.rows[entry], self.sheet.name)
+
+    def has_idle_placeholders(self) -> bool:
+        grades = (self.project.parameters.row(entry.winner)["grade"] for entry in self.rows if entry.winner >= 0)
+        return not self.book.run.not_for_submission and "placeholder" in grades
+
+    def write(self) -> None:
+        book, grid = self.book, self.grid
+        columns = [
+            *(Column(_("Input"), 30), Column(_("Name"), 22), Column(_("Applies to"), 50), Column(_("Value"), 13)),
+            *(Column(_("Checked value"), 13), Column(_("Unit"), 16), Column(_("Used by the run"), 9)),
+            *(Column(_("Default that it replaces"), 13), Column(_("Grade"), 14), Column(_("Source"), 90)),
+        ]
+        title = _("Change a yellow cell. An empty one is a value that is not given.")
+        book.head(self.sheet, title, columns, len(self.rows), frozen=1)
+        book.fade_errors(self.sheet, CHECKED, CHECKED, len(self.rows))
+        used = {
+            Entry(own.name, own.row) if own.row is not None else Entry(own.name, COLUMN, own.origin.scope): own
+            for own in values_used(self.project, grid.objects)
+        }
+        rules = self._rules_between_rows()
+        for entry, row in self.rows.items():
+            value, origin = self._given(entry)
+            scope = dict(origin.scope if origin else entry.scope)
+            book.texts(self.sheet, row, [book.label(entry.name), entry.name, self._applies_to(scope)])
+            book.texts(self.sheet, row, [value], "entry", VALUE)
+            neutral = grid.edition.inputs[entry.name].neutral
+            saved = value if value is not None else math.nan if neutral is None else neutral
+            book.formula(self.sheet, row, CHECKED, self._checked(entry.name, row, rules[row]), saved)
+            defaults = [default for default, _origin in used[entry].replaces] if entry in used else []
+            replaced = " / ".join(dict.fromkeys(as_entered(default, book.language) for default in defaults))
+            unit = unit_in_scope(self.project, entry.name, scope, book.language)
+            about = [unit, _("yes") if entry in used else None, replaced and f"* {replaced}"]
+            book.texts(self.sheet, row, about, "key", CHECKED + 1)
+            grade = book.term("grade", origin.grade) if origin else _("not given")
+            style = "alarm" if origin and origin.grade == "placeholder" else None
+            book.texts(self.sheet, row, [grade, origin and origin.render(book.language)], style, CHECKED + 4)
+
+    def _usual_scope(self, name: str, at: Positions) -> Iterator[tuple[str, Label]]:
+        """A value that is not given has one empty cell for each thing that it usually differs by."""
+        axes, space = self.grid.axes[name], self.grid.space
+        for scope in self.grid.edition.inputs[name].usually_by:
+            if scope in ("type", "kind") and "object" in axes:
+                own = self.project.type_of(at["object"])
+                yield scope, own.id if scope == "type" else own.kind
+            elif scope == "process" and "hazard" in axes:
+                yield scope, self.project.outline.sorted_hazards[at["hazard"]].process
+            elif (axis := "measure" if scope == "type" else scope) in axes:
+                yield axis, space.label(axis, at[axis], at.get("hazard"))
+
+    def _given(self, entry: Entry) -> tuple[float | None, Origin | None]:
+        if entry.winner == NOT_GIVEN:
+            return None, None
+        if entry.winner != COLUMN:
+            return float(self.project.parameters.values[entry.winner]), self.project.parameters.origin(entry.winner)
+        position = self.project.objects.position(str(entry.scope[0][1])) or 0
+        value = float(self.project.objects.values[entry.name][position])
+        return value, self.grid.space.origin_of(entry.name, COLUMN, position)
+
+    def _applies_to(self, scope: dict[str, Label]) -> str:
+        book = self.book
+        parts = [
+            f"{book.term('column', key)}: "
+            + (plain(label) if not isinstance(label, str) else book.term(key, label) if key in _WORDED else label)
+            for key, label in scope.items()
+            if key != "edition"
+        ]
+        return "; ".join(parts) or _("everywhere").render(book.language)
+
+    def _checked(self, name: str, row: int, rules: list[str]) -> str:
+        """An empty cell would count as 0, and a text would be left out of a sum."""
+        own, value = self.grid.edition.inputs[name], cell(VALUE, row)
+        bounds = {">=": own.minimum, ">": own.above, "<=": own.maximum}
+        rules = [*(f"{value}{sign}{plain(at).upper()}" for sign, at in bounds.items() if at is not None), *rules]
+        checked = f"IF(AND({','.join([f'ISNUMBER({value})', *rules])}),{value},NA())"
+        return checked if own.neutral is None else f"IF(ISBLANK({value}),{plain(own.neutral).upper()},{checked})"
+
+    def _rules_between_rows(self) -> dict[int, list[str]]:
+        """What the reader of a project sees to: return periods ascend, and the situations' shares add up to 1."""
+        rules: dict[int, list[str]] = defaultdict(list)
+        periods: dict[str, dict[float, int]] = defaultdict(dict)
+        shares = []
+        for entry, row in self.rows.items():
+            set_by = self.grid.edition.inputs[entry.name].set_by
+            if set_by == "hazards" and entry.winner >= 0:
+                own = self.project.parameters.row(entry.winner)
+                periods[own["hazard"]][own["value"]] = row
+            elif set_by == "situations" and entry.winner >= 0:
+                shares.append(row)
+        for rows in periods.values():
+            for (_short, low), (_long, high) in pairwise(sorted(rows.items())):
+                for row in (low, high):
+                    rules[row].append(f"{cell(VALUE, low)}<{cell(VALUE, high)}")
+        for row in shares:
+            rules[row].append(f"ABS(SUM({cell(VALUE, shares[0])}:{cell(VALUE, shares[-1])})-1)<={_SHARES_WITHIN}")
+        return rules

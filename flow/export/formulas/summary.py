@@ -1,0 +1,178 @@
+"""The sheets of results: the summary with the ratio, and the results of each object."""
+
+import math
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pyarrow.compute as pc
+
+from flow.export.formulas.calculation import Calculation
+from flow.export.formulas.grid import FIRST_ROW, cell
+from flow.project.edition import TABLES
+from flow.tables.arrays import text_array
+from flow.text.messages import Message, _, in_language
+from flow.text.numbers import NO_VALUE
+
+_LEADING = ("benefit_cost_ratio", "benefit", "annual_cost", "collective_risk", "cost_plus_risk", "max_individual_risk")
+_TEXT_COLUMNS, _TEXT_WIDTH = 8, 125
+_MOST_WARNINGS = 50
+
+
+class Summary:
+    def __init__(self, calculation: Calculation, sheet: Any) -> None:
+        self.calculation, self.book, self.grid, self.sheet = calculation, calculation.book, calculation.grid, sheet
+        self.run, self.row = self.book.run, 0
+        self.nodes = list(dict.fromkeys([*_LEADING, *self.run.edition.definition.results["variant_results"]]))
+
+    def write(self) -> None:
+        run, language = self.run, self.book.language
+        self.sheet.hide_gridlines(2)
+        self.sheet.set_column(0, 0, 30)
+        self.sheet.set_column(1, len(self.nodes), 15)
+        self._line(run.outline.name, "title")
+        if self.book.stamp:
+            self._line(self.book.stamp, "stamp")
+        made = _(
+            "hazardflow {version}, edition {edition}, fingerprint {fingerprint}",
+            version=run.version,
+            edition=run.edition.definition.name,
+            fingerprint=run.fingerprint,
+        )
+        self._line(made)
+        if notice := in_language(run.edition.definition.notice, language):
+            self._paragraph(notice)
+        if self.grid.partial:
+            part = _(
+                "This workbook holds only {shown} of the project's {all} objects. It calculates their risks and the "
+                "costs, but no total, benefit or ratio.",
+                shown=len(self.grid.objects),
+                all=len(self.grid.project.objects),
+            )
+            self._line(part, "alarm")
+        else:
+            self._variants(_("Results of this workbook: they follow every change"), live=True)
+        self._variants(_("Results of the run, for the whole project: fixed numbers"), live=False)
+        self._line(_("Optimal variant of the run: {variant}", variant=run.optimal_variant))
+        self._checks()
+        self._heading(_("How to use this workbook"))
+        for text in self._advice():
+            self._paragraph(text)
+        if run.problems:
+            self._heading(_("Warnings of the run"))
+        for problem in run.problems[:_MOST_WARNINGS]:
+            self._paragraph(problem.render(language))
+        if len(run.problems) > _MOST_WARNINGS:
+            self._line(_("Further warnings, which the run file has: {count}", count=len(run.problems) - _MOST_WARNINGS))
+
+    def _variants(self, title: Message, live: bool) -> None:
+        book, sheet = self.book, self.sheet
+        self._heading(title)
+        columns = [*book.key_columns(("variant",)), *map(book.node_column, self.nodes)]
+        sheet.set_row(self.row, 48)
+        book.texts(sheet, self.row, [column.label for column in columns], "header")
+        book.texts(sheet, self.row + 1, [column.unit for column in columns], "subheader")
+        book.texts(sheet, self.row + 2, [column.name for column in columns], "subheader")
+        self.row += 3
+        for position, (variant, results) in zip(self.grid.positions("variant"), self.run.variants.items(), strict=True):
+            book.texts(sheet, self.row, [variant], "key")
+            for column, node in enumerate(self.nodes, 1):
+                value = results[node]
+                if live:
+                    at = {"variant": position}
+                    self.calculation.write_result(sheet, self.row, column, "variant_results", node, at, value)
+                else:
+                    book.texts(sheet, self.row, [NO_VALUE if value is None else value], "number", column)
+            self.row += 1
+        if live:
+            self._refusal()
+
+    def _refusal(self) -> None:
+        errors = [self._count(name) for name in self._check_names() if self._is_error(name)]
+        words = _("These results do not hold: the inputs fail a check below.").render(self.book.language)
+        if errors:
+            text = f'IF({"+".join(errors)}>0,"{words.replace(chr(34), chr(34) * 2)}"," ")'
+            self.book.formula(self.sheet, self.row, 0, text, " ", "alarm")
+            self.row += 1
+
+    def _checks(self) -> None:
+        if names := self._check_names():
+            self._heading(_("Checks of the edition: in how many rows each fails"))
+        for name in names:
+            own, computed = self.grid.sheet_of(name), self.calculation.computed
+            values = (computed.value(name, at) for at in own.places() if name in self.grid.nodes_at(own, at))
+            failing = sum(value != 0 and not math.isnan(value) for value in values)
+            words = re.sub(
+                r"\{[\w:]+\}", "…", in_language(self.run.edition.equations[name].message, self.book.language)
+            )
+            kind = _("Error: {text}", text=words) if self._is_error(name) else _("Warning: {text}", text=words)
+            self.book.texts(self.sheet, self.row, [name], "key")
+            self.book.formula(self.sheet, self.row, 1, self._count(name), failing)
+            self.book.texts(self.sheet, self.row, [kind], "key", 2)
+            self.row += 1
+
+    def _check_names(self) -> list[str]:
+        present = {node for sheet in self.grid.sheets.values() if sheet.keys for node in sheet.nodes}
+        return [name for name in self.run.edition.checks if name in present]
+
+    def _is_error(self, name: str) -> bool:
+        return self.run.edition.equations[name].severity == "error"
+
+    def _count(self, name: str) -> str:
+        own = self.grid.sheet_of(name)
+        column = own.columns[name]
+        return f"SUM({cell(column, FIRST_ROW, own.name)}:{cell(column, FIRST_ROW + len(own.keys) - 1)})"
+
+    def _advice(self) -> Iterator[Message]:
+        calculation = self.calculation
+        yield _(
+            'Change a yellow cell on the sheets "{inputs}" and "{intensities}". Each value stands once, so a default '
+            "moves everything that uses it. The numbered sheets calculate, with a column for each equation. "
+            "Do not sort their rows.",
+            inputs=calculation.entries.sheet.name,
+            intensities=calculation.hits.sheet.name,
+        )
+        yield _(
+            "#N/A is a value that is not given, or not permitted. It does no harm until a result needs it; then that "
+            "result shows #N/A too. A hazard's return periods have to keep their order, and the shares of the "
+            "situations have to add up to 1."
+        )
+        yield _(
+            "Which value holds where is as in the run. A scenario keeps its name and its values when its return "
+            "period is changed, and a cell that is emptied does not fall back on a default."
+        )
+        if calculation.entries.has_idle_placeholders():
+            yield _(
+                "The inputs hold placeholder values, in red, that the run did not need. A result that comes to rest "
+                "on one is not for submission."
+            )
+
+    def _heading(self, text: Message) -> None:
+        self.row += 1
+        self._line(text, "title")
+
+    def _line(self, text: Message | str, style: str | None = None) -> None:
+        self.book.texts(self.sheet, self.row, [text], style)
+        self.row += 1
+
+    def _paragraph(self, text: Message | str) -> None:
+        words = text if isinstance(text, str) else text.render(self.book.language)
+        # A merged cell does not grow with its text.
+        self.sheet.set_row(self.row, min(400, 3 + 15 * (1 + len(words) // _TEXT_WIDTH)))
+        self.sheet.merge_range(self.row, 0, self.row, _TEXT_COLUMNS - 1, "", self.book.styles["wrapped"])
+        self._line(words, "wrapped")
+
+
+def write_object_results(calculation: Calculation, sheet: Any) -> None:
+    book, grid, axes = calculation.book, calculation.grid, TABLES["object_results"]
+    nodes, keys = grid.edition.definition.results["object_results"], grid.keys(axes)
+    columns = [*book.key_columns(axes), *map(book.node_column, nodes)]
+    book.head(sheet, _("The results of each object. They follow every change."), columns, len(keys), frozen=len(axes))
+    table, ids = book.run.table("object_results"), text_array(list(map(grid.project.objects.id, grid.objects)))
+    stored = {(own["variant"], own["object"]): own for own in table.filter(pc.is_in(table["object"], ids)).to_pylist()}
+    for row, key in enumerate(keys, FIRST_ROW):
+        at = dict(zip(axes, key, strict=True))
+        book.keys(sheet, row, axes, at)
+        results = stored[grid.space.label("variant", at["variant"]), grid.space.label("object", at["object"])]
+        for column, node in enumerate(nodes, len(columns) - len(nodes)):
+            calculation.write_result(sheet, row, column, "object_results", node, at, results[node])
