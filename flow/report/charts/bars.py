@@ -6,7 +6,7 @@ from typing import Any
 import altair as alt
 
 from flow.report.charts.figure import ROWS, Chart
-from flow.report.charts.theme import GREY, legend_colours, number_axis
+from flow.report.charts.theme import GREY, INK, legend_colours, number_axis
 
 STEP = 44
 """The height of a row, in pixels."""
@@ -55,3 +55,28 @@ def bar_list(series: Series, reference: str | None = None) -> Chart:
 
 def list_height(rows: int) -> int:
     return STEP * max(rows, 1) - 4
+
+
+@cache
+def range_list(series: Series, rule: float | None = None) -> Chart:
+    """Bars from `start` to `end` in the colour of their `series`, as in a waterfall, with a line across all at `rule`.
+
+    A row with `start2`, `end2` and `series2` has a second bar, as in a tornado.
+    """
+    colours, across = legend_colours(dict(series), symbolType="square"), alt.Scale(zero=False, nice=False)
+    layers = [
+        alt.Chart()
+        .mark_rect(y2=line_of_row(32)["y"], strokeWidth=1, **line_of_row(19))
+        .encode(
+            x=alt.X(f"start{n}:Q", axis=number_axis(grid=False), scale=across),
+            x2=f"end{n}",
+            fill=alt.Fill(f"series{n}:N", **colours),
+            # The outline keeps a very short bar in sight.
+            stroke=alt.Stroke(f"series{n}:N", scale=colours["scale"], legend=None),
+        )
+        for n in ("", "2")
+    ]
+    if rule is not None:
+        line = alt.Chart().mark_rule(color=INK, y2=line_of_row(35)["y"], **line_of_row(16))
+        layers.append(line.encode(x=alt.XDatum(rule, type="quantitative")))
+    return alt.LayerChart(layer=[*layers, *row_texts()], data=ROWS)

@@ -6,6 +6,7 @@ from itertools import accumulate
 import numpy as np
 
 from flow.analysis.breakdown import Groups, breakdown_of, largest
+from flow.analysis.verdicts import best_within_limits
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE, DIMENSIONS
 from flow.report.charts.bars import Series, bar_list, list_height
@@ -101,10 +102,12 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
     """In the project's order. Of very many, the baseline and the best."""
     if len(run.variants) <= MOST_VARIANTS:
         return list(run.variants), None
-    ranked = sorted(run.variants, key=lambda each: (each != BASELINE, run.variants[each]["cost_plus_risk"]))
+    first = (BASELINE, run.optimal_variant, best_within_limits(run.variants))
+    ranked = sorted(run.variants, key=lambda each: (each not in first, run.variants[each]["cost_plus_risk"]))
     kept = set(ranked[:MOST_VARIANTS])
     note = _(
-        "Of the {count} variants with measures, the {shown} with the least cost plus risk are shown.",
+        "Of the {count} variants with measures, {shown} are shown: those with the least cost plus risk, "
+        "and the best that meets the individual limits.",
         count=len(ranked) - 1,
         shown=len(kept) - 1,
     )

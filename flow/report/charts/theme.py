@@ -14,7 +14,7 @@ from flow.text.numbers import separators, significant
 BLUE, ORANGE, GREEN, PURPLE, GREY = "#2b83c4", "#d55e00", "#009e73", "#c46a9d", "#868c96"
 PALETTE = (BLUE, ORANGE, GREEN, PURPLE, GREY)
 # site/assets/charts.css finds these by their value, and gives them the page's colours.
-INK, MUTED, GRID, PAPER = "#1f2328", "#59616b", "#dfe2e6", "#fffffe"
+INK, MUTED, GRID = "#1f2328", "#59616b", "#dfe2e6"
 FONT = "Liberation Sans, Arial, Helvetica, sans-serif"
 WIDTH = 640
 FONT_SIZE = 12
