@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from flow.analysis.breakdown import Numbers, add_up, breakdown_of, positions
 from flow.engine.expression import Label
+from flow.engine.layout import Indices
 from flow.runs.run import Run
 from flow.tables.arrays import text_array, to_numpy
 
@@ -50,10 +51,10 @@ def damage_matrices(run: Run, hazards: Collection[str], listed: Sequence[int]) -
         if len(hazards) < len(outline.hazards):
             table = table.filter(pc.is_in(table["hazard"], value_set=text_array(list(hazards))))
         shape = len(breakdown.variants), len(listed) + types, len(scenarios), depth
-        cells = np.ravel_multi_index(_index(table), shape)
+        cells = np.ravel_multi_index(index_of(table), shape)
         return [add_up(cells, to_numpy(table[node]), int(np.prod(shape))).reshape(shape) for node in nodes]
 
-    def _index(table: pa.Table) -> tuple[np.ndarray, ...]:
+    def index_of(table: pa.Table) -> tuple[Indices, ...]:
         has_situation = "situation" in table.column_names
         return (
             positions(table["variant"], text_array(breakdown.variants)),
@@ -76,7 +77,7 @@ def damage_matrices(run: Run, hazards: Collection[str], listed: Sequence[int]) -
         parts = [*(damage[:, :, number] for number in own.values()), risk[:, :, list(own.values())].sum(axis=2)]
         by_object, unlisted = np.split(np.concatenate(parts, axis=2), [len(listed)], axis=1)
         by_type = unlisted.copy()
-        np.add.at(by_type, (slice(None), objects.type[list(listed)]), by_object)
+        np.add.at(by_type.swapaxes(0, 1), objects.type[list(listed)], by_object.swapaxes(0, 1))
         return DamageMatrix(
             hazard, [*columns, Column("collective_risk", {"hazard": hazard})], by_type, by_object, unlisted
         )

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from flow.engine import expression as ex
 from flow.engine.arithmetic import number
 from flow.engine.evaluate import Evaluator
+from flow.engine.model import Model
 from flow.engine.sweep import Evaluation, Visit
 from flow.project.edition import LAYOUT
 from flow.project.project import Project
@@ -32,6 +33,7 @@ def variant_results(
     *,
     resolver: Resolver | None = None,
     progress: Callable[[int], None] | None = None,
+    evaluation: Callable[[Model, ProjectSpace], Evaluation] = Evaluation,
 ) -> Samples:
     """The named nodes as `variant_results` would hold them, for each sample. A result that is not defined is NaN.
 
@@ -41,7 +43,7 @@ def variant_results(
     cells = len(project.outline.variants) * max(1, len(project.objects))
     parts = []
     for batch in batches(variation, min(MOST_IN_A_BATCH, max(1, BATCH_CELLS // cells))):
-        parts.append(_evaluate(ProjectSpace(project, batch, shared), wanted))
+        parts.append(_evaluate(evaluation(project.edition, ProjectSpace(project, batch, shared)), wanted))
         if progress:
             progress(batch.size)
     return {name: np.concatenate([part[name] for part in parts], axis=1) for name in wanted}
@@ -57,9 +59,9 @@ def batches(variation: Variation, size: int) -> Iterator[Variation]:
         )
 
 
-def _evaluate(space: ProjectSpace, names: tuple[str, ...]) -> Samples:
-    edition, found = space.project.edition, {}
-    sizes = {"variant": len(space.project.outline.variants), "sample": space.variation.size}
+def _evaluate(evaluation: Evaluation, names: tuple[str, ...]) -> Samples:
+    edition, found = evaluation.model, {}
+    sizes = {axis: evaluation.space.size(axis) for axis in ("variant", "sample")}
     columns = {name: result_expression(edition, "variant_results", name) for name in names}
     totals = (edition.total(column) for column in columns.values() if isinstance(column, ex.Reduce))
 
@@ -68,5 +70,5 @@ def _evaluate(space: ProjectSpace, names: tuple[str, ...]) -> Samples:
             values = np.broadcast_to(number(evaluator.evaluate(column)), LAYOUT.shape(sizes))
             found[name] = values.reshape(*sizes.values())
 
-    Evaluation(edition, space).sweep([Visit(LAYOUT.level(["variant"]), names, gather, tuple(filter(None, totals)))])
+    evaluation.sweep([Visit(LAYOUT.level(["variant"]), names, gather, tuple(filter(None, totals)))])
     return found

@@ -9,8 +9,8 @@ from importlib.metadata import version
 import vl_convert
 from platformdirs import user_cache_path
 
-_SNIPPET = "window.vega = vega; window.vegaLite = vegaLite;"
-"""It leaves out Vega-Embed, whose menu leads to an editor on the internet."""
+_SNIPPET = "window.vega = vegaEmbed.vega; window.vegaLite = vegaEmbed.vegaLite;"
+"""vl-convert's own `vega` and `vegaLite` are null. Vega-Embed itself stays unused: its menu leads to the internet."""
 _CREDIT = "/*! Vega and Vega-Lite. Copyright University of Washington Interactive Data Lab. Licence: BSD-3-Clause. */"
 
 

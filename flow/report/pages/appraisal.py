@@ -15,6 +15,7 @@ from flow.report.builder import Page
 from flow.report.charts import cost_and_risk, probability_consequence
 from flow.report.charts.embed import CHART_PAGE, Menu, has_total, live, variant_menu, with_menus
 from flow.report.context import Context
+from flow.report.extent import extent_of
 from flow.runs.run import Run
 from flow.text.messages import _
 
@@ -62,17 +63,20 @@ def _is_corrected(run: Run) -> bool:
     return name in run.edition.inputs and bool(run.tracer.value(run.tracer.address(name, {})))
 
 
+def _matrices(run: Run) -> list[DamageMatrix]:
+    extent = extent_of(run)
+    return damage_matrices(run, extent.hazards, list(extent.objects.values()))
+
+
 def _matrix_pages(context: Context, variants: Sequence[str]) -> Iterator[Page]:
-    run, work = context.run, context.work
-    if damage_matrices not in work.done:
-        work.done[damage_matrices] = damage_matrices(run, work.extent.hazards, list(work.extent.objects.values()))
+    matrices = context.once(_matrices)
     paths = {each: f"damage-matrix-{n}.html" if n else "damage-matrix.html" for n, each in enumerate(variants)}
     for variant, path in paths.items():
         body = context.render(
             "damage_matrix.html",
             variant=variant,
             paths=paths,
-            matrices=work.done[damage_matrices],
+            matrices=matrices,
             lines=lambda matrix, variant=variant: _type_lines(context, matrix, variant),
             parts=lambda matrix, variant=variant: _further_lines(context, matrix, variant, _PARTS),
             of_events=lambda matrix, variant=variant: _further_lines(context, matrix, variant, _OF_EVENTS),
