@@ -70,5 +70,7 @@ def _evaluate(evaluation: Evaluation, names: tuple[str, ...]) -> Samples:
             values = np.broadcast_to(number(evaluator.evaluate(column)), LAYOUT.shape(sizes))
             found[name] = values.reshape(*sizes.values())
 
-    evaluation.sweep([Visit(LAYOUT.level(["variant"]), names, gather, tuple(filter(None, totals)))])
+    # Totals that are asked for together share their passes over the objects.
+    evaluation.sweep(totals=[*filter(None, totals), *edition.totals_behind(names)])
+    evaluation.sweep([Visit(LAYOUT.level(["variant"]), names, gather)])
     return found
