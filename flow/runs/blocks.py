@@ -26,6 +26,8 @@ class Variation:
     """Other values for parameter rows, by the row's index. Whatever a row applies to gets the same one."""
     factors: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     """What every value of an input is multiplied by, by the input's name."""
+    capped: bool = False
+    """Whether a factor takes a value no higher than its input's maximum."""
 
 
 class ProjectBlock:
@@ -70,6 +72,8 @@ class ProjectBlock:
             values = cells if from_column.all() else np.where(from_column, cells, values)
         if name in self.variation.factors:
             values = values * self.variation.factors[name]
+            if self.variation.capped and (most := self.project.edition.inputs[name].maximum) is not None:
+                values = np.minimum(values, most)
         return values
 
     def winners(self, name: str) -> Winners:
@@ -111,8 +115,14 @@ class ProjectBlock:
     def _row_values(self, name: str, winners: Winners) -> Array:
         parameters = self.project.parameters
         values: Array = np.where(winners >= 0, parameters.values[np.maximum(winners, 0)], np.nan)
-        span = parameters.spans.get(name, range(0))
-        for row, samples in self.variation.rows.items():
-            if row in span and (holds := winners == row).any():
-                values = np.where(holds, samples, values)
-        return values
+        varied = self.variation.rows
+        if not varied:
+            return values
+        rows, first, positions = np.unique(winners, return_index=True, return_inverse=True)
+        if not any(row in varied for row in rows.tolist()):
+            return values
+        samples = np.repeat(values.ravel()[first, np.newaxis], self.variation.size, axis=1)
+        for position, row in enumerate(rows.tolist()):
+            if row in varied:
+                samples[position] = varied[row]
+        return samples[positions.reshape(winners.shape[:-1])]
