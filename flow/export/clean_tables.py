@@ -53,7 +53,7 @@ class Cleaner:
             if key in _OWN_COLUMNS[part]:
                 name, column = key, self._own(part, table, key)
             elif (name := self._input(part, key) or "") and name not in columns:
-                column = self._numbers(table, key, self.inputs.in_percent(name))
+                column = self._numbers(table, key, self.inputs.in_percent(self.inputs.input_of(name) or name))
             else:
                 raw = table.columns[key]
                 plain = is_number(raw) and not pa.types.is_integer(raw.type) and what_is_held(raw) is None
@@ -91,11 +91,11 @@ class Cleaner:
         return self._object_types | vocabulary("measure_type") | Vocabulary(dict.fromkeys(own, ()))
 
     def _input(self, part: str, key: str) -> str | None:
-        name = None if part in ("intensities", "parameters") else self.inputs.find(key)
+        name = None if part in ("intensities", "parameters") else self.inputs.input_of(key)
         if name and part == "objects":
             declared = self.inputs.declaration(name)
-            return name if "object" in declared.dimensions and not declared.set_by else None
-        return name
+            name = name if "object" in declared.dimensions and not declared.set_by else None
+        return name and "_".join(self.inputs.range_end(key) or (name,))
 
     def _own(self, part: str, table: Table, key: str) -> pa.Array:
         if key in _NUMBERS:

@@ -27,6 +27,8 @@ SCOPE_NEEDS = {
     "intensity": ("intensity",),
 }
 """A scope column can be filled only for an input that has one of these dimensions."""
+ENDS = ("minimum", "maximum")
+"""Of a range. A column or key `<input>_minimum` gives one beside the value."""
 
 
 @dataclass(frozen=True)
@@ -43,10 +45,20 @@ class Inputs:
 
     @cached_property
     def headers(self) -> Vocabulary:
-        return vocabulary("column") | self.vocabulary
+        return vocabulary("column") | self.vocabulary | self._range_ends
 
     def find(self, text: str) -> str | None:
         return self.vocabulary.find(text) or self._foreign_vocabulary.find(text)
+
+    def range_end(self, text: str) -> tuple[str, str] | None:
+        """The input and the end of its range that a column or key such as `investment_minimum` stands for."""
+        stem, _gap, end = (self._range_ends.find(text) or text).rpartition("_")
+        name = self.find(stem) if end in ENDS and not self.find(text) else None
+        return (name, end) if name else None
+
+    def input_of(self, text: str) -> str | None:
+        """The input of which a column or key gives the value, or an end of the range."""
+        return self.find(text) or (self.range_end(text) or (None,))[0]
 
     def declaration(self, name: str) -> Input:
         return self.edition.inputs[name] if name in self.edition.inputs else self._foreign[name]
@@ -88,6 +100,17 @@ class Inputs:
             yield _("It has to be at least {low}.", low=own.minimum)
         if own.maximum == 1 and 1 < value <= 100:
             yield _("For {value} per cent, write {share}.", value=value, share=value / 100)
+
+    @cached_property
+    def _range_ends(self) -> Vocabulary:
+        words = {end: {*vocabulary("column").spellings[end]} for end in ENDS}
+        return Vocabulary(
+            {
+                f"{name}_{end}": [f"{spelling} {word}" for spelling in {*spellings} for word in words[end]]
+                for name, spellings in self.vocabulary.spellings.items()
+                for end in ENDS
+            }
+        )
 
     @cached_property
     def _read_by_kind(self) -> Mapping[str, set[str]]:

@@ -1,6 +1,6 @@
 """Lays a project's values over its defaults and the shipped ones, and refuses two rows that say the same thing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,6 +25,7 @@ from flow.project.parameters import (
     place_column,
     rank,
 )
+from flow.project.range_columns import key_ranges
 from flow.project.stated_units import check_stated_units
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.tables.table import Table, table_from_rows
@@ -42,10 +43,11 @@ def gather_parameters(
     linear_correction: Place | None,
     objects: Objects,
     reading: Reading,
+    ranges: Iterable[Table] = (),
 ) -> Parameters:
     """`defaults` holds the tables of each layer, from the lowest. `linear_correction` is where it is turned on."""
     layers = [
-        (PROJECT_LAYER, [*filter(None, [own]), *_keys_of_entries(reading)]),
+        (PROJECT_LAYER, [*filter(None, [own]), *ranges, *_keys_of_entries(reading)]),
         *enumerate(defaults, FIRST_DEFAULTS_LAYER),
     ]
     for table in (table for _layer, listed in layers for table in listed):
@@ -64,21 +66,27 @@ def _keys_of_entries(reading: Reading) -> Iterator[Table]:
     """The further keys of the hazards and measures, as parameter rows that know their key."""
     outline = reading.outline
     for scope, entries in (("hazard", outline.hazards), ("measure", outline.measures)):
-        rows, places = [], []
+        rows, places, headers = [], [], []
         for entry in entries:
-            for key, value in (entry.model_extra or {}).items():
+            keys = entry.model_extra or {}
+            ranges = key_ranges(keys, outline.places[scope][entry.id], reading)
+            for key, value in keys.items():
                 place = outline.places[scope][entry.id].at(column=key)
                 name = reading.inputs.find(key)
                 if name and not may_differ_by(reading.inputs.declaration(name), scope):
                     misplaced = _("{name} cannot differ by {scope}. Remove this key.", name=name, scope=scope)
                     reading.problems.error(place, misplaced)
-                elif value != "":
-                    rows.append({"name": key, scope: entry.id, "value": value, "source": entry.source})
+                elif value != "" and not reading.inputs.range_end(key):
+                    ends = ranges.get(name or "", {})
+                    row = {"name": key, scope: entry.id, "value": value, "source": entry.source}
+                    rows.append(row | {end: keys[end_key] for end, end_key in ends.items()})
                     places.append(place)
+                    headers.append(ends)
         if rows:
             table = table_from_rows(rows, Place(outline.file), reading.inputs.headers, reading.problems)
             numbers = np.array([place.row or 0 for place in places])
-            yield replace(table, headers={}, rows=numbers, origins=tuple(places), origin=np.arange(len(rows)))
+            table = replace(table, headers={}, rows=numbers, origin_headers=tuple(headers))
+            yield replace(table, origins=tuple(places), origin=np.arange(len(rows)))
 
 
 def _declared(linear_correction: Place | None, reading: Reading) -> Iterator[tuple[dict[str, Any], Place]]:

@@ -22,6 +22,7 @@ from flow.project.layers import gather_parameters
 from flow.project.objects import Objects, check_objects
 from flow.project.project import Project
 from flow.project.provenance import Provenance
+from flow.project.range_columns import object_ranges, without_ranges
 from flow.project.schema import DefaultRows
 from flow.project.stated_units import check_stated_units
 from flow.project.wide import intensity_layout
@@ -142,8 +143,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     if len(problems.errors) > before:
         reading.spoiled.update(reading.inputs.edition.inputs)
     report_progress(_("Checking the tables"), len(objects_table or ()))
-    checked = None if objects_table is None else check_objects(objects_table, reading)
-    if checked is None:
+    checked = None if objects_table is None else check_objects(without_ranges(objects_table, reading.inputs), reading)
+    if checked is None or objects_table is None:
         return None
     objects, order = checked
 
@@ -159,7 +160,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
         )
     correction = document.place("linear_correction") if entries.keys.linear_correction else None
-    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading)
+    ranges = object_ranges(objects_table, objects, order, reading)
+    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
     return Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
 
 

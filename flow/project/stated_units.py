@@ -40,8 +40,12 @@ def check_stated_units(table: Table, inputs: Inputs, problems: Problems) -> None
                 for code, typed in enumerate(names.to_pylist()):
                     if name := inputs.find(typed):
                         _check(table, key, name, inputs, problems, codes == code)
-        elif name := "quantity" if key in CLASSES else inputs.vocabulary.find(key):
+        elif name := "quantity" if key in CLASSES else inputs.vocabulary.find(_stem(key, inputs)):
             _check(table, key, name, inputs, problems)
+
+
+def _stem(key: str, inputs: Inputs) -> str:
+    return (inputs.range_end(key) or (key,))[0]
 
 
 def _check(

@@ -138,7 +138,7 @@ def _entries(
 def _cells(table: Table, column: str, measures: Sequence[str], inputs: Inputs, problems: Problems) -> list[Any]:
     if column in ("name", "source"):
         return list(as_typed(table, column).to_pylist())
-    if name := inputs.find(column):
+    if name := inputs.input_of(column):
         values = numbers(table, column, problems, inputs.in_percent(name)).values.tolist()
         return [None if value != value else whole_if_it_is(value) for value in values]
     parse = {"return_periods": parse_periods, "options": parse_options}.get(column)
