@@ -15,6 +15,15 @@ def command(
         str | None,
         typer.Option(help="One table, such as variant_results. CSV and Parquet hold object_results by default."),
     ] = None,
+    formulas: Annotated[
+        bool, typer.Option("--formulas", help="Write the calculation itself, as a workbook with live formulas.")
+    ] = False,
+    objects: Annotated[
+        list[str] | None, typer.Option("--object", metavar="ID", help="With --formulas: only this object. Repeatable.")
+    ] = None,
+    top: Annotated[
+        int | None, typer.Option(metavar="N", help="With --formulas: only the N objects with the highest risk.")
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace the file if it exists.")] = False,
     json: JsonOption = False,
 ) -> None:
@@ -22,7 +31,7 @@ def command(
     from flow.export.results import export_results
 
     with flow.open_run(folder) as run:
-        written = export_results(run, file, table=table, replace=replace)
+        written = export_results(run, file, table=table, formulas=formulas, objects=objects, top=top, replace=replace)
     if json:
         print_json({"file": str(written), "not_for_submission": run.not_for_submission})
         return

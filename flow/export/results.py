@@ -34,18 +34,34 @@ _NUMBER_FORMATS = (
 """By the least magnitude. A cell holds all its digits and shows four; a ratio just below 1 must not show as 1."""
 
 
-def export_results(run: Run | str | Path, file: str | Path, *, table: str | None = None, replace: bool = False) -> Path:
+def export_results(
+    run: Run | str | Path,
+    file: str | Path,
+    *,
+    table: str | None = None,
+    formulas: bool = False,
+    objects: Sequence[str] | None = None,
+    top: int | None = None,
+    replace: bool = False,
+) -> Path:
     """Writes results in the format of the file's ending. An existing file is replaced only with `replace`.
 
     A workbook holds every table unless one is named. CSV and Parquet hold one: by default `object_results`.
+    With `formulas`, a workbook holds the calculation itself: of every object, or of `objects` and the `top` by risk.
     """
     if not isinstance(run, Run):
         with open_run(run) as opened:
-            return export_results(opened, file, table=table, replace=replace)
+            return export_results(
+                opened, file, table=table, formulas=formulas, objects=objects, top=top, replace=replace
+            )
     path = Path(file)
     suffix = path.suffix.lower()
     if suffix not in (".xlsx", ".csv", ".parquet", ".gpkg"):
         raise InputError(_("Name a file that ends in .xlsx, .csv, .parquet or .gpkg."), Place(str(path)))
+    if formulas and (suffix != ".xlsx" or table is not None):
+        raise InputError(_("With --formulas, name a file that ends in .xlsx, and leave out --table."), Place(str(path)))
+    if not formulas and (objects or top is not None):
+        raise InputError(_("--object and --top choose the objects of a workbook with --formulas. Add that option."))
     if table is not None and suffix == ".gpkg":
         raise InputError(_("A GeoPackage has its own layers. Leave out --table."), Place(str(path)))
     names = [*(name for name in TABLES if name in run.table_names), *(n for n in run.table_names if n not in TABLES)]
@@ -53,7 +69,11 @@ def export_results(run: Run | str | Path, file: str | Path, *, table: str | None
         unknown = _('"{text}" is not {what}.', text=table, what=_("a table of this run"))
         raise InputError(sentences(unknown, mend(table, names)), language=run.outline.language)
     with new_file(path, replace) as draft:
-        if suffix == ".xlsx":
+        if formulas:
+            from flow.export.formulas import write_formulas
+
+            write_formulas(run, draft, objects=[objects] if isinstance(objects, str) else objects, top=top)
+        elif suffix == ".xlsx":
             _write_workbook(run, [table] if table else names, draft)
         elif suffix == ".csv":
             write_csv(result_table(run, table or _USUAL_TABLE), draft)
