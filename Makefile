@@ -9,6 +9,7 @@ demo: .venv/.run
 	$(BIN)/hazardflow demo --out build/demo --pdf
 
 test: .venv/.dev
+	$(BIN)/python -m compileall -q flow
 	$(BIN)/python -m pytest -n auto --dist loadscope
 
 lint: .venv/.dev
@@ -21,6 +22,7 @@ docs: .venv/.run
 	$(BIN)/mkdocs build --strict
 
 bench: .venv/.dev
+	$(BIN)/python -m compileall -q flow
 	$(BIN)/python -m benchmarks
 
 lock: .venv/pyvenv.cfg
