@@ -2,7 +2,7 @@
 // Every number and word comes ready from flow/report/charts/embed.py; nothing is computed here.
 "use strict";
 (() => {
-  if (!window.vega || !window.vegaLite) return;
+  if (!window.vegaEmbed) return;
   const NARROW = 520;
   const DOWNLOAD_WIDTH = 720;
 
@@ -32,11 +32,12 @@
   const printable = (_key, value) =>
     typeof value === "string" ? value.replace(/[\x00-\x1f\x7f\ufffe\uffff]/g, " ") : value;
 
-  function vegaView(content, view, width, more = {}) {
+  function embed(holder, content, view, width, more = {}) {
     const parts = { ...content.specs[view.spec], datasets: view.datasets, height: view.height, width, ...more };
     const spec = JSON.parse(JSON.stringify(parts), printable);
     if (width < NARROW) Object.assign(spec.config.legend, { columns: 2, layout: { top: { direction: "vertical" } } });
-    return new vega.View(vega.parse(vegaLite.compile(spec).spec), { renderer: "svg" });
+    // Vega-Embed's own menu leads to an editor on the internet.
+    return vegaEmbed(holder, spec, { actions: false, tooltip: false, defaultStyle: false, hover: false, renderer: "svg" });
   }
 
   function wrapped(text, length) {
@@ -55,10 +56,11 @@
     if (format === "csv") return new Blob([csv(content, view)], { type: "text/csv" });
     const subtitle = [content.mark, content.project, view.caption].flatMap((text) => wrapped(text ?? "", 110));
     const title = { text: wrapped(view.title, 85), subtitle };
-    const drawn = vegaView(content, view, DOWNLOAD_WIDTH, { title, background: "white", padding: 16 });
+    const paper = { title, background: "white", padding: 16 };
+    const drawn = await embed(element("div", {}), content, view, DOWNLOAD_WIDTH, paper);
     try {
-      if (format === "svg") return new Blob([await drawn.toSVG()], { type: "image/svg+xml" });
-      const canvas = await drawn.toCanvas(2);
+      if (format === "svg") return new Blob([await drawn.view.toSVG()], { type: "image/svg+xml" });
+      const canvas = await drawn.view.toCanvas(2);
       return await new Promise((resolve) => canvas.toBlob(resolve));
     } finally {
       drawn.finalize();
@@ -88,16 +90,16 @@
       if (!view) return;
       const shown = view;
       const holder = element("div", { ariaHidden: "true" });
-      const next = vegaView(content, shown, width).initialize(holder);
+      const next = await embed(holder, content, shown, width);
       const rowOf = (item) => item?.datum?.row;
-      next.addEventListener("pointermove", (event, item) => {
+      next.view.addEventListener("pointermove", (event, item) => {
         const row = rowOf(item);
         holder.style.cursor = shown.cells[row]?.[0][2] ? "pointer" : "";
         if (row === undefined) tip.hidden = true;
         else showTip(event, shown, row, figure.dataset.hint);
       });
       // A finger cannot hover, so its first tap shows the numbers and its second follows the link.
-      next.addEventListener("click", (event, item) => {
+      next.view.addEventListener("click", (event, item) => {
         const row = rowOf(item);
         const first = event.pointerType === "touch" && touched !== row;
         touched = row;
@@ -105,7 +107,6 @@
         else if (first) showTip(event, shown, row, figure.dataset.hint);
         else if (shown.cells[row][0][2]) location.href = shown.cells[row][0][2];
       });
-      await next.runAsync();
       drawn?.finalize();
       drawn = next;
       picture.replaceChildren(holder);

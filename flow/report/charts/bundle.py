@@ -1,4 +1,4 @@
-"""Vega and Vega-Lite as one script, taken from vl-convert."""
+"""Vega, Vega-Lite and Vega-Embed as one script, taken from vl-convert."""
 
 import hashlib
 import os
@@ -9,9 +9,8 @@ from importlib.metadata import version
 import vl_convert
 from platformdirs import user_cache_path
 
-_SNIPPET = "window.vega = vegaEmbed.vega; window.vegaLite = vegaEmbed.vegaLite;"
-"""vl-convert's own `vega` and `vegaLite` are null. Vega-Embed itself stays unused: its menu leads to the internet."""
-_CREDIT = "/*! Vega and Vega-Lite. Copyright University of Washington Interactive Data Lab. Licence: BSD-3-Clause. */"
+_SNIPPET = "window.vegaEmbed = vegaEmbed;"
+_CREDIT = "/*! Vega, Vega-Lite, Vega-Embed. (c) University of Washington Interactive Data Lab. BSD-3-Clause. */"
 
 
 @cache
