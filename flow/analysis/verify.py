@@ -10,6 +10,7 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
+from flow.analysis.appraisal import KEYS as APPRAISAL_KEYS
 from flow.analysis.complete import complete_run
 from flow.analysis.verify_file import Catalogue, catalogue_of, check_catalogue
 from flow.analysis.verify_shipped import compare_with_shipped
@@ -23,6 +24,7 @@ from flow.runs.store import ATTACHMENT, FORMAT, INPUT_TABLES, stored_tables
 from flow.runs.stored import StoredRun
 from flow.text.messages import Message, _
 from flow.text.problems import InputError, Problem
+from flow.text.progress import report_progress
 
 FURTHER_TABLES: dict[str, Callable[[Run], Mapping[str, pa.Table]] | None] = {"uncertainty_": None}
 """Tables that only some runs have, by the start of their names, with what recomputes them from the stored run.
@@ -31,6 +33,7 @@ Those that nothing recomputes are reported as unchecked.
 """
 _KEYS = {
     **TABLES,
+    **APPRAISAL_KEYS,
     "objects": ("id",),
     "intensity_rows": ("hazard", "object", "variant", "period"),
     "parameters": ("name", *SCOPES, "layer"),
@@ -116,13 +119,13 @@ def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None
     found.notes += compare_with_shipped(stored.project)
     _check_warnings(stored, fresh.problems, found)
 
-    expected = dict(stored_tables(fresh))
-    found.differences += _check_documents(stored.table("documents"), expected["documents"])
-    for start, recompute in FURTHER_TABLES.items():
-        if recompute and any(name.startswith(start) for name in stored.table_names):
-            expected |= recompute(Run(stored))
-    for name, table in expected.items():
-        if name in catalogue.tables and name not in ("run_info", "documents") and not name.startswith(ATTACHMENT):
+    expected = set()
+    for name, table in _expected_tables(stored, fresh):
+        expected.add(name)
+        report_progress(_("Comparing the tables"), len(stored.project.objects) + len(stored.project.intensities))
+        if name == "documents":
+            found.differences += _check_documents(stored.table(name), table)
+        elif name in catalogue.tables and name != "run_info" and not name.startswith(ATTACHMENT):
             _check_table(name, stored.table(name), table, found)
         elif name in catalogue.tables or name in INPUT_TABLES:
             continue
@@ -135,6 +138,14 @@ def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None
             found.not_recomputed.append(name)
         else:
             found.differences.append(Difference("added_table", _("The table was added."), name))
+
+
+def _expected_tables(stored: StoredRun, fresh: Run) -> Iterator[tuple[str, pa.Table]]:
+    """One at a time, so that only one large table is in memory."""
+    yield from stored_tables(fresh)
+    for start, recompute in FURTHER_TABLES.items():
+        if recompute and any(name.startswith(start) for name in stored.table_names):
+            yield from recompute(Run(stored)).items()
 
 
 def _missing_table(name: str) -> Difference:

@@ -10,7 +10,8 @@
 #show heading: set text(fill: ink, size: 13pt)
 #show heading: set block(above: 1.7em, below: 0.8em)
 // A long id or file name has no place at which a line could break.
-#show regex("\S{30,}"): it => it.text.clusters().map(box).join()
+#let loose(word) = word.text.clusters().map(box).join()
+#show regex("\S{30,}"): loose
 
 #let stamp = if data.stamp != none {
   box(stroke: 0.8pt + alarm, inset: (x: 5pt, y: 3.5pt), text(fill: alarm, weight: "bold", upper(data.stamp)))
@@ -47,6 +48,7 @@
     align: bottom,
     stroke: (top: 0.8pt + ink, bottom: 0.5pt + ink),
     {
+      show regex("\S{13,}"): word => if word.text.contains(regex("[_\d+]")) { loose(word) } else { word }
       text(weight: "bold", fill: ink, column.title)
       if column.unit != "" { linebreak() + text(size: 0.9em, fill: muted, hyphenate: false, column.unit) }
     },
@@ -54,18 +56,18 @@
   let row(cells) = if type(cells) == dictionary {
     (table.header(level: 2, table.cell(colspan: own.columns.len(), fill: shade, cell(cells))),)
   } else { cells.map(cell) }
-  block(
-    above: if own.caption == "" { 1.2em } else { 0.6em },
-    breakable: own.rows.len() > 18 or own.small,
-    table(
-      columns: own.columns.map(column => column.width * 1fr),
-      align: own.columns.map(column => if column.numeric { right } else { left }),
-      inset: (x: 3.5pt, y: if own.small { 3pt } else { 4pt }),
-      stroke: (_, _) => (bottom: 0.3pt + rule),
-      table.header(..own.columns.map(head)),
-      ..own.rows.map(row).flatten(),
-    ),
+  let body = table(
+    columns: own.columns.map(column => column.width * 1fr),
+    align: own.columns.map(column => if column.numeric { right } else { left }),
+    inset: (x: 3.5pt, y: if own.small { 3pt } else { 4pt }),
+    stroke: (_, _) => (bottom: 0.3pt + rule),
+    table.header(..own.columns.map(head)),
+    ..own.rows.map(row).flatten(),
   )
+  context {
+    let long = own.small or own.rows.len() > 30 or measure(body, width: 168mm).height > 160mm
+    block(above: if own.caption == "" { 1.2em } else { 0.6em }, breakable: long, body)
+  }
 }
 
 #let facts(rows) = block(below: 1.3em, grid(
@@ -83,14 +85,15 @@
   })
 }
 
-#let picture(own) = block(breakable: false, width: 100%, {
+#let picture(own) = block(breakable: false, width: 100%, below: 1.8em, {
   caption(own.caption)
   let drawing = image.with(bytes(own.svg), format: "svg", alt: own.caption)
   layout(area => {
     let size = measure(drawing())
-    let factor = calc.min(area.width / size.width, 185mm / size.height, 0.9)
+    let factor = calc.min(area.width / size.width, 205mm / size.height, 0.88)
     drawing(width: size.width * factor)
   })
+  if own.note != "" { note(own.note) }
 })
 
 #let signatures(own) = block(breakable: false, above: 17mm, grid(
@@ -99,11 +102,7 @@
   ..own.roles.map(role => block(width: 100%, stroke: (top: 0.5pt), inset: (top: 4pt), text(size: 8.5pt, role))),
 ))
 
-#text(fill: muted, size: 11.5pt, data.subtitle)
-#block(above: 1.2em, below: 1.1em, par(leading: 0.4em, text(size: 22pt, weight: "bold", fill: ink, data.title)))
-#line(length: 100%, stroke: 1.2pt + ink)
-
-#for own in data.blocks {
+#let part(own) = {
   if own.kind == "heading" { heading(own.text) }
   else if own.kind == "appendix" {
     pagebreak(weak: true)
@@ -118,5 +117,12 @@
   else if own.kind == "table" { listing(own) }
   else if own.kind == "picture" { picture(own) }
   else if own.kind == "signatures" { signatures(own) }
+  else if own.kind == "together" { block(breakable: false, above: 2em, own.blocks.map(part).join()) }
   else { panic(own.kind) }
 }
+
+#text(fill: muted, size: 11.5pt, data.subtitle)
+#block(above: 1.2em, below: 1.1em, par(leading: 0.4em, text(size: 22pt, weight: "bold", fill: ink, data.title)))
+#line(length: 100%, stroke: 1.2pt + ink)
+
+#data.blocks.map(part).join()

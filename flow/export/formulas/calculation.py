@@ -16,6 +16,10 @@ from flow.project.edition import KINDS, TABLES
 from flow.runs.results import result_expression
 from flow.text.messages import _
 from flow.text.numbers import NO_VALUE
+from flow.text.progress import report_progress
+
+_ROWS_OF_WORK = 100
+"""A row of formulas takes at least as long as this many rows of a run."""
 
 
 class Calculation:
@@ -37,6 +41,10 @@ class Calculation:
         book.head(sheet, title, columns, len(own.keys), frozen=len(own.axes))
         book.fade_errors(sheet, len(columns) - len(own.nodes), len(columns) - 1, len(own.keys))
         for row, at in enumerate(own.places(), FIRST_ROW):
+            if row % 1000 == 0:
+                report_progress(
+                    _("Writing the formulas"), _ROWS_OF_WORK * len(own.keys), row / (FIRST_ROW + len(own.keys))
+                )
             book.keys(sheet, row, own.axes, at)
             values, kind = self.computed.row(own.axes, at), self.grid.kind(at)
             for node in self.grid.nodes_at(own, at):

@@ -47,8 +47,8 @@ class Writer:
     def facts(self, rows: Iterable[tuple[Text, Text]]) -> Block:
         return {"kind": "facts", "rows": [[self.say(name), self.line(value)] for name, value in rows if value]}
 
-    def picture(self, caption: Text, svg: str) -> Block:
-        return {"kind": "picture", "caption": self.line(caption), "svg": svg}
+    def picture(self, caption: Text, svg: str, note: Text = "") -> Block:
+        return {"kind": "picture", "caption": self.line(caption), "svg": svg, "note": self.say(note)}
 
     def table(
         self, caption: Text, columns: Sequence[Block], rows: Iterable[Sequence[Cell] | Block], small: bool = False

@@ -73,10 +73,10 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     columns = [
         write.column(_("Applies to"), 3.5),
         write.column(_("Value"), 1.15, numeric=True),
-        write.column(_("Unit"), 1.5),
-        write.column(_("Replaces"), 0.95, numeric=True),
+        write.column(_("Unit"), 1.75),
+        write.column(_("Replaces"), 1.1, numeric=True),
         write.column(_("Grade"), 1.3),
-        write.column(_("Source"), 3.1),
+        write.column(_("Source"), 2.9),
     ]
     legend = _(
         "* marks a value that replaces a default. A published value is stated in a manual or guide, a secondary one is "

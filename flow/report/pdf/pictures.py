@@ -4,9 +4,35 @@ from collections.abc import Iterator
 
 from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
+from flow.report.charts import (
+    benefit_and_cost,
+    cost_and_risk,
+    individual_risks,
+    probability_consequence,
+    risk_by,
+    to_svg,
+)
 from flow.report.map import draw_map, has_map
 from flow.report.pdf.blocks import Block, Writer
+from flow.runs.run import Run
 from flow.text.messages import _
+
+_OBJECTS_IN_A_CHART = 9
+"""So that two charts fit on a page."""
+
+
+def charts(write: Writer) -> Iterator[Block]:
+    run, language = write.run, write.language
+    figures = [
+        risk_by(run, language, "variant"),
+        benefit_and_cost(run, language),
+        cost_and_risk(run, language),
+        individual_risks(run, language, _shown_variant(run), most=_OBJECTS_IN_A_CHART),
+        probability_consequence(run, language),
+    ]
+    yield write.text("heading", _("Charts"))
+    for figure in filter(None, figures):
+        yield write.picture(figure.title, to_svg(figure, language), figure.caption)
 
 
 def maps(write: Writer) -> Iterator[Block]:
@@ -15,7 +41,12 @@ def maps(write: Writer) -> Iterator[Block]:
         return
     yield write.text("heading", _("Map"))
     yield write.picture(_("Intensities and collective risk without measures"), draw_map(run, write.language))
-    variant = best_within_limits(run.variants) or run.optimal_variant
+    variant = _shown_variant(run)
     if variant != BASELINE:
         caption = _("Intensities and individual risk with “{variant}”", variant=write.name("variant", variant))
         yield write.picture(caption, draw_map(run, write.language, variant=variant, colouring="individual_risk"))
+
+
+def _shown_variant(run: Run) -> str:
+    """The one whose individual risks are set against the baseline's."""
+    return best_within_limits(run.variants) or run.optimal_variant

@@ -174,7 +174,7 @@ def individual_risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
     limit = write.column(_("Limit"), 0.7, write.unit("individual_risk"), numeric=True)
     columns = [write.column(_("Object"), 1.8), limit, *_variant_columns(write, variants, "individual_risk")]
     yield write.table(
-        _("The chance that one person dies in an object within a year"), columns, map(row, shown.tolist())
+        _("The chance that one exposed person is killed within a year"), columns, map(row, shown.tolist())
     )
     yield write.text("note", _("▲ marks a risk above the object's limit. Objects without such a risk are not listed."))
     if len(others):

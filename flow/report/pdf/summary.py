@@ -7,7 +7,7 @@ from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
-from flow.report.pdf.pictures import maps
+from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
 from flow.text.messages import Message, _, in_language, ngettext
 from flow.text.numbers import beside
@@ -40,8 +40,9 @@ def document_of(write: Writer) -> dict[str, Any]:
             *measures(write),
             *risks(write, objects),
             *individual_risks(write, objects),
+            *charts(write),
             *maps(write),
-            *_method(write),
+            {"kind": "together", "blocks": list(_method(write))},
             {"kind": "appendix"},
             *inputs_used(write, objects),
         ],
@@ -122,6 +123,11 @@ def _verdict_lines(write: Writer) -> Iterator[Message]:
         yield _("No variant meets the individual limits.")
     elif best == optimal != BASELINE:
         yield _("The optimal variant meets the individual limits.")
+    elif best not in (None, optimal) and optimal == BASELINE:
+        yield _(
+            "The best variant that meets the individual limits is “{variant}”.",
+            variant=write.name("variant", str(best)),
+        )
     elif best not in (None, optimal):
         yield _(
             "The optimal variant does not meet the individual limits. The best variant that does is “{variant}”.",
