@@ -1,0 +1,151 @@
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from flow.cli.terminal import (
+    EditionOption,
+    JsonOption,
+    LanguageOption,
+    ProjectArgument,
+    console,
+    print_json,
+    printable,
+    say,
+    say_warnings,
+)
+from flow.text.messages import Message, _, in_language, listing
+from flow.text.numbers import significant
+
+if TYPE_CHECKING:
+    from flow.analysis.uncertainty_stored import Uncertainty
+
+_MOST_INPUTS, _MOST_OBJECTS = 5, 10
+
+
+def command(
+    project: ProjectArgument,
+    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write run.duckdb, site/ and summary.pdf.")],
+    samples: Annotated[int, typer.Option(metavar="N", help="How many sets of values to draw.")] = 10_000,
+    seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same numbers.")] = 0,
+    edition: EditionOption = None,
+    language: LanguageOption = None,
+    site: Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")] = True,
+    pdf: Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")] = False,
+    json: JsonOption = False,
+) -> None:
+    """Sample the values that have a range: how likely is it that a variant pays, and which inputs matter?"""
+    from flow.api import PDF, SITE
+    from flow.sampling import uncertainty
+
+    found = uncertainty(
+        project, out, samples=samples, seed=seed, edition=edition, language=language, site=site, pdf=pdf
+    )
+    if json:
+        print_json(found.summary())
+        return
+    run, language = found.run, found.run.outline.language
+    say(f"{run.outline.name} ({run.edition.definition.name})")
+    if found.inputs:
+        drawn = _("Samples: {samples}, with the seed {seed}.", samples=found.samples, seed=str(found.seed))
+        say(drawn.render(language))
+        _print_results(found)
+        _print_objects(found)
+        _print_inputs(found)
+    _print_break_even(found)
+    say("")
+    say_warnings(found.warnings, language)
+    say(_("Run: {path}", path=str(run.path)).render(language))
+    if pdf:
+        say(_("PDF: {path}", path=str(out / PDF)).render(language))
+    if site:
+        say(_("Site: {path}", path=str(out / SITE / "uncertainty.html")).render(language))
+
+
+def _print_results(found: "Uncertainty") -> None:
+    from flow.analysis.uncertainty_checked import RATIO
+    from flow.analysis.uncertainty_stored import PERCENTILES, PROBABILITIES, RISK, per_cent, rounded
+    from flow.runs.units import unit_text
+
+    edition, language = found.run.edition, found.run.outline.language
+    headings: list[Message | str] = [_("Variant"), _("Nominal"), _("Mean")]
+    headings += [per_cent(share, language) for share in PERCENTILES.values()]
+    for name in (RISK, RATIO):
+        label, unit = in_language(edition.label(name), language), unit_text(edition, name, language)
+        rows = [
+            [variant, *(rounded(name, own[name][key], language) for key in ("nominal", "mean", *PERCENTILES))]
+            for variant, own in found.variants.items()
+            if own[name]["mean"] is not None
+        ]
+        _print_table(f"{label} ({unit})" if unit else label, headings, rows, language)
+    rows = [
+        [variant, *(per_cent(own[key], language) for key in PROBABILITIES)] for variant, own in found.variants.items()
+    ]
+    rows[0][1] = significant(None)
+    _print_table(_("Probabilities"), [_("Variant"), *PROBABILITIES.values()], rows, language)
+
+
+def _print_objects(found: "Uncertainty") -> None:
+    from flow.analysis.uncertainty_stored import per_cent
+
+    language = found.run.outline.language
+    for variant in dict.fromkeys([next(iter(found.variants)), found.run.optimal_variant]):
+        if above := found.above_limit(variant):
+            items = [
+                Message({"en": '"{id}" {share}'}, {"id": key, "share": per_cent(above[key], language)})
+                for key in list(above)[:_MOST_OBJECTS]
+            ]
+            message = _(
+                'Probability of exceeding the individual limit in "{variant}": {objects}',
+                variant=variant,
+                objects=listing(items, _MOST_OBJECTS, len(above)),
+            )
+            say("\n" + message.render(language))
+
+
+def _print_inputs(found: "Uncertainty") -> None:
+    from flow.analysis.uncertainty_stored import rounded, share_text
+
+    language, variant = found.run.outline.language, found.focus
+    name, indices = found.main_result(variant), {row["input"]: row for row in found.sobol(variant)}
+    rows = [
+        [
+            row["input"],
+            *(rounded(name, row[end], language) for end in ("at_minimum", "at_maximum")),
+            share_text(indices.get(row["input"]), "total_order", language),
+        ]
+        for row in found.tornado(variant)[:_MOST_INPUTS]
+    ]
+    title = _(
+        'The inputs that matter most in "{variant}": {result}', variant=variant, result=found.run.edition.label(name)
+    )
+    _print_table(title, [_("Input"), _("At its minimum"), _("At its maximum"), _("Total Sobol index")], rows, language)
+
+
+def _print_break_even(found: "Uncertainty") -> None:
+    from flow.analysis.break_even import change_text, nearest_first
+
+    language, variant = found.run.outline.language, found.focus
+    crossing = [own for own in nearest_first(found.break_even, variant) if own.factor is not None]
+    rows = [[own.input, change_text(own, language)] for own in crossing[:_MOST_INPUTS]]
+    title = _('What brings the ratio of "{variant}" to 1', variant=variant)
+    _print_table(title, [_("Input"), _("Change")], rows, language)
+
+
+def _print_table(
+    title: Message | str, headings: Iterable[Message | str], rows: Sequence[Sequence[str]], language: str
+) -> None:
+    from rich import box
+    from rich.table import Table
+
+    if not rows:
+        return
+    texts = [text if isinstance(text, str) else text.render(language) for text in (title, *headings)]
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for position, heading in enumerate(texts[1:]):
+        table.add_column(heading, justify="right" if position else "left", overflow="fold")
+    for row in rows:
+        table.add_row(*map(printable, row))
+    say("\n" + texts[0])
+    console().print(table)
