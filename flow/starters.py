@@ -10,16 +10,18 @@ from flow.project.load import check_language
 from flow.project.maps import has_gis
 from flow.resources import SHIPPED
 from flow.runs.run import Run
+from flow.sampling import uncertainty
 from flow.tables.files import new_file
 from flow.text.messages import _
 from flow.text.problems import InputError, Place, Problem
 
 DEMO = SHIPPED / "examples" / "village"
+DEMO_SAMPLES = 2000
 STARTER = SHIPPED / "examples" / "starter" / "project.toml"
 
 
 def demo(out: str | Path, *, language: str | None = None, site: bool = True, pdf: bool = False) -> Run:
-    """Copies the project of an invented village into a folder, and runs it there."""
+    """Copies the project of an invented village into a folder, and runs it there. Its reports show its uncertainty."""
     copies = {Path(out) / path.name: path.read_bytes() for path in sorted(DEMO.iterdir()) if path.is_file()}
     message = _(
         'This file differs from the demo\'s. Choose another folder, or use "hazardflow run" on your changed copy.'
@@ -37,7 +39,9 @@ def demo(out: str | Path, *, language: str | None = None, site: bool = True, pdf
                 draft.write_bytes(content)
     # Both give the same numbers; the one with maps also shows them.
     project = Path(out) / ("project-maps.toml" if has_gis() else "project.toml")
-    return run(project, out, language=language, site=site, pdf=pdf)
+    if site or pdf:
+        return uncertainty(project, out, samples=DEMO_SAMPLES, seed=1, language=language, site=site, pdf=pdf).run
+    return run(project, out, language=language, site=False)
 
 
 def init(path: str | Path, *, language: str = "en") -> Path:

@@ -12,6 +12,7 @@ import pyarrow as pa
 
 from flow.analysis.appraisal import KEYS as APPRAISAL_KEYS
 from flow.analysis.complete import complete_run
+from flow.analysis.uncertainty import recomputed_tables
 from flow.analysis.verify_file import Catalogue, catalogue_of, check_catalogue
 from flow.analysis.verify_shipped import compare_with_shipped
 from flow.analysis.verify_tables import TOLERANCE, Difference, compare_tables
@@ -26,7 +27,7 @@ from flow.text.messages import Message, _
 from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
 
-FURTHER_TABLES: dict[str, Callable[[Run], Mapping[str, pa.Table]] | None] = {"uncertainty_": None}
+FURTHER_TABLES: dict[str, Callable[[Run], Mapping[str, pa.Table]] | None] = {"uncertainty_": recomputed_tables}
 """Tables that only some runs have, by the start of their names, with what recomputes them from the stored run.
 
 Those that nothing recomputes are reported as unchecked.

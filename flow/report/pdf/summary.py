@@ -9,6 +9,7 @@ from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
+from flow.report.pdf.uncertainty import uncertainty
 from flow.text.messages import Message, _, in_language, ngettext
 from flow.text.numbers import beside
 
@@ -35,6 +36,7 @@ def document_of(write: Writer) -> dict[str, Any]:
         "blocks": [
             *_project(write),
             *_verdicts(write),
+            *uncertainty(write),
             *_warnings(write),
             *hazards(write),
             *measures(write),
