@@ -2,6 +2,7 @@
 
 import re
 import struct
+from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,14 @@ def check_shapefile(path: Path, place: Place) -> None:
     shapes = (index.stat().st_size - _SHX_HEADER) // _SHX_RECORD
     if shapes != records or table.stat().st_size < header + records * record:
         raise InputError(_("Its parts are cut short or do not belong together. Copy or export it again."), place)
+
+
+def check_ascii_start(path: Path, place: Place) -> None:
+    with path.open("rb") as file:
+        start = file.read(200)
+    if start.startswith((BOM_UTF8, BOM_UTF16_LE, BOM_UTF16_BE)) or (b"\r" in start and b"\n" not in start):
+        message = _("Save it as plain ASCII text, with no byte-order mark and with Windows or Unix line endings.")
+        raise InputError(message, place)
 
 
 def check_ascii_grid(path: Path, cells: int, place: Place) -> None:

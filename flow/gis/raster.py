@@ -20,7 +20,7 @@ from rasterio.windows import Window
 
 from flow.gis import crs as systems
 from flow.gis.crs import Extent, Geometries
-from flow.gis.damage import check_ascii_grid
+from flow.gis.damage import check_ascii_grid, check_ascii_start
 from flow.gis.located import Origin
 from flow.gis.vocabularies import CLASS_NAMES, STANDARD_BOUNDS
 from flow.project.maps import MapEntry
@@ -51,7 +51,7 @@ class Raster:
 
 @contextmanager
 def open_raster(path: Path, entry: MapEntry, process: str) -> Iterator[Raster]:
-    place = Place(entry.path)
+    place, driver = Place(entry.path), RASTER_DRIVERS[path.suffix.lower()]
     codes = _codes(entry, place)
     bounds = None if codes else entry.thresholds or STANDARD_BOUNDS.get(process)
     if not codes and bounds is None:
@@ -64,13 +64,15 @@ def open_raster(path: Path, entry: MapEntry, process: str) -> Iterator[Raster]:
     if bounds is not None and bounds[0] > bounds[1]:
         raise InputError(_('"thresholds" must give the lower bound first.'), place)
     try:
+        if driver == "AAIGrid":
+            check_ascii_start(path, place)
         # GDAL would otherwise guess the type of an ASCII grid from its first lines, and cut later decimals off.
         with rasterio.Env(AAIGRID_DATATYPE="Float64", PROJ_NETWORK="OFF"), warnings.catch_warnings():
             warnings.simplefilter("ignore", NotGeoreferencedWarning)
-            with rasterio.open(path, driver=RASTER_DRIVERS[path.suffix.lower()]) as dataset:
+            with rasterio.open(path, driver=driver) as dataset:
                 if dataset.transform.is_identity or dataset.transform.is_degenerate:
                     raise InputError(_("The raster is not georeferenced. Export it again with its position."), place)
-                if dataset.driver == "AAIGrid":
+                if driver == "AAIGrid":
                     check_ascii_grid(path, dataset.width * dataset.height, place)
                 band = _band(dataset.count, entry.layer, place)
                 yield Raster(dataset, band, bounds, codes, Place(entry.path, section=entry.layer))

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.terms import TEXT_FILES, ObjectType, vocabulary
 from flow.gis.crs import Geometries
-from flow.gis.features import Features, distinct, select, some
+from flow.gis.features import Features, select, some
 from flow.gis.located import Unresolved
 from flow.gis.vector import find_file
 from flow.project.maps import ObjectSource
@@ -141,13 +141,13 @@ def _classify(
     classes = _read_classes(SHIPPED_CLASSES, SHIPPED_CLASSES.name, known, problems)
     if source.building_classes is not None:
         classes |= _read_classes(find_file(folder, source.building_classes), source.building_classes, known, problems)
-    words, codes = distinct(table.columns["GKLAS"])
-    rows = np.array([classes.get(word, (-1, np.nan)) for word in words])
+    found, codes = np.unique(np.nan_to_num(cells.numbers(table, "GKLAS", problems).values), return_inverse=True)
+    rows = np.array([classes.get(code, (-1, np.nan)) for code in found.tolist()])
     return rows[codes, 0].astype(np.int16), rows[codes, 1]
 
 
-def _read_classes(path: Path, name: str, known: Vocabulary, problems: Problems) -> dict[str, tuple[int, float]]:
-    """A row without a class is for the buildings that have none."""
+def _read_classes(path: Path, name: str, known: Vocabulary, problems: Problems) -> dict[float, tuple[int, float]]:
+    """A row without a class is for the buildings that have none, and is kept under 0."""
     spellings = vocabulary("column").spellings
     headers = Vocabulary(
         {"building_class": ("GKLAS", "class", "Gebäudeklasse"), **{key: spellings[key] for key in ("type", "quantity")}}
@@ -159,13 +159,13 @@ def _read_classes(path: Path, name: str, known: Vocabulary, problems: Problems) 
         raise InputError(_('It needs the columns "building_class" and "type".'), table.place)
     types = cells.terms(table, "type", known, _("an object type"), problems)
     quantities = cells.numbers(table, "quantity", problems).values
-    classes: dict[str, tuple[int, float]] = {}
-    for index, code in enumerate(cells.texts(table, "building_class", problems).to_pylist()):
-        if (code or "") in classes:
+    classes: dict[float, tuple[int, float]] = {}
+    for index, code in enumerate(np.nan_to_num(cells.numbers(table, "building_class", problems).values).tolist()):
+        if code in classes:
             problems.error(table.at(index, "building_class"), _("This class is listed twice. Keep one row."))
         if quantities[index] <= 0:
             problems.error(table.at(index, "quantity"), _("The quantity must be above 0, or empty."))
-        classes[code or ""] = (max(int(types[index]), -1), float(quantities[index]))
+        classes[code] = (max(int(types[index]), -1), float(quantities[index]))
     return classes
 
 

@@ -13,7 +13,9 @@ from numpy.typing import NDArray
 from flow.defaults.terms import CLASSES, terms
 from flow.project.edition import BASELINE
 from flow.report import map_svg as svg
+from flow.report.extent import by_object
 from flow.report.map_shapes import WIDTH, Frame, path_within, read_shape
+from flow.report.names import name_of
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_scalar, to_numpy, whole
@@ -29,10 +31,11 @@ COLOURINGS: tuple[Colouring, ...] = ("collective_risk", "individual_risk")
 Href = Callable[[str, str, Colouring], str | None]
 """From an object, a variant and the result that is shown to the address of its derivation."""
 
-MOST_OBJECTS = 1500
-_ZONE_CHARACTERS = 300_000
+FEWEST_OBJECTS, MOST_OBJECTS = 200, 1500
+ZONE_CHARACTERS = 300_000
 _LIMIT_COLOURS = (svg.NO_RISK, svg.RISK_COLOURS[1], svg.RISK_COLOURS[4])
 _LEGEND_HEIGHT = 9 * svg.LINE + 16
+_RESULTS = (*COLOURINGS, "above_limit")
 _SIDES = ("west", "south", "east", "north")
 
 
@@ -74,6 +77,8 @@ class Atlas:
         stored = stored.take(pc.index_in(self._objects.ids, value_set=whole(stored["object"])))
         self._geometries = stored["geometry"]
         self._bounds = np.column_stack([to_numpy(stored[side]) for side in _SIDES])
+        self._results = dict(zip(_RESULTS, by_object(run, *_RESULTS), strict=True))
+        self._highest_risks = self._results["collective_risk"].max(axis=0)
         self._outlines: dict[int, tuple[int, str]] = {}
         keys = self._zones.group_by(["variant", "hazard", "return_period"]).aggregate([]).to_pylist()
         self._mapped = {(key["variant"], (key["hazard"], key["return_period"])) for key in keys}
@@ -92,18 +97,10 @@ class Atlas:
     def scenario_name(self, scenarios: Sequence[Scenario]) -> str:
         if len(scenarios) > 1:
             return self._say(_("Rarest scenario of each hazard"))
-        hazard = next(hazard for hazard in self.run.outline.hazards if hazard.id == scenarios[0][0])
-        return self._say(_("{hazard}, {period} years", hazard=hazard.name or hazard.id, period=scenarios[0][1]))
+        hazard, period = scenarios[0]
+        return f"{self._name('hazard', hazard)}, {self._name('return_period', period)}"
 
-    def variant_name(self, variant: str) -> str:
-        if variant == BASELINE:
-            return self._say(_("Baseline"))
-        return next(own.name or own.id for own in self.run.outline.variants if own.id == variant)
-
-    def colouring_name(self, colouring: Colouring) -> str:
-        return self._say(_("Collective risk") if colouring == "collective_risk" else _("Individual risk"))
-
-    def zones(self, maps: Maps, most_characters: int = _ZONE_CHARACTERS) -> Layer:
+    def zones(self, maps: Maps, most_characters: int = ZONE_CHARACTERS) -> Layer:
         table = self._zones
         own = np.zeros(table.num_rows, bool)
         for variant, (hazard, period) in maps:
@@ -126,12 +123,13 @@ class Atlas:
         remarks = [self._say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
         if self._mapped.isdisjoint(maps):
             entries, remarks = [], [self._say(_("This scenario has no map."))]
-        names = list(dict.fromkeys(self.variant_name(variant) for variant, _scenario in maps))
+        names = list(dict.fromkeys(self._name("variant", variant) for variant, _scenario in maps))
         title = self._say(_("Intensity map ({variants})", variants=names))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
         return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
 
     def objects(self, variant: str, colouring: Colouring, href: Href | None, most: int = MOST_OBJECTS) -> Layer:
+        """The `most` objects with the highest risk are drawn one by one, and the others as dots."""
         values = self._result(variant, colouring)
         levels, entries = self._by_risk(values) if colouring == "collective_risk" else self._by_limit(variant, values)
         in_frame = np.flatnonzero(self.frame.shows(self._bounds))
@@ -140,13 +138,14 @@ class Atlas:
         drawn = sorted(ranked[:most][::-1].tolist(), key=lambda position: self._outline(position)[0])
         marks = []
         for position in drawn:
-            title = f"{self._objects.title(position)}: {significant(values[position], self.language)} {unit}"
+            title = f"{self._name('object', self._objects.id(position))}: {significant(values[position], self.language)} {unit}"
             address = href and href(self._objects.id(position), variant, colouring)
             marks.append(svg.linked(self._outline(position)[1], entries[levels[position]][0], title, address or None))
         rest = ranked[most:]
         centres = self.frame.place((self._bounds[rest, :2] + self._bounds[rest, 2:]) / 2)
-        drawing = svg.dots(centres, levels[rest], [colour for colour, _meaning in entries]) + "".join(marks)
-        title = f"{self.colouring_name(colouring)} ({self.variant_name(variant)})"
+        drawing = svg.dots(centres, levels[rest], [colour for colour, _meaning in entries], 3 * most) + "".join(marks)
+        result = in_language(self.run.edition.label(colouring), self.language)
+        title = f"{result} ({self._name('variant', variant)})"
         subtitle = self._say(_("Sum of all scenarios, {unit}", unit=unit))
         remarks = self._left_out(len(rest), len(self._objects) - len(in_frame))
         return Layer(
@@ -161,11 +160,13 @@ class Atlas:
         whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
-            f'viewBox="0 0 {WIDTH} {whole_height}" role="group" aria-label="{svg.text_of(title)}" font-size="14" '
+            f'viewBox="0 0 {WIDTH} {whole_height}" style="max-width:100%;height:auto" '
+            f'role="group" aria-label="{svg.text_of(title)}" font-size="14" '
             f'font-family="Helvetica, Arial, sans-serif" fill="{svg.INK}" '
             'stroke-linejoin="round" stroke-linecap="round">'
             f'<rect width="{WIDTH}" height="{whole_height}" fill="{svg.NO_RISK}"/>'
-            f'<svg width="{WIDTH}" height="{height}"><rect width="{WIDTH}" height="{height}" fill="{svg.PAPER}"/>'
+            f'<svg class="view" width="{WIDTH}" height="{height}">'
+            f'<rect width="{WIDTH}" height="{height}" fill="{svg.PAPER}"/>'
             f"{''.join(layer.drawing for layer in layers)}</svg>"
             f'<g pointer-events="none">{svg.scale_bar(self.frame, self.language)}{svg.north_arrow()}</g>'
             f'<rect x=".5" y=".5" width="{WIDTH - 1}" height="{height}" fill="none" stroke="{svg.RULE}"/>'
@@ -186,27 +187,10 @@ class Atlas:
     @cached_property
     def _is_crowded(self) -> bool:
         """Whether a legend may need room to say what is left out."""
-        return bool(self._unresolved or len(self._objects) > 200 or not self.frame.shows(self._bounds).all())
-
-    @cached_property
-    def _highest_risks(self) -> NDArray[np.float64]:
-        highest: NDArray[np.float64] = np.max(
-            [self._result(own, "collective_risk") for own in self.run.variants], axis=0
-        )
-        return highest
-
-    @cached_property
-    def _results(self) -> tuple[NDArray[np.int32], dict[str, NDArray[np.bool_]], dict[str, NDArray[np.float64]]]:
-        table = self.run.table("object_results")
-        positions = to_numpy(pc.index_in(whole(table["object"]), value_set=self._objects.ids))
-        rows = {own: to_numpy(pc.equal(table["variant"], text_scalar(own))) for own in self.run.variants}
-        return positions, rows, {name: to_numpy(table[name]) for name in (*COLOURINGS, "above_limit")}
+        return bool(self._unresolved or len(self._objects) > FEWEST_OBJECTS or not self.frame.shows(self._bounds).all())
 
     def _result(self, variant: str, name: str) -> NDArray[np.float64]:
-        positions, rows, columns = self._results
-        values = np.full(len(self._objects), np.nan)
-        values[positions[rows[variant]]] = columns[name][rows[variant]]
-        return values
+        return np.asarray(self._results[name][list(self.run.variants).index(variant)])
 
     def _by_risk(self, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
         top = math.floor(math.log10(self._highest_risks.max() or 1000))
@@ -243,6 +227,9 @@ class Atlas:
             ),
         ]
         return [self._say(remark) for remark in remarks if remark.values["count"]]
+
+    def _name(self, dimension: str, label: str | float) -> str:
+        return name_of(self.run.project, dimension, label, self.language)
 
     def _say(self, message: Message) -> str:
         return message.render(self.language)

@@ -22,7 +22,6 @@ RISK_COLOURS = (NO_RISK, "#fff3a3", "#fdbf4f", "#f0702b", "#99001f")
 LINE = 22
 """The height of a line of the legend."""
 _MARKER = 4.5
-_MOST_DOTS = 5000
 _CHARACTERS_A_SHAPE = 3000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
 
@@ -36,7 +35,7 @@ def label(x: float, y: float, text: str, more: str = "") -> str:
 
 
 def outline_of(shape: Shape, frame: Frame, is_area: bool) -> tuple[int, str]:
-    """An object's place in the order of drawing, and its markup, which takes its colour from `color`."""
+    """An object's place in the order of drawing, and its markup, with `{colour}` to be filled in."""
     parts = [frame.place(part) for part in shape.parts]
     points = np.concatenate(parts)
     low, high = points.min(axis=0), points.max(axis=0)
@@ -44,35 +43,35 @@ def outline_of(shape: Shape, frame: Frame, is_area: bool) -> tuple[int, str]:
     steps = path_within(parts, shape.dimension == 2, _CHARACTERS_A_SHAPE)[0] if large else ""
     if not steps:
         x, y = points[0] if shape.dimension == 0 else (low + high) / 2
-        return 3, f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{_MARKER}" fill="currentColor"/>'
+        return 3, f'<circle cx="{x:.1f}" cy="{y:.1f}" r="{_MARKER}" fill="{{colour}}"/>'
     if shape.dimension == 2 and not is_area:
-        return 2, f'<path d="{steps}" fill="currentColor"/>'
+        return 2, f'<path d="{steps}" fill="{{colour}}"/>'
     # Land is drawn by its border, so that the zones show through.
-    fill = 'fill="currentColor" fill-opacity="0"' if is_area else 'fill="none"'
+    fill = 'fill="{colour}" fill-opacity="0"' if is_area else 'fill="none"'
     wide = 3.5 if is_area else 5
     return (
         0 if is_area else 1,
         f'<path d="{steps}" fill="none" stroke-width="{wide}"/>'
-        f'<path d="{steps}" {fill} stroke="currentColor" stroke-width="{wide - 1.6:g}"/>',
+        f'<path d="{steps}" {fill} stroke="{{colour}}" stroke-width="{wide - 1.6:g}"/>',
     )
 
 
 def linked(markup: str, colour: str, title: str, href: str | None) -> str:
-    content = f"<title>{text_of(title)}</title>{markup}"
+    content = f"<title>{text_of(title)}</title>{markup.format(colour=colour)}"
     if href is None:
-        return f'<g color="{colour}">{content}</g>'
-    return f'<a href="{text_of(href)}" color="{colour}" aria-label="{text_of(title)}">{content}</a>'
+        return f"<g>{content}</g>"
+    return f'<a href="{text_of(href)}" aria-label="{text_of(title)}">{content}</a>'
 
 
-def dots(centres: Points, levels: NDArray[np.intp], colours: Sequence[str]) -> str:
+def dots(centres: Points, levels: NDArray[np.intp], colours: Sequence[str], most: int) -> str:
     """Very many objects as a dot for each cell of a grid, in the colour of the highest level in it."""
     if not len(centres):
         return ""
     order = np.argsort(-levels, kind="stable")
-    for grid in (3, 4, 6, 8, 12, 16):
+    for grid in (2, 3, 4, 6, 8, 12, 16):
         cells = (centres[order] // grid).astype(np.int64)
         first = np.unique(cells[:, 0] * 100_000 + cells[:, 1], return_index=True)[1]
-        if len(first) <= _MOST_DOTS:
+        if len(first) <= most:
             break
     places, levels = cells[first] * grid + grid // 2, levels[order][first]
     paths = []
@@ -114,7 +113,7 @@ def scale_bar(frame: Frame, language: str) -> str:
         f'<rect x="8" y="{y - 10}" width="{length + 72:.0f}" height="22" rx="3" fill="{PAPER}" fill-opacity=".9"/>'
         f'<rect class="scale-bar" x="16" y="{y - 2}" width="{length:.2f}" height="6" fill="{NO_RISK}" stroke="{INK}"/>'
         f'<rect x="16" y="{y - 2}" width="{length / 2:.2f}" height="6" fill="{INK}"/>'
-        + label(round(length) + 24, y + 6, text)
+        + label(round(length) + 24, y + 6, text, f' data-metres="{metres:g}"')
     )
 
 

@@ -183,13 +183,13 @@ def test_the_map_colours_and_links_each_object(project):
     after = links(draw_map(run, variant="dam", href=lambda key, variant, name: f"{variant}/{key}/{name}"))
     # Individual risk is 0.01 * 0.5 / 100 = 5e-5, and a life 6.6 million: 330 a year, beside 100 of material risk.
     assert after["dam/a/collective_risk"].find(f"{SVG}title").text == "a: 430 CHF/year"
-    assert [after[f"dam/{key}/collective_risk"].get("color") for key in ("a", "b", '<c>&"')] == [
+    assert [after[f"dam/{key}/collective_risk"][1].get("fill") for key in ("a", "b", '<c>&"')] == [
         RISK_COLOURS[4],
         RISK_COLOURS[0],
         RISK_COLOURS[0],
     ]
     limits = links(draw_map(run, colouring="individual_risk", href=lambda key, *_more: key))
-    assert {key: link.get("color") == RISK_COLOURS[4] for key, link in limits.items()} == {
+    assert {key: link[1].get("fill") == RISK_COLOURS[4] for key, link in limits.items()} == {
         "a": True,
         "b": True,
         '<c>&"': False,
