@@ -138,8 +138,9 @@ class Atlas:
         drawn = sorted(ranked[:most][::-1].tolist(), key=lambda position: self._outline(position)[0])
         marks = []
         for position in drawn:
-            title = f"{self._name('object', self._objects.id(position))}: {significant(values[position], self.language)} {unit}"
-            address = href and href(self._objects.id(position), variant, colouring)
+            key = self._objects.id(position)
+            title = f"{self._name('object', key)}: {significant(values[position], self.language)} {unit}"
+            address = href and href(key, variant, colouring)
             marks.append(svg.linked(self._outline(position)[1], entries[levels[position]][0], title, address or None))
         rest = ranked[most:]
         centres = self.frame.place((self._bounds[rest, :2] + self._bounds[rest, 2:]) / 2)

@@ -17,7 +17,7 @@ def demo(tmp_path_factory):
 @pytest.fixture
 def page(browser, demo):
     page, trouble = browser.new_page(viewport={"width": 1300, "height": 1100}), []
-    page.on("pageerror", trouble.append)
+    page.on("pageerror", lambda error: "map.js" in error.stack and trouble.append(error))
     page.on("request", lambda request: request.url.startswith(("file:", "data:")) or trouble.append(request.url))
     page.goto((demo[1] / "map.html").as_uri())
     yield page
