@@ -1,0 +1,136 @@
+"""Times the editor: `python benchmarks/editor.py [--objects N] [--browser]`.
+
+An edit is timed from the typed cell to the rows that the grid is sent: saving, reading, checking and computing.
+With `--browser` it is timed in Chromium too, from Enter until the new risk is on the screen.
+"""
+
+import argparse
+import os
+import shutil
+import statistics
+import subprocess
+import sys
+import time
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+sys.path.insert(0, str(ROOT := Path(__file__).resolve().parent.parent))
+
+from flow.editor.assessment import assess
+from flow.editor.grids.intensities import IntensityGrid
+from flow.editor.grids.objects import ObjectGrid
+from flow.editor.manual import Manual
+from flow.editor.session import Session
+from flow.editor.view import View
+from flow.editor.working import Working
+
+REPEATS = 7
+PROJECT = """\
+objects = "objects.csv"
+intensities = "intensities.csv"
+hazards = [{ id = "cliff", process = "rockfall", return_periods = [30, 100, 300] }]
+measures = [{ id = "net", investment = 2000000, lifetime = 50, maintenance_percent = 1 }]
+"""
+
+
+def houses(folder: Path, count: int) -> Path:
+    """Every house is hit in three scenarios, and the net changes one of them."""
+    folder.mkdir()
+    hits = ((30, "", "low"), (100, "", "medium"), (300, "", "high"), (100, "net", "low"))
+    objects = "".join(f"h{i:02},House {i},house,{1 + i % 3}\n" for i in range(1, count + 1))
+    rows = "".join(f"h{i:02},cliff,{t},{v},{c}\n" for i in range(1, count + 1) for t, v, c in hits)
+    (folder / "project.toml").write_text(PROJECT)
+    (folder / "objects.csv").write_text("id,name,type,quantity\n" + objects)
+    (folder / "intensities.csv").write_text("object,hazard,return_period,variant,intensity\n" + rows)
+    return folder
+
+
+def report(name: str, act) -> None:
+    times = []
+    for turn in range(REPEATS + 1):
+        wall, cpu = time.perf_counter(), time.process_time()
+        act(turn)
+        times.append((time.perf_counter() - wall, time.process_time() - cpu))
+    wall, cpu = (statistics.median(each) for each in zip(*times[1:], strict=True))
+    print(f"  {name:28}{wall:6.2f} s" + ("" if "browser" in name else f"  ({cpu:.2f} s of CPU)"))
+
+
+def in_process(folder: Path) -> None:
+    session = Session(folder / "project.toml")
+
+    def timed(name: str, make, edit) -> None:
+        def show():
+            view = View(Working(session.saved), assess(session.saved.document), "en")
+            assert view.assessment.run
+            grid = make(view)
+            grid.rows()
+            return grid
+
+        grid = show()
+
+        def act(turn: int) -> None:
+            session.edit(lambda working: edit(grid, Manual(working), turn))
+            show()
+
+        report(name, act)
+
+    timed(
+        "a cell of the objects",
+        ObjectGrid,
+        lambda grid, manual, turn: grid.enter(manual, "0", {"quantity": f"{turn + 4}"}),
+    )
+    timed(
+        "an intensity",
+        lambda view: IntensityGrid(view, "cliff", "baseline", False),
+        lambda grid, manual, turn: grid.enter(manual, "h01", {"30 intensity": ("high", "low")[turn % 2]}),
+    )
+    ids = Working(session.saved).ids("objects")
+    timed(
+        "a paste over every object",
+        ObjectGrid,
+        lambda grid, manual, turn: grid.paste(
+            manual, "id\tunit_value\n" + "".join(f"{each}\t{500 + turn}\n" for each in ids), [], ""
+        ),
+    )
+
+
+def in_browser(folder: Path) -> None:
+    from playwright.sync_api import sync_playwright
+
+    command = [sys.executable, "-m", "flow", "edit", str(folder), "--no-browser"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, cwd=ROOT) as process, sync_playwright() as driver:
+        try:
+            page = driver.chromium.launch(executable_path=shutil.which("chromium"), args=["--disable-gpu"]).new_page()
+            page.goto(next(line.strip() for line in process.stdout if line.startswith("http")))
+            page.wait_for_function("window.did_handshake")
+            page.click("nav a[href$='/objects']")
+            page.click(".ag-row[row-index='0'] [col-id='c3']")
+            risk = "document.querySelector('footer .number')?.textContent"
+
+            def act(turn: int) -> None:
+                before = page.evaluate(risk)
+                page.keyboard.type(f"{2 + turn}00\n")
+                page.wait_for_function(f"before => ({risk} ?? before) !== before", arg=before)
+                page.keyboard.press("ArrowUp")
+
+            report("a cell, in the browser", act)
+        finally:
+            process.terminate()
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--objects", type=int, default=2000)
+    parser.add_argument("--browser", action="store_true")
+    options = parser.parse_args()
+    print(f"Median of {REPEATS} edits; {os.cpu_count()} cores")
+    with TemporaryDirectory() as scratch:
+        projects = {
+            "the demo": shutil.copytree(ROOT / "examples" / "village", Path(scratch, "demo")),
+            f"{options.objects} objects": houses(Path(scratch, "houses"), options.objects),
+        }
+        for title, folder in projects.items():
+            print(title)
+            if options.browser:
+                in_browser(folder)
+            in_process(folder)

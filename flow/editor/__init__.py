@@ -1,0 +1,1 @@
+"""The browser editor. Only `server` and `screens` know the UI framework."""

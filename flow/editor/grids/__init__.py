@@ -1,0 +1,1 @@
+"""The grids: what each cell shows, and what typing or pasting into it does."""

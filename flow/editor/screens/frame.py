@@ -1,0 +1,157 @@
+"""What stands around every step: the steps, undo and redo, the language, and the risk as it stands."""
+
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from nicegui import events, ui
+
+from flow.editor.editor import Editor
+from flow.editor.screens.derivation import number
+from flow.editor.screens.parts import box, button, icon_button, text
+from flow.editor.screens.problems import ask_missing, count_at, show_errors
+from flow.editor.screens.summary import LANGUAGE_NAMES, import_button
+from flow.editor.screens.tab import Tab
+from flow.editor.sheets import text_of
+from flow.project.edition import BASELINE
+from flow.text.messages import _
+
+STEPS = {
+    "project": _("Project"),
+    "measures": _("Measures"),
+    "objects": _("Objects"),
+    "intensities": _("Intensities"),
+    "risks": _("Risks"),
+    "charts": _("Charts"),
+    "summary": _("Summary"),
+}
+_ENTRY_STEPS = tuple(STEPS)[:4]
+_LOOK_EVERY_SECONDS = 0.5
+
+
+async def show_frame(editor: Editor, step: str, prefix: str) -> None:
+    ui.colors(primary="#1f3a5f", negative="#b3261e")
+    ui.add_css(Path(__file__).with_name("editor.css"))
+    ui.add_head_html("<script>addEventListener('popstate', () => location.reload())</script>")
+    editor.session.look()
+    tab = Tab(editor, await editor.view(editor.language), step, prefix)
+    ui.timer(_LOOK_EVERY_SECONDS, tab.look)
+    ui.keyboard(partial(_key, tab), repeating=False, ignore=["input", "select", "textarea"])
+    _fill(tab)
+    tab.tell(editor.session.notes)
+    editor.session.notes.clear()
+
+
+def _fill(tab: Tab) -> None:
+    tab.root.clear()
+    tab.root.props["lang"] = tab.language
+    with tab.root:
+        _header(tab)
+        main, built = box("step", "main"), list[object]()
+        with box("foot", "footer"):
+            tab.section(partial(_footer, tab), lambda: (tab.step, tab.view.assessment))
+
+    def update() -> None:
+        if built != [wanted := (tab.step, bool(tab.session.unreadable))]:
+            built[:] = [wanted]
+            main.clear()
+            with main:
+                _step(tab)
+
+    tab.follow(main, update)
+
+
+def _step(tab: Tab) -> None:
+    with box("title"):
+        text("h1", tab.say(STEPS[tab.step]))
+        if tab.step == "project":
+            import_button(tab)
+    if tab.session.unreadable:
+        text("p", tab.say(_("The project file cannot be read. Mend it in a text editor, and it will show here.")))
+        return show_errors(tab, None)
+    # The charts' libraries take most of a second to load.
+    import_module(f"flow.editor.screens.{tab.step}").show(tab)
+    if tab.step in _ENTRY_STEPS:
+        show_errors(tab, tab.step)
+    if tab.step == "intensities":
+        ask_missing(tab)
+    return tab.show()
+
+
+def _header(tab: Tab) -> None:
+    session = tab.session
+    with box("head", "header"):
+        with box("bar"):
+            text("strong", "hazardflow")
+            name = text("span", "", "name")
+            with box("status").props("role=status"):
+                text("span", tab.say(_("Saved")), "saved")
+                text("span", tab.say(_("Not saved yet: press Enter")), "unsaved")
+            undo = icon_button(tab, "undo", _("Undo"), lambda: tab.replace(session.undo))
+            redo = icon_button(tab, "redo", _("Redo"), lambda: tab.replace(session.redo))
+            for language, title in LANGUAGE_NAMES.items():
+                choice = text("button", language.upper(), "language").on("click", partial(_speak, tab, language), [])
+                choice.props.update({"aria-label": title, "aria-pressed": str(language == tab.language).lower()})
+        with box("steps", "nav"):
+            tab.section(partial(_steps, tab), lambda: (tab.step, [count_at(tab.view, step) for step in STEPS]))
+
+    def update() -> None:
+        name.text = text_of(tab.view.working.content.get("name")) or session.folder.name
+        undo.enabled, redo.enabled = session.can_undo, session.can_redo
+
+    tab.follow(name, update)
+
+
+def _steps(tab: Tab) -> None:
+    for position, (step, title) in enumerate(STEPS.items(), 1):
+        link = ui.element("a")
+        link.props.update({"href": f"{tab.prefix}/{step}", "aria-current": "step" if step == tab.step else "false"})
+        with link.on("click.exact.prevent", partial(_go, tab, step), []):
+            text("span", str(position), "position").props("aria-hidden=true")
+            text("span", tab.say(title))
+            if count := count_at(tab.view, step):
+                text("span", str(count), "count").props["title"] = tab.say(_("Things to enter or mend"))
+
+
+def _footer(tab: Tab) -> None:
+    view, run, order = tab.view, tab.view.assessment.run, list(STEPS)
+    position = order.index(tab.step)
+    button(tab, _("Back"), lambda: _go(tab, order[position - 1]), "arrow_back").set_enabled(position > 0)
+    with box("outcome result"):
+        if run is None:
+            text("span", tab.say(_("No results yet: the numbers beside the steps show what is left to do.")))
+        else:
+            text("span", tab.say(_("Collective risk without measures")))
+            number(tab, "collective_risk", {"variant": BASELINE}, run.variants[BASELINE]["collective_risk"])
+            text("span", view.unit("collective_risk"))
+            if run.not_for_submission:
+                text("span", tab.say(_("Not for submission")), "grade placeholder")
+            elif any(problem.code == "secondary" for problem in run.problems):
+                text("span", tab.say(_("Rests on secondary values")), "grade secondary")
+    following = button(tab, _("Next"), lambda: _go(tab, order[position + 1]), main=True)
+    following.props("icon-right=arrow_forward").set_enabled(position < len(order) - 1)
+
+
+async def _go(tab: Tab, step: str) -> None:
+    await tab.editor.view(tab.language)
+    with tab.root:
+        ui.navigate.history.push(f"{tab.prefix}/{step}")
+        ui.run_javascript("window.scrollTo(0, 0)")
+    tab.step = step
+    await tab.refresh()
+
+
+async def _speak(tab: Tab, language: str) -> None:
+    tab.editor.language = tab.language = language
+    content = tab.session.saved.document.content
+    if content.keys() <= {"format", "name", "language", "info"} and isinstance(content.get("language"), str):
+        # Whoever starts a project in a language wants its reports in that one.
+        tab.edit(lambda working: working.content.update(language=language))
+    tab.view = await tab.editor.view(language)
+    _fill(tab)
+
+
+def _key(tab: Tab, event: events.KeyEventArguments) -> None:
+    letter = event.key.name.lower()
+    if event.action.keydown and (event.modifiers.ctrl or event.modifiers.meta) and letter in ("y", "z"):
+        tab.replace(tab.session.redo if letter == "y" or event.modifiers.shift else tab.session.undo)

@@ -1,0 +1,88 @@
+"""Step 4: how hard each scenario hits each object, without measures and in each variant."""
+
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from flow.editor.grids.intensities import IntensityGrid
+from flow.editor.screens.fields import value_field
+from flow.editor.screens.grid import GridElement, grid_tools
+from flow.editor.screens.objects import all_rows
+from flow.editor.screens.parts import box, folded, picked, picker, text
+from flow.editor.screens.tab import Tab
+from flow.editor.working import Working
+from flow.project.edition import BASELINE, POINT_KINDS
+from flow.text.messages import _
+
+
+def show(tab: Tab) -> None:
+    def is_possible() -> bool:
+        return bool(tab.view.titles("hazard") and tab.view.things)
+
+    early = _("Add a hazard under Project and an object under Objects first.")
+    outer, built = box("section"), list[bool]()
+
+    def update() -> None:
+        if built != [is_possible()]:
+            built[:] = [is_possible()]
+            outer.clear()
+            with outer:
+                _matrix(tab) if is_possible() else text("p", tab.say(early), "notice")
+
+    tab.follow(outer, update)
+    folded(tab, "intensity rows", _("All typed intensities, row by row"), partial(all_rows, tab, "intensities"))
+
+
+def _matrix(tab: Tab) -> None:
+    def chosen(dimension: str) -> str:
+        return picked(tab, dimension, tab.view.titles(dimension))
+
+    def is_composite() -> bool:
+        usual = any(own.kind not in POINT_KINDS for own in tab.view.present_types)
+        return bool(tab.choices.get("composite", usual))
+
+    def shape() -> tuple[str, str, bool]:
+        return chosen("hazard"), chosen("variant"), is_composite()
+
+    def lead() -> None:
+        said = _("Give each object's intensity in each scenario. An object that has none is not hit.")
+        if chosen("variant") != BASELINE:
+            said = _("Give only what the measures change. Cells in italics are as without measures.")
+        text("p", tab.say(said), "lead")
+
+    with box("pickers"):
+        picker(tab, "hazard", _("Hazard"), lambda: tab.view.titles("hazard"))
+        picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
+    tab.section(lead, lambda: chosen("variant"))
+    tools = box("tools")
+    grid = GridElement(
+        tab, lambda: IntensityGrid(tab.view, *shape()), shape, partial(tab.choose, "intensity row"), main=True
+    )
+    with tools:
+        grid_tools(tab, grid)
+        lengths = ui.checkbox(tab.say(_("Lengths and areas by class")), value=is_composite())
+        lengths.on_value_change(lambda event: tab.choose("composite", event.value))
+        if tab.view.working.entries("maps"):
+            text("span", tab.say(_("From a map; what you type takes its place")), "legend mapped")
+    tab.section(
+        lambda: _details(tab, IntensityGrid(tab.view, *shape())) if tab.choices.get("intensity row") else None,
+        lambda: (shape()[:2], tab.choices.get("intensity row")),
+    )
+
+
+def _details(tab: Tab, grid: IntensityGrid) -> None:
+    view, thing = tab.view, tab.view.things.get(tab.choices["intensity row"])
+    if thing is None:
+        return
+
+    def with_object(scope: dict[str, Any], _working: Working) -> dict[str, Any]:
+        return {**scope, "object": thing.id}
+
+    with box("card details"):
+        text("h2", " · ".join([thing.title, view.title("hazard", grid.hazard), view.title("variant", grid.variant)]))
+        with box("fields"):
+            for name, scope in grid.values.values():
+                if view.is_used(name, thing.type):
+                    label = view.title("return_period", scope["return_period"]) if "return_period" in scope else ""
+                    value_field(tab, name, partial(with_object, scope), label, thing.type)

@@ -1,0 +1,105 @@
+"""Step 3: the objects, and every value of the one that is chosen."""
+
+from collections.abc import Iterator
+from functools import partial
+from itertools import product
+from typing import Any
+
+from flow.defaults.terms import CLASSES
+from flow.editor import ids
+from flow.editor.grids.objects import ObjectGrid
+from flow.editor.grids.rows import RowGrid
+from flow.editor.screens.fields import value_field
+from flow.editor.screens.grid import GridElement, grid_tools
+from flow.editor.screens.parts import box, button, folded, text
+from flow.editor.screens.tab import Tab
+from flow.editor.view import Thing, View
+from flow.editor.working import Working
+from flow.engine.declarations import Input
+from flow.text.messages import _
+
+
+def show(tab: Tab) -> None:
+    locked = tab.view.working.sheets["objects"].locked
+    lead = _(
+        "Type into a cell, or paste rows from a spreadsheet with their headers. "
+        "Values in italics are automatic; clear a cell to make it automatic again."
+    )
+    text("p", tab.say(locked or lead), "notice" if locked else "lead")
+    tools = box("tools")
+    grid = GridElement(tab, lambda: ObjectGrid(tab.view), focused=partial(tab.choose, "object row"), main=True)
+    if not locked:
+        grid.on_remove(lambda working, rows: ids.remove(working, "object", rows))
+
+    def add() -> None:
+        grid.run_method("expectNew")
+        tab.edit(partial(ids.add, dimension="object"))
+
+    with tools:
+        if not locked:
+            button(tab, _("Add an object"), add, "add")
+        grid_tools(tab, grid, removable=not locked)
+
+    def chosen() -> Thing | None:
+        row = tab.choices.get("object row")
+        return tab.view.things.get(grid.grid.id_of(row)) if row and isinstance(grid.grid, ObjectGrid) else None
+
+    tab.section(lambda: _details(tab, chosen()), chosen)
+    folded(tab, "parameters", _("All further values, row by row"), partial(_parameters, tab))
+
+
+def all_rows(tab: Tab, table: str) -> None:
+    def remove(working: Working, rows: list[int]) -> None:
+        for row in rows:
+            working.sheets[table].delete(row)
+
+    tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table))
+    grid.on_remove(remove)
+    with tools:
+        grid_tools(tab, grid, removable=True)
+
+
+def _parameters(tab: Tab) -> None:
+    lead = _("A row holds wherever all that it names match: for a type, a hazard or a variant, for instance.")
+    text("p", tab.say(lead), "lead")
+    all_rows(tab, "parameters")
+
+
+def _details(tab: Tab, thing: Thing | None) -> None:
+    view = tab.view
+    if thing is None or thing.type is None:
+        if view.things:
+            hint = _("Choose an object that has a type, to see all its values with their sources and to give reasons.")
+            text("p", tab.say(hint), "lead")
+        return
+    groups: dict[str | None, list[tuple[str, dict[str, Any]]]] = {None: []}
+    for name, own in sorted(view.givable("object").items(), key=lambda item: item[0] != "quantity"):
+        if view.is_used(name, thing.type) and own.usually_by and "return_period" not in own.usually_by:
+            for scope in _scopes(view, own):
+                groups.setdefault(scope.get("hazard"), []).append((name, scope))
+    with box("card details"):
+        text("h2", thing.title)
+        for hazard, fields in groups.items():
+            if hazard is not None:
+                text("h3", view.title("hazard", hazard))
+            with box("fields"):
+                for name, scope in fields:
+                    label = ", ".join(view.title(key, each) for key, each in scope.items() if key != "hazard")
+                    value_field(tab, name, partial(_with_object, scope, thing.id), label, thing.type)
+
+
+def _with_object(scope: dict[str, Any], own: str, _working: Working) -> dict[str, Any]:
+    return {"object": own, **scope}
+
+
+def _scopes(view: View, own: Input) -> Iterator[dict[str, Any]]:
+    """An input is asked for as its declaration says that it usually differs."""
+    axes: dict[str, list[str | None]] = {}
+    if {"process", "hazard"} & set(own.usually_by):
+        axes["hazard"] = [*view.titles("hazard")]
+    if "intensity" in own.usually_by:
+        axes["intensity"] = [*CLASSES]
+    if "situation" in own.dimensions:
+        axes["situation"] = [None, *view.titles("situation")]
+    for labels in product(*axes.values()):
+        yield {axis: label for axis, label in zip(axes, labels, strict=True) if label is not None}

@@ -1,0 +1,102 @@
+"""What keeps a project from having results, shown at the step where it is mended. Missing values are asked for."""
+
+from functools import partial
+from typing import Any
+
+from nicegui import ui
+
+from flow.editor.screens.fields import Field, value_field
+from flow.editor.screens.parts import box, text
+from flow.editor.screens.tab import Tab
+from flow.editor.view import View
+from flow.editor.working import Working
+from flow.runs.missing import Scope
+from flow.text.messages import _, ngettext
+from flow.text.problems import Problem
+
+MOST_LISTED = 20
+MOST_ASKED = 24
+_STEP_OF_KEY = {
+    "measures": "measures",
+    "variants": "measures",
+    "objects": "objects",
+    "parameters": "objects",
+    "intensities": "intensities",
+    "maps": "intensities",
+}
+
+
+def step_of(view: View, problem: Problem) -> str:
+    if (place := problem.place) is None:
+        return "risks"
+    if place.file == view.working.saved.path.name:
+        return _STEP_OF_KEY.get(place.section or place.column or "", "project")
+    sheets = view.working.sheets.items()
+    return next((_STEP_OF_KEY[key] for key, sheet in sheets if sheet.place.file == place.file), "project")
+
+
+def count_at(view: View, step: str) -> int:
+    """The errors of a step. A missing value counts at the measures or else at the intensities, which call for it."""
+    errors = sum(problem.code != "missing" and step_of(view, problem) == step for problem in view.assessment.errors)
+    gaps = ("measures" if "measure" in dict(gap.scope) else "intensities" for gap in view.assessment.missing)
+    return errors + sum(each == step for each in gaps)
+
+
+def show_errors(tab: Tab, step: str | None) -> None:
+    """Those of a step that no field shows, or all."""
+    place, listed = box("section"), list[object]()
+
+    def update() -> None:
+        view = tab.view
+        errors = [
+            problem.render(view.language)
+            for problem in view.assessment.errors
+            if problem.code != "missing"
+            and (step is None or (step_of(view, problem) == step and problem.place not in tab.claimed))
+        ]
+        if listed == [errors]:
+            return
+        listed[:] = [errors]
+        place.clear()
+        if errors:
+            with place, box("notice danger problems"):
+                text("strong", tab.say(ngettext("{count} thing to mend", "{count} things to mend", len(errors))))
+                with ui.element("ul"):
+                    for error in errors[:MOST_LISTED]:
+                        text("li", error)
+
+    tab.follow(place, update, last=True)
+
+
+def ask_missing(tab: Tab) -> None:
+    tab.section(partial(_ask_missing, tab))
+
+
+def _ask_missing(tab: Tab) -> None:
+    """A field stays once it is filled, so that it can be corrected and given its reason."""
+    asked: dict[tuple[str, Scope], Field] = {}
+    with box("card missing") as card:
+        text("h2", tab.say(_("Missing values")))
+        lead = _("A result needs these, and no default has them. For a first estimate, Project offers placeholders.")
+        text("p", tab.say(lead), "lead")
+        fields, more = box("fields"), text("p", "", "lead")
+
+    def scope_of(scope: Scope, _working: Working) -> dict[str, Any]:
+        return dict(scope)
+
+    def update() -> None:
+        view = tab.view
+        gaps = {(gap.name, gap.scope): gap for gap in view.assessment.missing}
+        for key in [key for key in asked if key not in gaps and not view.manual.get(key[0], dict(key[1]))]:
+            asked.pop(key).box.delete()
+        for (name, scope), gap in list(gaps.items())[:MOST_ASKED]:
+            if (name, scope) not in asked:
+                own = view.things[gap.objects[0]].type if gap.objects and gap.objects[0] in view.things else None
+                label = ", ".join(view.title(column, each) for column, each in scope)
+                with fields:
+                    asked[name, scope] = value_field(tab, name, partial(scope_of, scope), label, own)
+        rest = len(gaps.keys() - asked.keys())
+        more.text = tab.say(_("Further missing values: {count}.", count=rest)) if rest else ""
+        card.visible = bool(asked)
+
+    tab.follow(card, update)

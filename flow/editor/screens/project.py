@@ -1,0 +1,167 @@
+"""Step 1: who and where, the edition, and the hazards with their scenarios."""
+
+from functools import partial
+from typing import Any
+
+from flow.editor import ids
+from flow.editor.screens.entries import Entry, each_entry
+from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
+from flow.editor.screens.parts import box, button, folded, heading
+from flow.editor.screens.tab import Tab
+from flow.editor.sheets import text_of
+from flow.editor.working import Working, put
+from flow.project.edition import DEFAULT_EDITION, load_edition, shipped_editions
+from flow.project.load import PLACEHOLDER
+from flow.text.messages import _
+
+_INFO = {
+    "municipality": _("Municipality"),
+    "client": _("Client"),
+    "office": _("Office"),
+    "author": _("Author"),
+    "date": _("Date"),
+    "remarks": _("Remarks"),
+}
+
+
+def show(tab: Tab) -> None:
+    tab.section(partial(_about, tab))
+    heading(tab, _("Hazards"), _("Each source of danger, with its process and the return periods of its scenarios."))
+    each_entry(tab, "hazard", _hazard)
+    button(tab, _("Add a hazard"), lambda: tab.edit(partial(ids.add, dimension="hazard")), "add")
+    heading(tab, _("Method"))
+    tab.section(partial(_method, tab), lambda: tab.view.edition.definition.name)
+
+
+def _about(tab: Tab) -> None:
+    def info(working: Working) -> dict[str, Any]:
+        return dict(given) if isinstance(given := working.content.get("info"), dict) else {}
+
+    def read(key: str, working: Working) -> str:
+        return text_of(info(working).get(key))
+
+    def write(key: str, working: Working, text: str) -> None:
+        working.content["info"] = {**info(working), key: text.strip()}
+
+    with box("card fields"):
+        TextField(tab, tab.say(_("Name of the project")), classes="double").bind(
+            lambda working: text_of(working.content.get("name")),
+            lambda working, text: working.content.update(name=text.strip()),
+        )
+        for key, label in _INFO.items():
+            TextField(tab, tab.say(label), classes="wide" if key == "remarks" else "").bind(
+                partial(read, key), partial(write, key), lines=key == "remarks"
+            )
+
+
+def _hazard(entry: Entry) -> None:
+    tab = entry.tab
+    with box("card hazard"):
+        remove_button(tab, _("Remove this hazard"), entry.remove)
+        with box("fields"):
+            entry.names()
+            entry.term("process", _("Process"), "process")
+        tab.section(
+            partial(_scenarios, entry),
+            lambda: (len(ids.periods_of(entry.of(tab.view.working))), tab.view.edition.definition.name),
+        )
+
+
+def _scenarios(entry: Entry) -> None:
+    tab, view = entry.tab, entry.tab.view
+    inputs = {
+        name: own.usually_by
+        for name, own in view.givable("hazard").items()
+        if own.usually_by and set(own.usually_by) <= {"process", "hazard", "return_period"} and view.is_wanted(name)
+    }
+
+    def read(position: int, working: Working) -> str:
+        return "".join(map(text_of, ids.periods_of(entry.of(working))[position : position + 1]))
+
+    def write(position: int, working: Working, text: str | None = None) -> None:
+        ids.set_period(working, entry.index, position, text)
+
+    def scope(position: int, working: Working) -> dict[str, Any]:
+        return {**entry.scope(working), "return_period": ids.periods_of(entry.of(working))[position]}
+
+    def add(working: Working) -> None:
+        periods = ids.periods_of(entry.of(working))
+        longest = max((period for period in periods if not isinstance(period, str) and period), default=0)
+        following = next((usual for usual in (*ids.USUAL_PERIODS, 1000) if usual > longest), longest * 10)
+        write(len(periods), working, str(following))
+
+    def scenario(position: int) -> None:
+        field = TextField(tab, view.label("return_period"), view.help("return_period")).bind(
+            partial(read, position),
+            partial(write, position),
+            entry.places("return_periods") if position == 0 else tuple,
+            lambda text: ids.period_problem(entry.of(tab.view.working), position, text),
+            strict=True,
+        )
+        field.input.props["suffix"] = view.unit("return_period")
+        with field.slot:
+            remove_button(tab, _("Remove this scenario"), partial(write, position)).props("tabindex=-1")
+        for name in (name for name, usual in inputs.items() if "return_period" in usual):
+            value_field(tab, name, partial(scope, position))
+
+    with box("fields"):
+        for position in range(len(ids.periods_of(entry.of(view.working)))):
+            with box("scenario"):
+                scenario(position)
+        with box("beside"):
+            edit_button(tab, _("Add a scenario"), add)
+    with box("fields"):
+        for name in (name for name, usual in inputs.items() if "return_period" not in usual):
+            value_field(tab, name, entry.scope)
+
+
+def _method(tab: Tab) -> None:
+    view = tab.view
+
+    def set_placeholder(working: Working, wanted: bool) -> None:
+        others = [each for each in ids.listed(working.content.get("defaults")) if each != PLACEHOLDER]
+        working.content["defaults"] = [PLACEHOLDER, *others] if wanted else others
+
+    with box("card fields"):
+        choice_field(
+            tab,
+            _("Edition"),
+            lambda: {name: view.say(load_edition(name).definition.title) or name for name in shipped_editions()},
+            lambda working: text_of(working.content.get("edition")) or DEFAULT_EDITION,
+            lambda working, name: put(working.content, "edition", name),
+            lambda: [tab.session.saved.document.place("edition")],
+            _("The set of equations that is used."),
+        )
+        if "linear_correction" in view.edition.inputs or view.working.content.get("linear_correction"):
+            switch_field(
+                tab,
+                _("Linear correction"),
+                _("Interpolates the damage between scenarios. EconoMe does not."),
+                lambda working: bool(working.content.get("linear_correction")),
+                lambda working, wanted: put(working.content, "linear_correction", wanted),
+            )
+        switch_field(
+            tab,
+            _("Fill the gaps with placeholder values"),
+            _("They are model-estimated, and not EconoMe's. Results that use one are not for submission."),
+            lambda working: PLACEHOLDER in ids.listed(working.content.get("defaults")),
+            set_placeholder,
+        )
+    folded(tab, "general", _("General values"), partial(_general, tab))
+    if "share" in view.edition.inputs or view.working.entries("situations"):
+        heading(tab, _("Exposure situations"), _("Parts of the time with their own number of people or traffic."))
+        each_entry(tab, "situation", _situation)
+        edit_button(tab, _("Add a situation"), partial(ids.add, dimension="situation"))
+
+
+def _general(tab: Tab) -> None:
+    with box("fields"):
+        for name in (name for name, own in tab.view.givable().items() if not own.usually_by):
+            value_field(tab, name, lambda _working: {})
+
+
+def _situation(entry: Entry) -> None:
+    with box("card fields"):
+        remove_button(entry.tab, _("Remove this situation"), entry.remove)
+        entry.names()
+        entry.text("share", _("Share of the time"), is_number=True)

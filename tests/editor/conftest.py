@@ -1,0 +1,93 @@
+import os
+import shutil
+import subprocess
+import sys
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from flow.editor.assessment import assess
+from flow.editor.manual import Manual
+from flow.editor.session import Session
+from flow.editor.view import View
+from flow.editor.working import Working
+
+ROOT = Path(__file__).resolve().parents[2]
+
+
+class Desk:
+    """A session with what a tab does to it, without a browser."""
+
+    def __init__(self, path):
+        self.session = Session(path)
+        self.folder, self.path = self.session.folder, self.session.path
+
+    @property
+    def view(self):
+        return View(Working(self.session.saved), assess(self.session.saved.document), "en")
+
+    @property
+    def content(self):
+        return self.session.saved.document.content
+
+    def edit(self, make, *arguments):
+        return [str(note) for note in self.session.edit(lambda working: make(working, *arguments))]
+
+    def set(self, name, text, **scope):
+        return self.edit(lambda working: Manual(working).set(name, scope, text))
+
+    def enter(self, grid, row, **texts):
+        return self.edit(lambda working: grid.enter(Manual(working), row, texts))
+
+    def paste(self, grid, text, column="", rows=()):
+        return self.edit(lambda working: grid.paste(Manual(working), text, rows, column))
+
+    def risk(self, variant="baseline"):
+        found = self.view.assessment
+        assert not found.errors, [str(error) for error in found.errors]
+        return found.run.variants[variant]["collective_risk"]
+
+    def files(self):
+        return {path.name: path.read_bytes() for path in self.folder.iterdir() if path.is_file()}
+
+
+@pytest.fixture
+def desk(tmp_path):
+    """Opens a copy of a reference project, or of the demo, after laying some files over it."""
+
+    def open_copy(name="one-house", file="project.toml", **files):
+        source = ROOT / ("examples" if name in ("village", "starter") else "tests/reference") / name
+        folder = shutil.copytree(source, tmp_path / name, ignore=shutil.ignore_patterns("expected-*"))
+        for key, content in files.items():
+            path = folder / ".".join(key.rsplit("_", 1))
+            path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return Desk(folder / file)
+
+    return open_copy
+
+
+@pytest.fixture(scope="session")
+def desk_at():
+    return Desk
+
+
+@pytest.fixture(scope="session")
+def running():
+    """Starts the command, and gives its process with the address that it printed."""
+
+    @contextmanager
+    def start(project, *options):
+        command = [sys.executable, "-m", "flow", "edit", str(project), "--no-browser", *options]
+        environment = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
+        process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment)
+        try:
+            address = next((line.strip() for line in process.stdout if line.startswith("http")), None)
+            assert address, process.stderr.read()
+            yield process, address
+        finally:
+            process.kill()
+            errors = process.communicate()[1]
+            assert "Traceback" not in errors, errors
+
+    return start
