@@ -66,7 +66,9 @@ class Automatic:
         own = next((entry for entry in self.project.outline.types if entry.id == scope.get("type")), None)
         winners: list[int] = []
         for found in self._winners(name, scope, default, own.kind if own else scope.get("kind"), None):
-            winners += (found[self.project.outline.types.index(own)] if own and len(found) > 1 else found).flat
+            winners += (
+                (found[self.project.outline.types.index(own)] if own and len(found) > 1 else found).ravel().tolist()
+            )
         return self._found(name, tuple(sorted(set(map(int, winners)))), -1)
 
     def of_objects(

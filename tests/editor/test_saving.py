@@ -92,7 +92,8 @@ def test_any_content_can_follow_any_other_in_toml(contents):
 
 @pytest.mark.parametrize("encoding", ["cp1252", "utf-8", "utf-8-sig", "utf-16"])
 def test_a_csv_file_keeps_its_encoding_separator_title_and_columns(with_files, encoding):
-    text = 'Schadenpotenzial\r\nId;Typ;Menge;Parzelle;Name;\r\nh1;house;1;"=""007""";Mühle;x\r\n\r\n"h2";house;1,5; 12;Säge;\r\n'
+    text = "Schadenpotenzial\r\nId;Typ;Menge;Parzelle;Name;\r\n"
+    text += 'h1;house;1;"=""007""";Mühle;x\r\n\r\n"h2";house;1,5; 12;Säge;\r\n'
     saved = with_files(objects_csv=text.encode(encoding))
     saved.set("quantity", "2.125", object="h1")
     assert (saved.folder / "objects.csv").read_bytes() == text.replace(";1;", ";2,1250;").encode(encoding)
