@@ -70,7 +70,7 @@ def inputs_of(content: Mapping[str, Any], folder: Path) -> Inputs:
     """The inputs by which an unchecked project's headers are read. An edition that is bad is reported later."""
     try:
         return Inputs(load_edition(str(content.get("edition") or DEFAULT_EDITION).strip(), folder))
-    except InputError:
+    except (InputError, ValueError):
         return Inputs(load_edition(DEFAULT_EDITION))
 
 

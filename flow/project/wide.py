@@ -11,7 +11,7 @@ from flow.defaults.terms import CLASSES, vocabulary
 from flow.project.wide_headers import Meaning, ScenarioWords
 from flow.tables.arrays import text_scalar, to_arrow
 from flow.tables.cells import as_typed
-from flow.tables.columns import as_text, filled
+from flow.tables.columns import as_text, distinct, filled
 from flow.tables.grid import Grid, Layout, table_from_grid
 from flow.tables.headers import column_letters, find_header, meaning
 from flow.tables.stack import stacked
@@ -25,6 +25,7 @@ _FOR_THE_EYE = ("name", "type", "quantity")
 """Columns that repeat the table of objects beside the ids."""
 _BESIDE = {"object", "id", "hazard", "variant", *_FOR_THE_EYE}
 _FURTHER_HEADER_ROWS = 3
+_MOST_SPELLINGS = 100
 
 
 def intensity_layout(hazards: Sequence[str], variants: Sequence[str], given: Mapping[str, str] | None = None) -> Layout:
@@ -150,7 +151,7 @@ def _scenario_of(words: ScenarioWords, label: str, grid: Grid, position: int, pr
             header=label,
         )
         problems.error(place, message)
-    elif any(letter.isdigit() for letter in label) or words.meanings(label, False):
+    elif any(letter.isdigit() for letter in label) or words.meanings(label, False) or _holds_classes(grid, position):
         message = _(
             'The header "{header}" is no scenario. It needs a return period, and may add a hazard ({hazards}), '
             'a variant ({variants}) and a class, as in "100 medium".',
@@ -160,6 +161,11 @@ def _scenario_of(words: ScenarioWords, label: str, grid: Grid, position: int, pr
         )
         problems.error(place, message)
     return None
+
+
+def _holds_classes(grid: Grid, position: int) -> bool:
+    texts = distinct(grid.body[position][0])[1]
+    return 0 < len(texts) < _MOST_SPELLINGS and all(map(vocabulary("intensity").find, texts.to_pylist()))
 
 
 def _unfolded(wide: Table, scenarios: Mapping[_Scenario, Mapping[str, str]], problems: Problems) -> Table:

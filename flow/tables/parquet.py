@@ -15,27 +15,24 @@ from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Place, Problems
 
-_FEW_DISTINCT = 1.5
-"""Bytes a row. A text column that is stored in fewer repeats a few values, and is read as a dictionary."""
+_SAMPLE_ROWS = 4096
+_FEW_DISTINCT = 0.1
+"""Of the first rows. A text column with fewer distinct values is read as a dictionary."""
 
 
 def read_parquet(path: Path, place: Place, known: Vocabulary, problems: Problems) -> Table:
     """Rows count from 1, as the file has no header row."""
     with pa.OSFile(str(path)) as source:
-        metadata = pq.ParquetFile(source).metadata
+        file = pq.ParquetFile(source)
+        metadata = file.metadata
         limits.check_shape(place, metadata.num_rows, metadata.num_columns)
-        groups = [metadata.row_group(index) for index in range(metadata.num_row_groups)]
-        sizes = [
-            sum(group.column(index).total_uncompressed_size for group in groups)
-            for index in range(metadata.num_columns)
-        ]
-        limits.check_bytes(place, sum(sizes), limits.UNPACKED_PARQUET_BYTES)
-        repeating = [
-            column.path
-            for column, size in zip(metadata.schema, sizes, strict=True)
-            if column.physical_type == "BYTE_ARRAY" and size < _FEW_DISTINCT * metadata.num_rows
-        ]
-        stored = pq.ParquetFile(source, metadata=metadata, read_dictionary=repeating).read()
+        # A column's own metadata is not asked for: in a damaged file, that aborts the process.
+        size = sum(metadata.row_group(index).total_byte_size for index in range(metadata.num_row_groups))
+        limits.check_bytes(place, size, limits.UNPACKED_PARQUET_BYTES)
+        stored = pq.ParquetFile(
+            source, metadata=metadata, read_dictionary=_repeating(file), page_checksum_verification=True
+        ).read()
+    stored.validate(full=True)
     limits.check_bytes(place, sum(map(_expanded_bytes, stored.columns)), limits.UNPACKED_PARQUET_BYTES)
     # pandas stores its row labels as a column.
     names = ["" if name.startswith("__index_level_") else name for name in stored.column_names]
@@ -48,6 +45,14 @@ def read_parquet(path: Path, place: Place, known: Vocabulary, problems: Problems
         units={key: unit for key, unit in keys.values() if unit},
     )
     return without_empty_rows(table)
+
+
+def _repeating(file: pq.ParquetFile) -> list[str]:
+    names = [field.name for field in file.schema_arrow if field.type in (pa.string(), pa.large_string())]
+    for first in file.iter_batches(_SAMPLE_ROWS, columns=names, use_threads=False) if names else ():
+        columns = zip(first.schema.names, first.columns, strict=True)
+        return [name for name, column in columns if len(column.unique()) < _FEW_DISTINCT * len(first)]
+    return []
 
 
 def _expanded_bytes(column: pa.ChunkedArray) -> int:

@@ -1,7 +1,7 @@
 """Reading a table from a file of any accepted format."""
 
 import csv
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -10,7 +10,7 @@ import pyarrow as pa
 
 from flow.tables import limits
 from flow.tables.delimited import read_delimited
-from flow.tables.grid import PLAIN, Grid, Layout
+from flow.tables.grid import PLAIN, Layout
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
@@ -66,12 +66,10 @@ def read_sheet(
     sheet: str,
     headers: Vocabulary,
     problems: Problems,
-    layout: Layout | Callable[[Grid, Problems], Grid] = PLAIN,
+    layout: Layout = PLAIN
 ) -> Table | None:
     """The table in one of `workbook.sheets`."""
     with _reporting(workbook.place, problems):
-        if not isinstance(layout, Layout):
-            return PLAIN.table(layout(workbook.grid(sheet, headers, PLAIN.find_header), problems), headers, problems)
         grid = workbook.grid(sheet, headers, layout.find_header)
         return layout.table(grid, headers, problems)
     return None

@@ -98,11 +98,15 @@ def test_merged_headers_in_a_sheet(unfold, tmp_path):
         ("object,east 30,east 30", "mean the same"),
         ("object,east 30,east low", 'The header "east low" is no scenario'),
         ("object,east 30,hazard", "states this already"),
-        ("object,rare,frequent", "or a column for each scenario"),
+        ("object,east 30,extreme", 'The header "extreme" is no scenario'),
     ],
 )
 def test_headers_that_are_not_understood(unfold, header, cause):
     assert cause in unfold(f"{header}\na,low,high\n")[1][0]
+
+
+def test_a_table_in_neither_layout(unfold):
+    assert "or a column for each scenario" in unfold("object,depth\na,2\n")[1][0]
 
 
 def test_the_long_layout_is_left_alone(unfold):
