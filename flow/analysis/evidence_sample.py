@@ -10,7 +10,7 @@ from flow.project.project import Project
 from flow.runs.run import Run
 from flow.tables.arrays import to_arrow
 
-FEWEST_OBJECTS = 200
+FEWEST_OBJECTS = 500
 
 
 @dataclass(frozen=True)

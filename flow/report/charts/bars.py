@@ -1,5 +1,6 @@
 """Charts that are lists. Each name stands above its marks, so that a long one has the whole width, even on a phone."""
 
+import json
 from functools import cache
 from typing import Any
 
@@ -19,6 +20,11 @@ def line_of_row(offset: int) -> dict[str, Any]:
     return {"y": alt.ExprRef(f"datum.row * {STEP} + {offset}")}
 
 
+def of_series(label: str) -> alt.Chart:
+    """A layer whose marks all have this `series` in the legend."""
+    return alt.Chart(transform=[alt.CalculateTransform(json.dumps(label), **{"as": "series"})])
+
+
 def row_texts() -> list[alt.Chart]:
     """The `label` of each row on the left, cut short if it must be, and its `text` on the right."""
     room = alt.ExprRef("width - 6.8 * length(datum.text) - 14")
@@ -36,12 +42,12 @@ def bar_list(series: Series, reference: str | None = None) -> Chart:
 
     def bars(start: str | None, end: str, label: str, top: int, bottom: int) -> Any:
         return (
-            alt.Chart()
+            of_series(label)
             .mark_rect(y2=line_of_row(bottom)["y"], **line_of_row(top))
             .encode(
                 x=alt.X(f"{end}:Q", axis=number_axis(grid=False), scale=alt.Scale(zero=True, nice=False)),
                 x2=alt.X2(start) if start else alt.X2Datum(0),
-                color=alt.ColorDatum(label, **colours),
+                color=alt.Color("series:N", **colours),
             )
         )
 

@@ -9,7 +9,7 @@ import numpy as np
 from flow.analysis.breakdown import Numbers, breakdown_of, largest
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
-from flow.report.charts.bars import line_of_row, list_height, row_texts
+from flow.report.charts.bars import line_of_row, list_height, of_series, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
 from flow.report.charts.theme import BLUE, GREY, GRID, ORANGE, Decades, legend_colours
 from flow.report.charts.words import Wording
@@ -125,12 +125,12 @@ def _chart(language: str, decades: Decades, baseline: str | None) -> Chart:
 
     def points(field: str, label: str, size: int) -> Any:
         return (
-            alt.Chart()
+            of_series(label)
             .mark_point(filled=True, opacity=1, size=size, **line)
             .encode(
                 x=alt.X(f"{field}:Q", **across),
-                color=alt.ColorDatum(label, **legend_colours(colours)),
-                shape=alt.ShapeDatum(label, scale=shapes),
+                color=alt.Color("series:N", **legend_colours(colours)),
+                shape=alt.Shape("series:N", scale=shapes),
             )
         )
 
