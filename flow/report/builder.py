@@ -57,6 +57,9 @@ def build_site(site: Site, folder: Path, generator: Callable[[Path], None] = bui
             for path in frames:
                 (built / path).unlink()
             shutil.copytree(built, target, ignore=_unused(language), dirs_exist_ok=True)
+        if (index := target / "search" / "search_index.json").is_file():
+            # Opened from disk, Material asks for the index as a script, and stops with an error if there is none.
+            index.with_suffix(".js").write_text(f"var __index = {index.read_text('utf-8')}", "utf-8")
         for page in pages:
             (target / page.path).parent.mkdir(parents=True, exist_ok=True)
             (target / page.path).write_text(_fill(frames[frame_of(page)], page, site, language), "utf-8")

@@ -71,13 +71,13 @@ class StepWriter:
         pieces = [
             part("head", name, entry.type and entry.type.id, repr(step.value), self.context.text(entry), grade),
             self._where(entry),
-            part("help", name),
+            part("help", name, bool(step.over and not step.rule)),
             part("formula", self._typeset(step.taken, name), self._worked(entry)) if step.taken else "",
             self._terms(entry) if step.over else self._inputs(entry),
             '<dl class="facts">',
             part("reasons", tuple(reasons)),
             self._fill("origin", step.origin) if step.origin else "",
-            part("source", name, step.rule and step.rule.source, bool(step.rule or not step.taken)),
+            part("source", name, step.rule and step.rule.source) if step.rule or not step.taken else "",
             part("exact", exact) if exact and exact != self.context.text(entry) else "",
             self._used_in(entry),
             part("definition", name),
@@ -99,17 +99,20 @@ class StepWriter:
         step = entry.step
         if not isinstance(step.worked, ex.Operation) or (step.over and len(step.inputs) > MOST_TYPESET_TERMS):
             return None
-        numbers = self._with_numbers(step.worked)
         if step.worked.operator in ex.COMPARISONS:
-            return numbers
+            return self._with_numbers(step.worked)
+        numbers = self._with_numbers(step.worked, step.address.name)
         return Markup(f'{numbers}<wbr><math><mo form="infix">=</mo><mn>{self.context.text(entry)}</mn></math>')
 
     def _inputs(self, entry: Entry) -> str:
-        rows = []
-        for use, part in zip(entry.step.inputs, self.steps.inputs(entry), strict=True):
+        rows, uses = [], entry.step.inputs
+        for use, part in zip(uses, self.steps.inputs(entry), strict=True):
             name = use.address.name
+            # Where a node is read at several places, each says which, even the one that the step itself is at.
+            others = [entry.step.address, *(other.address for other in uses if other.address.name == name)]
+            place = self._names(tuple(pair for pair in use.address.at if any(pair not in each.at for each in others)))
             grade = part.origin.grade if part and part.origin and name in self.context.run.edition.inputs else None
-            before = self._part("before_input", name, self._place(use.address, entry.step.address))
+            before = self._part("before_input", name, place)
             after = self._part("after_input", name, part and part.type and part.type.id, grade)
             rows.append("".join([before, self._value(use, part, entry), after]))
         return f'<table class="inputs">{"".join(rows)}</table>' if rows else ""
@@ -162,7 +165,7 @@ class StepWriter:
         at = dict(pairs)
         return ", ".join(self.context.name(axis, at[axis]) for axis in self._axes if axis in at)
 
-    def _with_numbers(self, worked: Expression) -> Markup:
+    def _with_numbers(self, worked: Expression, name: str | None = None) -> Markup:
         """In a comparison, each side has the digits that it takes to tell it from the other."""
         sides: list[float] = []
         if isinstance(worked, ex.Operation) and worked.operator in ex.COMPARISONS:
@@ -176,7 +179,7 @@ class StepWriter:
             entry = self.steps.entry(use.address) if use.value or is_input else None
             return f"<mn>{self.context.text(entry) if entry else significant(use.value, self.language)}</mn>"
 
-        return Markup(replace(self.context.typesetter, used=used).formula(worked))
+        return Markup(replace(self.context.typesetter, used=used).formula(worked, name))
 
     def _condition(self, condition: Condition, entry: Entry) -> tuple[Expression, str, bool]:
         """A condition as it is written, its place or its numbers, and whether it holds."""
