@@ -16,7 +16,7 @@ from markupsafe import Markup, escape
 
 from flow.report.sources import END, START, TITLE, Page, frame_of, write_sources
 from flow.report.templates import SOURCES, render, say
-from flow.text.messages import Message
+from flow.text.messages import Message, _
 
 __all__ = ["Page", "Site", "build_site"]
 
@@ -94,6 +94,9 @@ def _fill(frame: str, page: Page, site: Site, language: str) -> str:
     scripts = "".join(f'<script src="{root}{ASSETS}/{name}"></script>' for name in (*_SCRIPTS, *page.scripts))
     body = render("frame.html", language, page=page, body=Markup(page.body), banner=site.banner, languages=languages)
     head = head.replace(TITLE, escape(page.title)).replace("</head>", f"{styles}</head>", 1)
+    # Material's search dialog has no name for a screen reader.
+    search = say(_("Search"), language)
+    head = head.replace(' role="dialog"', f' role="dialog" aria-label="{search}"', 1)
     return "".join([_compact(head), body, _compact(tail).replace("</body>", f"{scripts}</body>", 1)])
 
 

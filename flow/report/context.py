@@ -36,7 +36,7 @@ class Work:
     run: Run
     pdf: Path | None = None
     assets: dict[str, bytes | Path] = field(default_factory=dict)
-    done: dict[Callable[[Run], Any], Any] = field(default_factory=dict)
+    done: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     linked: dict[Entry, None] = field(default_factory=dict)
     """The steps that pages link to, in order."""
 
@@ -71,11 +71,12 @@ class Context:
     def extent(self) -> Extent:
         return self.work.extent
 
-    def once(self, compute: Callable[[Run], T]) -> T:
-        """`compute(run)`, done once for all pages and languages."""
-        if compute not in self.work.done:
-            self.work.done[compute] = compute(self.run)
-        return cast(T, self.work.done[compute])
+    def once(self, compute: Callable[..., T], *arguments: Any) -> T:
+        """`compute(run, *arguments)`, done once for all pages and languages."""
+        key = (compute, *arguments)
+        if key not in self.work.done:
+            self.work.done[key] = compute(self.run, *arguments)
+        return cast(T, self.work.done[key])
 
     def render(self, template: str, /, **values: Any) -> Markup:
         return render(template, self.language, **{"context": self, "run": self.run, "number": self.number, **values})

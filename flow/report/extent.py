@@ -1,6 +1,7 @@
 """How much of a run its site shows in full."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 import pyarrow.compute as pc
@@ -17,7 +18,7 @@ MOST_SCENARIOS = (2_000, 60)
 """How many scenarios times variants have their totals derived, in a whole site and in a partial one."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Extent:
     objects: dict[str, int]
     """Those that have pages, with their positions in the project, in the order of the user's table."""
@@ -63,9 +64,10 @@ def _weightiest(run: Run, cases: NDArray[np.float64]) -> NDArray[np.intp]:
     most = min(PART[0], len(cases))
     rankings = []
     for risks in np.concatenate(by_object(run, "collective_risk", "individual_risk")):
-        candidates = np.flatnonzero(risks >= np.partition(risks, -most)[-most])
-        rankings.append(candidates[np.argsort(-risks[candidates], kind="stable")][:most])
-    ranked = np.array(list(dict.fromkeys(np.column_stack(rankings).ravel().tolist()))[:most], np.intp)
+        candidates = np.flatnonzero((risks >= np.partition(risks, -most)[-most]) & (risks > 0))
+        rankings.append(candidates[np.argsort(-risks[candidates], kind="stable")][:most].tolist())
+    in_turn = [position for rank in zip_longest(*rankings) for position in rank if position is not None]
+    ranked = np.array(list(dict.fromkeys(in_turn))[:most] or [0], np.intp)
     return ranked[: max(1, int((np.cumsum(cases[ranked]) <= PART[1]).sum()))]
 
 

@@ -29,7 +29,7 @@ def pages(context: Context) -> Iterator[Page]:
     yield context.page(
         "equations.html", _("Equations"), context.render("equations.html", by_file=by_file, **common), wide=True
     )
-    used_inputs = {value.name for value in context.once(listed_values)}
+    used_inputs = {value.name for value in context.once(listed_values, context.extent)}
     for name in (*edition.equations, *edition.inputs):
         inputs = list(dict.fromkeys(used for rule in cases.get(name, {}) for used in ex.names(rule.expression)))
         users = [user for user in edition.equations if edition.graph.has_edge(name, user)]

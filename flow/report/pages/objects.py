@@ -9,7 +9,7 @@ import pyarrow.compute as pc
 
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.report.extent import by_object, extent_of
+from flow.report.extent import Extent, by_object
 from flow.report.pages.intensities import reach
 from flow.report.steps import parameters_behind
 from flow.runs.run import Run
@@ -43,7 +43,7 @@ class Grouping:
 
 def pages(context: Context) -> Iterator[Page]:
     project, extent = context.run.project, context.extent
-    grouping = context.once(_grouping) if extent.left_out else None
+    grouping = context.once(_grouping, extent) if extent.left_out else None
     yield context.page("objects.html", _("Objects"), context.render("objects.html", grouping=grouping), wide=True)
     results = context.run.edition.definition.results["object_results"]
     for key, position in extent.objects.items():
@@ -63,13 +63,13 @@ def pages(context: Context) -> Iterator[Page]:
         yield Page(f"objects/{position}.html", context.name("object", key), body, listed=False, wide=True)
 
 
-def _grouping(run: Run) -> Grouping:
+def _grouping(run: Run, extent: Extent) -> Grouping:
     column, cells = _column(run)
     encoded = pc.dictionary_encode(cells, null_encoding="encode")
     codes, size = to_numpy(encoded.indices), len(encoded.dictionary)
     risks, above = by_object(run, "collective_risk", "above_limit")
     without = np.ones(len(codes))
-    without[list(extent_of(run).objects.values())] = 0
+    without[list(extent.objects.values())] = 0
     weights = [np.ones(len(codes)), without, risks[0] * without, above[0], *risks]
     sums = np.array([np.bincount(codes, weight, size) for weight in weights])
     order = np.argsort(-sums[4], kind="stable")

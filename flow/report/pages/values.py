@@ -5,14 +5,14 @@ from itertools import groupby
 
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.report.extent import extent_of
+from flow.report.extent import Extent
 from flow.runs.run import Run
 from flow.runs.values import UsedValue, values_used
 from flow.text.messages import _
 
 
 def pages(context: Context) -> Iterator[Page]:
-    values = context.once(listed_values)
+    values = context.once(listed_values, context.extent)
     by_input = {name: list(own) for name, own in groupby(values, lambda value: value.name)}
     project = context.run.project
     types = {entry.id: entry for entry in project.outline.types}
@@ -28,5 +28,5 @@ def pages(context: Context) -> Iterator[Page]:
     yield context.page("values.html", _("Values used"), body)
 
 
-def listed_values(run: Run) -> list[UsedValue]:
-    return values_used(run.project, extent_of(run).objects.values())
+def listed_values(run: Run, extent: Extent) -> list[UsedValue]:
+    return values_used(run.project, extent.objects.values())

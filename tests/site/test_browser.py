@@ -1,0 +1,111 @@
+"""The site in Chromium. The `visit` fixture fails a test on any request that leaves the site."""
+
+import pytest
+from playwright.sync_api import expect
+
+STEP = ".step:visible"
+WAY_DOWN = [
+    ("Benefit", "Benefit"),
+    ("Baseline", "Total collective risk"),
+    ("Cliff Lane 1", "Collective risk"),
+    ("300 years", "Collective risk"),
+    ("Human risk", "Human risk"),
+    ("Fatality risk", "Fatality risk"),
+    ("Individual damage", "Individual damage a year"),
+    ("Individual damage", "Individual damage"),
+    ("Mean lethality", "Mean lethality"),
+    ("Lethality", "Lethality"),
+]
+"""The row to click in each step, and the heading of the step that it leads to."""
+
+
+def click_down_to_lethality(page):
+    page.locator("tr.optimal a.value[href$=benefit_cost_ratio]").first.click()
+    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit-cost ratio")
+    for row, heading in WAY_DOWN:
+        before = page.url
+        page.locator(f"{STEP} tr", has_text=row).first.locator("a").click()
+        expect(page).not_to_have_url(before)
+        expect(page.locator(f"{STEP} h2")).to_have_text(heading)
+    expect(page.locator(f"{STEP} h2")).to_be_in_viewport()
+    expect(page.locator(STEP)).to_contain_text("Intensity high")
+    expect(page.locator(STEP)).to_contain_text("Peixoto")
+    expect(page.locator(f"{STEP} .grade")).to_have_text("secondary")
+
+
+def test_from_the_ratio_down_to_a_lethality_on_disk_and_back(village, visit):
+    page = visit(village.site.as_uri() + "/")
+    click_down_to_lethality(page)
+    expect(page.locator(".trail > *")).to_have_count(len(WAY_DOWN) + 2)
+    page.locator(".trail a", has_text="Benefit-cost ratio").click()
+    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit-cost ratio")
+
+
+def test_the_same_way_under_a_sub_path_with_scripts_off(village, serve, visit):
+    click_down_to_lethality(visit(serve(village), java_script_enabled=False))
+
+
+def test_search_finds_an_object_and_an_equation(village, serve, visit):
+    page = visit(serve(village), "objects/0.html")
+    box = page.locator(".md-search__input")
+    for query, title in (("vulnerability", "Mean vulnerability"), ("sawmill", "Sawmill (sawmill)")):
+        box.fill("")
+        box.press_sequentially(query)
+        expect(page.locator(".md-search-result__link h1", has_text=title)).to_be_visible(timeout=30_000)
+    page.locator(".md-search-result__link", has=page.locator("h1", has_text=title)).click()
+    expect(page.locator(".report h1")).to_have_text(title)
+
+
+def test_a_table_sorts_by_value_and_filters(village, serve, visit):
+    page = visit(serve(village), "objects.html")
+    page.get_by_role("button", name="Individual risk").click()
+    risks = page.locator("tbody td:last-child a").evaluate_all("links => links.map(link => +link.dataset.value)")
+    assert risks == sorted(risks, reverse=True) and risks[0] > risks[-1]
+    page.get_by_label("Filter the rows").fill("BARN livestock")
+    expect(page.locator("tbody tr:visible th")).to_have_count(2)
+    expect(page.locator(".filter")).to_contain_text("2 of 36 rows")
+
+
+def test_the_language_switch_keeps_the_page_and_the_step(hostile, serve, visit):
+    root = serve(hostile)
+    page = visit(root, "derivations/variant-1.html#benefit")
+    page.locator(".languages a[lang=de]").click()
+    expect(page).to_have_url(f"{root}de/derivations/variant-1.html#benefit")
+    expect(page.locator(f"{STEP} h2")).to_have_text("Nutzen")
+    expect(page.locator("html")).to_have_attribute("lang", "de")
+    page.locator(".languages a[lang=en]").click()
+    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit")
+
+
+def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name, serve, visit):
+    page = visit(serve(hostile), "objects/0.html")
+    assert page.title().startswith(hostile_name)
+    expect(page.locator(".md-header__topic").first).to_have_text(hostile_name)
+    page.locator(".md-search__input").press_sequentially("onerror")
+    expect(page.locator(".md-search-result__link h1", has_text=hostile_name)).to_be_visible(timeout=30_000)
+    page.keyboard.press("Escape")
+    page.locator("a.value").first.click()
+    expect(page.locator(".trail")).to_contain_text(hostile_name)
+    assert page.locator("img[src=x]").count() == 0
+
+
+@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
+def test_the_main_pages_fit_the_window_and_have_no_serious_fault(hostile, serve, visit, scheme, width):
+    from axe_playwright_python.sync_playwright import Axe
+
+    root, axe = serve(hostile), Axe()
+    page = visit(root, color_scheme=scheme, viewport={"width": width, "height": 800})
+    expect(page.locator("body")).to_have_attribute("data-md-color-scheme", "slate" if scheme == "dark" else "default")
+    pages = ["index", "measures", "risks", "objects", "intensities", "values", "run", "objects/0", "equations/deaths"]
+    faults = []
+    for path in [*(f"{name}.html" for name in pages), "derivations/object-0.html#material_damage-v0-h0-t0"]:
+        page.goto(root + path)
+        assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        found = axe.run(page).response["violations"]
+        faults += [
+            (path, fault["id"], node["html"][:200])
+            for fault in found
+            for node in fault["nodes"]
+            if fault["impact"] in ("serious", "critical")
+        ]
+    assert not faults, "\n".join(map(str, faults))
