@@ -160,7 +160,8 @@ def _row(*parts: str) -> str:
 
 
 def _brackets(markup: str) -> str:
-    return _row("<mo>(</mo>", markup, "<mo>)</mo>")
+    sign = "<mo>" if re.search("<m(frac|under|table)", markup) else '<mo stretchy="false">'
+    return _row(f"{sign}(</mo>", markup, f"{sign})</mo>")
 
 
 @lru_cache(4096)

@@ -19,7 +19,8 @@ def pages(context: Context) -> Iterator[Page]:
     edition = context.run.edition
     by_file: dict[str, list[str]] = defaultdict(list)
     for name, equation in edition.equations.items():
-        by_file[equation.file].append(name)
+        if name not in edition.checks:
+            by_file[equation.file].append(name)
     cases = {name: _cases(edition, name) for name in edition.equations}
 
     def typeset(name: str, rule: Rule) -> Markup:
@@ -54,4 +55,7 @@ def _cases(edition: Model, name: str) -> dict[Rule, list[str]]:
     for kind in KINDS:
         if rule := edition.rule(name, kind):
             kinds[rule].append(kind)
+    if name in edition.checks:
+        # Where a check does not apply, its formula is 0.
+        kinds = {rule: own for rule, own in kinds.items() if rule.formula != ex.Number(0.0)}
     return {rule: [] if len(own) == len(KINDS) else own for rule, own in kinds.items()}
