@@ -21,7 +21,7 @@ from flow.report.templates import render, term
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.text.messages import Message, in_language
-from flow.text.numbers import as_entered, beside, significant
+from flow.text.numbers import NO_VALUE, as_entered, beside, significant
 
 T = TypeVar("T")
 DERIVATIONS = "derivations"
@@ -114,6 +114,8 @@ class Context:
         return self._href(entry) if entry else self.up + OTHER_OBJECTS
 
     def link(self, entry: Entry) -> Markup:
+        if entry.is_parameter and math.isnan(entry.step.value):
+            return Markup(NO_VALUE)
         return _link(self._href(entry), entry.step.value, self.text(entry))
 
     def object_href(self, object_id: str) -> str | None:

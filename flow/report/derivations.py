@@ -147,15 +147,19 @@ class StepWriter:
 
     def _used_in(self, entry: Entry) -> str:
         users = self._users.get(entry, ())
-        seen_from = Address("") if entry.is_parameter else entry.step.address
-        links = [
-            f'<a href="{_href(user, entry)}">'
-            f"{self._part('user', user.step.address.name, self._place(user.step.address, seen_from))}</a>"
-            for user in users[:MOST_USERS]
-        ]
+        links = [f'<a href="{_href(user, entry)}">{self._user(user, entry)}</a>' for user in users[:MOST_USERS]]
         if not links:
             return ""
         return "".join([self._part("used_in"), " · ".join(links), self._part("more", len(users) - len(links))])
+
+    def _user(self, user: Entry, entry: Entry) -> str:
+        known = () if entry.is_parameter else entry.step.address.at
+        pairs = tuple(
+            pair
+            for pair in user.step.address.at
+            if pair not in known or (pair[0] == "variant" and user.variants != entry.variants)
+        )
+        return self._part("user", user.step.address.name, self._names(pairs), not user.step.rule)
 
     def _place(self, address: Address, seen_from: Address) -> str:
         """The coordinates in which one address differs from another."""

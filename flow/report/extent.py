@@ -10,11 +10,11 @@ from numpy.typing import NDArray
 from flow.runs.run import Run
 from flow.tables.arrays import text_array, to_numpy, whole
 
-WHOLE = (500, 20_000)
+WHOLE = (500, 6_000)
 """Up to so many objects and cases, a site shows every object. A case is an object in one scenario and variant."""
-PART = (100, 1_500)
+PART = (150, 3_000)
 """Of a larger run, it shows so many."""
-MOST_SCENARIOS = (2_000, 60)
+MOST_SCENARIOS = (600, 60)
 """How many scenarios times variants have their totals derived, in a whole site and in a partial one."""
 
 

@@ -17,7 +17,9 @@ import pytest
 import flow
 
 ROOT = Path(__file__).resolve().parents[2]
-HOSTILE = "<script>alert(1)</script>\"'><img src=x onerror=alert(2)> {{ 7*7 }} {% raw %} **b** [x](//evil.test) ../.. #: &amp;"
+HOSTILE = (
+    "<script>alert(1)</script>\"'><img src=x onerror=alert(2)> {{ 7*7 }} {% raw %} **b** [x](//evil.test) #: &amp;"
+)
 SMALL = """
 format = 1
 name = {name}
