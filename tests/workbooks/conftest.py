@@ -1,34 +1,19 @@
 import json
 import shutil
-from pathlib import Path
 
 import openpyxl
 import pytest
-from typer.testing import CliRunner
 
 import flow
-from flow.cli import app
 from flow.export.convert import convert
 
-REFERENCE = Path(__file__).resolve().parent.parent / "reference"
-
-
-@pytest.fixture(scope="session")
-def reference():
-    return REFERENCE
-
 
 @pytest.fixture
-def command():
-    return lambda *arguments: CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-
-
-@pytest.fixture
-def meets():
+def meets(reference):
     """Asserts that a project gives the results of a reference case."""
 
     def meets(project, case="valley", edition="riskko-1.0"):
-        expected = json.loads((REFERENCE / case / f"expected-{edition}.json").read_text(encoding="utf-8"))
+        expected = json.loads((reference / case / f"expected-{edition}.json").read_text(encoding="utf-8"))
         run = flow.run(project)
         assert run.variants.keys() == expected["variants"].keys()
         for variant, results in expected["variants"].items():
@@ -40,8 +25,8 @@ def meets():
 
 
 @pytest.fixture(scope="session")
-def valley_workbook(tmp_path_factory):
-    return convert(REFERENCE / "valley", tmp_path_factory.mktemp("valley") / "valley.xlsx").project
+def valley_workbook(reference, tmp_path_factory):
+    return convert(reference / "valley", tmp_path_factory.mktemp("valley") / "valley.xlsx").project
 
 
 @pytest.fixture
@@ -62,8 +47,8 @@ def changed(valley_workbook, tmp_path):
 
 
 @pytest.fixture
-def valley(tmp_path):
-    return shutil.copytree(REFERENCE / "valley", tmp_path / "valley")
+def valley(reference, tmp_path):
+    return shutil.copytree(reference / "valley", tmp_path / "valley")
 
 
 @pytest.fixture
