@@ -14,6 +14,7 @@ from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing
 from flow.text.problems import InputError, Problems
 
+_USUAL_PERIODS = (5, 10, 20, 30, 50, 100, 200, 300, 500, 1000)
 _UNREADABLE = -1.0
 """Stands for a return period that is not understood."""
 
@@ -213,6 +214,8 @@ def _read_periods(
     reading = _read(features, entry, "return_period", lambda text: words.return_period(text) or _UNREADABLE)
     periods = np.full(len(features), np.nan) if reading is None else reading.values
     place = features.place.at(column=reading.column if reading else None)
+    if reading is None:
+        _warn_of_unknown_periods(features, problems)
     if reading and (wrong := periods == _UNREADABLE).any():
         message = _(
             "{values} is not a return period ({features}). Write it as a number of years.",
@@ -259,6 +262,20 @@ def _read_periods(
         )
         problems.error(place, message, "unlisted-return-period")
     return periods, listed
+
+
+def _warn_of_unknown_periods(features: Features, problems: Problems) -> None:
+    """Taken for one scenario, several would give the frequent one the intensities of the rare one."""
+    for name, column in features.attributes.items():
+        values = [value for value in distinct(column)[0] if value]
+        if len(values) > 1 and all(words.return_period(value) in _USUAL_PERIODS for value in values):
+            message = _(
+                "Its values {values} look like return periods, but all features count as one scenario. If they are, "
+                'state columns = { return_period = "{name}" }.',
+                values=listing(sorted(values)),
+                name=name,
+            )
+            problems.warn(features.place.at(column=name), message, "unknown-period-column")
 
 
 def _warn_of_shares(features: Features, problems: Problems) -> None:

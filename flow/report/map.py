@@ -123,8 +123,8 @@ class Atlas:
         remarks = [self._say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
         if self._mapped.isdisjoint(maps):
             entries, remarks = [], [self._say(_("This scenario has no map."))]
-        names = list(dict.fromkeys(self._name("variant", variant) for variant, _scenario in maps))
-        title = self._say(_("Intensity map ({variants})", variants=names))
+        owner = next((variant for variant, _scenario in maps if variant != BASELINE), BASELINE)
+        title = self._say(_("Intensity map ({variant})", variant=self._name("variant", owner)))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
         return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
 

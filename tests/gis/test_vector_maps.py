@@ -292,3 +292,8 @@ def test_the_ids_of_geojson(site, ids, among_properties):
         (feature["properties"] if among_properties else feature)["id"] = key
     path.write_text(json.dumps(content))
     assert site.overlay(path.name, site.vector("map.gpkg", HIGH)).of() == {str(key): "high" for key in ids}
+
+
+def test_return_periods_under_an_unknown_name_draw_a_warning(site):
+    path = site.vector("map.gpkg", [(WEST, {"Intensitaet": "stark", "Szenario": period}) for period in (30, 300)])
+    assert 'state columns = { return_period = "Szenario" }' in site.overlay(site.points(5), path).warnings
