@@ -11,9 +11,10 @@ from flow.analysis.uncertainty_checked import RATIO, Totals, batch_size, checked
 from flow.analysis.uncertainty_ranges import Floats
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, Mask
+from flow.engine.declarations import Input
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Block, Indices
-from flow.engine.model import Model, Total
+from flow.engine.model import Total
 from flow.engine.needs import find_needs
 from flow.engine.sweep import Evaluation, Visit
 from flow.project.edition import LAYOUT
@@ -31,6 +32,7 @@ MOST_WORK = 500_000
 """Of one sample, times the variants. Beyond it a site varies only the inputs that need no object to be evaluated."""
 _GRID = np.array([0, 1e-6, 0.01, 0.1, 0.25, 0.5, 0.8, 1, 1.25, 2, 4, 10, 100, 1e4, MOST_FACTOR])
 _AS_IT_IS = _GRID.tolist().index(1)
+_MOST_BENDS = 24
 _MOST_STEPS = 60
 _TOLERANCE = 1e-11
 _NOT_VARIED = ("quantity",)
@@ -118,20 +120,21 @@ def _distance(factor: float) -> float:
 def _search(run: Run, resolver: Resolver, names: Sequence[str], fixed: Totals | None) -> Iterator[BreakEven]:
     """Looks along a grid of factors, and closes in on the first crossing to either side of 1."""
     axis = run.outline.axes["variant"]
-    extremes = _values_needed(ProjectSpace(run.project, resolver=resolver), names, fixed)
+    extremes, bends = _values_needed(ProjectSpace(run.project, resolver=resolver), names, fixed)
     if not (names := [name for name in names if name in extremes]):
         return
     ratios_at = partial(_ratios, run, resolver, names, fixed)
-    grids = np.array([np.maximum(_GRID, _least_factor(run.edition, name, extremes[name][0])) for name in names])
-    found = ratios_at(np.repeat(np.arange(len(names)), len(_GRID)), grids.ravel())
-    ratios, refused = (part.reshape(len(axis), *grids.shape) for part in found)
+    grids = np.array([_grid(run.edition.inputs[name], extremes[name][0], bends.get(name)) for name in names])
+    distinct = np.diff(grids, prepend=-1) > 0
+    found = ratios_at(np.nonzero(distinct)[0], grids[distinct])
+    ratios, refused = (part[:, np.cumsum(distinct).reshape(grids.shape) - 1] for part in found)
     now = ratios[..., _AS_IT_IS, np.newaxis]
     moves = (np.abs(ratios - now) > 1e-9 * np.abs(now)).any(axis=-1)
 
     brackets = []
     for variant, position in np.argwhere(moves).tolist():
         gaps = ratios[variant, position] - 1
-        for side in (range(_AS_IT_IS - 1, -1, -1), range(_AS_IT_IS + 1, len(_GRID))):
+        for side in (range(_AS_IT_IS - 1, -1, -1), range(_AS_IT_IS + 1, len(gaps))):
             if (beyond := next((point for point in side if gaps[point] * gaps[_AS_IT_IS] <= 0), None)) is not None:
                 brackets.append((variant, position, beyond - side.step, beyond))
     variants, positions, inner, outer = np.array(brackets, np.intp).reshape(-1, 4).T
@@ -189,17 +192,26 @@ def _ratios(
     return np.concatenate([part.results[RATIO] for part in parts], axis=1), refused | refused[:1]
 
 
-def _least_factor(edition: Model, name: str, smallest: Floats) -> float:
-    own = edition.inputs[name]
-    if own.above is not None:
-        return max(0.0, own.above) / float(np.abs(smallest).min()) + 1 / MOST_FACTOR
-    return max(0.0, own.minimum or 0.0) / float(np.abs(smallest).min())
+def _grid(own: Input, smallest: Floats, values: Floats | None) -> Floats:
+    """The factors to try, ascending. A ratio can turn where a value reaches the maximum, so those are among them."""
+    bound = own.minimum if own.above is None else own.above
+    least = max(0.0, bound or 0.0) / float(np.abs(smallest).min()) + (0 if own.above is None else 1 / MOST_FACTOR)
+    bends = np.full(_MOST_BENDS, MOST_FACTOR)
+    if values is not None and own.maximum is not None:
+        bends[: len(values)] = np.clip(own.maximum / values, 1, MOST_FACTOR)
+    grid: Floats = np.sort(np.concatenate([_GRID, bends]))
+    return np.maximum(grid, min(least, 1.0))
 
 
-def _values_needed(space: ProjectSpace, names: Sequence[str], fixed: Totals | None) -> dict[str, Floats]:
-    """The smallest and the largest value that each variant's ratio rests on. No factor moves a 0."""
+def _values_needed(
+    space: ProjectSpace, names: Sequence[str], fixed: Totals | None
+) -> tuple[dict[str, Floats], dict[str, Floats]]:
+    """By input, the smallest and the largest value that each variant's ratio rests on; and the distinct values of
+    an input with a maximum, or an even choice of them. No factor moves a 0.
+    """
     edition, count = space.project.edition, space.size("variant")
     found: dict[str, Floats] = {}
+    bends: dict[str, Floats] = {}
 
     def note(results: tuple[str, ...], evaluator: Evaluator) -> None:
         for name, needed in find_needs(evaluator, results).needed.items():
@@ -211,6 +223,9 @@ def _values_needed(space: ProjectSpace, names: Sequence[str], fixed: Totals | No
                     for extreme, end in zip((np.fmin, np.fmax), own, strict=True):
                         each = extreme.reduce(values, axis=1)
                         extreme(end, extreme(each, each[0]), out=end)
+                if edition.inputs[name].maximum is not None:
+                    every = np.union1d(bends.get(name, ()), values[values > 0])
+                    bends[name] = every[np.linspace(0, len(every) - 1, min(len(every), _MOST_BENDS), dtype=np.intp)]
 
     if fixed is None:
         terms = dict.fromkeys([RATIO, *(total.name for total in edition.totals_behind([RATIO]))])
@@ -218,7 +233,7 @@ def _values_needed(space: ProjectSpace, names: Sequence[str], fixed: Totals | No
         Evaluation(edition, space).sweep(visits)
     else:
         note((RATIO,), Evaluator(edition, space.block_at(None, None), fixed))
-    return found
+    return found, bends
 
 
 def _stored_totals(run: Run, resolver: Resolver) -> Totals:

@@ -57,7 +57,9 @@ def sobol_indices(
 
     ranges, count = sampler.ranges, len(inputs)
     # A quasi-random sequence converges faster than random numbers, but has too few dimensions for each row of a group.
-    points = (Sobol(2 * count, scramble=False).random(base) + uniform(seed, _SHIFT, 0, 1, 2 * count)) % 1
+    # The seed flips some of its binary digits, which keeps it evenly spread.
+    digits = (Sobol(2 * count, scramble=False).random(base) * 2**52).astype(np.uint64)
+    points = (digits ^ (uniform(seed, _SHIFT, 0, 1, 2 * count) * 2**52).astype(np.uint64)) / 2**52
     turn_of = np.full(len(ranges), count + 1)
     for position, own in enumerate(inputs):
         turn_of[own.members] = position + 1

@@ -27,11 +27,11 @@ def test_a_variant_that_does_not_pay(house, compute):
         },
         rel=1e-9,
     )
-    # With every vulnerability at 1 the net's own scenario loses its advantage, so the best lies on the way there.
-    assert found.pop("vulnerability").nearest_ratio < 1
     assert {name: own.nearest_ratio for name, own in found.items() if own.factor is None} == approx(
         {
             "presence": (MATERIAL + HUMAN / 0.8) / 800,
+            # At 10 times, the baseline's vulnerabilities of 0.1 and 0.3 are both 1, and only the net's can still rise.
+            "vulnerability": (HUMAN + 130 + 32.5 / 0.3 - 10 * 13 / 12) / 800,
             "lifetime": BENEFIT / 400,
             "interest_percent": BENEFIT / 600,
             "maintenance_percent": BENEFIT / 600,
@@ -58,6 +58,17 @@ def test_a_value_is_held_at_its_maximum_while_the_others_rise(house, compute):
     own = by_input(compute(house))["vulnerability"]
     assert own.factor == approx(5, rel=1e-9)
     assert own.moved(1) == approx((0.05, 1))
+
+
+def test_a_crossing_is_found_where_the_ratio_rises_and_falls_again(house, compute):
+    """The baseline's vulnerabilities reach 1 at 6.25 times, and the net's, 0.08, at 12.5 times. The peak is narrow."""
+    house["parameters"] = [
+        {"name": "vulnerability", "value": 0.16},
+        {"name": "vulnerability", "value": 0.08, "variant": "net"},
+    ]
+    per_factor = 0.16 * (130 + 32.5 / 0.3) - 0.08 * 32.5 / 0.3
+    house["measures"][0]["investment"] = (HUMAN + 6.2 * per_factor) / 0.04
+    assert by_input(compute(house))["vulnerability"].factor == approx(6.2, rel=1e-9)
 
 
 def test_an_investment_does_not_fall_below_its_residual_value(house, compute):

@@ -105,7 +105,8 @@ def sobol(found: Uncertainty, variant: str, language: str) -> Figure | None:
         rows.append(Row(input_name(found, own["input"], words), cells, marks))
     caption = _(
         "The first-order index is the share of the variance that an input causes alone. The total index adds what it "
-        "causes together with others. The thin line and ± give the 95 % confidence interval."
+        "causes together with others. The thin line and ± give the 95 % confidence interval. Both are estimates, so "
+        "the first can come out a little above the second."
     )
     return Figure(
         "sobol",
