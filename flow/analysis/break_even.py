@@ -28,8 +28,8 @@ from flow.text.numbers import beside, significant
 from flow.text.progress import report_progress
 
 MOST_FACTOR = 1e6
-MOST_WORK = 500_000
-"""Of one sample, times the variants. Beyond it a site varies only the inputs that need no object to be evaluated."""
+MOST_WORK = 1_500_000
+"""That of one sample, times the variants or 10. Beyond it a site varies only the inputs that no object reads."""
 _GRID = np.array([0, 1e-6, 0.01, 0.1, 0.25, 0.5, 0.8, 1, 1.25, 2, 4, 10, 100, 1e4, MOST_FACTOR])
 _AS_IT_IS = _GRID.tolist().index(1)
 _MOST_BENDS = 24

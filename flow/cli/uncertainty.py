@@ -1,5 +1,6 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from textwrap import wrap
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -22,6 +23,7 @@ if TYPE_CHECKING:
     from flow.analysis.uncertainty_stored import Uncertainty
 
 _MOST_INPUTS, _MOST_OBJECTS = 5, 10
+_HEADING_WIDTH = 11
 
 
 def command(
@@ -144,7 +146,8 @@ def _print_table(
     texts = [text if isinstance(text, str) else text.render(language) for text in (title, *headings)]
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
     for position, heading in enumerate(texts[1:]):
-        table.add_column(heading, justify="right" if position else "left", overflow="fold")
+        lines = "\n".join(wrap(heading, _HEADING_WIDTH, break_long_words=False))
+        table.add_column(lines, justify="right" if position else "left", overflow="fold")
     for row in rows:
         table.add_row(*map(printable, row))
     say("\n" + texts[0])
