@@ -64,6 +64,7 @@ class Built:
 
     def faults(self):
         """Dead links, repeated ids, pages that no link reaches, and addresses outside the site."""
+        assert self.site / "index.html" in self.pages
         faults, reached = [], {self.site / "index.html"}
         ids = {path: re.findall(r'<[^<>]*\sid="([^"]*)"', page) for path, page in self.pages.items()}
         known = {path: set(own) for path, own in ids.items()}
@@ -109,11 +110,6 @@ def build(tmp_path_factory):
         return Built(folder)
 
     return run
-
-
-@pytest.fixture(scope="session")
-def reference():
-    return ROOT / "tests" / "reference"
 
 
 @pytest.fixture(scope="session")

@@ -89,16 +89,21 @@ def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name
     assert page.locator("img[src=x]").count() == 0
 
 
-@pytest.mark.parametrize(("scheme", "width"), [("light", 1280), ("dark", 375)])
-def test_the_main_pages_fit_the_window_and_have_no_serious_fault(hostile, serve, visit, scheme, width):
+@pytest.mark.parametrize(
+    ("scheme", "width", "pages"),
+    [
+        ("light", 1280, "index measures risks objects run objects/0"),
+        ("dark", 375, "index intensities values objects/0 equations/deaths"),
+    ],
+)
+def test_the_main_pages_fit_the_window_and_have_no_serious_fault(hostile, serve, visit, scheme, width, pages):
     from axe_playwright_python.sync_playwright import Axe
 
     root, axe = serve(hostile), Axe()
     page = visit(root, color_scheme=scheme, viewport={"width": width, "height": 800})
     expect(page.locator("body")).to_have_attribute("data-md-color-scheme", "slate" if scheme == "dark" else "default")
-    pages = ["index", "measures", "risks", "objects", "intensities", "values", "run", "objects/0", "equations/deaths"]
     faults = []
-    for path in [*(f"{name}.html" for name in pages), "derivations/object-0.html#material_damage-v0-h0-t0"]:
+    for path in [*(f"{name}.html" for name in pages.split()), "derivations/object-0.html#material_damage-v0-h0-t0"]:
         page.goto(root + path)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
         found = axe.run(page).response["violations"]

@@ -30,4 +30,4 @@ def pages(context: Context) -> Iterator[Page]:
 
 
 def _above_limit(run: Run) -> dict[str, list[str]]:
-    return {variant: objects_above_limit(run, variant)[:MOST_NAMED] for variant in (BASELINE, run.optimal_variant)}
+    return {variant: objects_above_limit(run, variant, MOST_NAMED) for variant in (BASELINE, run.optimal_variant)}
