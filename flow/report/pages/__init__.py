@@ -5,7 +5,6 @@ or both.
 """
 
 from importlib import import_module
-from importlib.util import find_spec
 from types import ModuleType
 
 ORDER = (
@@ -29,4 +28,4 @@ ORDER = (
 
 
 def page_modules() -> list[ModuleType]:
-    return [import_module(f"{__name__}.{name}") for name in ORDER if find_spec(f"{__name__}.{name}")]
+    return [import_module(f"{__name__}.{name}") for name in ORDER]
