@@ -68,6 +68,9 @@ formula = "{"abs(" * 15}x{")" * 15}"
 [fees]
 formula = "sum(fee, over=measure)"
 unit = "1"
+[share_of_risk]
+formula = "object_risk / total_risk"
+unit = "1"
 [cost_in_baseline]
 formula = 'sum(at(measure_cost, variant="baseline"), over=measure)'
 unit = "CHF/year"
@@ -135,13 +138,22 @@ def own_edition_project(folder):
     (edition / "edition.toml").write_text(
         'format = 1\nextends = "riskko-1.0"\n[results]\n'
         f'event_results = {json.dumps(list(OWN_EQUATIONS))}\nvariant_results = ["fees", "cost_in_baseline"]\n'
+        'object_results = ["share_of_risk"]\n'
     )
     nodes = "".join(f'[{name}]\nformula = "{text}"\nunit = "1"\n' for name, (text, _value) in OWN_EQUATIONS.items())
     (edition / "own.toml").write_text(OWN_EDITION + nodes)
     text = (folder / "project.toml").read_text()
+    text = text.replace("quantity = 1 }", "quantity = 1 }, { id = 'h2', type = 'house', quantity = 3 }")
+    text = re.sub(r'.*object = "h1".*\n', lambda line: line[0] + line[0].replace("h1", "h2"), text)
     values = "{ name = 'two', value = 2 }, { name = 'by_class', value = 3 }, { name = 'fee', value = 7 }"
     (folder / "project.toml").write_text(f'edition = "own"\nparameters = [{values}]\n{text}')
     return folder
+
+
+def situations_project(path):
+    head = 'edition = "planat-2009"\nsituations = [{ id = "week", share = 0.7 }, { id = "weekend", share = 0.3 }]\n'
+    path.write_text(head + (REFERENCE / "one-house" / "project.toml").read_text())
+    return path
 
 
 def street_project(folder):
@@ -165,11 +177,13 @@ def written(tmp_path_factory):
     folder = tmp_path_factory.mktemp("formulas")
     runs = {edition: flow.run(REFERENCE / case, edition=edition) for edition, case in CASES.items()}
     runs["house"] = flow.run(REFERENCE / "one-house")
+    runs["situations"] = flow.run(situations_project(folder / "situations.toml"))
     runs["own"] = flow.run(own_edition_project(folder / "own"))
     runs["street"] = flow.run(street_project(folder / "street"))
     for name, run in runs.items():
         write_formulas(run, folder / f"{name}.xlsx")
     write_formulas(runs["planat-2009"], folder / "part.xlsx", objects=["signal"], top=1)
+    write_formulas(runs["own"], folder / "own-part.xlsx", objects=["h1"])
     write_formulas(runs["house"], folder / "french.xlsx", language="fr")
     return folder, runs
 
@@ -192,8 +206,8 @@ CHANGES = {
     "order": ("house", lambda book: set_input(book, "return_period", 400, "period: 100")),
     "unknown_class": ("house", lambda book: set_intensity(book, H1_100, intensity="severe")),
     "class_and_quantity": ("house", lambda book: set_intensity(book, H1_100, low=1)),
-    "newly_needed": ("planat-2009", lambda book: set_input(book, "interruption_cost", 100, "hall")),
-    "shares": ("planat-2009", lambda book: set_input(book, "share", 0.5, "weekend")),
+    "newly_needed": ("situations", lambda book: set_input(book, "interruption_cost", 100)),
+    "shares": ("situations", lambda book: set_input(book, "share", 0.5, "weekend")),
     "refused": ("house", lambda book: set_input(book, "residual_value", 30_000)),
 }
 
@@ -222,7 +236,7 @@ def test_the_recalculated_summary_matches_the_reference_and_the_run(edition, wri
     assert_results(found, written[1][edition].variants)
 
 
-@pytest.mark.parametrize("name", [*CASES, "own", "street", "part", "french"])
+@pytest.mark.parametrize("name", [*CASES, "own", "street", "part", "french", "situations"])
 def test_every_cell_recalculates_to_what_the_engine_computed(name, written, recalculated):
     saved, fresh = opened(written[0] / f"{name}.xlsx", data_only=True), recalculated(name)
     numbers = 0
@@ -332,6 +346,12 @@ def test_a_part_of_the_objects_gives_no_verdict_of_its_own(written, recalculated
     assert "measure_cost" in names
     assert not names & {"benefit_cost_ratio", "benefit", "total_risk", "max_individual_risk", "aversion_factor"}
     assert_results(summary_of(live), run.variants)
+
+
+def test_a_part_takes_a_total_that_it_needs_from_the_whole_run(recalculated):
+    # One dwelling of four, all hit alike.
+    shares = [row["share_of_risk"].value for row in rows_of(recalculated("own-part")["Results by object"])]
+    assert shares == pytest.approx([0.25, 0.25])
 
 
 @pytest.mark.parametrize(("limit", "words"), [("SHEET_ROWS", "Excel takes 100"), ("MOST_FORMULAS", "limit is 100")])

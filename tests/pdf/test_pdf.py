@@ -75,7 +75,7 @@ def test_a_changed_value_has_a_star_and_its_default_and_a_risk_above_the_limit_i
 def test_every_page_says_not_for_submission_and_users_text_stays_text(house, pages):
     house |= {"defaults": ["placeholder"], "name": MARKUP, "info": {"office": "Büro 山 \U0001f600\x07\ue000\ufeffx"}}
     house["hazards"][0] |= {"process": "avalanche", "name": MARKUP}
-    house["measures"][0]["name"] = "<svg>&山" + "x" * 500
+    house["measures"][0]["name"] = "<svg>&山\u2028\x00\uffff" + "x" * 500
     found = pages(house)
     assert len(found) > 3
     assert all("NOT FOR SUBMISSION" in page for page in found)

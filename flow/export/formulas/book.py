@@ -16,16 +16,21 @@ from flow.tables.write import CELL_CHARACTERS, HEADER_STYLE, SHEET_ROWS, write_c
 from flow.text.messages import Message, _, in_language
 
 RED = "#B3261E"
-_NUMBER = "[>=1000]#,##0;[<=-1000]-#,##0;General"
+_NUMBER_FORMATS = {
+    "number": "General",
+    "money": "[=0]0;[>=0.01]#,##0.00;0.00E+00",
+    "balance": "#,##0.00",
+    "rate": "[=0]0;0.000E+00",
+}
 _STYLES = {
     "title": {"bold": True, "font_size": 13, "font_color": "#1F3A5F"},
     "alarm": {"bold": True, "font_color": RED},
     "stamp": {"bold": True, "font_size": 13, "font_color": RED},
-    "header": HEADER_STYLE,
-    "subheader": {"bg_color": "#DDE4EE", "font_size": 9, "shrink": True},
-    "number": {"num_format": _NUMBER, "align": "right"},
-    "strong": {"num_format": _NUMBER, "align": "right", "bold": True, "bg_color": "#EEF2F6"},
-    "fetched": {"num_format": _NUMBER, "align": "right", "font_color": "#1B5E8C"},
+    "header": {**HEADER_STYLE, "align": "center"},
+    "subheader": {"bg_color": "#DDE4EE", "font_size": 9, "shrink": True, "align": "center"},
+    **{name: {"num_format": own, "align": "right"} for name, own in _NUMBER_FORMATS.items()},
+    "ratio": {"num_format": "0.000000", "align": "right", "bold": True, "bg_color": "#EEF2F6"},
+    "fetched": {"align": "right", "font_color": "#1B5E8C"},
     "entry": {"bg_color": "#FFF6CC", "border": 1, "border_color": "#D9D2A8", "align": "right"},
     "key": {"align": "left", "indent": 1},
     "wrapped": {"text_wrap": True, "valign": "top"},
@@ -98,7 +103,14 @@ class Book:
     ) -> None:
         """Without a value, the cell is calculated when the file is opened."""
         saved = "" if value is None else "#N/A" if isinstance(value, float) and not math.isfinite(value) else value
+        text = text.replace(f"'{sheet.name}'!", "")
         sheet.write_formula(row, column, f"={text}", self.styles[style], saved)
+
+    def style_of(self, node: str) -> str:
+        if node in ("benefit_cost_ratio", "benefit"):
+            return "balance" if node == "benefit" else "ratio"
+        unit = self.grid.edition.unit(node)
+        return "money" if unit.startswith("CHF") else "rate" if unit.endswith("/year") else "number"
 
     def label(self, node: str) -> str:
         return in_language(self.grid.edition.label(node), self.language)
@@ -111,10 +123,10 @@ class Book:
 
     def key_columns(self, axes: Axes) -> list[Column]:
         columns = [
-            Column(_("Scenario") if axis == "return_period" else self.term("column", axis), 12, "", axis)
+            Column(_("Scenario") if axis == "return_period" else self.term("column", axis), 13, "", axis)
             for axis in axes
         ]
-        return [*columns, Column(self.term("column", "kind"), 16, "", "kind")] if "object" in axes else columns
+        return [*columns, Column(self.term("column", "kind"), 19, "", "kind")] if "object" in axes else columns
 
     def keys(self, sheet: Any, row: int, axes: Axes, at: Positions) -> None:
         labels = {axis: self.grid.space.label(axis, at[axis], at.get("hazard")) for axis in axes}

@@ -40,6 +40,7 @@ class Calculation:
         columns = [*book.key_columns(own.axes), *map(book.node_column, own.nodes)]
         book.head(sheet, title, columns, len(own.keys), frozen=len(own.axes))
         book.fade_errors(sheet, len(columns) - len(own.nodes), len(columns) - 1, len(own.keys))
+        styles = {node: book.style_of(node) for node in own.nodes}
         for row, at in enumerate(own.places(), FIRST_ROW):
             if row % 1000 == 0:
                 report_progress(
@@ -54,11 +55,14 @@ class Calculation:
                     book.formula(sheet, row, column, text, value, "fetched")
                     continue
                 rule, self.terms.owner = self.edition.rule(node, kind), (sheet.name, column, row)
-                text = translator.formula(rule.expression if rule else ex.Undefined(), at, node in self._last)
+                expression = rule.expression if rule else ex.Undefined()
                 if node in self.edition.checks:
                     # As in a run, a check that lacks a value does not fail.
-                    text, value = f"IFERROR(IF({text},1,0),0)", float(value != 0 and not math.isnan(value))
-                book.formula(sheet, row, column, text, self._saved(node, value))
+                    text = f"IFERROR(IF({translator.condition(expression, at)},1,0),0)"
+                    value = float(value != 0 and not math.isnan(value))
+                else:
+                    text = translator.formula(expression, at, node in self._last)
+                book.formula(sheet, row, column, text, self._saved(node, value), styles[node])
 
     def write_result(
         self, sheet: Any, row: int, column: int, table: str, node: str, at: Positions, value: float | None
@@ -66,7 +70,7 @@ class Calculation:
         """A cell of one of the run's tables of results."""
         self.terms.owner = sheet.name, column, row
         text = self._translator(sheet).formula(result_expression(self.edition, table, node), at)
-        style = "strong" if node == "benefit_cost_ratio" else "number"
+        style = self.book.style_of(node)
         self.book.formula(sheet, row, column, text, self._saved(node, math.nan if value is None else value), style)
 
     def write_equations(self, sheet: Any) -> None:

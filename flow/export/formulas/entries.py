@@ -62,8 +62,8 @@ class Entries:
     def write(self) -> None:
         book, grid = self.book, self.grid
         columns = [
-            *(Column(_("Input"), 30), Column(_("Name"), 22), Column(_("Applies to"), 50), Column(_("Value"), 13)),
-            *(Column(_("Checked value"), 13), Column(_("Unit"), 16), Column(_("Used by the run"), 9)),
+            *(Column(_("Input"), 34), Column(_("Name"), 25), Column(_("Applies to"), 50), Column(_("Value"), 13)),
+            *(Column(_("Checked value"), 14), Column(_("Unit"), 20), Column(_("Used by the run"), 9)),
             *(Column(_("Default that it replaces"), 13), Column(_("Grade"), 14), Column(_("Source"), 90)),
         ]
         title = _("Change a yellow cell. An empty one is a value that is not given.")

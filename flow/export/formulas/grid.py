@@ -82,7 +82,7 @@ class Grid:
         roots += [name for name in behind if "object" not in self.axes[name]]
         roots += [total.name for total in edition.totals_behind(roots)]
         kinds = [KINDS[kind] for kind in np.unique(project.kinds[objects])]
-        self._needed = {kind: edition.upstream(roots, kind) for kind in kinds}
+        self._needed = {kind: edition.upstream(roots, kind) - _idle_checks(edition, kind) for kind in kinds}
         self._nodes: dict[Axes, list[str]] = defaultdict(list)
         for name in _reading_order(edition):
             if name in behind and (
@@ -163,6 +163,8 @@ class Grid:
 
     def _title(self, number: int, axes: Axes) -> str:
         shown = [axis for axis in axes if axis != "variant" or not {"object", "measure"} & set(axes)]
+        # The finest sheet is named in the longest formulas.
+        shown = ["intensity"] if "intensity" in axes else shown
         words = [
             _("Scenario").render(self.language)
             if axis == "return_period"
@@ -212,6 +214,11 @@ def _axes_of(edition: Model) -> dict[str, Axes]:
         name: tuple(axis for axis in DIMENSIONS if axis in own or (axis == "variant" and name in widened))
         for name, own in edition.dimensions.items()
     }
+
+
+def _idle_checks(edition: Model, kind: str) -> set[str]:
+    """Those that are about other kinds of object."""
+    return {name for name in edition.checks if (rule := edition.rule(name, kind)) and rule.formula == ex.Number(0.0)}
 
 
 def _reading_order(edition: Model) -> list[str]:

@@ -29,7 +29,7 @@ class Summary:
         run, language = self.run, self.book.language
         self.sheet.hide_gridlines(2)
         self.sheet.set_column(0, 0, 30)
-        self.sheet.set_column(1, len(self.nodes), 15)
+        self.sheet.set_column(1, len(self.nodes), 17)
         self._line(run.outline.name, "title")
         if self.book.stamp:
             self._line(self.book.stamp, "stamp")
@@ -82,7 +82,7 @@ class Summary:
                     at = {"variant": position}
                     self.calculation.write_result(sheet, self.row, column, "variant_results", node, at, value)
                 else:
-                    book.texts(sheet, self.row, [NO_VALUE if value is None else value], "number", column)
+                    book.texts(sheet, self.row, [NO_VALUE if value is None else value], book.style_of(node), column)
             self.row += 1
         if live:
             self._refusal()

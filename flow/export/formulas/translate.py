@@ -54,6 +54,9 @@ class Translator:
         """Of a node that nothing else reads, `last`, a value that is not defined is shown as a dash."""
         return self._number(expression, at, last).text
 
+    def condition(self, expression: Expression, at: Positions) -> str:
+        return self._any(expression, at).text
+
     def reference(self, node: str, at: Positions) -> str:
         sheet = self.grid.sheet_of(node)
         return cell(sheet.columns[node], sheet.row(at), None if sheet.name == self.sheet else sheet.name)

@@ -2,6 +2,7 @@
 
 import datetime
 import json
+import unicodedata
 from collections.abc import Iterator, Sequence
 from importlib.util import find_spec
 from pathlib import Path
@@ -59,4 +60,6 @@ def _typeset(document: dict[str, Any], created: datetime.datetime) -> bytes:
     data = json.dumps(document, ensure_ascii=False)
     letters = sorted(letter for letter in set(data) if not " " <= letter <= "~")
     spelt = {ord(letter): f"[U+{ord(letter):04X}]" for letter in lacking(letters)}
+    # These pass in a paragraph, and fail in the text of a chart.
+    spelt |= {ord(letter): " " for letter in letters if unicodedata.category(letter) in ("Cc", "Cf", "Zl", "Zp")}
     return compile_pdf(LAYOUT.read_bytes(), data.translate(spelt))
