@@ -17,8 +17,9 @@ from flow.cli.terminal import console, printable, say
 from flow.engine import expression as ex
 from flow.engine.compare import AFTER, BEFORE, Formulas
 from flow.report.diff_terms import TEXTS
+from flow.report.diff_verdicts import flip_messages
 from flow.report.diff_words import MAIN_RESULTS, Wording
-from flow.text.messages import Message, _, in_language, ngettext
+from flow.text.messages import Message, _, ngettext
 
 _MOST_DETAILS = 8
 _HEADING_WIDTH = 12
@@ -33,7 +34,7 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
             _line(words, _("Not for submission: {name} rests on placeholder values.", name=side.name), "bold red")
     if comparison.attribution and comparison.changes:
         _heading(words, _("Verdicts that flip") if comparison.flips else _("No verdict flips."))
-        _lines(words, words.flips())
+        _lines(words, flip_messages(words))
         _print_effects(words)
     for notice in words.notices():
         _line(words, notice)
@@ -96,9 +97,11 @@ def _indented(text: str, indent: int = 2) -> Padding:
 
 
 def _print_change(words: Wording, change: Change) -> None:
-    label = in_language(change.label, words.language)
-    about = f"{label}; {words.sort(change)}" if label not in ("", change.name) else words.sort(change)
-    _line(words, Text.assemble((printable(words.own_name(change)), "bold"), printable(f" ({about})")), indent=2)
+    _line(
+        words,
+        Text.assemble((printable(words.own_name(change)), "bold"), printable(f" ({words.about(change)})")),
+        indent=2,
+    )
     for formulas in change.formulas:
         _print_formulas(words, formulas, change.kind == CHANGED)
     details = [detail for detail in change.details if detail.aspect not in TEXTS]

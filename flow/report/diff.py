@@ -13,12 +13,13 @@ from flow.engine import expression as ex
 from flow.engine.compare import Formulas, changed_terms
 from flow.engine.typeset import Typesetter
 from flow.report.builder import Page, Site, build_site
+from flow.report.diff_verdicts import flip_messages
 from flow.report.diff_words import MAIN_RESULTS, Wording
 from flow.report.templates import render
 from flow.resources import VERSION
 from flow.text.messages import _, in_language
 
-_STYLES = ("diff.css",)
+_STYLES = ("charts.css", "diff.css")
 _CHARTED = MAIN_RESULTS[:3]
 
 
@@ -48,6 +49,7 @@ def _pages(words: Wording) -> Iterator[Page]:
     effects = fill(
         "diff_effects.html",
         language,
+        flips=flip_messages(words),
         main=MAIN_RESULTS,
         others=[name for name in results if name not in MAIN_RESULTS],
         charts=partial(_waterfalls, words),

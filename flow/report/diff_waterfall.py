@@ -12,7 +12,7 @@ from flow.report.charts.theme import BLUE, GREY, INK, ORANGE, number_axis
 from flow.report.diff_words import Wording
 from flow.text.messages import ngettext
 
-WIDTH = 330
+WIDTH = 260
 """Three fit side by side on a desk, and one on a phone."""
 MOST_STEPS = 10
 _TOP, _BOTTOM = 18, 32

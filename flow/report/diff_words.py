@@ -5,12 +5,13 @@ from dataclasses import dataclass
 
 from flow.analysis.diff.changes import CHANGED, NODE, VALUES, Change, Detail, Value
 from flow.analysis.diff.comparison import Comparison
-from flow.analysis.diff.flips import RATIO, Flip
+from flow.analysis.diff.flips import RATIO
+from flow.defaults.terms import terms
 from flow.engine.compare import AFTER, BEFORE
 from flow.project.edition import BASELINE
 from flow.report.diff_terms import ASPECTS, SORTS, TEXTS
 from flow.runs.units import unit_text
-from flow.text.messages import Message, _, in_language, listing, ngettext, sentences
+from flow.text.messages import Message, _, in_language, listing, ngettext
 from flow.text.numbers import NO_VALUE, as_entered, beside, significant
 
 MAIN_RESULTS = ("collective_risk", "annual_cost", RATIO, "max_individual_risk")
@@ -94,10 +95,18 @@ class Wording:
         return message.render(self.language)
 
     def aspect(self, detail: Detail) -> str:
-        scope = ", ".join(
-            self.value(label) if column == "name" else f"{column} {self.value(label)}" for column, label in detail.scope
-        )
+        scope = ", ".join(self._scope(column, self.value(label)) for column, label in detail.scope)
         return ASPECTS[detail.aspect].render(self.language) + (f" ({scope})" if scope else "")
+
+    def _scope(self, column: str, label: str) -> str:
+        if column in ("name", "table", "language"):
+            return label
+        return f"{in_language(terms('column')[column].label, self.language)} {label}"
+
+    def about(self, change: Change) -> str:
+        """Its label, where that says more than its name, and its sort."""
+        label = in_language(change.label, self.language)
+        return self.sort(change) if label in ("", change.name) else f"{label}; {self.sort(change)}"
 
     def value(self, value: Value) -> str:
         if isinstance(value, Mapping):
@@ -154,62 +163,6 @@ class Wording:
         if carriers := [key.name for key in change.counted_with if key in effective]:
             return _("Any effect of it is counted with {names}.", names=carriers)
         return None
-
-    def flips(self) -> Iterator[Message]:
-        for flip in self.comparison.flips:
-            yield self._flip(flip)
-
-    def _flip(self, flip: Flip) -> Message:
-        variant, before, after = flip.variant or "", flip.before, flip.after
-        match flip.verdict:
-            case "optimal_variant":
-                return _('The optimal variant changes from "{before}" to "{after}".', before=before, after=after)
-            case "cost_effective":
-                return sentences(self._ratio_flip(flip), self._largest_cause(variant, RATIO))
-            case "meets_limits" if after:
-                return _('The variant "{variant}" now meets the individual limits.', variant=variant)
-            case "meets_limits":
-                return _('The variant "{variant}" no longer meets the individual limits.', variant=variant)
-            case "above_limit" if after:
-                return _(
-                    'Now above the individual limit in "{variant}": {ids}.', variant=variant, ids=listing(flip.objects)
-                )
-            case "above_limit":
-                ids = listing(flip.objects)
-                return _('No longer above the individual limit in "{variant}": {ids}.', variant=variant, ids=ids)
-        if after is None:
-            return _(
-                'No variant meets the individual limits any more; "{before}" was the best that did.', before=before
-            )
-        if before is None:
-            return _('No variant met the individual limits; "{after}" is now the best that does.', after=after)
-        return _(
-            'The best variant that meets the individual limits changes from "{before}" to "{after}".',
-            before=before,
-            after=after,
-        )
-
-    def _ratio_flip(self, flip: Flip) -> Message:
-        variant = flip.variant or ""
-        values = {
-            "variant": variant,
-            "before": self.result(BEFORE, variant, RATIO),
-            "after": self.result(AFTER, variant, RATIO),
-        }
-        if flip.after is None:
-            return _('The variant "{variant}" now costs nothing, so it has no ratio; it was {before}.', **values)
-        if flip.before is None:
-            return _('The variant "{variant}" cost nothing and had no ratio; it is now {after}.', **values)
-        if flip.after:
-            return _('The variant "{variant}" now pays: its ratio rises from {before} to {after}.', **values)
-        return _('The variant "{variant}" no longer pays: its ratio falls from {before} to {after}.', **values)
-
-    def _largest_cause(self, variant: str, result: str) -> Message | None:
-        if not (whole := self.whole(variant, result)):
-            return None
-        cause = max(self.causes(variant, [result]), key=lambda change: change.effects[variant][result] * whole)
-        effect = self.signed(cause.effects[variant][result])
-        return _("The largest cause is {name} ({effect}).", name=self.name(cause), effect=effect)
 
     def notices(self) -> Iterator[Message]:
         """What is not compared."""

@@ -139,6 +139,13 @@ def test_an_object_that_crosses_its_limit(compared, run_of, house):
     assert {"verdict": "above_limit", "before": False, "after": True, "variant": "baseline", "objects": ["h1"]} in flips
 
 
+def test_an_object_that_is_removed_is_not_said_to_be_safe(compared, run_of, house):
+    twins = with_twins(house, 1)
+    twins["objects"][1]["presence"] = 1
+    flips = compared(run_of(twins), run_of(house)).summary["flips"]
+    assert [(f["before"], f["after"], f["objects"]) for f in flips if f["objects"]] == [(True, None, ["twin0"])]
+
+
 def test_situations_and_an_edition_that_has_them(compared, run_of, house):
     after = run_of(
         house,

@@ -3,8 +3,11 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
+import pyarrow.compute as pc
+
 from flow.analysis.verdicts import best_within_limits, objects_above_limit
 from flow.runs.run import Run
+from flow.tables.arrays import text_array
 
 RATIO = "benefit_cost_ratio"
 
@@ -17,7 +20,7 @@ class Flip:
     after: bool | str | None
     variant: str | None = None
     objects: tuple[str, ...] = ()
-    """Those that cross their individual limit. One that a run lacks is not above it there."""
+    """Those that cross their individual limit. The verdict is None in a run that lacks them."""
 
 
 def flips_between(runs: Sequence[Run]) -> Iterator[Flip]:
@@ -32,11 +35,22 @@ def flips_between(runs: Sequence[Run]) -> Iterator[Flip]:
     for variant in common:
         was, now = (objects_above_limit(run, variant) for run in runs)
         found.append(Flip("meets_limits", not was, not now, variant))
-        for ids, others, above in ((now, set(was), True), (was, set(now), False)):
-            if crossing := tuple(name for name in ids if name not in others):
-                found.append(Flip("above_limit", not above, above, variant, crossing))
+        for ids, lacking in _only_above(now, was, runs[0]):
+            found.append(Flip("above_limit", None if lacking else False, True, variant, ids))
+        for ids, lacking in _only_above(was, now, runs[1]):
+            found.append(Flip("above_limit", True, None if lacking else False, variant, ids))
     if all(flip.before == flip.after for flip in found if flip.verdict == "meets_limits") and all(
         best_within_limits(run.variants) == run.optimal_variant for run in runs
     ):
         found = [flip for flip in found if flip.verdict != "best_within_limits"]
     return (flip for flip in found if flip.before != flip.after)
+
+
+def _only_above(above: Sequence[str], also: Sequence[str], other: Run) -> Iterator[tuple[tuple[str, ...], bool]]:
+    """The objects that are not above their limit in the other run: those that it has, then those that it lacks."""
+    both = set(also)
+    ids = [name for name in above if name not in both]
+    known = pc.is_in(text_array(ids), value_set=other.project.objects.ids).to_pylist() if ids else []
+    for lacking in (False, True):
+        if found := tuple(name for name, has in zip(ids, known, strict=True) if has != lacking):
+            yield found, lacking
