@@ -1,6 +1,7 @@
 """The verdicts that flip, in words and with their largest cause."""
 
 from collections.abc import Callable
+from dataclasses import replace
 
 from flow.analysis.diff.changes import Change
 from flow.analysis.diff.flips import RATIO, Flip
@@ -10,14 +11,21 @@ from flow.text.messages import Message, _, listing, sentences
 
 
 def flip_messages(words: Wording) -> list[Message]:
+    """Objects that cross their limit in several variants are named once."""
     say = {
         "optimal_variant": _optimal,
         "cost_effective": _cost_effective,
         "best_within_limits": _best_within_limits,
         "meets_limits": _meets_limits,
-        "above_limit": _above_limit,
     }
-    return [say[flip.verdict](words, flip) for flip in words.comparison.flips]
+    messages = []
+    crossings: dict[Flip, list[str | None]] = {}
+    for flip in words.comparison.flips:
+        if flip.objects:
+            crossings.setdefault(replace(flip, variant=None), []).append(flip.variant)
+        else:
+            messages.append(say[flip.verdict](words, flip))
+    return [*messages, *(_above_limit(flip, variants) for flip, variants in crossings.items())]
 
 
 def _optimal(words: Wording, flip: Flip) -> Message:
@@ -76,12 +84,12 @@ def _meets_limits(_words: Wording, flip: Flip) -> Message:
     return _('The variant "{variant}" no longer meets the individual limits.', variant=flip.variant)
 
 
-def _above_limit(_words: Wording, flip: Flip) -> Message:
-    values = {"variant": flip.variant, "ids": listing(flip.objects)}
+def _above_limit(flip: Flip, variants: list[str | None]) -> Message:
+    values = {"variants": listing(variants), "ids": listing(flip.objects)}
     if flip.before is None:
-        return _('New in the project, and above the individual limit in "{variant}": {ids}.', **values)
+        return _("New in the project, and above the individual limit in {variants}: {ids}.", **values)
     if flip.after is None:
-        return _('Removed from the project while above the individual limit in "{variant}": {ids}.', **values)
+        return _("Removed from the project while above the individual limit in {variants}: {ids}.", **values)
     if flip.after:
-        return _('Now above the individual limit in "{variant}": {ids}.', **values)
-    return _('No longer above the individual limit in "{variant}": {ids}.', **values)
+        return _("Now above the individual limit in {variants}: {ids}.", **values)
+    return _("No longer above the individual limit in {variants}: {ids}.", **values)

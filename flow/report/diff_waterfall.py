@@ -4,6 +4,7 @@ from functools import cache
 
 import altair as alt
 
+from flow.analysis.diff.changes import NODE, Change
 from flow.analysis.diff.flips import RATIO
 from flow.engine.compare import AFTER, BEFORE
 from flow.report.charts.bars import STEP, line_of_row, list_height, row_texts
@@ -21,7 +22,7 @@ _MIDDLE = (_TOP + _BOTTOM) // 2
 
 def waterfall_rows(words: Wording, variant: str, result: str) -> list[Row]:
     """The largest effect first. Past `MOST_STEPS`, the smallest are one step."""
-    steps = [(words.name(own), own.effects[variant][result]) for own in words.causes(variant, [result])]
+    steps = [(_label(words, own), own.effects[variant][result]) for own in words.causes(variant, [result])]
     steps.sort(key=lambda step: -abs(step[1]))
     if len(steps) > MOST_STEPS:
         rest = [effect for _name, effect in steps[MOST_STEPS - 1 :]]
@@ -40,6 +41,11 @@ def waterfall_rows(words: Wording, variant: str, result: str) -> list[Row]:
         marks = {"start": start, "end": start + effect, "sort": "rise" if effect > 0 else "fall", "goes_on": True}
         rows.append(Row(name, (), marks | {"text": words.signed(effect)}))
     return [*rows, end(AFTER)]
+
+
+def _label(words: Wording, change: Change) -> str:
+    """An id alone does not say what happened to its object or hazard."""
+    return words.name(change) if change.key.family == NODE else f"{words.name(change)}: {words.sort(change)}"
 
 
 def waterfall(words: Wording, variant: str, result: str) -> str:

@@ -39,7 +39,7 @@ class Wording:
             return _("Baseline").render(self.language)
         outlines = filter(None, (side.outline for side in self.comparison.sides))
         title = {own.id: own.title for outline in outlines for own in outline.variants}[variant]
-        return title if title == variant else f"{title} ({variant})"
+        return title if title.casefold() == variant.casefold() else f"{title} ({variant})"
 
     def unit(self, result: str) -> str:
         edition = next(side.edition for side in self.comparison.sides[::-1] if result in side.edition.dimensions)
@@ -88,6 +88,8 @@ class Wording:
             message = SORTS[change.subject, change.kind]
         elif len(values) > 1 or None in (values[0].before, values[0].after):
             message = ngettext("{count} value changed", "{count} values changed", len(values) + change.unlisted)
+        elif scope := [label for _column, label in values[0].scope]:
+            message = _("for {scope}: {before} → {after}", scope=scope, before=values[0].before, after=values[0].after)
         elif values[0].aspect == "value":
             message = _("value {before} → {after}", before=values[0].before, after=values[0].after)
         else:

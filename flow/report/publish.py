@@ -17,6 +17,7 @@ from flow.report.templates import render
 from flow.resources import VERSION
 from flow.runs.run import open_run
 from flow.text.messages import LANGUAGES, _
+from flow.text.progress import report_progress
 
 _STYLES = ("diff.css",)
 
@@ -29,7 +30,7 @@ class _Step:
     comparison: str | None
     """The folder of its comparison with the run before."""
     changes: int = 0
-    flips: int = 0
+    flips: bool = False
 
 
 def write_collection(histories: Sequence[Sequence[Entry]], folder: Path, language: str | None = None) -> None:
@@ -54,12 +55,13 @@ def _write_history(history: Sequence[Entry], folder: Path, language: str | None)
             names = [f"{entry.day} ({entry.folder[:6]})" if alike else entry.day for entry in pair]
             comparison = compare_runs(runs, names, (language,) if language else pair[1].outline.languages, of_runs=True)
         path = f"changes/{pair[0].folder}-{pair[1].folder}"
-        steps.append(_Step(pair[1], path, len(comparison.changes), len(comparison.flips)))
+        steps.append(_Step(pair[1], path, len(comparison.changes), bool(comparison.flips)))
         comparisons.append((path, comparison))
     for path, comparison in comparisons:
         name = f"{history[-1].outline.name}: {Wording(comparison, comparison.languages[0]).title}"
         _build(replace(diff_site(comparison), name=name), steps, path, folder)
     for entry in history:
+        report_progress(_("Publishing {name}, {date}", name=entry.outline.name, date=entry.day))
         with open_run(entry.path) as run:
             _build(site_of(run, entry.pdf), steps, f"runs/{entry.folder}", folder)
     return steps

@@ -37,7 +37,7 @@ def test_the_manual_leads_from_an_equation_to_its_effect(command, tmp_path, monk
 def test_verdicts_that_flip_come_first(command, reference):
     output = command("diff", "valdorisk-2.0", "riskko-1.0", "--project", reference / "valley").stdout
     assert output.index('"wall" now pays') < output.index("baseline") < output.index("Shapley")
-    assert "The largest cause is protection_factor" in output
+    assert "The largest cause is protection_factor" in " ".join(output.split())
 
 
 def test_an_edition_against_itself_says_so(command):
