@@ -21,7 +21,7 @@ from flow.runs.run import Run
 from flow.runs.space import ProjectSpace
 from flow.tables.arrays import to_numpy
 
-GRADES = ("user", "published", "secondary", "placeholder")
+GRADES = ("placeholder", "secondary", "published", "user")
 UNVERIFIED = ("secondary", "placeholder")
 PARTS = ("human_risk", "material_risk", "indirect_risk")
 LOWERED_BY = 0.1

@@ -192,9 +192,11 @@ def _cost_chart(words: Wording, states: Sequence[str], right: float, top: float)
         alt.Chart(alt.NamedData("tangent")).mark_line(color=GREY, strokeDash=[5, 4], strokeWidth=1).encode(**at),
         alt.Chart(alt.NamedData("hull")).mark_line(color=BLUE).encode(**at, order=alt.Order("risk:Q")),
         points,
-        alt.Chart(alt.NamedData("numbers")).mark_text(dx=7, dy=-12, fontWeight="bold").encode(**at, text="text:N"),
-        key.mark_text(x=-34, y=line, align="right", fontWeight="bold", color=INK).encode(text="number:N"),
-        key.mark_text(x=-26, y=line, align="left", limit=alt.ExprRef("width + 20")).encode(text="name:N"),
+        alt.Chart(alt.NamedData("numbers"))
+        .mark_text(dx=7, dy=-12, fontWeight="bold")
+        .encode(**at, text=alt.Text("text:N")),
+        key.mark_text(x=-34, y=line, align="right", fontWeight="bold", color=INK).encode(text=alt.Text("number:N")),
+        key.mark_text(x=-26, y=line, align="left", limit=alt.ExprRef("width + 20")).encode(text=alt.Text("name:N")),
     ]
     return alt.LayerChart(layer=layers)
 
@@ -226,7 +228,10 @@ def _event_chart(
         alt.Chart(alt.NamedData("corners"))
         .mark_line(interpolate="step-after")
         .encode(
-            **at, order="n:Q", stroke=alt.Stroke("who:N", **legend_colours(dict(colours), **legend)), strokeDash=dashes
+            **at,
+            order=alt.Order("n:Q"),
+            stroke=alt.Stroke("who:N", **legend_colours(dict(colours), **legend)),
+            strokeDash=dashes,
         )
     )
     points = alt.Chart(ROWS).mark_circle(color=BLUE, opacity=1, size=45).encode(**at)

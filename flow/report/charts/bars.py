@@ -1,6 +1,7 @@
 """Charts that are lists. Each name stands above its marks, so that a long one has the whole width, even on a phone."""
 
 import json
+from collections.abc import Mapping
 from functools import cache
 from typing import Any
 
@@ -15,14 +16,26 @@ Series = tuple[tuple[str, str], ...]
 """Pairs of a label and a colour."""
 
 
-def line_of_row(offset: int) -> dict[str, Any]:
+def line_of_row(offset: int | str) -> dict[str, Any]:
     """Puts a mark so many pixels below the top of its row."""
     return {"y": alt.ExprRef(f"datum.row * {STEP} + {offset}")}
 
 
-def of_series(label: str) -> alt.Chart:
-    """A layer whose marks all have this `series` in the legend."""
-    return alt.Chart(transform=[alt.CalculateTransform(json.dumps(label), **{"as": "series"})])
+def folded(fields: Mapping[str, Mapping[str, str | int]]) -> alt.Chart:
+    """One layer for several fields of a row, since Altair is slow with many.
+
+    Each field becomes a mark at `value`, with its own further fields: whole numbers, or Vega expressions.
+    """
+    steps: list[Any] = [alt.FoldTransform(list(fields))]
+    for name in next(iter(fields.values())):
+        choices = ", ".join(f"{key}: {own[name]}" for key, own in fields.items())
+        steps.append(alt.CalculateTransform(f"{{{choices}}}[datum.key]", **{"as": name}))
+    return alt.Chart(transform=steps)
+
+
+def quoted(label: str) -> str:
+    """A text as a Vega expression."""
+    return json.dumps(label)
 
 
 def row_texts() -> list[alt.Chart]:
@@ -30,7 +43,7 @@ def row_texts() -> list[alt.Chart]:
     room = alt.ExprRef("width - 6.8 * length(datum.text) - 14")
     label = alt.Chart().mark_text(align="left", x=0, limit=room, **line_of_row(9))
     text = alt.Chart().mark_text(align="right", x=alt.ExprRef("width"), fontWeight="bold", **line_of_row(9))
-    return [label.encode(text="label:N"), text.encode(text="text:N")]
+    return [label.encode(text=alt.Text("label:N")), text.encode(text=alt.Text("text:N"))]
 
 
 @cache
@@ -40,23 +53,22 @@ def bar_list(series: Series, reference: str | None = None) -> Chart:
     if len(series) == 1 and not reference:
         colours["legend"] = None
 
-    def bars(start: str | None, end: str, label: str, top: int, bottom: int) -> Any:
-        return (
-            of_series(label)
-            .mark_rect(y2=line_of_row(bottom)["y"], **line_of_row(top))
-            .encode(
-                x=alt.X(f"{end}:Q", axis=number_axis(grid=False), scale=alt.Scale(zero=True, nice=False)),
-                x2=alt.X2(start) if start else alt.X2Datum(0),
-                color=alt.Color("series:N", **colours),
-            )
+    fields: dict[str, dict[str, str | int]] = {
+        f"end{n}": {"series": quoted(label), "start": f"datum.end{n - 1}" if n else 0, "top": 18, "bottom": 30}
+        for n, (label, _colour) in enumerate(series)
+    }
+    if reference:
+        fields["reference"] = {"series": quoted(reference), "start": 0, "top": 31, "bottom": 35}
+    bars = (
+        folded(fields)
+        .mark_rect(y2=line_of_row("datum.bottom")["y"], **line_of_row("datum.top"))
+        .encode(
+            x=alt.X("value:Q", axis=number_axis(grid=False), scale=alt.Scale(zero=True, nice=False)),
+            x2=alt.X2("start"),
+            color=alt.Color("series:N", **colours),
         )
-
-    layers = [
-        bars(f"end{number - 1}" if number else None, f"end{number}", label, 18, 30)
-        for number, (label, _colour) in enumerate(series)
-    ]
-    layers += [bars(None, "reference", reference, 31, 35)] if reference else []
-    return alt.LayerChart(layer=[*layers, *row_texts()], data=ROWS)
+    )
+    return alt.LayerChart(layer=[bars, *row_texts()], data=ROWS)
 
 
 def list_height(rows: int) -> int:
@@ -75,7 +87,7 @@ def range_list(series: Series, rule: float | None = None) -> Chart:
         .mark_rect(y2=line_of_row(32)["y"], strokeWidth=1, **line_of_row(19))
         .encode(
             x=alt.X(f"start{n}:Q", axis=number_axis(grid=False), scale=across),
-            x2=f"end{n}",
+            x2=alt.X2(f"end{n}"),
             fill=alt.Fill(f"series{n}:N", **colours),
             # The outline keeps a very short bar in sight.
             stroke=alt.Stroke(f"series{n}:N", scale=colours["scale"], legend=None),

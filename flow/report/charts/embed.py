@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from flow.report.charts.bundle import vega_bundle
 from flow.report.charts.figure import Cell, Figure, to_spec, to_svg
-from flow.report.charts.risks import shown_variants
+from flow.report.charts.risks import featured_variant, shown_variants
 from flow.report.context import Context
 from flow.report.templates import render
 from flow.text.messages import Message, _
@@ -33,7 +33,7 @@ class Menu:
 
 def variant_menu(context: Context) -> Menu:
     shown, _note = shown_variants(context.run)
-    return Menu(_("Variant"), {each: context.name("variant", each) for each in shown}, context.run.optimal_variant)
+    return Menu(_("Variant"), {each: context.name("variant", each) for each in shown}, featured_variant(context.run))
 
 
 def figure_html(figure: Figure, language: str) -> Markup:

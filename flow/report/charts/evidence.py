@@ -19,7 +19,7 @@ def percent(share: float, language: str, digits: int = 3) -> str:
 def weakest_grades(run: Run, evidence: Evidence, language: str = "en", part: str = "collective_risk") -> Figure | None:
     """None if no variant has such a risk."""
     words, (shown, note) = Wording(run, language), shown_variants(run)
-    labels = [words.say(label) for label in (_("Placeholder"), _("Secondary"), _("Neither"))]
+    labels = [words.say(label) for label in (_("Placeholder"), _("Secondary"), _("Published or own"))]
     rows = []
     for variant in shown:
         if shares := evidence.shares[variant][part]:

@@ -1,7 +1,6 @@
 """The individual risk of each object against its limit, before and after."""
 
 from functools import lru_cache
-from typing import Any
 
 import altair as alt
 import numpy as np
@@ -9,8 +8,9 @@ import numpy as np
 from flow.analysis.breakdown import Numbers, breakdown_of, largest
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
-from flow.report.charts.bars import line_of_row, list_height, of_series, row_texts
+from flow.report.charts.bars import folded, line_of_row, list_height, quoted, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
+from flow.report.charts.risks import featured_variant
 from flow.report.charts.theme import BLUE, GREY, GRID, ORANGE, Decades, legend_colours
 from flow.report.charts.words import Wording
 from flow.runs.run import Run
@@ -24,9 +24,9 @@ _RISK, _LIMIT = "individual_risk", "individual_risk_limit"
 def individual_risks(
     run: Run, language: str = "en", variant: str | None = None, most: int = MOST_OBJECTS
 ) -> Figure | None:
-    """Of the optimal variant, unless another is named. None if nobody is at risk in it or in the baseline."""
+    """Of the featured variant, unless another is named. None if nobody is at risk in it or in the baseline."""
     words, breakdown = Wording(run, language), breakdown_of(run)
-    variant = variant or run.optimal_variant
+    variant = variant or featured_variant(run)
     compared, index = variant != BASELINE, breakdown.variants.index(variant)
     risks, above = breakdown.objects[_RISK], breakdown.objects["above_limit"]
     highest = np.maximum(risks[0], risks[index])
@@ -123,25 +123,23 @@ def _chart(language: str, decades: Decades, baseline: str | None) -> Chart:
     shapes = alt.Scale(domain=list(symbols), range=list(symbols.values()))
     across, line = decades.channel(language, None, grid=False, labelFlush=True), line_of_row(26)
 
-    def points(field: str, label: str, size: int) -> Any:
-        return (
-            of_series(label)
-            .mark_point(filled=True, opacity=1, size=size, **line)
-            .encode(
-                x=alt.X(f"{field}:Q", **across),
-                color=alt.Color("series:N", **legend_colours(colours)),
-                shape=alt.Shape("series:N", scale=shapes),
-            )
+    fields: dict[str, dict[str, str | int]] = {"limit": {"series": quoted(limit), "size": 200}}
+    if baseline:
+        fields["before"] = {"series": quoted(baseline), "size": 50}
+    fields["after"] = {"series": f"datum.above ? {quoted(over)} : {quoted(within)}", "size": "datum.above ? 150 : 110"}
+    points = (
+        folded(fields)
+        .mark_point(filled=True, opacity=1, size=alt.ExprRef("datum.size"), **line)
+        .encode(
+            x=alt.X("value:Q", **across),
+            color=alt.Color("series:N", **legend_colours(colours)),
+            shape=alt.Shape("series:N", scale=shapes),
         )
-
-    ends = {"x": alt.XDatum(decades.start, type="quantitative", **across), "x2": alt.X2Datum(decades.high)}
-    track = alt.Chart().mark_rule(color=GRID, **line).encode(**ends)
-    change = alt.Chart().mark_rule(color=GREY, strokeWidth=2, **line).encode(x=alt.X("before:Q", **across), x2="after")
+    )
+    track = alt.Chart().mark_rule(color=GRID, **line)
+    change = alt.Chart().mark_rule(color=GREY, strokeWidth=2, **line)
     layers = [
-        track,
-        points("limit", limit, 200),
-        *([change, points("before", baseline, 50)] if baseline else []),
-        points("after", over, 150).transform_filter("datum.above"),
-        points("after", within, 110).transform_filter("!datum.above"),
+        track.encode(x=alt.XDatum(decades.start, type="quantitative"), x2=alt.X2Datum(decades.high)),
+        change.encode(x=alt.X("before:Q"), x2=alt.X2("after")),
     ]
-    return alt.LayerChart(layer=[*layers, *row_texts()], data=ROWS)
+    return alt.LayerChart(layer=[*layers, points, *row_texts()], data=ROWS)

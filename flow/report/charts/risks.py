@@ -13,7 +13,7 @@ from flow.report.charts.bars import Series, bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row
 from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
 from flow.report.charts.words import Wording
-from flow.runs.run import Run
+from flow.runs.run import Run, least_cost_plus_risk
 from flow.text.messages import Message, _, ngettext, sentences
 from flow.text.numbers import beside
 
@@ -102,7 +102,7 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
     """In the project's order. Of very many, the baseline and the best."""
     if len(run.variants) <= MOST_VARIANTS:
         return list(run.variants), None
-    first = (BASELINE, run.optimal_variant, best_within_limits(run.variants))
+    first = (BASELINE, featured_variant(run), best_within_limits(run.variants))
     ranked = sorted(run.variants, key=lambda each: (each not in first, run.variants[each]["cost_plus_risk"]))
     kept = set(ranked[:MOST_VARIANTS])
     note = _(
@@ -112,6 +112,14 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
         shown=len(kept) - 1,
     )
     return [each for each in run.variants if each in kept], note
+
+
+def featured_variant(run: Run) -> str:
+    """The one that a chart first shows beside the baseline: the optimal, else the best within the limits or of all."""
+    others = {variant: results for variant, results in run.variants.items() if variant != BASELINE}
+    if run.optimal_variant != BASELINE or not others:
+        return run.optimal_variant
+    return best_within_limits(others) or least_cost_plus_risk(others)
 
 
 def grouping_name(words: Wording, grouping: str) -> str:
