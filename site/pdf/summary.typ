@@ -65,7 +65,7 @@
     ..own.rows.map(row).flatten(),
   )
   context {
-    let long = own.small or own.rows.len() > 30 or measure(body, width: 168mm).height > 160mm
+    let long = own.rows.len() > 30 or measure(body, width: 168mm).height > 160mm
     block(above: if own.caption == "" { 1.2em } else { 0.6em }, breakable: long, body)
   }
 }

@@ -64,7 +64,7 @@ class Entries:
         columns = [
             *(Column(_("Input"), 34), Column(_("Name"), 25), Column(_("Applies to"), 50), Column(_("Value"), 13)),
             *(Column(_("Checked value"), 14), Column(_("Unit"), 20), Column(_("Used by the run"), 9)),
-            *(Column(_("Default that it replaces"), 13), Column(_("Grade"), 14), Column(_("Source"), 90)),
+            *(Column(_("Default that it replaces"), 13), Column(_("Grade"), 17), Column(_("Source"), 90)),
         ]
         title = _("Change a yellow cell. An empty one is a value that is not given.")
         book.head(self.sheet, title, columns, len(self.rows), frozen=1)
@@ -89,7 +89,8 @@ class Entries:
             book.texts(self.sheet, row, about, "key", CHECKED + 1)
             grade = book.term("grade", origin.grade) if origin else _("not given")
             style = "alarm" if origin and origin.grade == "placeholder" else None
-            book.texts(self.sheet, row, [grade, origin and origin.render(book.language)], style, CHECKED + 4)
+            idle = None if neutral is None else _("While it is empty, it has the neutral value {value}.", value=neutral)
+            book.texts(self.sheet, row, [grade, origin.render(book.language) if origin else idle], style, CHECKED + 4)
 
     def _usual_scope(self, name: str, at: Positions) -> Iterator[tuple[str, Label]]:
         """A value that is not given has one empty cell for each thing that it usually differs by."""
@@ -120,7 +121,7 @@ class Entries:
             for key, label in scope.items()
             if key != "edition"
         ]
-        return "; ".join(parts) or _("everywhere").render(book.language)
+        return "; ".join(parts) or _("in general").render(book.language)
 
     def _checked(self, name: str, row: int, rules: list[str]) -> str:
         """An empty cell would count as 0, and a text would be left out of a sum."""

@@ -8,11 +8,11 @@ from typing import Any, TypeAlias
 
 from flow.defaults.terms import terms
 from flow.engine.expression import Label
-from flow.project.edition import BASELINE
+from flow.report.names import name_of
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.text.messages import Message, _, in_language
-from flow.text.numbers import as_entered, significant
+from flow.text.messages import Message, in_language
+from flow.text.numbers import significant
 
 Block: TypeAlias = dict[str, Any]
 Text: TypeAlias = str | Message
@@ -90,25 +90,4 @@ class Writer:
         return None if math.isnan(value) else value
 
     def name(self, scope: str, label: Label) -> str:
-        """What a position of a dimension, or a scope of a value, is called. Of two with one name, each has its id."""
-        outline = self.run.outline
-        if not isinstance(label, str):
-            return self.say(_("{years} years", years=as_entered(label, self.language)))
-        if scope == "object":
-            objects = self.run.project.objects
-            position = objects.position(label)
-            return (
-                label
-                if position is None or objects.title(position) == label
-                else f"{objects.title(position)} ({label})"
-            )
-        if scope == "type":
-            own = next((entry.label for entry in outline.types if entry.id == label), None)
-            return in_language(own, self.language) if own else self.term("measure_type", label)
-        if scope not in ("variant", "hazard", "measure", "situation"):
-            return self.term(scope, label) if scope in ("kind", "process", "intensity") else label
-        titles = {entry.id: entry.title for entry in getattr(outline, f"{scope}s")}
-        if scope == "variant" and label == titles[BASELINE] == BASELINE:
-            return self.say(_("Baseline"))
-        title = titles.get(label, label)
-        return title if list(titles.values()).count(title) < 2 else f"{title} ({label})"
+        return name_of(self.run.project, scope, label, self.language)

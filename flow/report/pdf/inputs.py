@@ -52,7 +52,7 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         value = as_entered(used.value, write.language) + ("\u00a0*" if used.replaces else "")
         defaults = dict.fromkeys(as_entered(default, write.language) for default, _origin in used.replaces)
         return [
-            " · ".join(scope) or _("everywhere"),
+            " · ".join(scope) or _("in general"),
             write.cell(value, strong=bool(used.replaces)),
             unit_in_scope(write.run.project, used.name, dict(used.origin.scope), write.language),
             " / ".join(defaults),
@@ -72,10 +72,10 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
             rows.append([left_out, *[""] * 5])
     columns = [
         write.column(_("Applies to"), 3.5),
-        write.column(_("Value"), 1.15, numeric=True),
+        write.column(_("Value"), 1.25, numeric=True),
         write.column(_("Unit"), 1.75),
-        write.column(_("Replaces"), 1.1, numeric=True),
-        write.column(_("Grade"), 1.3),
+        write.column(_("Replaces"), 1.15, numeric=True),
+        write.column(_("Grade"), 1.7),
         write.column(_("Source"), 2.9),
     ]
     legend = _(
