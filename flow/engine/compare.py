@@ -1,6 +1,7 @@
 """Where the formulas of two models differ. They are compared as parsed expressions, case by case."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from difflib import SequenceMatcher
@@ -154,6 +155,10 @@ def _unlike(before: Expression, after: Expression) -> Iterator[tuple[Expression 
 def _unlike_terms(
     before: list[Expression], after: list[Expression]
 ) -> Iterator[tuple[Expression | None, Expression | None]]:
+    """A term that only moved is marked only if nothing else differs."""
+    gone, come = Counter(before) - Counter(after), Counter(after) - Counter(before)
+    if gone or come:
+        before, after = [part for part in before if part in gone], [part for part in after if part in come]
     for _tag, start, end, first, last in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         if end - start == last - first:
             for pair in zip(before[start:end], after[first:last], strict=True):

@@ -90,6 +90,7 @@ def test_units_ranges_and_neutral_values_are_compared(compared, edition_of):
     [
         ("a * b * d", "a * b * (1 - c) * d", [], ["1 - c"]),
         ("a * (b + 1)", "a * (b + 2)", ["1"], ["2"]),
+        ("a * b * c", "b * d * a", ["c"], ["d"]),
         ("a + b", "(a + b) / c", [], ["c"]),
         ("a if x > 0 else 0", "a if x >= 0 else 0", ["x > 0"], ["x >= 0"]),
         ("a / b", "sqrt(c)", ["a / b"], ["sqrt(c)"]),
