@@ -5,7 +5,7 @@ from functools import cached_property
 
 from flow.editor.automatic import Automatic
 from flow.project.document import Document
-from flow.project.load import read_project
+from flow.project.load import Draft, read_project
 from flow.project.project import Project
 from flow.runs.compute import accept
 from flow.runs.missing import Missing, MissingValuesError
@@ -19,7 +19,6 @@ class Assessment:
     """As much of it as is sound."""
     run: Run | None = None
     errors: tuple[Problem, ...] = ()
-    warnings: tuple[Problem, ...] = ()
     missing: tuple[Missing, ...] = ()
     has_objects: bool = True
     """If not, the one object of `project` is a stand-in."""
@@ -31,18 +30,23 @@ class Assessment:
 
 def assess(document: Document) -> Assessment:
     draft = read_project(document)
-    project = draft.project or _without_objects(document)
+    if draft.project is None:
+        return _without_objects(document, draft)
     try:
         run = run_project(accept(draft))
     except InputError as error:
         missing = error.missing if isinstance(error, MissingValuesError) else ()
-        return Assessment(
-            project, None, error.problems, tuple(draft.problems.warnings), missing, draft.project is not None
-        )
-    return Assessment(project, run, warnings=run.problems)
+        return Assessment(draft.project, None, error.problems, missing)
+    return Assessment(draft.project, run)
 
 
-def _without_objects(document: Document) -> Project | None:
-    """The defaults of hazards and measures are shown before the first object is entered."""
+def _without_objects(document: Document, draft: Draft) -> Assessment:
+    """Measures come before objects, and their defaults and gaps are shown before the first object is entered."""
     content = {**document.content, "objects": [{"id": "\x01", "type": "house"}], "intensities": [], "maps": []}
-    return read_project(replace(document, content=content)).project
+    stand_in, missing = read_project(replace(document, content=content)), list[Missing]()
+    try:
+        run_project(accept(stand_in))
+    except InputError as error:
+        gaps = error.missing if isinstance(error, MissingValuesError) else ()
+        missing = [gap for gap in gaps if "measure" in dict(gap.scope)]
+    return Assessment(stand_in.project, None, tuple(draft.problems.errors), tuple(missing), has_objects=False)

@@ -37,7 +37,7 @@ class Found:
         if self.origin is None:
             return _("Automatic, from several rows: it may differ from case to case.")
         if self.is_neutral:
-            return _("Automatic: the neutral value, which holds unless another is given.")
+            return _("Automatic (neutral value)")
         grade = terms("grade")[self.origin.grade].label
         return _("Automatic ({grade}): {source}", grade=grade, source=self.origin.render(language))
 

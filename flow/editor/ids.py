@@ -44,7 +44,7 @@ def add(working: Working, dimension: str) -> None:
                 for own in working.entries("measures")
                 if "id" in own
             ]
-        entry["measures"] = []
+        entry["measures"] = list(filter(None, working.ids("measures")))
     working.content[f"{dimension}s"] = [*working.entries(f"{dimension}s"), entry]
 
 
@@ -79,9 +79,24 @@ def rename(working: Working, dimension: str, index: int, text: str) -> None:
             if text_of(entry.get(column)) == old:
                 entry[column] = new
     if dimension == "measure":
-        for variant in working.entries("variants"):
+        for position, variant in enumerate(working.entries("variants")):
+            if _is_own_variant(variant, old) and new not in working.ids("variants"):
+                rename(working, "variant", position, new)
             if old in map(text_of, measures := listed(variant.get("measures"))):
                 variant["measures"] = [new if text_of(each) == old else each for each in measures]
+
+
+def set_name(working: Working, dimension: str, index: int, text: str) -> None:
+    """The variant of a measure alone goes on having the measure's name."""
+    entry = working.entries(f"{dimension}s")[index]
+    for variant in working.entries("variants") if dimension == "measure" else ():
+        if _is_own_variant(variant, text_of(entry.get("id"))) and variant.get("name") == entry.get("name"):
+            put(variant, "name", text.strip())
+    put(entry, "name", text.strip())
+
+
+def _is_own_variant(variant: Row, measure: str) -> bool:
+    return [text_of(variant.get("id")), *map(text_of, listed(variant.get("measures")))] == [measure, measure]
 
 
 def remove(working: Working, dimension: str, indices: Collection[int]) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -212,7 +213,8 @@ class IntensityGrid(Grid):
         for variant in dict.fromkeys([self.variant, BASELINE]):
             where = (own, self.hazard, period, variant)
             if (index := self._typed.get(where)) is not None:
-                texts = {part: sheet.text(index, part) for part in _PARTS}
+                row = sheet.rows[index] or {}
+                texts = {part: sheet.text(index, part) for part in _PARTS if part in row}
                 if variant == self.variant:
                     return _Shown(texts, "manual", sheet.text(index, "source"))
                 return _Shown(texts, "automatic", view.say(_("As without measures.")))
@@ -247,13 +249,13 @@ _BESIDE = ("object", "hazard", "return_period", "variant", "source", "name")
 
 
 def _where(row: Row) -> _Where:
-    variant = text_of(row.get("variant"))
-    return (
-        text_of(row.get("object")),
-        text_of(row.get("hazard")),
-        entered(text_of(row.get("return_period"))),
-        BASELINE if variant.casefold() in ("", BASELINE) else variant,
-    )
+    scenario = _scenario(text_of(row.get("hazard")), str(row.get("return_period")), text_of(row.get("variant")))
+    return text_of(row.get("object")), *scenario
+
+
+@lru_cache(4096)
+def _scenario(hazard: str, period: str, variant: str) -> tuple[str, Any, str]:
+    return hazard, entered(period), BASELINE if variant.casefold() in ("", BASELINE) else variant
 
 
 def _index(manual: Manual) -> dict[_Where, int]:

@@ -33,7 +33,11 @@ class Entry:
 
     def names(self) -> None:
         tab = self.tab
-        self.text("name", _("Name"))
+        TextField(tab, tab.say(_("Name"))).bind(
+            lambda working: text_of(self.of(working).get("name")),
+            lambda working, text: ids.set_name(working, self.dimension, self.index, text),
+            self.places("name"),
+        )
         explained = _("What the tables call it. If you change it, their rows follow.")
         TextField(tab, tab.say(_("Id")), tab.say(explained)).bind(
             lambda working: text_of(self.of(working).get("id")),
@@ -43,10 +47,10 @@ class Entry:
             strict=True,
         )
 
-    def text(self, key: str, label: Message, is_number: bool = False) -> None:
+    def number(self, key: str, label: Message) -> None:
         TextField(self.tab, self.tab.say(label)).bind(
             lambda working: text_of(self.of(working).get(key)),
-            lambda working, text: put(self.of(working), key, entered(text) if is_number else text.strip()),
+            lambda working, text: put(self.of(working), key, entered(text)),
             self.places(key),
         )
 

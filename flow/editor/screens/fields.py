@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editor.grids.cells import manual_note, replaces
+from flow.editor.grids.cells import manual_note, replaces, shown_number
 from flow.editor.manual import Manual, Scope, typed_number
 from flow.editor.screens.parts import button, icon_button
 from flow.editor.screens.tab import Tab
@@ -19,15 +19,14 @@ class Field:
     """A label above a control, with a place for an error below."""
 
     def __init__(self, tab: Tab, label: str, explained: str = "", classes: str = "") -> None:
-        self.tab, self.label, self.epoch = tab, label, tab.epoch
+        self.tab, self.label, self.explained, self.epoch = tab, label, explained, tab.epoch
         with ui.element().classes(f"field {classes}") as self.box:
             with ui.element().classes("caption"):
                 ui.label(label)
                 self.star = ui.label().classes("star")
                 if explained:
-                    with ui.icon("info_outline").props("tabindex=0") as icon:
+                    with ui.icon("info_outline"):
                         ui.tooltip(explained).classes("explained")
-                    icon.props.update({"aria-label": explained, "aria-hidden": "false", "role": "img"})
             self.slot = ui.element().classes("control")
             self.error = ui.label().classes("error").props("role=alert")
 
@@ -52,6 +51,7 @@ class TextField(Field):
         with self.slot:
             self.input = (ui.textarea if lines else ui.input)(value=saved).props("outlined dense")
         self.input.props.update({"aria-label": self.label, "autocomplete": "off", "autogrow": lines})
+        self.input.props["aria-description"] = self.explained
 
         def judge() -> None:
             text, stated = self.input.value or "", self.errors_at(places())
@@ -144,6 +144,11 @@ def value_field(
     def read(working: Working, part: str) -> str:
         return str(getattr(manual(working).get(name, scope(working)), part, ""))
 
+    def grouped(working: Working) -> str:
+        """Whole numbers alone: 2,125 with a decimal comma would not read back."""
+        text = read(working, "text")
+        return shown_number(text, tab.language) if text.isdigit() and len(text) < 16 else text
+
     def places() -> Iterable[Place]:
         return getattr(tab.view.manual.get(name, scope(tab.view.working)), "places", ())
 
@@ -154,7 +159,7 @@ def value_field(
     def write(working: Working, text: str) -> None:
         manual(working).set(name, scope(working), text)
 
-    field = TextField(tab, label, view.help(name), "value").bind(lambda w: read(w, "text"), write, places, check)
+    field = TextField(tab, label, view.help(name), "value").bind(grouped, write, places, check)
     field.input.props.update({"suffix": view.unit(name, own), "inputmode": "decimal"})
     with field.slot:
         back = icon_button(

@@ -49,7 +49,7 @@ def _fill(tab: Tab) -> None:
         _header(tab)
         main, built = box("step", "main"), list[object]()
         with box("foot", "footer"):
-            tab.section(partial(_footer, tab), lambda: (tab.step, tab.view.assessment))
+            _footer(tab)
 
     def update() -> None:
         if built != [wanted := (tab.step, bool(tab.session.unreadable))]:
@@ -93,7 +93,8 @@ def _header(tab: Tab) -> None:
                 choice = text("button", language.upper(), "language").on("click", partial(_speak, tab, language), [])
                 choice.props.update({"aria-label": title, "aria-pressed": str(language == tab.language).lower()})
         with box("steps", "nav"):
-            tab.section(partial(_steps, tab), lambda: (tab.step, [count_at(tab.view, step) for step in STEPS]))
+            for position, step in enumerate(STEPS, 1):
+                _step_link(tab, position, step)
 
     def update() -> None:
         name.text = text_of(tab.view.working.content.get("name")) or session.folder.name
@@ -102,34 +103,49 @@ def _header(tab: Tab) -> None:
     tab.follow(name, update)
 
 
-def _steps(tab: Tab) -> None:
-    for position, (step, title) in enumerate(STEPS.items(), 1):
-        link = ui.element("a")
-        link.props.update({"href": f"{tab.prefix}/{step}", "aria-current": "step" if step == tab.step else "false"})
-        with link.on("click.exact.prevent", partial(_go, tab, step), []):
-            text("span", str(position), "position").props("aria-hidden=true")
-            text("span", tab.say(title))
-            if count := count_at(tab.view, step):
-                text("span", str(count), "count").props["title"] = tab.say(_("Things to enter or mend"))
+def _step_link(tab: Tab, position: int, step: str) -> None:
+    """It is never built anew: the click that leaves a field, and so changes the project, would be lost."""
+    link = ui.element("a")
+    link.props["href"] = f"{tab.prefix}/{step}"
+    with link.on("click.exact.prevent", partial(_go, tab, step), []):
+        text("span", str(position), "position").props("aria-hidden=true")
+        text("span", tab.say(STEPS[step]))
+        count = text("span", "", "count")
+        count.props["title"] = tab.say(_("Things to enter or mend"))
+
+    def update() -> None:
+        link.props(f"aria-current={'step' if step == tab.step else 'false'}")
+        count.text = str(count_at(tab.view, step) or "")
+
+    tab.follow(link, update)
 
 
 def _footer(tab: Tab) -> None:
-    view, run, order = tab.view, tab.view.assessment.run, list(STEPS)
-    position = order.index(tab.step)
-    button(tab, _("Back"), lambda: _go(tab, order[position - 1]), "arrow_back").set_enabled(position > 0)
-    with box("outcome result"):
-        if run is None:
-            text("span", tab.say(_("No results yet: the numbers beside the steps show what is left to do.")))
-        else:
-            text("span", tab.say(_("Collective risk without measures")))
-            number(tab, "collective_risk", {"variant": BASELINE}, run.variants[BASELINE]["collective_risk"])
-            text("span", view.unit("collective_risk"))
-            if run.not_for_submission:
-                text("span", tab.say(_("Not for submission")), "grade placeholder")
-            elif any(problem.code == "secondary" for problem in run.problems):
-                text("span", tab.say(_("Rests on secondary values")), "grade secondary")
-    following = button(tab, _("Next"), lambda: _go(tab, order[position + 1]), main=True)
-    following.props("icon-right=arrow_forward").set_enabled(position < len(order) - 1)
+    order = list(STEPS)
+
+    async def move(by: int) -> None:
+        await _go(tab, order[max(0, min(len(order) - 1, order.index(tab.step) + by))])
+
+    def update() -> None:
+        back.enabled, following.enabled = tab.step != order[0], tab.step != order[-1]
+
+    back = button(tab, _("Back"), partial(move, -1), "arrow_back")
+    tab.section(partial(_outcome, tab), lambda: tab.view.assessment).classes("outcome result")
+    following = button(tab, _("Next"), partial(move, 1), main=True).props("icon-right=arrow_forward")
+    tab.follow(back, update)
+
+
+def _outcome(tab: Tab) -> None:
+    if (run := tab.view.assessment.run) is None:
+        text("span", tab.say(_("No results yet: the numbers beside the steps show what is left to do.")))
+        return
+    text("span", tab.say(_("Collective risk without measures")))
+    number(tab, "collective_risk", {"variant": BASELINE}, run.variants[BASELINE]["collective_risk"])
+    text("span", tab.view.unit("collective_risk"))
+    if run.not_for_submission:
+        text("span", tab.say(_("Not for submission")), "grade placeholder")
+    elif any(problem.code == "secondary" for problem in run.problems):
+        text("span", tab.say(_("Rests on secondary values")), "grade secondary")
 
 
 async def _go(tab: Tab, step: str) -> None:

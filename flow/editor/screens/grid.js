@@ -60,7 +60,7 @@ class CellEditor {
   }
 }
 
-function definition(column, position) {
+function definition(column, position, enter) {
   const cell = (data) => data?.cells[position] ?? BLANK;
   return {
     colId: `c${position}`,
@@ -74,16 +74,19 @@ function definition(column, position) {
     getQuickFilterText: ({ data }) => cell(data)[SHOWN],
     tooltipValueGetter: ({ data }) => cell(data)[NOTE] || undefined,
     comparator: column.is_number ? (a, b) => amount(a) - amount(b) : (a, b) => collator.compare(a[SHOWN], b[SHOWN]),
-    cellClass: ({ data }) => `${cell(data)[STYLE]} ${column.is_number ? "n" : ""} ${column.choices.length ? "choice" : ""}`.split(" ").filter(Boolean),
+    cellClass: ({ data }) =>
+      [...cell(data)[STYLE].split(" "), column.is_number && "n", column.choices.length && "choice"].filter(Boolean),
     editable: ({ data }) => !has(cell(data), "fixed"),
+    // Unlike the grid's events this is called at once, so an edit is sent before the click that ended it.
+    valueSetter: ({ data, newValue }) => void enter(data, column, position, newValue ?? "") || false,
     cellEditor: CellEditor,
     cellEditorParams: { choices: column.choices },
   };
 }
 
-function grouped(columns) {
+function grouped(columns, enter) {
   const definitions = [];
-  columns.map(definition).forEach((each) => {
+  columns.map((column, position) => definition(column, position, enter)).forEach((each) => {
     const { group } = each.context;
     if (!group) return definitions.push(each);
     if (definitions.at(-1)?.groupId !== group) definitions.push({ groupId: group, headerName: group, children: [] });
@@ -99,13 +102,14 @@ export default {
   mounted() {
     this.rows = new Map();
     this.order = [];
+    this.waiting = [];
     this.columns = [];
     this.api = createGrid(this.$el, {
       theme,
       columnDefs: [],
       defaultColDef: { cellDataType: false, suppressMovable: true, wrapHeaderText: true, autoHeaderHeight: true },
       getRowId: ({ data }) => `r${data.key}`,
-      readOnlyEdit: true,
+      suppressStartEditOnTab: true,
       animateRows: false,
       stopEditingWhenCellsLoseFocus: true,
       enterNavigatesVerticallyAfterEdit: true,
@@ -116,7 +120,7 @@ export default {
         : undefined,
       selectionColumnDef: { pinned: "left", width: 34 },
       postSortRows: ({ nodes }) => nodes.sort((a, b) => isNew(a) - isNew(b)),
-      onCellEditRequest: ({ data, colDef, newValue }) => this.enter(data, colDef, newValue ?? ""),
+      onCellEditingStopped: () => this.show(),
       onCellFocused: ({ rowIndex }) => this.focus(this.api.getDisplayedRowAtIndex(rowIndex)?.data.key),
       onCellClicked: (event) => this.click(event),
       onCellKeyDown: (event) => event.event.key === "Enter" && this.open(event),
@@ -126,12 +130,22 @@ export default {
     this.$emit("ready");
   },
   unmounted() {
+    clearTimeout(this.resting);
     document.removeEventListener("paste", this.paste);
     document.removeEventListener("copy", this.copy);
     this.api.destroy();
   },
   methods: {
-    show({ columns, order, rows, cells, version }) {
+    // New columns would cut short what is being typed, and moved rows would take it to another object.
+    show(message) {
+      if (message) this.waiting.push(message);
+      while (this.waiting.length && !this.api.isDestroyed()) {
+        if (this.waiting[0].columns && this.api.getEditingCells().length) return;
+        this.apply(this.waiting.shift());
+      }
+    },
+    apply({ columns, order, rows, cells, version }) {
+      let refocus;
       this.version = version;
       if (columns) {
         this.rows.clear();
@@ -142,26 +156,26 @@ export default {
       if (columns && JSON.stringify(columns) !== JSON.stringify(this.columns)) {
         const names = columns.map((column) => column.key);
         const focus = this.api.getFocusedCell();
-        const [editing] = this.api.getEditingCells();
         const held = this.$el.contains(document.activeElement) && names.indexOf(focus?.column.getColDef().context?.key);
-        if (editing) this.api.stopEditing();
         this.columns = columns;
         this.api.setGridOption("columnDefs", []);
-        this.api.setGridOption("columnDefs", grouped(columns));
-        if (held !== false && held >= 0) setTimeout(() => this.api.setFocusedCell(focus.rowIndex, `c${held}`));
+        this.api.setGridOption("columnDefs", grouped(columns, this.enter));
+        if (held !== false && held >= 0) refocus = () => this.api.setFocusedCell(focus.rowIndex, `c${held}`);
       }
       this.order = order ?? this.order;
       this.api.setGridOption("rowData", this.order.map((key) => this.rows.get(key)));
+      refocus?.();
       this.$el.style.setProperty("--rows", this.order.length);
       if (this.adding && order) this.$nextTick(() => this.startNew());
     },
-    enter(data, { colId, context }, text) {
-      const position = Number(colId.slice(1));
-      if (text === data.cells[position][TEXT]) return;
+    enter(data, context, position, text) {
+      if (typeof text !== "string" || text === data.cells[position][TEXT]) return;
       const shown = context.choices.find(([key]) => key === text)?.[1] ?? text;
-      const row = { key: data.key, cells: data.cells.with(position, [text, shown, "unsaved", ""]) };
+      const row = { key: data.key, cells: (this.rows.get(data.key) ?? data).cells.with(position, [text, shown, "unsaved", ""]) };
       this.rows.set(data.key, row);
-      setTimeout(() => this.rows.get(data.key) === row && this.api.getRowNode(`r${data.key}`)?.updateData(row));
+      setTimeout(() => {
+        if (!this.api.isDestroyed() && this.rows.get(data.key) === row) this.api.getRowNode(`r${data.key}`)?.updateData(row);
+      });
       this.$emit("enter", { row: data.key, column: context.key, text, version: this.version });
     },
     focus(row) {

@@ -26,16 +26,21 @@ class GridElement(ui.element, component="grid.js"):
         focused: Callable[[str], object] | None = None,
         clicked: Callable[[Grid, str, str], object] | None = None,
         main: bool = False,
+        table: str = "",
     ) -> None:
-        """`make` is called for each new view or `shape`. The `main` grid of a screen takes a paste without focus."""
+        """`make` is called for each new view or `shape`. The `main` grid of a screen takes a paste without focus.
+
+        `table` is the one whose rows it names by their position, if any.
+        """
         super().__init__()
-        self.tab, self.make, self.shape = tab, make, shape
+        self.tab, self.make, self.shape, self.table = tab, make, shape, table
         self.grid: Grid | None = None
-        self._shown: object = None
+        self._shown: tuple[object, object] | None = None
         self._columns: list[Column] = []
         self._rows: dict[str, list[Cell]] = {}
         self._pasted: list[str] = []
-        self._version, self._epochs = 0, {0: -1}
+        self._version = 0
+        self._valid: set[int] = set()
         self._ready = False
         self.props.update({"main": main, "empty": tab.say(_("There are no rows."))})
         self.on("ready", self._start)
@@ -54,16 +59,24 @@ class GridElement(ui.element, component="grid.js"):
         def act(rows: list[str], version: int) -> None:
             if not rows:
                 return self.tab.tell([_("Tick the rows to remove first.")])
-            return self.tab.edit(lambda working: remove(working, list(map(int, rows))), self._epochs.get(version, -1))
+            return self.tab.edit(lambda working: remove(working, list(map(int, rows))), self._epoch(version))
 
         self.on("remove", lambda event: act(**event.args))
+
+    def _state(self) -> tuple[int, int]:
+        return self.tab.epoch, self.tab.shifts[self.table]
+
+    def _epoch(self, version: int) -> int:
+        """One that the tab refuses, if the browser's rows are no longer those of the project."""
+        is_current = version in self._valid and self._shown is not None and self._shown[0] == self._state()
+        return self.tab.epoch if is_current else -1
 
     def _start(self) -> None:
         self._ready, self._shown, self._columns, self._rows = True, None, [], {}
         self._send()
 
     def _send(self) -> None:
-        shape = (self.tab.epoch, self.shape())
+        shape = (self._state(), self.shape())
         is_current = self.grid and self.grid.view is self.tab.view and self._shown == shape
         if is_current or self.tab.is_stale or not self._ready:
             return
@@ -71,9 +84,8 @@ class GridElement(ui.element, component="grid.js"):
         rows, message = self.grid.rows(), dict[str, Any]()
         if self._shown != shape or self.grid.columns != self._columns:
             # An edit that was made to other rows or columns must not land in these.
-            self._epochs = self._epochs if self._shown == shape else {}
             self._version += 1
-            self._epochs[self._version] = self.tab.epoch
+            self._valid = {self._version, *(self._valid if self._shown == shape else ())}
             self._rows, message["columns"] = {}, [asdict(column) for column in self.grid.columns]
             for column in message["columns"]:
                 column["choices"] = list(column["choices"].items())
@@ -91,12 +103,12 @@ class GridElement(ui.element, component="grid.js"):
     def _enter(self, row: str, column: str, text: str, version: int) -> None:
         if grid := self.grid:
             self._rows[row] = []
-            self.tab.edit(lambda work: grid.enter(Manual(work), row, {column: text}), self._epochs.get(version, -1))
+            self.tab.edit(lambda work: grid.enter(Manual(work), row, {column: text}), self._epoch(version))
 
     def _paste(self, rows: list[str], column: str, version: int) -> None:
         text, self._pasted = "".join(self._pasted), []
         if grid := self.grid:
-            self.tab.edit(lambda work: grid.paste(Manual(work), text, rows, column), self._epochs.get(version, -1))
+            self.tab.edit(lambda work: grid.paste(Manual(work), text, rows, column), self._epoch(version))
 
 
 def grid_tools(tab: Tab, element: GridElement, removable: bool = False) -> None:

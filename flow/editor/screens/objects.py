@@ -27,9 +27,16 @@ def show(tab: Tab) -> None:
     )
     text("p", tab.say(locked or lead), "notice" if locked else "lead")
     tools = box("tools")
-    grid = GridElement(tab, lambda: ObjectGrid(tab.view), focused=partial(tab.choose, "object row"), main=True)
+    grid = GridElement(
+        tab, lambda: ObjectGrid(tab.view), focused=partial(tab.choose, "object row"), main=True, table="objects"
+    )
+
+    def remove(working: Working, rows: list[int]) -> None:
+        ids.remove(working, "object", rows)
+        tab.choices.pop("object row", None)
+
     if not locked:
-        grid.on_remove(lambda working, rows: ids.remove(working, "object", rows))
+        grid.on_remove(remove)
 
     def add() -> None:
         grid.run_method("expectNew")
@@ -53,7 +60,7 @@ def all_rows(tab: Tab, table: str) -> None:
         for row in rows:
             working.sheets[table].delete(row)
 
-    tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table))
+    tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table), table=table)
     grid.on_remove(remove)
     with tools:
         grid_tools(tab, grid, removable=True)

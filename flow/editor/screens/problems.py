@@ -11,7 +11,7 @@ from flow.editor.screens.tab import Tab
 from flow.editor.view import View
 from flow.editor.working import Working
 from flow.runs.missing import Scope
-from flow.text.messages import _, ngettext
+from flow.text.messages import Message, _, ngettext
 from flow.text.problems import Problem
 
 MOST_LISTED = 20
@@ -24,6 +24,18 @@ _STEP_OF_KEY = {
     "intensities": "intensities",
     "maps": "intensities",
 }
+_NOT_BEGUN = {
+    "hazards": _("Add a hazard under Project."),
+    "objects": _("Add an object under Objects."),
+    "intensities": _("Give an intensity under Intensities."),
+}
+
+
+def _not_begun(view: View, problem: Problem) -> Message | None:
+    """The loader's words for a part that is absent speak of files, and it is no mistake to be at the start."""
+    key = problem.place.column if problem.place and problem.place.section is None else None
+    absent = key in _NOT_BEGUN and not view.working.content.get(key or "")
+    return _NOT_BEGUN[key] if key and absent and problem.place == view.working.saved.document.place(key) else None
 
 
 def step_of(view: View, problem: Problem) -> str:
@@ -49,10 +61,11 @@ def show_errors(tab: Tab, step: str | None) -> None:
     def update() -> None:
         view = tab.view
         errors = [
-            problem.render(view.language)
+            view.say(begin) if (begin := _not_begun(view, problem)) else problem.render(view.language)
             for problem in view.assessment.errors
             if problem.code != "missing"
             and (step is None or (step_of(view, problem) == step and problem.place not in tab.claimed))
+            and not (step and _not_begun(view, problem))
         ]
         if listed == [errors]:
             return

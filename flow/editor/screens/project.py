@@ -164,4 +164,4 @@ def _situation(entry: Entry) -> None:
     with box("card fields"):
         remove_button(entry.tab, _("Remove this situation"), entry.remove)
         entry.names()
-        entry.text("share", _("Share of the time"), is_number=True)
+        entry.number("share", _("Share of the time"))

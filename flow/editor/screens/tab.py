@@ -1,6 +1,7 @@
 """One browser tab: it passes edits to the session, and keeps what it shows in step with the project."""
 
 import logging
+from collections import Counter
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -23,7 +24,9 @@ class Tab:
         self.root = ui.element().classes("editor")
         self.revision = self.session.revision
         self.epoch = 0
-        """Goes up when rows may have moved, after which an edit that names a row by its position is refused."""
+        """Goes up when entries may have moved, after which an edit that names one by its position is refused."""
+        self.shifts: Counter[str] = Counter()
+        """The same for the rows of each table."""
         self.is_stale = False
         """Whether the view is older than the project. Nothing is built from it then."""
         self.choices: dict[str, Any] = {}
@@ -60,7 +63,9 @@ class Tab:
                 raise ChangedElsewhereError
             before = _sizes(self.session.saved)
             notes = self.session.edit(make, self.revision)
-            self.epoch += any(now < then for now, then in zip(_sizes(self.session.saved), before, strict=True))
+            shrunk = {key for key, size in _sizes(self.session.saved).items() if size < before[key]}
+            self.shifts.update(shrunk)
+            self.epoch += not shrunk <= self.session.saved.stores.keys()
             return notes
 
         self._attempt(act)
@@ -132,11 +137,11 @@ class Tab:
         background_tasks.create(self.refresh())
 
 
-def _sizes(saved: Saved) -> list[int]:
+def _sizes(saved: Saved) -> dict[str, int]:
     content = saved.document.content
     periods = [entry.get("return_periods") for entry in content.get("hazards") or ()]
-    return [
-        *(len(store.sheet.rows) for store in saved.stores.values()),
-        *(len(content.get(key) or ()) for key in LISTS),
-        sum(len(each) for each in periods if isinstance(each, list)),
-    ]
+    return {
+        **{key: len(store.sheet.rows) for key, store in saved.stores.items()},
+        **{key: len(content.get(key) or ()) for key in LISTS},
+        "return_periods": sum(len(each) for each in periods if isinstance(each, list)),
+    }
