@@ -27,6 +27,7 @@ class Given:
     reason: str
     places: tuple[Place, ...]
     """Where the loader would report a problem with it."""
+    range: tuple[str, str] | None = None
 
 
 def typed_number(inputs: Inputs, name: str, text: str) -> float | Message:
@@ -62,7 +63,7 @@ class Manual:
         self.parameters, self.objects = working.sheets["parameters"], working.sheets["objects"]
 
     def get(self, name: str, scope: Scope) -> Given | None:
-        text, reason, places = "", "", []
+        text, reason, places, ends = "", "", [], ("", "")
         if (row := self._object(scope)) is not None and (text := self.objects.text(row, name)):
             reason = self.objects.text(row, "source")
             places += self._places("objects", row, name)
@@ -73,7 +74,8 @@ class Manual:
             text, reason = text or self.parameters.text(index, "value"), self.parameters.text(index, "source") or reason
             places += [place for key in self.parameters.headers for place in self._places("parameters", index, key)]
             places += self._places("parameters", index, None)
-        return Given(text, reason, tuple(places)) if text or places else None
+            ends = max(ends, (self.parameters.text(index, "minimum"), self.parameters.text(index, "maximum")))
+        return Given(text, reason, tuple(places), ends if any(ends) else None) if text or places else None
 
     def scoped_to_objects(self, name: str) -> set[str]:
         """The ids of the objects that a parameter row of this input names."""

@@ -4,6 +4,7 @@ import secrets
 import socket
 from collections.abc import Callable
 from pathlib import Path
+from typing import Any
 
 import uvicorn
 from fastapi import FastAPI, Response
@@ -20,6 +21,8 @@ from flow.text.problems import InputError
 
 _PATIENCE_SECONDS = 60
 """How long a tab may be silent, as it is while a large edit is saved, before it has to load afresh."""
+_FRAMEWORK_LANGUAGES: dict[str, Any] = {"en": "en-US", "de": "de", "fr": "fr", "it": "it"}
+"""For NiceGUI's own words, such as that the connection is lost."""
 _ICON = (
     '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 16 16">'
     '<path d="M0 15 6 2l3 6 2-3 5 10z" fill="#1f3a5f"/></svg>'
@@ -72,6 +75,7 @@ def serve(editor: Editor, listener: socket.socket, announce: Callable[[str], Non
         mount_path=f"/{token}",
         title="hazardflow",
         favicon=_ICON,
+        language=_FRAMEWORK_LANGUAGES[editor.language],
         tailwind=False,
         binding_refresh_interval=None,
         reconnect_timeout=_PATIENCE_SECONDS,

@@ -78,7 +78,7 @@ class View:
         entries = self.working.entries(f"{dimension}s")
         titles = {}
         if dimension == "variant":
-            entries, titles = entries or self.working.entries("measures"), {BASELINE: self.say(_("Without measures"))}
+            entries, titles = entries or self.working.entries("measures"), {BASELINE: self.say(_("Baseline"))}
         for entry in entries:
             if key := text_of(entry.get("id")):
                 titles.setdefault(key, text_of(entry.get("name")) or key)

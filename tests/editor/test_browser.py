@@ -183,7 +183,18 @@ def test_paste_second_tab_other_program_and_import(context, running, tmp_path):
         path.write_text(path.read_text().replace("quantity = 1", "quantity = 2"))
         expect(user.risk).to_have_text("328.5")
 
-        user.go("summary")
+        # The road brings new columns, which must not cut short the number that is being typed.
+        user.cell(1, 2).click(position={"x": 8, "y": 8})
+        user.page.keyboard.type("Cantonal")
+        user.page.keyboard.press("Tab")
+        user.page.keyboard.type("12")
+        user.page.wait_for_timeout(1000)
+        user.page.keyboard.type("5")
+        user.page.locator("nav a[href$='/summary']").click(delay=400)
+        expect(user.page.locator("h1")).to_have_text("Summary")
+        assert 'type = "cantonal_road"' in path.read_text()
+        assert "quantity = 125" in path.read_text()
+
         with user.page.expect_download() as download:
             user.press("Export as a workbook")
         download.value.save_as(tmp_path / "copy.xlsx")

@@ -203,3 +203,14 @@ def test_maps_are_shown_as_such_and_their_files_are_left_alone(desk):
     with pytest.raises(InputError, match="geometry"):
         village.enter(ObjectGrid(view), "h02", quantity="7")
     assert {name for name in files if files[name] != village.files()[name]} == {"project-maps.toml", "parameters.csv"}
+
+
+def test_a_value_that_is_repeated_to_give_it_a_range_changes_in_both_places(desk):
+    house = desk()
+    row = {"name": "investment", "measure": "net", "value": 20000, "minimum": 10000, "maximum": 50000}
+    house.edit(lambda working: working.sheets["parameters"].append(row))
+    house.set("investment", "40'000", measure="net")
+    assert (house.content["measures"][0]["investment"], house.content["parameters"][0]["value"]) == (40000, 40000)
+    house.set("investment", "60000", measure="net")
+    view = house.view
+    assert "between the minimum" in view.errors_at(view.manual.get("investment", {"measure": "net"}).places)

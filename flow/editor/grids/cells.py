@@ -81,7 +81,8 @@ class Grid:
 
     def input_column(self, name: str, key: str | None = None, group: str = "", width: int = 130) -> Column:
         view = self.view
-        return Column(key or name, view.label(name), view.unit(name), view.help(name), group, width, is_number=True)
+        unit = "" if name == "quantity" else view.unit(name)
+        return Column(key or name, view.label(name), unit, view.help(name), group, width, is_number=True)
 
     def value_cell(self, text: str, reason: str, automatic: Found | None, default: Found | None) -> Cell:
         """A manual value if there is `text`, else the automatic one."""

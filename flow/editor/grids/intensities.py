@@ -18,6 +18,7 @@ from flow.project.edition import BASELINE, POINT_KINDS
 from flow.project.intensities import MEASURED
 from flow.project.stated_units import check_stated_units
 from flow.project.wide import intensity_layout
+from flow.runs.units import type_unit
 from flow.tables.delimited import read_delimited
 from flow.tables.headers import meaning
 from flow.text.messages import _, ngettext, sentences
@@ -46,7 +47,7 @@ class IntensityGrid(Grid):
         self.parts: dict[str, tuple[float, str]] = {}
         self.values: dict[str, tuple[str, dict[str, Any]]] = {}
         """The input of each further column, with its scope but for the object."""
-        self.columns = [Column("object", view.term("column", "object"), width=180, is_pinned=True)]
+        self.columns = [Column("object", view.term("column", "object"), width=170, is_pinned=True)]
         inputs = {name: own for name, own in view.givable("object").items() if view.is_wanted(name)}
         for period in self.periods:
             group = view.title("return_period", period)
@@ -68,7 +69,7 @@ class IntensityGrid(Grid):
         if part == "intensity":
             return Column(key, title, group=group, width=94, choices=view.choices("intensity"))
         explained = view.say(_("The length or area of a line or an area that lies in this class."))
-        return Column(key, title, help=explained, group=group, width=66, is_number=True)
+        return Column(key, title, help=explained, group=group, width=72, is_number=True)
 
     def _add_value(self, name: str, group: str, **scope: Any) -> None:
         self.values[key := f"{scope.get('return_period', '')} {name}"] = (name, {"variant": self.variant, **scope})
@@ -106,6 +107,8 @@ class IntensityGrid(Grid):
             if key == "intensity":
                 text = vocabulary("intensity").find(text) or text
             words = classes.get(text, text) if key == "intensity" else shown_number(text, view.language)
+            if key != "intensity" and text and thing.type:
+                words = f"{words} {type_unit(thing.type, view.language)}"
             level = f" class-{text if key == 'intensity' else key}" if text in classes or entered(text) else ""
             cell = Cell("" if index is None else text, words, shown.style + level, shown.note)
             if index is None or not errors:
@@ -217,7 +220,7 @@ class IntensityGrid(Grid):
                 texts = {part: sheet.text(index, part) for part in _PARTS if part in row}
                 if variant == self.variant:
                     return _Shown(texts, "manual", sheet.text(index, "source"))
-                return _Shown(texts, "automatic", view.say(_("As without measures.")))
+                return _Shown(texts, "automatic", view.say(_("As in the baseline.")))
             if where in self._mapped:
                 return self._mapped[where]
         return None
@@ -239,7 +242,7 @@ class IntensityGrid(Grid):
                 }
             note = "" if rows.notes is None else rows.notes[index].as_py() or ""
             said = sentences(
-                None if variant == self.variant else _("As without measures."), _("From a map: {source}", source=note)
+                None if variant == self.variant else _("As in the baseline."), _("From a map: {source}", source=note)
             )
             where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant)
             yield where, _Shown(texts, "automatic mapped", self.view.say(said))

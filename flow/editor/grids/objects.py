@@ -47,7 +47,7 @@ class ObjectGrid(Grid):
     def id_of(self, row: str) -> str:
         if self.located:
             return row
-        return self.sheet.text(int(row), "id") if int(row) < len(self.sheet.rows) else ""
+        return self.sheet.text(int(row), "id") if row.isdecimal() and int(row) < len(self.sheet.rows) else ""
 
     def rows(self) -> dict[str, list[Cell]]:
         view, sheet, automatic = self.view, self.sheet, self.view.assessment.automatic

@@ -160,7 +160,10 @@ def value_field(
         manual(working).set(name, scope(working), text)
 
     field = TextField(tab, label, view.help(name), "value").bind(grouped, write, places, check)
-    field.input.props.update({"suffix": view.unit(name, own), "inputmode": "decimal"})
+    bounds = (view.edition.inputs[name].minimum, view.edition.inputs[name].maximum)
+    field.input.props.update(
+        {"suffix": view.unit(name, own) or ("0–1" if bounds == (0, 1) else ""), "inputmode": "decimal"}
+    )
     with field.slot:
         back = icon_button(
             tab,
@@ -192,7 +195,13 @@ def value_field(
             note = found.as_automatic(view.language)
         else:
             note = _("A result needs this value.") if needed else _("There is no automatic value.")
-        hint.text, field.star.text = view.say(note), "*" if given and replaces(found) else ""
+        notes = [note]
+        if given and given.range:
+            low, high = (shown_number(end, view.language) for end in given.range)
+            notes.append(
+                _("Its range, {low} to {high}, is among the further values under Objects.", low=low, high=high)
+            )
+        hint.text, field.star.text = " · ".join(map(view.say, notes)), "*" if given and replaces(found) else ""
         if hint.props.get("title") != hint.text:
             hint.props["title"] = hint.text
         grade = found.origin.grade if found and found.origin and not given else ""

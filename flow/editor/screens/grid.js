@@ -65,7 +65,7 @@ function definition(column, position, enter) {
   return {
     colId: `c${position}`,
     context: column,
-    headerName: column.unit ? `${column.title} [${column.unit}]` : column.title,
+    headerName: column.unit ? `${column.title} [${column.unit.replaceAll("/", "/\u200b")}]` : column.title,
     headerTooltip: column.help || undefined,
     initialWidth: column.width,
     pinned: column.is_pinned ? "left" : null,

@@ -48,7 +48,7 @@ def _matrix(tab: Tab) -> None:
     def lead() -> None:
         said = _("Give each object's intensity in each scenario. An object that has none is not hit.")
         if chosen("variant") != BASELINE:
-            said = _("Give only what the measures change. Cells in italics are as without measures.")
+            said = _("Give only what the measures change. Cells in italics are as in the baseline.")
         text("p", tab.say(said), "lead")
 
     with box("pickers"):

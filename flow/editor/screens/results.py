@@ -63,7 +63,7 @@ def show_warnings(tab: Tab, run: Run) -> None:
                 text("li", warning)
 
     if warnings:
-        tab.choices.setdefault("warnings", len(warnings) <= 3)
+        tab.choices.setdefault("warnings", len(warnings) <= 8)
         folded(tab, "warnings", ngettext("{count} warning", "{count} warnings", len(warnings)), build)
 
 

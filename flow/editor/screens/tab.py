@@ -109,13 +109,13 @@ class Tab:
     def tell(self, notes: Iterable[Message]) -> None:
         with self.root:
             for note in notes:
-                ui.notify(self.say(note), position="top", timeout=7000, close_button="✕", multi_line=True)
+                ui.notify(self.say(note), position="bottom", timeout=7000, close_button="✕")
 
     def complain(self, error: InputError) -> None:
         with self.root:
             for problem in error.problems[:_MOST_TOLD]:
                 text = problem.render(self.language)
-                ui.notify(text, type="negative", position="top", timeout=0, close_button="✕", multi_line=True)
+                ui.notify(text, type="negative", position="bottom", timeout=0, close_button="✕")
 
     def _attempt(self, act: Callable[[], list[Message]]) -> None:
         try:
