@@ -110,7 +110,6 @@
       drawn?.finalize();
       drawn = next;
       picture.replaceChildren(holder);
-      picture.removeAttribute("tabindex");
       figure.dataset.drawn = shown.name;
     }
 

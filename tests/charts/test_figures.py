@@ -113,6 +113,16 @@ def test_of_many_variants_the_best_are_shown(compute, house):
     assert (len(diagram.rows), len(diagram.more["key"])) == (42, 12)
 
 
+def test_the_diagram_comes_closer_where_a_measure_removes_little(compute, awkward):
+    hits = [hit for hit in awkward["intensities"] if hit.get("variant") != "all"]
+    run = compute(awkward | {"measures": awkward["measures"][1:], "intensities": hits})
+    figure = charts.cost_and_risk(run)
+    assert "does not start at 0" in figure.caption
+    assert "900'000" in texts(figure)
+    # The measure does not pay, and is still what the reader wants to see beside the baseline.
+    assert charts.individual_risks(run).rows[0].cells[0].at["variant"] == "one"
+
+
 def test_a_list_of_ranges():
     marks = {"start": 0.8, "end": 1, "series": "low", "start2": 1, "end2": 1.4, "series2": "high", "text": "±"}
     rows = [Row("both", [], marks), Row("one", [], {"start": 1, "end": 0.9, "series": "low", "text": "−"})]

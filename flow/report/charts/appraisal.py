@@ -48,25 +48,29 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
         )
         for variant, point in points.items()
     ]
-    right, top = (1.08 * max(point[key] for point in points.values()) or 1.0 for key in ("cost", "risk"))
+    right = 1.08 * max(point["cost"] for point in points.values()) or 1.0
+    bottom, top = _risk_range([point["risk"] for point in points.values()])
     least = points[optimal]["cost"] + points[optimal]["risk"]
     reading = _(
         "The line is the lower hull. Along the dashed line a franc of cost removes a franc of risk; "
         "it touches the hull at the optimal variant."
     )
+    cut = _("The axis of risk does not start at 0.") if bottom else None
     unnamed = _("Of the {count} points, {shown} are numbered.", count=len(points), shown=len(named))
     return Figure(
         name="cost-and-risk",
         title=words.say(_("Cost against risk")),
-        caption=words.say(sentences(reading, unnamed if len(named) < len(points) else None)),
+        caption=words.say(sentences(reading, unnamed if len(named) < len(points) else None, cut)),
         columns=[words.heading("variant"), *map(words.with_unit, nodes)],
         rows=rows,
-        chart=_cost_chart(words, states, right, top),
+        chart=_cost_chart(words, states, right, (bottom, top)),
         height=HEIGHT,
         more={
             "hull": [points[variant] for variant in hull],
-            "tangent": [{"cost": cost, "risk": least - cost} for cost in (max(0, least - top), min(right, least))],
-            "numbers": _point_labels({numbers[variant]: points[variant] for variant in named}, right, top),
+            "tangent": [
+                {"cost": cost, "risk": least - cost} for cost in (max(0, least - top), min(right, least - bottom))
+            ],
+            "numbers": _point_labels({numbers[variant]: points[variant] for variant in named}, right, top - bottom),
             "key": [
                 {"line": line, "number": numbers[variant], "name": words.name("variant", variant)}
                 for line, variant in enumerate(named)
@@ -160,11 +164,19 @@ def _corners(curve: Sequence[Event]) -> list[tuple[float, float]]:
     return [(steps[0][0], 0.0), *steps, (0.0, steps[-1][1])]
 
 
-def _point_labels(points: Mapping[int, Mapping[str, float]], right: float, top: float) -> list[dict[str, Any]]:
+def _risk_range(risks: Sequence[float]) -> tuple[float, float]:
+    """From 0, unless the measures remove so little that their points could not be told apart."""
+    low, high = min(risks), max(risks)
+    if 0.6 * high < low < 0.9999 * high:
+        return low - 0.2 * (high - low), high + 0.1 * (high - low)
+    return 0.0, 1.08 * high or 1.0
+
+
+def _point_labels(points: Mapping[int, Mapping[str, float]], right: float, span: float) -> list[dict[str, Any]]:
     labels: list[dict[str, Any]] = []
     for number, point in points.items():
         for label in labels:
-            if abs(label["cost"] - point["cost"]) < _NEAR * right and abs(label["risk"] - point["risk"]) < _NEAR * top:
+            if abs(label["cost"] - point["cost"]) < _NEAR * right and abs(label["risk"] - point["risk"]) < _NEAR * span:
                 label["text"] += f", {number}"
                 label["risk"] = max(label["risk"], point["risk"])
                 break
@@ -173,10 +185,14 @@ def _point_labels(points: Mapping[int, Mapping[str, float]], right: float, top: 
     return labels
 
 
-def _cost_chart(words: Wording, states: Sequence[str], right: float, top: float) -> Chart:
+def _cost_chart(words: Wording, states: Sequence[str], right: float, risks: tuple[float, float]) -> Chart:
     at = {
         "x": alt.X("cost:Q", axis=number_axis(words.with_unit("annual_cost")), scale=alt.Scale(domainMax=right)),
-        "y": alt.Y("risk:Q", axis=number_axis(words.with_unit("collective_risk")), scale=alt.Scale(domainMax=top)),
+        "y": alt.Y(
+            "risk:Q",
+            axis=number_axis(words.with_unit("collective_risk")),
+            scale=alt.Scale(domain=list(risks), zero=False, nice=False),
+        ),
     }
     points = (
         alt.Chart(ROWS)

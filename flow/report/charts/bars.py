@@ -48,17 +48,18 @@ def row_texts() -> list[alt.Chart]:
 
 @cache
 def bar_list(series: Series, reference: str | None = None) -> Chart:
-    """Stacked bars that end at `end0`, `end1` and so on, above a thin bar that ends at `reference`."""
+    """Stacked bars that end at `end0`, `end1` and so on, under a thin bar that ends at `reference`."""
     colours = legend_colours(dict(series) | ({reference: GREY} if reference else {}), symbolType="square")
     if len(series) == 1 and not reference:
         colours["legend"] = None
 
+    top = 22 if reference else 18
     fields: dict[str, dict[str, str | int]] = {
-        f"end{n}": {"series": quoted(label), "start": f"datum.end{n - 1}" if n else 0, "top": 18, "bottom": 30}
+        f"end{n}": {"series": quoted(label), "start": f"datum.end{n - 1}" if n else 0, "top": top, "bottom": top + 12}
         for n, (label, _colour) in enumerate(series)
     }
     if reference:
-        fields["reference"] = {"series": quoted(reference), "start": 0, "top": 31, "bottom": 35}
+        fields["reference"] = {"series": quoted(reference), "start": 0, "top": 17, "bottom": 21}
     bars = (
         folded(fields)
         .mark_rect(y2=line_of_row("datum.bottom")["y"], **line_of_row("datum.top"))
