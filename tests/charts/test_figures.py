@@ -52,6 +52,14 @@ def test_the_smaller_objects_are_added_up_and_the_caption_says_so(run):
     assert "The 12 largest" in figure.caption
 
 
+def test_a_sum_that_would_flatten_the_bars_is_only_written(run):
+    figure = charts.risk_by(run, grouping="object", quantity="material_risk", most=2)
+    # 171 dwellings against the 20 of the largest house.
+    assert figure.rows[-1].marks == {"text": "166'725"}
+    assert "too large for a bar" in figure.caption
+    assert {"166'725", "15'000"} <= set(texts(figure))
+
+
 def test_the_project_s_own_grouping(run):
     rows = charts.risk_by(run, grouping="column", quantity="material_risk").rows
     assert {row.label: row.cells[0].value for row in rows} == pytest.approx({"a": 110 * PROPERTY, "b": 100 * PROPERTY})

@@ -21,7 +21,7 @@ HEIGHT = 300
 MOST_NAMED = 12
 MOST_EVENTS = 30
 MOST_CORNERS = 300
-_NEAR = 0.06
+_NEAR = 0.085
 """Points closer than this share of both axes have one label between them."""
 
 

@@ -1,6 +1,7 @@
 """Where the risk lies, and what each variant gains and costs."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -19,6 +20,8 @@ from flow.text.numbers import beside
 
 MOST_BARS = 12
 MOST_VARIANTS = 20
+_DWARFING = 4
+"""A sum of the others that is so many times the longest bar would flatten all the bars."""
 _PARTS = {
     "human_risk": (_("People"), ORANGE),
     "material_risk": (_("Property"), BLUE),
@@ -41,11 +44,12 @@ def risk_by(
         (words.label(quantity), _PARTS.get(quantity, _PARTS["human_risk"])[1]),
     )
     nodes, compared = [quantity, *parts], grouping != "variant" and variant != BASELINE
+    dwarfing = False
     if grouping == "variant":
         shown, note = shown_variants(run)
         lines = [(words.name("variant", each), [words.result(node, each) for node in nodes]) for each in shown]
     else:
-        lines, note = _group_lines(words, grouping, nodes, variant, most)
+        lines, note, dwarfing = _group_lines(words, grouping, nodes, variant, most)
 
     def row(label: str, cells: Sequence[Cell]) -> Row:
         stacked = cells[1 : len(nodes)] or cells[:1]
@@ -55,6 +59,9 @@ def risk_by(
         text = f"{cells[-1].text} → {cells[0].text}"
         return Row(label, cells, {**ends, "reference": _rounded(cells[-1].value), "text": text})
 
+    rows = [row(*line) for line in lines]
+    if dwarfing:
+        rows[-1] = replace(rows[-1], marks={"text": rows[-1].marks["text"]})
     baseline = words.name("variant", BASELINE)
     whose = None
     if compared:
@@ -67,7 +74,7 @@ def risk_by(
         title=words.with_unit(quantity, words.say(_title(words, grouping, words.label(quantity)))),
         caption=words.say(sentences(whose, note)),
         columns=[*columns, *([words.with_unit(quantity, baseline)] if compared else [])],
-        rows=[row(*line) for line in lines],
+        rows=rows,
         chart=bar_list(series, baseline if compared else None),
         height=list_height(len(lines)),
     )
@@ -138,7 +145,8 @@ def _parts(run: Run, quantity: str) -> list[str]:
 
 def _group_lines(
     words: Wording, grouping: str, nodes: Sequence[str], variant: str, most: int
-) -> tuple[list[tuple[str, list[Cell]]], Message | None]:
+) -> tuple[list[tuple[str, list[Cell]]], Message | None, bool]:
+    """The lines, a note on what they leave out, and whether the last is too large to be drawn."""
     breakdown = breakdown_of(words.run)
     groups: Groups = breakdown.by(grouping)
     wanted = [(node, variant) for node in nodes] + ([] if variant == BASELINE else [(nodes[0], BASELINE)])
@@ -157,13 +165,22 @@ def _group_lines(
 
     lines = [(_label(words, at), cells(position, at)) for position in shown.tolist() for at in [groups.at(position)]]
     if count == len(shown):
-        return lines, None if count else _("There is no such risk.")
+        return lines, None if count else _("There is no such risk."), False
     others = np.ones(len(weights), np.bool_)
     others[shown] = False
     sums = [float(column.sum(where=others)) for column in columns]
     label = ngettext("{count} other, together", "{count} others, together", count - len(shown))
     lines.append((words.say(label), [Cell(value, words.number(value)) for value in sums]))
-    return lines, _("The {count} largest are shown singly, and the last bar adds up the others.", count=len(shown))
+    if weights.sum(where=others) > _DWARFING * weights.max():
+        note = _(
+            "The {count} largest are shown singly. The sum of the others is too large for a bar.", count=len(shown)
+        )
+        return lines, note, True
+    return (
+        lines,
+        _("The {count} largest are shown singly, and the last bar adds up the others.", count=len(shown)),
+        False,
+    )
 
 
 def _label(words: Wording, at: Mapping[str, Label]) -> str:
