@@ -23,6 +23,7 @@ from flow.editor.manual import Manual
 from flow.editor.session import Session
 from flow.editor.view import View
 from flow.editor.working import Working
+from flow.report import charts
 
 REPEATS = 7
 PROJECT = """\
@@ -84,6 +85,8 @@ def in_process(folder: Path) -> None:
         lambda view: IntensityGrid(view, "cliff", "baseline", False),
         lambda grid, manual, turn: grid.enter(manual, "h01", {"30 intensity": ("high", "low")[turn % 2]}),
     )
+    run = assess(session.saved.document).run
+    report("a chart", lambda _turn: charts.to_svg(charts.risk_by(run, grouping="object")))
     ids = Working(session.saved).ids("objects")
     timed(
         "a paste over every object",

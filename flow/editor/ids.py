@@ -4,6 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import count
 from typing import Any
 
+from flow.defaults.terms import vocabulary
 from flow.editor.sheets import Row, entered, text_of
 from flow.editor.working import Working, put
 from flow.project.edition import BASELINE
@@ -153,8 +154,9 @@ def set_period(working: Working, index: int, position: int, text: str | None) ->
         return
     rows = [
         (key, row)
-        for key, row in _references(working, "hazard", {name})
+        for key, row in _references(working, "hazard", {name, ""})
         if entered(working.sheets[key].text(row, "return_period")) == old
+        and (working.sheets[key].text(row, "hazard") or _holds_only_for(working, hazard, working.sheets[key].rows[row]))
     ]
     if new is not None:
         for key, row in rows:
@@ -163,6 +165,18 @@ def set_period(working: Working, index: int, position: int, text: str | None) ->
     _delete_rows(working, rows)
     maps = [entry for entry in working.entries("maps") if text_of(entry.get("hazard")) == name]
     _remove_maps(working, [entry for entry in maps if entry.get("return_period") == old])
+
+
+def _holds_only_for(working: Working, hazard: Row, row: Row | None) -> bool:
+    """Whether a row that names a return period and no hazard is about this hazard's scenario and no other's."""
+
+    def process(entry: Row) -> str | None:
+        return vocabulary("process").find(text_of(entry.get("process")))
+
+    if row is None or "name" not in row or process(row) not in (None, process(hazard)):
+        return False
+    others = (each for each in working.entries("hazards") if process(row) in (None, process(each)))
+    return not any(entered(text_of(row.get("return_period"))) in periods_of(each) for each in others)
 
 
 def _columns(working: Working, dimension: str, old: str) -> list[str]:

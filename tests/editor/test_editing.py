@@ -103,10 +103,13 @@ def test_the_first_combination_keeps_each_measure_as_a_variant(desk):
 
 def test_the_rows_of_a_scenario_follow_it(desk):
     house = desk()
+    for period in (100, 300):
+        house.set("spatial_probability", "0.5", process="rockfall", return_period=period)
     house.edit(ids.set_period, 0, 1, None)
     assert [row["return_period"] for row in house.content["intensities"]] == [300, 300]
     house.edit(ids.set_period, 0, 1, "1'000")
     assert [row["return_period"] for row in house.content["intensities"]] == [1000, 1000]
+    assert [row["return_period"] for row in house.content["parameters"]] == [1000]
     with pytest.raises(InputError, match="repeated"):
         house.edit(ids.set_period, 0, 1, "30")
 
