@@ -107,6 +107,9 @@ class IntensityGrid(Grid):
             if key == "intensity":
                 text = vocabulary("intensity").find(text) or text
             words = classes.get(text, text) if key == "intensity" else shown_number(text, view.language)
+            if key == "intensity" and not text and any(shown.texts.values()):
+                # With the columns of lengths hidden, an empty cell would pass for "not hit".
+                words = view.say(_("in parts"))
             if key != "intensity" and text and thing.type:
                 words = f"{words} {type_unit(thing.type, view.language)}"
             level = f" class-{text if key == 'intensity' else key}" if text in classes or entered(text) else ""

@@ -16,8 +16,8 @@ from flow.text.numbers import beside, significant
 _NODES = ("collective_risk", "material_risk", "human_risk", "indirect_risk", "fatality_risk", "individual_risk")
 
 
-def result_text(node: str, value: float | None, language: str) -> str:
-    return beside(value, 1, language) if node == "benefit_cost_ratio" else significant(value, language)
+def result_text(node: str, value: float | None, language: str, digits: int = 4) -> str:
+    return beside(value, 1, language, digits) if node == "benefit_cost_ratio" else significant(value, language, digits)
 
 
 class ResultGrid(Grid):

@@ -1,6 +1,5 @@
 """A result as a button, and the dialog in which its derivation is followed a step at a time."""
 
-import math
 from collections.abc import Mapping
 from functools import partial
 
@@ -15,7 +14,7 @@ from flow.engine.typeset import Typesetter
 from flow.runs.explain import Derivation, derive
 from flow.runs.units import PURE_NUMBER
 from flow.text.messages import _
-from flow.text.numbers import as_entered, significant
+from flow.text.numbers import as_entered
 
 _DIGITS = 6
 
@@ -102,7 +101,7 @@ def _origin(view: View, tree: Derivation) -> None:
 def _value(view: View, tree: Derivation) -> str:
     if tree.name in view.edition.inputs:
         return as_entered(tree.value, view.language) + " *" * bool(tree.replaces)
-    return significant(math.nan if tree.value is None else tree.value, view.language, _DIGITS)
+    return result_text(tree.name, tree.value, view.language, _DIGITS)
 
 
 def _unit(tree: Derivation) -> str:
