@@ -34,3 +34,11 @@ markdown_extensions:
   - pymdownx.superfences
   - toc:
       permalink: true
+
+nav:
+  - index.md
+  - Entering a project: [projects.md, tables.md, workbooks.md, defaults.md, maps.md, editor.md]
+  - Results: [method.md, appraisal.md, uncertainty.md]
+  - Reports: [site.md, pdf.md, publish.md, audit.md, languages.md]
+  - Equations: [editions.md, diff.md]
+  - Reference: [commands.md, api.md, performance.md, architecture.md, contributing.md]

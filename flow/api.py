@@ -1,5 +1,7 @@
 """The main path as plain functions: load a project, check it, run it."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from flow.analysis.complete import complete_run
@@ -63,17 +65,26 @@ def run(
         project = load(project, edition=edition, language=language)
     elif edition is not None or language is not None:
         raise InputError(_("A loaded project has its edition and language. Give them to flow.load."))
-    result = complete_run(project)
-    return result if out is None else write(result, Path(out), site=site, pdf=pdf)
+    if out is None:
+        return complete_run(project)
+    return _write(project, partial(complete_run, project), Path(out), site, pdf)
 
 
 def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Run:
     """Stores a run in a folder, with the reports that are made from the stored file."""
+    return _write(result.project, lambda: result, out, site, pdf)
+
+
+def _write(project: Project, compute: Callable[[], Run], out: Path, site: bool, pdf: bool) -> Run:
+    if pdf:
+        from flow.report.pdf import require_pdf
+
+        require_pdf(project.outline.language)
     with replacing(out, "run") as draft:
-        write_run(result, draft / FILE)
+        result = write_run(project, compute, draft / FILE)
         if site or pdf:
             with open_run(draft) as stored:
-                _report(stored, draft, site, pdf, len(result.project.objects))
+                _report(stored, draft, site, pdf, len(project.objects))
     result.path = out / FILE
     return result
 

@@ -1,8 +1,9 @@
 """The command line. Each command is a thin call of a public function, and imports it only when it runs."""
 
+import atexit
+import gc
 import signal
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -30,7 +31,7 @@ def _options(version: Annotated[bool, typer.Option("--version", help="Print the 
         raise typer.Exit
 
 
-for _name in filter(lambda name: find_spec(f"flow.cli.{name}"), _COMMANDS):
+for _name in _COMMANDS:
     _module = import_module(f"flow.cli.{_name}")
     if hasattr(_module, "group"):
         app.add_typer(_module.group, name=_name)
@@ -41,4 +42,7 @@ for _name in filter(lambda name: find_spec(f"flow.cli.{name}"), _COMMANDS):
 def main() -> None:
     # As an exception, a request to stop lets a half-written output be cleared away.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # The imports make many objects that live to the end; looking them over again and again costs a fifth of a second.
+    gc.set_threshold(100_000)
+    atexit.register(gc.freeze)
     app(prog_name="hazardflow")

@@ -106,6 +106,12 @@ def edition_of(definition: Definition) -> Model:
     return edition
 
 
+def declared_grade(edition: Model, name: str) -> str:
+    """The grade of a value that stands in an edition's own files: a neutral value, or a formula that is a number."""
+    shipped = edition.node(name).file.split("/")[0] in shipped_editions()
+    return "published" if shipped and not edition.definition.name.startswith("./") else "user"
+
+
 def review_edition(edition: Model) -> list[Problem]:
     """What a reviewer should know, though it does not stop a run: nodes that nothing uses, or that cite no source."""
     unused = _("No result uses this node.")

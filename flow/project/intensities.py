@@ -1,10 +1,12 @@
 """The intensities table: which object each scenario hits, and how hard."""
 
-from dataclasses import dataclass
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.defaults.terms import CLASSES, vocabulary
@@ -13,11 +15,12 @@ from flow.project.edition import POINT_KINDS
 from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.provenance import Provenance, provenance_of
-from flow.tables.arrays import to_arrow
+from flow.tables.arrays import to_arrow, to_numpy
 from flow.tables.cells import BAD, EMPTY, as_typed, numbers, terms
 from flow.tables.columns import filled
 from flow.tables.table import Table
 from flow.text.messages import Message, _
+from flow.text.problems import Problems
 
 MEASURED = -1
 COLUMNS = ("object", "hazard", "return_period", "variant", "intensity", *CLASSES, "source")
@@ -43,15 +46,18 @@ class Intensities:
         return len(self.hazard)
 
     def take(self, indices: NDArray[np.integer[Any]]) -> "Intensities":
+        own = self.provenance
+        columns = (self.hazard, self.object, self.variant, self.period, self.intensity, own.origin, own.row)
+        hazard, target, variant, period, intensity, origin, row = (_take(column, indices) for column in columns)
         return Intensities(
-            self.hazard[indices],
-            self.object[indices],
-            self.variant[indices],
-            self.period[indices],
-            self.intensity[indices],
+            hazard,
+            target,
+            variant,
+            period,
+            intensity,
             None if self.measured is None else self.measured[:, indices],
             None if self.notes is None else self.notes.take(to_arrow(indices)),
-            self.provenance.take(indices),
+            Provenance(own.places, origin, row),
         )
 
     def hits(self) -> NDArray[np.bool_]:
@@ -67,6 +73,12 @@ class Intensities:
         return key
 
 
+def _take(column: NDArray[Any], indices: NDArray[np.integer[Any]]) -> NDArray[Any]:
+    """Reading millions of rows out of order is slow, and several columns usually hold one value."""
+    same = len(column) and column.min() == column.max()
+    return np.full(len(indices), column[0]) if same else column.take(indices)
+
+
 def no_intensities() -> Intensities:
     wide, narrow = np.empty(0, np.int32), np.empty(0, np.int16)
     return Intensities(wide, wide, narrow, narrow, np.empty(0, np.int8), None, None, Provenance((), narrow, wide))
@@ -77,12 +89,17 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
     if not len(table) or not reading.has_columns(table, "object", "hazard", "return_period"):
         return no_intensities()
     _check_columns(table, reading)
-    targets, hazards = reading.object_references(table, objects.ids), reading.references(table, "hazard")
-    variants = reading.references(table, "variant")
+    # Looking up the objects takes as long as all the other columns. Its problems are kept apart, to keep their order.
+    apart = replace(reading, problems=Problems())
+    with ThreadPoolExecutor(1) as aside:
+        lookup = aside.submit(apart.object_references, table, objects.ids)
+        hazards, variants = reading.references(table, "hazard"), reading.references(table, "variant")
+        reading.require(table, "hazard", hazards == EMPTY)
+        periods = _periods(table, hazards, reading)
+        intensity, measured = _classes(table, reading)
+        targets = lookup.result()
+    reading.problems.errors += apart.problems.errors
     reading.require(table, "object", targets == EMPTY)
-    reading.require(table, "hazard", hazards == EMPTY)
-    periods = _periods(table, hazards, reading)
-    intensity, measured = _classes(table, reading)
     placed = (targets >= 0) & (periods >= 0) & (variants != BAD)
     if measured is not None:
         is_point = np.array([entry.kind in POINT_KINDS for entry in reading.outline.types])
@@ -168,11 +185,11 @@ def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16
     reading.require(table, "return_period", np.isnan(read.values) & ~read.bad)
     declared = reading.outline.sorted_hazards
     every = np.array(sorted({period for hazard in declared for period in hazard.return_periods}) or [0.0])
-    lookup = np.full((len(declared) + 2, len(every)), -1, np.int16)
+    lookup = np.full((len(declared) + 2, len(every) + 1), -1, np.int16)
     for position, hazard in enumerate(declared):
         lookup[position, np.searchsorted(every, hazard.return_periods)] = np.arange(len(hazard.return_periods))
-    nearest = np.searchsorted(every[:-1], read.values)
-    periods = np.where(every[nearest] == read.values, lookup[hazards, nearest], np.int16(-1))
+    nearest = to_numpy(pc.index_in(to_arrow(read.values), value_set=to_arrow(every)), null=len(every))
+    periods: NDArray[np.int16] = lookup[hazards, nearest]
     unknown = (periods < 0) & (hazards >= 0) & ~np.isnan(read.values)
     reading.report(
         table, "return_period", unknown, lambda i: unknown_period(reading.outline, hazards[i], read.values[i])

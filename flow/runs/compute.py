@@ -15,7 +15,7 @@ from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
 from flow.runs.space import ProjectSpace
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
-from flow.text.messages import _, ngettext
+from flow.text.messages import Words, _, ngettext
 from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
 
@@ -65,10 +65,10 @@ def _raise_errors(findings: Findings, earlier: list[Problem], spoiled: frozenset
 
 
 def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:
-    def of_grade(grade: str) -> tuple[int, list[str]]:
+    def of_grade(grade: str) -> tuple[int, list[Words]]:
         graded = to_numpy(pc.equal(project.parameters.column("grade"), text_scalar(grade)))
         names = project.parameters.column("name").filter(to_arrow(used & graded))
-        return len(names), sorted(names.unique().to_pylist())
+        return len(names), [project.edition.label(name) for name in sorted(names.unique().to_pylist())]
 
     count, names = of_grade("placeholder")
     if count:

@@ -14,7 +14,7 @@ from flow.engine.expression import Address, Label
 from flow.engine.layout import Origin
 from flow.engine.model import Model
 from flow.engine.sweep import Evaluation
-from flow.project.edition import DIMENSIONS, shipped_editions
+from flow.project.edition import DIMENSIONS, declared_grade
 from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
@@ -97,9 +97,8 @@ def leaf_origin(edition: Model, step: Step) -> Origin | None:
     """Where a step without inputs comes from. That of a formula which is a plain number is the formula's source."""
     if step.inputs or step.origin:
         return step.origin
-    file = edition.node(step.address.name).file
-    shipped = file.split("/")[0] in shipped_editions() and not edition.definition.name.startswith("./")
-    return Origin("published" if shipped else "user", verbatim((step.rule and step.rule.source) or file))
+    name = step.address.name
+    return Origin(declared_grade(edition, name), verbatim((step.rule and step.rule.source) or edition.node(name).file))
 
 
 def derive(tracer: Tracer, address: Address, depth: int | None = None, language: str = "en") -> Derivation:

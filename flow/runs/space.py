@@ -9,7 +9,7 @@ import numpy as np
 
 from flow.engine.expression import Label
 from flow.engine.layout import Indices, Level, Origin, Positions
-from flow.project.edition import KINDS, LAYOUT
+from flow.project.edition import KINDS, LAYOUT, declared_grade
 from flow.project.parameters import SHIPPED_LAYER, verbatim
 from flow.project.project import Project
 from flow.runs.blocks import NO_ROW, ProjectBlock, Variation
@@ -82,9 +82,11 @@ class ProjectSpace:
         """That of a parameter row, or of the cell of the object `row`."""
         objects, parameters = self.project.objects, self.project.parameters
         if winner == NOT_GIVEN:
-            file = self.project.edition.inputs[name].file
+            edition = self.project.edition
+            file = edition.inputs[name].file
             return Origin(
-                "published", _("It is not given, so it has the neutral value that {file} declares.", file=file)
+                declared_grade(edition, name),
+                _("It is not given, so it has the neutral value that {file} declares.", file=file),
             )
         if winner == COLUMN:
             citation = verbatim(objects.sources[int(row)].as_py())

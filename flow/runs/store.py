@@ -1,8 +1,10 @@
 """Writes `run.duckdb`: the results, and all that is needed to compute them again."""
 
 import json
-from collections.abc import Iterator
+import os
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,6 +28,8 @@ FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
 _LARGE_FROM_ROWS = 20_000
+_SLOW_COMPRESSION = "alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring"
+"""Trying these on every column takes longer than all the rest of a run."""
 
 INTENSITIES_VIEW = """
 CREATE VIEW intensities AS
@@ -40,33 +44,60 @@ JOIN labels period ON period.dimension = 'return_period' AND period.hazard = i.h
 """
 
 
-def write_run(run: "Run", path: Path) -> None:
-    rows = len(run.project.objects) + len(run.project.intensities)
-    with (
-        create(path, LARGE_BLOCKS if rows > _LARGE_FROM_ROWS else SMALL_BLOCKS) as connection,
-        ThreadPoolExecutor(1) as aside,
-    ):
-        info = aside.submit(_info, run)
-        # Trying the other methods on every column takes longer than all the rest of a run.
-        connection.execute(
-            "SET disabled_compression_methods = 'alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring'; BEGIN"
-        )
-        for name, table in _input_tables(run):
-            report_progress(_("Storing the inputs"), rows)
-            as_relation(connection, table).create(name)
-        if rows > _LARGE_FROM_ROWS:
-            connection.execute("SET preserve_insertion_order = false")
-        for number, name in enumerate(run.table_names):
-            report_progress(_("Storing the results"), rows, number / len(run.table_names))
-            as_relation(connection, run.reader(name)).create(name)
-        as_relation(connection, info.result()).create("run_info")
+def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Run":
+    """Stores the project's large tables while `compute` makes its run, and then the run."""
+    rows = len(project.objects) + len(project.intensities)
+    large = rows > _LARGE_FROM_ROWS
+    with create(path, LARGE_BLOCKS if large else SMALL_BLOCKS) as connection, ThreadPoolExecutor(1) as aside:
+
+        def store(tables: Iterable[tuple[str, pa.Table | pa.RecordBatchReader]]) -> None:
+            for name, table in tables:
+                as_relation(connection, table).create(name)
+
+        def counted(reader: pa.RecordBatchReader, expected: int) -> Iterator[pa.RecordBatch]:
+            done, flush = 0, None
+            for batch in reader:
+                done += batch.num_rows
+                report_progress(_("Storing the results"), rows, min(1, done / max(1, expected)))
+                if large and (flush is None or flush.done()):
+                    flush = aside.submit(_flush, path)
+                yield batch
+
+        try:
+            connection.execute(f"SET disabled_compression_methods = '{_SLOW_COMPRESSION},rle,bitpacking'; BEGIN")
+            inputs = aside.submit(store, _project_tables(project))
+            run = compute()
+            info = aside.submit(_info, run)
+            inputs.result()
+            store(_run_tables(run))
+            # Batches that must keep their order are written twice unless each fills a row group.
+            connection.execute(
+                f"SET disabled_compression_methods = '{_SLOW_COMPRESSION}'; SET preserve_insertion_order = {not large}"
+            )
+            for name in run.table_names:
+                reader = run.reader(name)
+                per_variant = len(project.objects if name == "object_results" else project.intensities)
+                batches = counted(reader, per_variant * len(project.outline.variants))
+                store([(name, pa.RecordBatchReader.from_batches(reader.schema, batches))])
+            store([("run_info", info.result())])
+        except BaseException:
+            connection.interrupt()
+            raise
         connection.execute(INTENSITIES_VIEW)
         connection.execute("COMMIT")
+    return run
+
+
+def _flush(path: Path) -> None:
+    """Lets the disk work while the results are computed, and not all at the end."""
+    with suppress(OSError), path.open("rb") as file:
+        os.fsync(file.fileno())
 
 
 def stored_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     yield "run_info", _info(run)
-    yield from _input_tables(run)
+    yield from _project_tables(run.project)
+    yield from _run_tables(run)
     yield from ((name, run.table(name)) for name in run.table_names)
 
 
@@ -77,7 +108,13 @@ def _info(run: "Run") -> pa.Table:
     return pa.table({"format": to_arrow(np.array([FORMAT], np.int32)), **texts})
 
 
-def _input_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
+def _project_tables(project: Project) -> Iterator[tuple[str, pa.Table]]:
+    yield "objects", _objects(project)
+    yield "intensity_rows", _intensity_rows(project)
+    yield from ((ATTACHMENT + name, table) for name, table in project.attachments.items())
+
+
+def _run_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     project = run.project
     documents = {
         "outline": project.outline.model_dump(mode="json"),
@@ -94,10 +131,7 @@ def _input_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     contents = [json.dumps(content, ensure_ascii=False) for content in documents.values()]
     yield "documents", pa.table({"name": text_array(list(documents)), "content": text_array(contents)})
     yield "labels", _labels(project)
-    yield "objects", _objects(project)
-    yield "intensity_rows", _intensity_rows(project)
     yield "parameters", project.parameters.table.append_column("used", to_arrow(run.used))
-    yield from ((ATTACHMENT + name, table) for name, table in project.attachments.items())
 
 
 def _labels(project: Project) -> pa.Table:

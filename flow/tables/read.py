@@ -62,11 +62,7 @@ def open_workbook(path: Path, shown_as: str, problems: Problems) -> "Workbook | 
 
 
 def read_sheet(
-    workbook: "Workbook",
-    sheet: str,
-    headers: Vocabulary,
-    problems: Problems,
-    layout: Layout = PLAIN
+    workbook: "Workbook", sheet: str, headers: Vocabulary, problems: Problems, layout: Layout = PLAIN
 ) -> Table | None:
     """The table in one of `workbook.sheets`."""
     with _reporting(workbook.place, problems):

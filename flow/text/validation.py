@@ -58,7 +58,11 @@ def read_structured_text(path: Path, place: Place, parse: Callable[[str], Any], 
 
 
 def report_invalid(error: ValidationError, model: type[BaseModel], place: Place, problems: Problems) -> None:
-    for detail in error.errors(include_url=False):
+    details = error.errors(include_url=False)
+    for detail in details:
+        # A list whose only entry is refused is also reported as too short.
+        if detail["type"] == "too_short" and any(other["loc"][:-1] == detail["loc"] for other in details):
+            continue
         keys = [part for part in detail["loc"] if isinstance(part, str)]
         problems.error(place.at(column=".".join(keys) or None), _describe(detail, _keys_beside(model, keys)))
 
