@@ -2,7 +2,6 @@
 
 import json
 import re
-import shutil
 import sys
 from collections.abc import Callable, Iterable
 from functools import wraps
@@ -75,7 +74,7 @@ def console() -> "Console":
     from rich.console import Console
 
     clear_progress()
-    width = None if sys.stdout.isatty() else shutil.get_terminal_size((_WIDTH_OF_A_FILE, 0)).columns
+    width = None if sys.stdout.isatty() else _WIDTH_OF_A_FILE
     return Console(file=_tolerant(sys.stdout), width=width, markup=False, emoji=False, highlight=False)
 
 
