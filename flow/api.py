@@ -4,6 +4,8 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
+import pyarrow as pa
+
 from flow.analysis.complete import complete_run
 from flow.engine.folders import MANIFEST
 from flow.project.document import NAMES, read_document
@@ -28,7 +30,9 @@ def load(path: str | Path, *, edition: str | Path | None = None, language: str |
         document = read_document(Path(path))
     except InputError as error:
         raise InputError(error.problems, language=language or "en") from None
-    return accept(read_project(document, edition, language))
+    draft = read_project(document, edition, language)
+    pa.default_memory_pool().release_unused()
+    return accept(draft)
 
 
 def check(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> list[str]:

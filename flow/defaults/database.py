@@ -1,5 +1,8 @@
 """The one way to open a DuckDB file: no extensions, no other files, no network."""
 
+import errno
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -42,6 +45,19 @@ def as_relation(
 ) -> duckdb.DuckDBPyRelation:
     """Arrow rows to read once, in pieces that DuckDB's threads can share."""
     return connection.from_arrow(_Stream(rows.to_reader(ROW_GROUP) if isinstance(rows, pa.Table) else rows))
+
+
+@contextmanager
+def plain_errors() -> Iterator[None]:
+    """DuckDB reports as its own errors a full disk, and a Ctrl-C that arrives while it reads a stream from Python."""
+    try:
+        yield
+    except duckdb.Error as error:
+        if str(error).rstrip().endswith("\nKeyboardInterrupt"):
+            raise KeyboardInterrupt from None
+        if isinstance(error, duckdb.IOException) or "IO Error" in str(error) or "No space left" in str(error):
+            raise OSError(errno.EIO, str(error).splitlines()[0].rpartition(": ")[2]) from error
+        raise
 
 
 @dataclass(frozen=True)

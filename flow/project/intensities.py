@@ -23,6 +23,8 @@ from flow.text.messages import Message, _
 from flow.text.problems import Problems
 
 MEASURED = -1
+_ONE_AT_A_TIME_FROM_ROWS = 10_000_000
+"""From here on, memory counts for more than time."""
 COLUMNS = ("object", "hazard", "return_period", "variant", "intensity", *CLASSES, "source")
 
 
@@ -93,6 +95,8 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
     apart = replace(reading, problems=Problems())
     with ThreadPoolExecutor(1) as aside:
         lookup = aside.submit(apart.object_references, table, objects.ids)
+        if len(table) > _ONE_AT_A_TIME_FROM_ROWS:
+            lookup.result()
         hazards, variants = reading.references(table, "hazard"), reading.references(table, "variant")
         reading.require(table, "hazard", hazards == EMPTY)
         periods = _periods(table, hazards, reading)
@@ -123,10 +127,7 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
         as_typed(table, "source") if "source" in table.columns else None,
         provenance_of(table),
     )
-    keys = np.where(placed, rows.keys(), -1)
-    order = _sort_order(keys)[len(keys) - np.count_nonzero(placed) :]
-    sorted_keys = keys[order]
-    repeats = np.append(False, sorted_keys[1:] == sorted_keys[:-1])[: len(order)]
+    order, repeats = _sort_order(rows.keys(), placed)
     if repeats.any():
         earlier = np.full(len(table), -1)
         earlier[order[repeats]] = order[np.flatnonzero(repeats) - 1]
@@ -235,11 +236,20 @@ def _classes(table: Table, reading: Reading) -> tuple[NDArray[np.int16], NDArray
     return intensity, measured
 
 
-def _sort_order(keys: NDArray[np.int64]) -> NDArray[np.intp]:
-    """A stable order. Sorting the keys with the row's index in their low bits is several times faster than argsort."""
-    bits = len(keys).bit_length()
+def _sort_order(keys: NDArray[np.int64], kept: NDArray[np.bool_]) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+    """The stable order of the kept rows, and which of them repeat the key before. It uses `keys` up.
+
+    Sorting the keys with the row's index in their low bits is several times faster than argsort.
+    """
+    keys[~kept] = -1
+    bits, dropped = len(keys).bit_length(), len(keys) - np.count_nonzero(kept)
     if int(keys.max()).bit_length() + bits > 62:
-        return np.argsort(keys, kind="stable")
-    packed = (keys << bits) | np.arange(len(keys))
-    packed.sort()
-    return packed & ((1 << bits) - 1)
+        order = np.argsort(keys, kind="stable")
+        keys = keys[order]
+    else:
+        keys <<= bits
+        keys |= np.arange(len(keys), dtype=np.int32)
+        keys.sort()
+        order = keys & ((1 << bits) - 1)
+        keys >>= bits
+    return order[dropped:], np.append(False, keys[1:] == keys[:-1])[dropped:]

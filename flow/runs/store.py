@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pyarrow as pa
 
-from flow.defaults.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create
+from flow.defaults.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create, plain_errors
 from flow.defaults.terms import CLASSES
 from flow.project.intensities import MEASURED
 from flow.project.project import Project
@@ -27,7 +27,9 @@ FORMAT = 1
 FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
-_LARGE_FROM_ROWS = 20_000
+_LARGE_FROM_ROWS, _HUGE_FROM_ROWS = 20_000, 8_000_000
+_SPARING = "SET threads = 2; SET write_buffer_row_group_count = 1; SET memory_limit = '600MB'"
+"""Without a limit, DuckDB keeps all that it has written in memory too."""
 _SLOW_COMPRESSION = "alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring"
 """Trying these on every column takes longer than all the rest of a run."""
 
@@ -44,6 +46,7 @@ JOIN labels period ON period.dimension = 'return_period' AND period.hazard = i.h
 """
 
 
+@plain_errors()
 def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Run":
     """Stores the project's large tables while `compute` makes its run, and then the run."""
     rows = len(project.objects) + len(project.intensities)
@@ -64,6 +67,8 @@ def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Ru
                 yield batch
 
         try:
+            if rows > _HUGE_FROM_ROWS:
+                connection.execute(_SPARING)
             connection.execute(f"SET disabled_compression_methods = '{_SLOW_COMPRESSION},rle,bitpacking'; BEGIN")
             inputs = aside.submit(store, _project_tables(project))
             run = compute()
