@@ -91,8 +91,11 @@ def _table(features: Features, source: ObjectSource, headers: Vocabulary, proble
     """The attributes as an objects table, without those that a GIS keeps for itself."""
     chosen = {headers.find(key) or key: features.column(name) for key, name in source.columns.items()}
     others = [name for name in features.attributes if name not in chosen.values() and not _BOOKKEEPING.fullmatch(name)]
-    others = [name for name in others if (meaning(_uncut(name, headers), headers)[0] or name) not in chosen]
-    keys = column_keys([_uncut(name, headers) for name in others], features.place, headers, problems)
+    # Of several names with the same start, GDAL numbers the later ones. Which is which is then unknown.
+    numbered = {name[:8] for name in others if re.fullmatch(r".{8}_[0-9]", name)}
+    whole = {name: name if name[:8] in numbered else _uncut(name, headers) for name in others}
+    others = [name for name in others if (meaning(whole[name], headers)[0] or name) not in chosen]
+    keys = column_keys([whole[name] for name in others], features.place, headers, problems)
     chosen |= {key: others[position] for position, (key, _unit) in keys.items()}
     units = {key: unit for key, name in chosen.items() if (unit := meaning(name, headers)[1])}
     columns = {key: features.attributes[name] for key, name in chosen.items()}
@@ -110,6 +113,8 @@ def _uncut(name: str, headers: Vocabulary) -> str:
         for key, spellings in headers.spellings.items()
         if any(fold(spelling[: len(name)]) == fold(name) for spelling in spellings)
     ]
+    # The ends of an input's range start like the input.
+    found = [key for key in found if key.rpartition("_")[0] not in found]
     return found[0] if len(found) == 1 else name
 
 
