@@ -5,6 +5,7 @@ import io
 import re
 from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from itertools import islice, pairwise, zip_longest
 
 import pyarrow as pa
@@ -16,7 +17,7 @@ from flow.tables.encodings import decode
 from flow.tables.grid import Grid
 from flow.tables.headers import HeaderFinder
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import _
+from flow.text.messages import Message, _
 from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
 
 _DELIMITERS = ",;\t|"
@@ -40,6 +41,8 @@ def read_delimited(data: bytes, place: Place, known: Vocabulary, find_header: He
     *above, header = islice(_reader(start, delimiter), header_index + 1)
     limits.check_shape(place, text.count("\n") or text.count("\r"), len(header))
     body = text[start.tell() :]
+    if '"' in body:
+        body = _without_stray_quotes(body, delimiter, len(header), place.at(header_index + 2))
     columns = _regular_columns(body, delimiter, len(header)) if len(body) > _START else None
     if columns is None:
         rows = _rows(body, delimiter, place, header_index + 2)
@@ -77,6 +80,39 @@ def _find_layout(start: str, delimiters: str, known: Vocabulary, find_header: He
     return max(layouts, key=lambda layout: layout[0])[1:]
 
 
+def _without_stray_quotes(body: str, delimiter: str, width: int, first: Place) -> str:
+    """A ditto mark, or a name such as `"Post" Nord`, opens a quotation that would swallow whole rows.
+
+    Programs that write tabs, the building register among them, quote nothing: there, such a mark is text.
+    """
+    separator = rf"\x{ord(delimiter):02x}\r\n"
+    cell = rf'(?: *"(?:[^"\r\n]|"")*" *|(?: *[^" {separator}][^{separator}]*| *))'
+    if width < 3 or pc.match_substring_regex(text_array([body]), rf"\A{cell}(?:[{separator}]{cell})*\z")[0].as_py():
+        return body
+    lines = io.StringIO(body, newline="").readlines()
+    is_row = [line.count(delimiter) == width - 1 or not line.strip() for line in lines]
+    if delimiter == "\t" and all(is_row):
+        return re.sub(r'(?<![^\t\r\n]) *"[^\t\r\n]*', _quoted, body)
+    reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
+    with suppress(csv.Error):
+        for index, _row in enumerate(reader):
+            if reader.line_num - start > 1 and all(is_row[start : reader.line_num]):
+                raise InputError(_open_quotation(), first.at((first.row or 0) + index))
+            start = reader.line_num
+    return body
+
+
+def _quoted(cell: re.Match[str]) -> str:
+    return cell[0] if re.fullmatch(r' *"([^"]|"")*" *', cell[0]) else '"' + cell[0].replace('"', '""') + '"'
+
+
+def _open_quotation() -> Message:
+    return _(
+        "A quotation mark is left open or is out of place, or a cell is far too long. "
+        "Put the whole cell in quotation marks, and double those inside it."
+    )
+
+
 def _regular_columns(body: str, delimiter: str, width: int) -> list[pa.Array] | None:
     """The columns, read quickly, if every row has the header's length and every quotation mark is in its place."""
     from pyarrow import csv as arrow_csv
@@ -111,11 +147,7 @@ def _rows(body: str, delimiter: str, place: Place, first_row: int) -> list[list[
     try:
         rows.extend(_reader(io.StringIO(body, newline=""), delimiter, strict=True))
     except csv.Error:
-        message = _(
-            "A quotation mark is left open or is out of place, or a cell is far too long. "
-            "Put the whole cell in quotation marks, and double those inside it."
-        )
-        raise InputError(message, place.at(first_row + len(rows))) from None
+        raise InputError(_open_quotation(), place.at(first_row + len(rows))) from None
     return rows
 
 

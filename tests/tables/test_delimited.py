@@ -131,3 +131,22 @@ def test_absent_and_oversized_files(read, tmp_path):
     with (tmp_path / "large.csv").open("wb") as file:
         file.truncate(limits.FILE_BYTES + 1)
     assert "the limit is" in read(tmp_path / "large.csv").errors[0]
+
+
+@pytest.mark.parametrize("separator", ",;")
+def test_ditto_marks_do_not_swallow_a_row(read, separator):
+    found = read('id,name,quantity\na,Mill,1\nb,",2\nc,",3\n'.replace(",", separator))
+    assert found.table is None
+    assert found.errors[0].startswith("t.csv, row 3: A quotation mark")
+
+
+@pytest.mark.parametrize("rows", [1, 9000], ids=["short", "long"])
+def test_between_tabs_a_stray_quotation_mark_is_text(read, rows):
+    found = read("id\tname\tquantity\n" + 'a\t"Post\t1\nb\tPipe 2"\t2\nc\t"Sun" north\t3\nd\t"A ""B"""\t4\n' * rows)
+    assert found.texts("name") == ['"Post', 'Pipe 2"', '"Sun" north', 'A "B"'] * rows
+
+
+@pytest.mark.parametrize("separator", ",\t")
+def test_a_cell_of_several_lines_is_still_one_cell(read, separator):
+    found = read('id,quantity,name\na,1,"Mill\n\nand barn"\nb,2,\n'.replace(",", separator))
+    assert found.texts("name") == ["Mill\n\nand barn", None]
