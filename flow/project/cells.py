@@ -8,20 +8,23 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.defaults.terms import vocabulary
 from flow.project.edition import BASELINE
 from flow.project.ids import ABSENT, positions_in
 from flow.project.inputs import Inputs
 from flow.project.outline import Outline
 from flow.tables.arrays import is_valid, text_array, to_numpy
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, terms, texts
-from flow.tables.columns import filled
-from flow.tables.table import Table
+from flow.tables.columns import distinct, filled
+from flow.tables.table import Table, number_text
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, closest, mend, sentences
 from flow.text.problems import MOST_OF_A_KIND, Problems
 
 Codes = NDArray[np.int32]
 _MOST_SUGGESTED = 2000
+_BY_ID = ("variant", "hazard", "measure", "situation")
+_BY_WORD = ("type", "process", "intensity")
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,15 @@ class Reading:
         self.report(table, column, empty, lambda _index: _("This is empty. Fill it in."))
 
     def unknown_columns(self, table: Table, known: Collection[str], decisive: Iterable[str] = ()) -> None:
-        """A column that looks like a `decisive` one is an error: without it, the rows would apply too widely."""
+        """A column that is named or filled like a `decisive` one is an error: its rows would apply too widely."""
+        absent = [scope for scope in decisive if scope not in table.columns]
         for key in table.columns:
             if key in known:
                 continue
             place = table.place.at(column=table.headers[key])
-            if (meant := closest(key, set(decisive) - set(table.columns))) and filled(table.columns[key]).any():
+            if (meant := closest(key, absent) or self._scope_of(table, key, absent)) and filled(
+                table.columns[key]
+            ).any():
                 self.problems.error(
                     place,
                     _('This column is not known. Did you mean "{word}"? If not, give it another name.', word=meant),
@@ -70,6 +76,19 @@ class Reading:
                 self.problems.warn(
                     place, sentences(_("This column is not known, and no result uses it."), hint), "unknown_column"
                 )
+
+    def _scope_of(self, table: Table, key: str, scopes: Sequence[str]) -> str | None:
+        """The scope of which a column holds nothing but this project's labels, as `Szenario` holds 30 and 100."""
+        periods = {number_text(period) for hazard in self.outline.hazards for period in hazard.return_periods}
+        labels = {"return_period": periods} | {scope: set(self.outline.axes[scope]) for scope in _BY_ID}
+        words = distinct(table.columns[key])[1]
+        if not 0 < len(words) <= _MOST_SUGGESTED:
+            return None
+        typed = set(words.to_pylist())
+        for scope in scopes:
+            if typed <= labels.get(scope, set()) or (scope in _BY_WORD and all(map(vocabulary(scope).find, typed))):
+                return scope
+        return None
 
     def references(self, table: Table, column: str) -> Codes:
         """Each cell's position among the project's variants, hazards, measures or situations; or `EMPTY`, or `BAD`."""

@@ -18,10 +18,11 @@ from flow.tables.arrays import is_valid, to_arrow, to_numpy
 from flow.tables.cells import EMPTY, as_typed, numbers, texts
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import _
+from flow.text.messages import _, listing
 from flow.text.problems import Place
 
 _OWN_COLUMNS = ("id", "name", "type", "source")
+_MOST_LISTED = 20
 
 
 @dataclass(frozen=True)
@@ -116,7 +117,24 @@ def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.i
         headers={name: table.headers[key] for name, key in columns.items()},
         provenance=provenance_of(table).take(order),
     )
+    _check_unit_of_quantity(table, objects, reading)
     return objects, order
+
+
+def _check_unit_of_quantity(table: Table, objects: Objects, reading: Reading) -> None:
+    """Under `quantity [m³]`, a house of 800 would count as 800 dwellings."""
+    stated = table.units.get("quantity", "")
+    if "quantity" not in objects.values or (unit := vocabulary("unit").find(stated)) is None:
+        return
+    counted = ("dwelling", "parking space", "piece") if unit == "piece" else (unit,)
+    other = np.array([entry.unit not in counted for entry in reading.outline.types])[objects.type]
+    if len(positions := np.flatnonzero(other & ~np.isnan(objects.values["quantity"]))):
+        message = _(
+            'The header says "{stated}", but the quantity of {ids} is read in another unit, that of its type.',
+            stated=stated,
+            ids=listing(map(objects.id, positions[:_MOST_LISTED]), _MOST_LISTED, len(positions)),
+        )
+        reading.problems.warn(table.place.at(column=table.headers["quantity"]), message, "other_unit")
 
 
 def _input_columns(table: Table, reading: Reading) -> dict[str, str]:

@@ -63,7 +63,7 @@ def _check(
                 "Convert the values, and mend or remove the brackets.",
                 stated=stated,
                 name=name,
-                unit=units,
+                unit=" / ".join(terms("unit")) if units == ["unit"] else units,
             )
             problems.error(table.place.at(column=table.headers.get(key, key)), message)
     if not takes_per_cent:

@@ -41,6 +41,9 @@ ERRORS = {
         'same scope.*objects, row 1, key "quantity"',
     ),
     "parameter beside a key": (parameter(name="lifetime", measure="net"), "lifetime is given for the same scope"),
+    "return periods under another header": (parameter(Szenario=100), '"Szenario".*Did you mean "return_period"'),
+    "variants under another header": (parameter(Zustand="net"), '"Zustand".*Did you mean "variant"'),
+    "processes under another header": (parameter(Ereignis="Steinschlag"), '"Ereignis".*Did you mean "process"'),
     "unknown object": (add(intensities=[{**HIT, "object": "h01"}]), 'row 5, key "object".*Did you mean "h1"'),
     "unknown hazard": (add(intensities=[{**HIT, "hazard": "clif"}]), 'key "hazard".*Did you mean "cliff"'),
     "unknown variant": (add(intensities=[{**HIT, "variant": "nets"}]), 'key "variant".*Did you mean "net"'),
@@ -204,3 +207,10 @@ def test_many_like_errors_are_counted(house, compute):
     add(objects=[{"id": i, "type": "hosue"} for i in range(150)])(house)
     with pytest.raises(flow.InputError, match="50 more rows"):
         compute(house)
+
+
+@pytest.mark.parametrize(("unit", "warned"), [("m³", True), ("m", True), ("Wohneinheiten", False), ("Stück", False)])
+def test_a_unit_in_the_header_that_is_not_the_type_s(house, compute, tmp_path, unit, warned):
+    (tmp_path / "o.csv").write_text(f"id,type,quantity [{unit}]\nh1,house,800\n", encoding="utf-8")
+    warnings = compute({**house, "objects": "o.csv"}, tmp_path).warnings
+    assert any('"h1" is read in another unit' in warning for warning in warnings) == warned
