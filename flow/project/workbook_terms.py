@@ -36,7 +36,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
     "setting": {
         "name": ("Name", "Name", "Nom", "Nome"),
         "language": ("Language", "Sprache", "Langue", "Lingua"),
-        "edition": ("Edition", "Ausgabe", "Édition", "Edizione"),
+        "edition": ("Edition", "Edition", "Édition", "Edizione", "Ausgabe"),
         "linear_correction": ("Linear correction", "Lineare Korrektur", "Correction linéaire", "Correzione lineare"),
         "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
         "office": ("Office", "Büro", "Bureau", "Ufficio"),

@@ -52,7 +52,7 @@ class Problem:
 
     def render(self, language: str = "en") -> str:
         text = self.message.render(language)
-        return f"{self.place.message().render(language)}: {text}" if self.place else text
+        return _("{place}: {text}", place=self.place.message(), text=text).render(language) if self.place else text
 
     def __str__(self) -> str:
         return self.render()
