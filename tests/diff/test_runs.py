@@ -53,6 +53,12 @@ def test_a_changed_default(compared, run_of, house):
     )
 
 
+def test_of_the_changed_defaults_of_an_input_only_those_in_use_are_listed(compared, run_of, house):
+    rows = [{"name": "unit_value", "type": own, "value": 1e6} for own in ("house", "hotel", "school")]
+    change = compared(run_of(house), run_of(house, defaults=[{"name": "office", "rows": rows}]))["unit_value"]
+    assert ([detail["scope"] for detail in change["details"]], change["unlisted_details"]) == ([{"type": "house"}], 0)
+
+
 def test_defaults_that_neither_run_uses_are_not_listed(compared, run_of, house):
     assert compared(run_of(house), run_of(house, defaults=["placeholder"])) == {}
 

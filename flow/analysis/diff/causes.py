@@ -149,7 +149,8 @@ class Causes:
         key, objects = Key(NODE, name), self.objects
         positions = np.flatnonzero(cells)
         details = [objects.cell_detail(name, i, (("object", objects.id(i)),), sides) for i in positions[:MOST_DETAILS]]
-        of_rows, count = self.values.details(rows, MOST_DETAILS - len(details))
+        mattering = [rows[side] & self.values.matter(side) for side in SIDES]
+        of_rows, count = self.values.details(mattering, MOST_DETAILS - len(details))
         own = any(detail.aspect == "value" for detail in (*details, *of_rows))
         if not (own or key in self.changes or any((rows[side] & self.values.used(side)).any() for side in SIDES)):
             self.unread.add(key)

@@ -80,6 +80,11 @@ class ValuePair:
     def used(self, side: int) -> Mask:
         return to_numpy(self.tables[side]["used"])
 
+    def matter(self, side: int) -> Mask:
+        """The project's own rows, and the defaults that a result of either side rests on."""
+        used = self.used(side) | np.append(self.used(1 - side), False)[self.partners[side]]
+        return np.asarray(used | (to_numpy(self.tables[side]["layer"]) == PROJECT_LAYER))
+
     def details(self, chosen: list[Mask], most: int, named: bool = False) -> tuple[list[Detail], int]:
         """The first of the chosen rows of both sides, those that a result rests on foremost; and their number."""
         old, new = np.flatnonzero(chosen[BEFORE]), np.flatnonzero(chosen[AFTER])
