@@ -67,7 +67,7 @@ def command(
 
 def _print_results(found: "Uncertainty") -> None:
     from flow.analysis.uncertainty_checked import RATIO
-    from flow.analysis.uncertainty_stored import PERCENTILES, PROBABILITIES, RISK, per_cent, rounded
+    from flow.analysis.uncertainty_stored import PERCENTILES, PROBABILITIES, RISK, in_full, per_cent, rounded
     from flow.runs.units import unit_text
 
     edition, language = found.run.edition, found.run.outline.language
@@ -76,7 +76,11 @@ def _print_results(found: "Uncertainty") -> None:
     for name in (RISK, RATIO):
         label, unit = in_language(edition.label(name), language), unit_text(edition, name, language)
         rows = [
-            [variant, *(rounded(name, own[name][key], language) for key in ("nominal", "mean", *PERCENTILES))]
+            [
+                variant,
+                in_full(name, own[name]["nominal"], language),
+                *(rounded(name, own[name][key], language) for key in ("mean", *PERCENTILES)),
+            ]
             for variant, own in found.variants.items()
             if own[name]["mean"] is not None
         ]

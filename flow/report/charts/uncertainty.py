@@ -7,7 +7,7 @@ import altair as alt
 
 from flow.analysis.uncertainty_checked import RATIO
 from flow.analysis.uncertainty_ranges import OTHERS
-from flow.analysis.uncertainty_stored import PERCENTILES, Uncertainty, per_cent, rounded, share_text
+from flow.analysis.uncertainty_stored import PERCENTILES, Uncertainty, in_full, per_cent, rounded, share_text
 from flow.report.charts.bars import line_of_row, list_height, range_list, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
 from flow.report.charts.risks import shown_variants
@@ -71,7 +71,7 @@ def tornado(found: Uncertainty, variant: str, language: str) -> Figure | None:
         rows.append(Row(input_name(found, own["input"], words), cells, marks | {"text": text}))
     caption = sentences(
         _("One input goes to either end of its range, and all others keep their likeliest value."),
-        _("The bars start from the nominal result, {value}.", value=rounded(name, nominal, language)),
+        _("The bars start from the nominal result, {value}.", value=in_full(name, nominal, language)),
         _("The line marks a ratio of 1.") if name == RATIO else None,
         _("Values that are taken together all go to the same end, which independent values hardly ever do.")
         if any(len(found.inputs[own["input"]]) > 1 for own in swings[:MOST_BARS])
