@@ -161,7 +161,8 @@ class Atlas:
         whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
-            f'viewBox="0 0 {WIDTH} {whole_height}" style="max-width:100%;height:auto" '
+            f'viewBox="0 0 {WIDTH} {whole_height}" '
+            f'style="max-width:100%;height:auto;--width:{WIDTH};--legend:{whole_height - height}" '
             f'role="group" aria-label="{svg.text_of(title)}" font-size="14" '
             f'font-family="Helvetica, Arial, sans-serif" fill="{svg.INK}" '
             'stroke-linejoin="round" stroke-linecap="round">'
@@ -171,7 +172,7 @@ class Atlas:
             f"{''.join(layer.drawing for layer in layers)}</svg>"
             f'<g pointer-events="none">{svg.scale_bar(self.frame, self.language)}{svg.north_arrow()}</g>'
             f'<rect x=".5" y=".5" width="{WIDTH - 1}" height="{height}" fill="none" stroke="{svg.RULE}"/>'
-            + svg.label(WIDTH - 16, whole_height - 10, crs[:50], ' text-anchor="end" font-size="12"')
+            + svg.label(WIDTH - 16, whole_height - 10, crs[:50], ' class="crs" text-anchor="end" font-size="12"')
             + f'<g transform="translate(0 {height})">{"".join(layer.legend for layer in layers)}</g></svg>'
         )
 

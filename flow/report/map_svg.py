@@ -95,7 +95,7 @@ def legend(
             lines.append(f'<rect x="{x}" y="{y - 12}" width="18" height="14" fill="{colour}" stroke="{RULE}"/>')
         lines.append(label(x + 26, y, meaning))
     lines += [label(x, row * LINE, text, ' font-size="12"') for row, text in enumerate(remarks, len(entries) + 3)]
-    return "".join(lines)
+    return f'<g class="legend {"left" if x < WIDTH / 2 else "right"}">{"".join(lines)}</g>'
 
 
 def _cut(text: str, most: int) -> str:

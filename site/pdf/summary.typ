@@ -122,7 +122,7 @@
 }
 
 #text(fill: muted, size: 11.5pt, data.subtitle)
-#block(above: 1.2em, below: 1.1em, par(leading: 0.4em, text(size: 22pt, weight: "bold", fill: ink, data.title)))
+#block(above: 1.2em, below: 1.1em, par(leading: 9pt, text(size: 22pt, weight: "bold", fill: ink, data.title)))
 #line(length: 100%, stroke: 1.2pt + ink)
 
 #data.blocks.map(part).join()

@@ -91,7 +91,7 @@ def range_list(series: Series, rule: float | None = None) -> Chart:
             x2=alt.X2(f"end{n}"),
             fill=alt.Fill(f"series{n}:N", **colours),
             # The outline keeps a very short bar in sight.
-            stroke=alt.Stroke(f"series{n}:N", scale=colours["scale"], legend=None),
+            stroke=alt.Stroke(f"series{n}:N", **colours),
         )
         for n in ("", "2")
     ]
