@@ -30,6 +30,8 @@ class Groups:
     """What the group at a position stands for, such as a hazard and a return period."""
     values: Mapping[str, Numbers]
     """By result, with a row for each variant in the project's order and a column for each group."""
+    of_objects: NDArray[np.integer] | None = None
+    """Where the groups are of objects, the position of each object's."""
 
 
 class Breakdown:
@@ -134,4 +136,4 @@ def largest(weights: Numbers, most: int) -> Indices:
 
 def _summed(values: Mapping[str, Numbers], codes: NDArray[np.integer], key: str, labels: Sequence[str]) -> Groups:
     sums = {name: np.array([add_up(codes, row, len(labels)) for row in values[name]]) for name in RISKS}
-    return Groups(lambda position: {key: labels[position]}, sums)
+    return Groups(lambda position: {key: labels[position]}, sums, None if key == "hazard" else codes)

@@ -1,7 +1,7 @@
 """What a page of a run's site is made with."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -11,7 +11,7 @@ from markupsafe import Markup
 
 from flow.engine.expression import Label
 from flow.engine.typeset import Typesetter
-from flow.project.edition import BASELINE
+from flow.project.edition import BASELINE, DIMENSIONS
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
 from flow.report.extent import Extent, extent_of
@@ -29,6 +29,22 @@ OTHER_OBJECTS = "objects.html#other-objects"
 """Says how to get the derivations that a large site leaves out."""
 
 
+Pairs = tuple[tuple[str, Label], ...]
+
+
+@dataclass(frozen=True)
+class Sum:
+    """One that a page adds up from the results, because no equation does."""
+
+    node: str
+    value: float
+    at: Pairs
+    """The coordinates that its terms share."""
+    group: Pairs
+    """What its objects share, such as their type."""
+    terms: tuple[Pairs, ...]
+
+
 @dataclass(eq=False)
 class Work:
     """What the languages of one site share."""
@@ -39,6 +55,8 @@ class Work:
     done: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     linked: dict[Entry, None] = field(default_factory=dict)
     """The steps that pages link to, in order."""
+    sums: dict[str, dict[Sum, int]] = field(default_factory=dict)
+    """Likewise, by variant, each with its number."""
 
     @cached_property
     def extent(self) -> Extent:
@@ -112,6 +130,20 @@ class Context:
         """The address of a value's derivation."""
         entry = self.entry(node, **at)
         return self._href(entry) if entry else self.up + OTHER_OBJECTS
+
+    def sum_href(
+        self, node: str, value: float, at: Mapping[str, Label], terms: Callable[[], Iterable[Mapping[str, Label]]]
+    ) -> str | None:
+        """The address of a list of a sum's terms. None if it has none, or if the site leaves some of them out."""
+        if not value or self.extent.left_out or len(self.extent.hazards) < len(self.run.outline.hazards):
+            return None
+        shared = tuple(pair for pair in at.items() if pair[0] in DIMENSIONS)
+        group = tuple(pair for pair in at.items() if pair[0] not in DIMENSIONS)
+        own = Sum(node, value, shared, group, tuple(tuple(each.items()) for each in terms()))
+        variant = str(at["variant"])
+        known = self.work.sums.setdefault(variant, {})
+        page = f"{self.up}{DERIVATIONS}/sums-{list(self.run.variants).index(variant)}.html"
+        return f"{page}#sum-{known.setdefault(own, len(known))}"
 
     def link(self, entry: Entry) -> Markup:
         if entry.is_parameter and math.isnan(entry.step.value):

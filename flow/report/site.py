@@ -6,6 +6,7 @@ from flow.report.builder import Site, build_site
 from flow.report.context import Context, Work
 from flow.report.derivations import derivation_pages
 from flow.report.pages import page_modules
+from flow.report.sums import sum_pages
 from flow.runs.run import Run
 from flow.text.messages import _
 
@@ -19,6 +20,8 @@ def site_of(run: Run, pdf: Path | None = None) -> Site:
     contexts = [Context(work, language) for language in run.outline.languages]
     modules = [module for module in page_modules() if hasattr(module, "pages")]
     pages = {each.language: [page for module in modules for page in module.pages(each)] for each in contexts}
+    for context in contexts:
+        pages[context.language] += sum_pages(context)
     # These come last, when it is known which steps the other pages link to.
     for context in contexts:
         pages[context.language] += derivation_pages(context)

@@ -21,8 +21,7 @@ def visit(browser, site):
             page.on("pageerror", errors.append)
             page.goto((site / f"{name}.html").as_uri())
             yield page
-            # Material's search cannot load its index from a folder on disk.
-            assert (outside, [error for error in errors if "search_index" not in error.message]) == ([], [])
+            assert (outside, errors) == ([], [])
 
     return visit
 
@@ -96,6 +95,22 @@ def test_every_link_of_a_chart_leads_to_the_number_that_it_shows(site):
                 assert re.search("<b[^>]*>(.*?)</b>", step)[1] == text, href
                 count += 1
     assert count > 300
+
+
+def test_a_sum_that_no_equation_makes_lists_terms_that_add_up_to_it(site):
+    sums = {}
+    for file in site.glob("derivations/sums-*.html"):
+        for step in file.read_text("utf-8").split('<section class="step"')[1:]:
+            total, *terms = map(float, re.findall(r'data-value="([^"]*)"', step))
+            assert total == pytest.approx(sum(terms), rel=1e-12)
+            heading = " ".join(re.sub("<[^>]*>", " ", step[step.index("<h2>") : step.index("</ul>")]).split())
+            sums[heading.replace("&#39;", "'")] = len(terms)
+    # 975 a dwelling. The quarter b has 1 + 3 + … + 19 = 100, and the eight smallest houses have 36.
+    assert sums["Material risk, total 97'500 CHF/year Variant Baseline quarter b"] == 10
+    assert sums["Material risk, total 35'100 CHF/year Variant Baseline"] == 8
+    assert sums["Material risk, total 204'750 CHF/year Variant Baseline Type House"] == 20
+    for name in ("charts", "appraisal"):
+        assert "has no derivation" not in (site / f"{name}.html").read_text("utf-8")
 
 
 def test_the_appraisal_shows_what_a_marginal_cost_is_made_of(site):

@@ -16,7 +16,6 @@ import pytest
 
 import flow
 
-ROOT = Path(__file__).resolve().parents[2]
 HOSTILE = (
     "<script>alert(1)</script>\"'><img src=x onerror=alert(2)> {{ 7*7 }} {% raw %} **b** [x](//evil.test) #: &amp;"
 )
@@ -113,8 +112,10 @@ def build(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def village(build):
-    return build(ROOT / "examples" / "village")
+def village(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("demo")
+    flow.demo(folder)
+    return Built(folder)
 
 
 @pytest.fixture(scope="session")
@@ -164,6 +165,7 @@ def visit(browser):
         page.on("request", lambda sent: sent.url.startswith((root, "data:", "blob:")) or faults.append(sent.url))
         page.on("response", lambda answer: answer.status < 400 or faults.append(answer.url))
         page.on("pageerror", lambda error: faults.append(str(error)))
+        page.on("console", lambda said: "Conflicting" in said.text and faults.append(said.text))
         page.on("dialog", lambda dialog: (faults.append(dialog.message), dialog.dismiss()))
         page.goto(root + path)
         return page

@@ -4,6 +4,7 @@ import pytest
 from playwright.sync_api import expect
 
 STEP = ".step:visible"
+A_STEP = "derivations/object-0#material_damage-v0-h0-t0"
 WAY_DOWN = [
     ("Benefit", "Benefit"),
     ("Baseline", "Total collective risk"),
@@ -90,21 +91,23 @@ def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name
 
 
 @pytest.mark.parametrize(
-    ("scheme", "width", "pages"),
+    ("site", "scheme", "width", "pages"),
     [
-        ("light", 1280, "index measures risks objects run objects/0"),
-        ("dark", 375, "index intensities values objects/0 equations/deaths"),
+        ("hostile", "light", 1280, "index measures risks objects run objects/0 charts evidence"),
+        ("hostile", "dark", 375, f"index intensities values objects/0 equations/deaths appraisal {A_STEP}"),
+        ("village", "light", 375, "map uncertainty derivations/sums-0#sum-0"),
     ],
 )
-def test_the_main_pages_fit_the_window_and_have_no_serious_fault(hostile, serve, visit, scheme, width, pages):
+def test_the_main_pages_fit_the_window_and_have_no_serious_fault(request, serve, visit, site, scheme, width, pages):
     from axe_playwright_python.sync_playwright import Axe
 
-    root, axe = serve(hostile), Axe()
+    root, axe = serve(request.getfixturevalue(site)), Axe()
     page = visit(root, color_scheme=scheme, viewport={"width": width, "height": 800})
     expect(page.locator("body")).to_have_attribute("data-md-color-scheme", "slate" if scheme == "dark" else "default")
     faults = []
-    for path in [*(f"{name}.html" for name in pages.split()), "derivations/object-0.html#material_damage-v0-h0-t0"]:
-        page.goto(root + path)
+    for path in pages.split():
+        page.goto(root + "{}.html{}{}".format(*path.partition("#")))
+        expect(page.locator("figure.chart:has(script):not([data-drawn])")).to_have_count(0, timeout=30_000)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
         found = axe.run(page).response["violations"]
         faults += [

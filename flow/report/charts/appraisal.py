@@ -115,15 +115,16 @@ def probability_consequence(
     (frequency, damage), with_aversion = event_nodes(run), event_nodes(run, True)[1]
 
     def row(event: Event) -> Row:
-        at: dict[str, Label] = {"return_period": event.return_period, "hazard": event.hazard}
-        label = [words.name(*pair) for pair in at.items()]
-        if event.situation:
-            at["situation"] = event.situation
-            label += [words.name("situation", event.situation)] if run.outline.situations else []
-        values = {damage: event.damage, frequency: event.frequency, None: event.cumulative_frequency}
+        at = _place(event)
+        label = [words.name(*pair) for pair in at.items() if pair[0] != "situation" or run.outline.situations]
+        values = {damage: event.damage, frequency: event.frequency}
         if weighted:
             values[with_aversion] = heavier.get((event.hazard, event.return_period, event.situation), 0.0)
         cells = [Cell(value, words.number(value), node, {"variant": variant, **at}) for node, value in values.items()]
+        reached, before = event.cumulative_frequency, own[: own.index(event) + 1]
+        cells.insert(
+            2, Cell(reached, words.number(reached), frequency, {"variant": variant}, lambda: map(_place, before))
+        )
         return Row(" · ".join(label), cells, corner(event.damage, event.cumulative_frequency))
 
     notes = [
@@ -153,6 +154,11 @@ def probability_consequence(
         height=HEIGHT,
         more={"corners": corners},
     )
+
+
+def _place(event: Event) -> dict[str, Label]:
+    at: dict[str, Label] = {"return_period": event.return_period, "hazard": event.hazard}
+    return {**at, "situation": event.situation} if event.situation else at
 
 
 def _corners(curve: Sequence[Event]) -> list[tuple[float, float]]:

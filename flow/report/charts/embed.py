@@ -56,7 +56,7 @@ def with_menus(context: Context, menus: Sequence[Menu], make: Callable[..., Figu
     distinct = {id(figure): figure for figure in figures.values() if figure}
     charts = {id(figure.chart): figure.chart for figure in distinct.values()}
     views, specs = ({key: number for number, key in enumerate(keys)} for keys in (distinct, charts))
-    content = {
+    content: dict[str, Any] = {
         "project": context.run.outline.name,
         "mark": NOT_FOR_SUBMISSION.render(context.language) if context.run.not_for_submission else None,
         "specs": [to_spec(chart, context.language) for chart in charts.values()],
@@ -64,13 +64,18 @@ def with_menus(context: Context, menus: Sequence[Menu], make: Callable[..., Figu
         "choices": [views[id(figure)] if figure else None for figure in figures.values()],
     }
     data = htmlsafe_json_dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    return _render(first, context.language, lambda cell: href_of(context, cell), menus, data)
+    underived = any(
+        value and not href for view in content["views"] for row in view["cells"] for value, _text, href in row
+    )
+    return _render(first, context.language, lambda cell: href_of(context, cell), menus, data, underived)
 
 
 def href_of(context: Context, cell: Cell) -> str | None:
     """None for a number whose derivation is not on the site."""
     if cell.node is None:
         return None
+    if cell.terms:
+        return context.sum_href(cell.node, cell.value or 0.0, cell.at, cell.terms)
     if "object" in cell.at:
         derived = cell.at["object"] in context.extent.objects
     else:
@@ -99,6 +104,16 @@ def _render(
     href: Callable[[Cell], str | None],
     menus: Sequence[Menu] = (),
     data: Markup | None = None,
+    underived: bool = False,
 ) -> Markup:
     picture = re.sub(r"^<svg ", '<svg aria-hidden="true" ', to_svg(figure, language))
-    return render("figure.html", language, figure=figure, picture=Markup(picture), href=href, menus=menus, data=data)
+    return render(
+        "figure.html",
+        language,
+        figure=figure,
+        picture=Markup(picture),
+        href=href,
+        menus=menus,
+        data=data,
+        underived=underived,
+    )

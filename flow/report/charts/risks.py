@@ -1,15 +1,17 @@
 """Where the risk lies, and what each variant gains and costs."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import accumulate
 
 import numpy as np
 
 from flow.analysis.breakdown import Groups, breakdown_of, largest
 from flow.analysis.verdicts import best_within_limits
+from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
-from flow.project.edition import BASELINE, DIMENSIONS
+from flow.project.edition import BASELINE
 from flow.report.charts.bars import Series, bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row
 from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
@@ -155,11 +157,27 @@ def _group_lines(
     count = int(np.count_nonzero(weights))
     shown = largest(weights, most + (count == most + 1))
 
-    def cells(position: int, at: Mapping[str, Label]) -> list[Cell]:
-        derived = set(at) <= set(DIMENSIONS)
-        values = [float(column[position]) for column in columns]
+    def terms(node: str, each: str, chosen: int | Mask) -> Iterable[Mapping[str, Label]]:
+        """Those that are not 0, the largest first."""
+        inside = np.zeros(len(weights), np.bool_)
+        inside[chosen] = True
+        parts = groups
+        if groups.of_objects is not None:
+            parts, inside = breakdown.by("object"), inside[groups.of_objects]
+        sizes = np.abs(parts.values[node][breakdown.variants.index(each)]) * inside
+        return map(parts.at, largest(sizes, len(sizes)).tolist())
+
+    def cells(chosen: int | Mask, at: Mapping[str, Label]) -> list[Cell]:
+        is_sum = not at or groups.of_objects is not None
+        values = [float(column[chosen].sum()) for column in columns]
         return [
-            Cell(value, words.number(value), node if derived else None, {"variant": each, **at})
+            Cell(
+                value,
+                words.number(value),
+                node,
+                {"variant": each, **at},
+                partial(terms, node, each, chosen) if is_sum else None,
+            )
             for value, (node, each) in zip(values, wanted, strict=True)
         ]
 
@@ -168,9 +186,8 @@ def _group_lines(
         return lines, None if count else _("There is no such risk."), False
     others = np.ones(len(weights), np.bool_)
     others[shown] = False
-    sums = [float(column.sum(where=others)) for column in columns]
     label = ngettext("{count} other, together", "{count} others, together", count - len(shown))
-    lines.append((words.say(label), [Cell(value, words.number(value)) for value in sums]))
+    lines.append((words.say(label), cells(others, {})))
     if weights.sum(where=others) > _DWARFING * weights.max():
         note = _(
             "The {count} largest are shown singly. The sum of the others is too large for a bar.", count=len(shown)

@@ -78,6 +78,7 @@ def _matrix_pages(context: Context, variants: Sequence[str]) -> Iterator[Page]:
             paths=paths,
             matrices=matrices,
             lines=lambda matrix, variant=variant: _type_lines(context, matrix, variant),
+            sum_href=lambda own, position, column, variant=variant: _sum_href(context, variant, own, position, column),
             parts=lambda matrix, variant=variant: _further_lines(context, matrix, variant, _PARTS),
             of_events=lambda matrix, variant=variant: _further_lines(context, matrix, variant, _OF_EVENTS),
         )
@@ -104,6 +105,12 @@ def _type_lines(context: Context, matrix: DamageMatrix, variant: str) -> list[Ty
         )
         for own in sorted(damaged, key=lambda own: -matrix.by_type[0, own, -1])
     ]
+
+
+def _sum_href(context: Context, variant: str, own: TypeLines, position: int, column: Column) -> str | None:
+    terms = [{"object": key} for key, values in own.objects.items() if values[position]]
+    at = {"variant": variant, **column.at, "type": own.type}
+    return context.sum_href(column.node, own.sums[position], at, lambda: terms)
 
 
 def _further_lines(
