@@ -41,7 +41,10 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
         except InputError as error:
             say(error.render(), sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
-        except KeyboardInterrupt:
+        except (KeyboardInterrupt, RuntimeError) as error:
+            # That is how DuckDB reports a Ctrl-C during a query.
+            if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
+                raise
             say(_("Interrupted.").render(), sys.stderr)
             raise typer.Exit(INTERRUPTED) from None
 
