@@ -124,7 +124,12 @@ def write_csv(sheet: Sheet, style: Style) -> bytes:
 
 def _records(text: str, delimiter: str) -> list[tuple[list[str], str]]:
     lines = io.StringIO(text, newline="").readlines()
-    reader, records, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), [], 0
+    # Between tabs, the tables' reader takes a stray quotation mark for text, which this one would drop.
+    reader, records, start = (
+        csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=delimiter == "\t"),
+        [],
+        0,
+    )
     try:
         for cells in reader:
             records.append((cells, "".join(lines[start : reader.line_num])))

@@ -5,7 +5,7 @@ from itertools import count
 from typing import Any
 
 from flow.defaults.terms import vocabulary
-from flow.editor.sheets import Row, entered, text_of
+from flow.editor.sheets import Row, doubt_about, entered, text_of
 from flow.editor.working import Working, put
 from flow.project.edition import BASELINE
 from flow.tables.numerals import parse_number
@@ -136,6 +136,8 @@ def period_problem(hazard: Row, position: int, text: str) -> Message | None:
     if not isinstance(period, int | float):
         reason = parse_number(text)
         return reason if text.strip() and isinstance(reason, Message) else _("Give the return period in years.")
+    if doubt := doubt_about(text):
+        return doubt
     if period in periods[:position] + periods[position + 1 :]:
         return _("The return period {period} is repeated. List each once.", period=period)
     return None

@@ -1,5 +1,6 @@
 """One of a project's three tables while it is edited, wherever it is stored."""
 
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
@@ -35,6 +36,12 @@ def entered(text: str) -> int | float | str | None:
         return text.strip() or None
     whole = numeral.value.is_integer() and abs(numeral.value) < EXACT_INTEGERS
     return int(numeral.value) if whole else numeral.value
+
+
+def doubt_about(text: str) -> Message | None:
+    """Whoever types 450.000 hardly means 450. The editor shows no number so, but it does show 1.125."""
+    doubt = parse_number(text, False) if re.fullmatch(r"[0-9]+\.[0-9]{2}0", text.strip()) else None
+    return doubt if isinstance(doubt, Message) else None
 
 
 @dataclass

@@ -196,7 +196,7 @@ def _check_classes(features: Features, classes: _Reading, chosen: NDArray[np.boo
             "{values} is not an intensity class ({features}). Say what each value means, as in "
             'classes = { "{value}" = "low" }.',
             values=listing(sorted(set(classes.texts[wrong]))),
-            value=classes.texts[wrong][0],
+            value=min(classes.texts[wrong]),
             features=features.named(wrong),
         )
         problems.error(place, message, "unknown-class")

@@ -132,7 +132,11 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
     for table in filter(None, (objects_table, intensities_table)):
         check_stated_units(table, reading.inputs, problems)
-    if not (map_entries or "intensities" in document.tables or document.content.get("intensities") is not None):
+    if not (
+        document.content.get("maps")
+        or "intensities" in document.tables
+        or document.content.get("intensities") is not None
+    ):
         problems.error(
             document.place("intensities"), _("The project has no intensities. Name their table, or give maps.")
         )

@@ -218,3 +218,18 @@ def test_a_value_that_is_repeated_to_give_it_a_range_changes_in_both_places(desk
     house.set("investment", "60000", measure="net")
     view = house.view
     assert "between the minimum" in view.errors_at(view.manual.get("investment", {"measure": "net"}).places)
+
+
+def test_a_typed_point_for_thousands_is_not_taken_for_a_decimal_one(desk):
+    house = desk()
+
+    def type_in(column, text):
+        grid = ObjectGrid(house.view)
+        house.edit(lambda working: grid.enter_typed(Manual(working), "0", column, text))
+
+    with pytest.raises(InputError, match="Write 450000 or 450"):
+        type_in("unit_value", "450.000")
+    type_in("name", "450.000")
+    type_in("quantity", "1.125")
+    assert house.risk() == pytest.approx(1.125 * HOUSE, rel=1e-12)
+    assert "two ways" in str(ids.period_problem(house.content["hazards"][0], 3, "1.000"))

@@ -214,3 +214,10 @@ def test_a_unit_in_the_header_that_is_not_the_type_s(house, compute, tmp_path, u
     (tmp_path / "o.csv").write_text(f"id,type,quantity [{unit}]\nh1,house,800\n", encoding="utf-8")
     warnings = compute({**house, "objects": "o.csv"}, tmp_path).warnings
     assert any('"h1" is read in another unit' in warning for warning in warnings) == warned
+
+
+def test_a_slip_in_the_only_map_is_not_also_a_lack_of_intensities(house, compute):
+    del house["intensities"]
+    with pytest.raises(flow.InputError, match="nodata") as refusal:
+        compute({**house, "maps": [{"hazard": "cliff", "path": "r.tif", "nodata": -9999}]})
+    assert len(refusal.value.problems) == 1

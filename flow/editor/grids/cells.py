@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from flow.editor.automatic import Found
 from flow.editor.manual import Manual
-from flow.editor.sheets import Sheet, entered
+from flow.editor.sheets import Sheet, doubt_about, entered
 from flow.editor.view import View
 from flow.tables.numerals import Numeral, parse_number
 from flow.text.messages import Message, _, sentences
@@ -59,6 +59,11 @@ class Grid:
     def enter(self, manual: Manual, row: str, texts: Mapping[str, str]) -> None:
         """Sets some cells of a row, by the keys of their columns."""
         raise NotImplementedError
+
+    def enter_typed(self, manual: Manual, row: str, column: str, text: str) -> None:
+        if any(each.key == column and each.is_number for each in self.columns) and (doubt := doubt_about(text)):
+            raise InputError(sentences(doubt, _("It is not saved.")))
+        self.enter(manual, row, {column: text})
 
     def paste(self, manual: Manual, text: str, rows: Sequence[str], column: str) -> None:
         """`rows` are those that are shown from the focused one down, and `column` is the focused one."""

@@ -9,6 +9,7 @@ from flow.editor.grids.cells import manual_note, replaces, shown_number
 from flow.editor.manual import Manual, Scope, typed_number
 from flow.editor.screens.parts import button, icon_button
 from flow.editor.screens.tab import Tab
+from flow.editor.sheets import doubt_about
 from flow.editor.working import Working
 from flow.project.outline import TypeEntry
 from flow.text.messages import Message, _, sentences
@@ -44,8 +45,9 @@ class TextField(Field):
         check: Callable[[str], Message | None] = lambda _text: None,
         strict: bool = False,
         lines: bool = False,
+        refuse: Callable[[str], Message | None] = lambda _text: None,
     ) -> "TextField":
-        """With `strict`, a text that fails its check is not saved. Any other is, and is then the project's error."""
+        """A text that fails its check is saved, and is then the project's error; unless `strict` or refused."""
         tab = self.tab
         saved = sent = read(tab.view.working)
         with self.slot:
@@ -56,13 +58,13 @@ class TextField(Field):
         def judge() -> None:
             text, stated = self.input.value or "", self.errors_at(places())
             self.box.classes(**{"remove" if text in (saved, sent) else "add": "typing"})
-            problem = None if text == saved else check(text)
-            unsaved = _("It is not saved.") if strict else None
+            problem = None if text == saved else refuse(text) or check(text)
+            unsaved = _("It is not saved.") if strict or refuse(text) else None
             self.error.text = tab.say(sentences(problem, unsaved)) if problem else stated if text == saved else ""
 
         def save(text: Any) -> None:
             nonlocal sent
-            if isinstance(text, str) and text != sent and not (strict and check(text)):
+            if isinstance(text, str) and text != sent and not (strict and check(text)) and not refuse(text):
                 sent = text
                 tab.edit(lambda working: write(working, text), self.epoch)
                 judge()
@@ -159,7 +161,7 @@ def value_field(
     def write(working: Working, text: str) -> None:
         manual(working).set(name, scope(working), text)
 
-    field = TextField(tab, label, view.help(name), "value").bind(grouped, write, places, check)
+    field = TextField(tab, label, view.help(name), "value").bind(grouped, write, places, check, refuse=doubt_about)
     bounds = (view.edition.inputs[name].minimum, view.edition.inputs[name].maximum)
     field.input.props.update(
         {"suffix": view.unit(name, own) or ("0–1" if bounds == (0, 1) else ""), "inputmode": "decimal"}

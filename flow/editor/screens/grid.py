@@ -103,7 +103,7 @@ class GridElement(ui.element, component="grid.js"):
     def _enter(self, row: str, column: str, text: str, version: int) -> None:
         if grid := self.grid:
             self._rows[row] = []
-            self.tab.edit(lambda work: grid.enter(Manual(work), row, {column: text}), self._epoch(version))
+            self.tab.edit(lambda work: grid.enter_typed(Manual(work), row, column, text), self._epoch(version))
 
     def _paste(self, rows: list[str], column: str, version: int) -> None:
         text, self._pasted = "".join(self._pasted), []
