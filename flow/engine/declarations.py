@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, FiniteFloat
+from pydantic_core import PydanticKnownError
 
 FORMAT = 1
 OTHER = "other"
@@ -21,9 +22,18 @@ def spread_cases(value: Any) -> Any:
     return value
 
 
-ByCase = Annotated[dict[str, str], BeforeValidator(spread_cases)]
+def _text_or_table(value: Any) -> Any:
+    """`unit = 1` lacks its quotation marks far more often than it is meant as a table."""
+    if not isinstance(value, str | Mapping):
+        raise PydanticKnownError("string_type")
+    return value
+
+
+ByCase = Annotated[dict[str, str], BeforeValidator(spread_cases), BeforeValidator(_text_or_table)]
 ByLanguage = Annotated[
-    dict[str, str], BeforeValidator(lambda value: {"en": value} if isinstance(value, str) else value)
+    dict[str, str],
+    BeforeValidator(lambda value: {"en": value} if isinstance(value, str) else value),
+    BeforeValidator(_text_or_table),
 ]
 
 

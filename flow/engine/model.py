@@ -241,3 +241,13 @@ def _faults(
         yield _('"{name}" is not an input.', name=pointed)
     if isinstance(node, Equation) and node.severity and not node.message:
         yield _("A check needs a message.")
+    if isinstance(node, Input) and node.neutral is not None and not _in_range(node, node.neutral):
+        yield _("Its neutral value is outside its range. Mend one or the other.")
+
+
+def _in_range(node: Input, value: float) -> bool:
+    return (
+        (node.minimum is None or value >= node.minimum)
+        and (node.above is None or value > node.above)
+        and (node.maximum is None or value <= node.maximum)
+    )

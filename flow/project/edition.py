@@ -1,15 +1,17 @@
 """The editions of the method: where they are found, and what a run needs of each."""
 
+from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
 
 from flow.defaults.terms import CLASSES
+from flow.engine import expression as ex
 from flow.engine.declarations import Definition
 from flow.engine.folders import find_folder, library_names, read_definition
 from flow.engine.layout import Layout
 from flow.engine.model import Model, build_model
 from flow.resources import SHIPPED
-from flow.text.messages import _, mend, sentences
+from flow.text.messages import Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problem, Problems
 
 LIBRARY = SHIPPED / "equations"
@@ -58,6 +60,18 @@ _REQUIRED = {
     "measure_results": ("measure_cost",),
     "event_results": ("frequency", "damage"),
 }
+_NEVER_NONE = {name for names in _REQUIRED.values() for name in names} - {"benefit_cost_ratio"}
+_BY_CLASS = {"variant", "object", "hazard", "return_period", "intensity"}
+_SUPPLIED: dict[str, tuple[str, set[str]]] = {
+    "return_period": ("hazards", {"hazard", "return_period"}),
+    "linear_correction": ("project", set()),
+    "share": ("situations", {"situation"}),
+    "in_class": ("intensities", _BY_CLASS),
+    "measured_quantity": ("intensities", _BY_CLASS),
+}
+"""The inputs that are no parameters: the part of a project that sets each, and the dimensions in which it does."""
+_COLUMNS = {"id", "name", "type", "source", "process", *DIMENSIONS} - {"return_period"}
+"""A node of such a name would be mistaken for that column of a table."""
 
 
 def shipped_editions() -> list[str]:
@@ -99,11 +113,29 @@ def edition_of(definition: Definition) -> Model:
                     table=table,
                 )
                 problems.error(edition.place(name), message)
-    for name, dimensions in edition.dimensions.items():
-        if name in edition.inputs and {"object", "measure"} <= dimensions:
-            problems.error(edition.place(name), _("An input cannot differ both by object and by measure."))
+    for name in edition.dimensions:
+        for fault in _faults(edition, name):
+            problems.error(edition.place(name), fault)
     problems.raise_errors()
     return edition
+
+
+def _faults(edition: Model, name: str) -> Iterator[Message]:
+    """What the engine could evaluate, and a project or its tables of results could not hold."""
+    if name in _COLUMNS:
+        yield _("A column of the tables has this name. Give the node another.")
+    if name in edition.inputs:
+        declared = edition.inputs[name]
+        if {"object", "measure"} <= edition.dimensions[name]:
+            yield _("An input cannot differ both by object and by measure.")
+        if name in _SUPPLIED and (declared.set_by, set(declared.dimensions)) != _SUPPLIED[name]:
+            yield _("The project itself sets this input. Leave its `dimensions` and `set_by` as they are shipped.")
+        if name not in _SUPPLIED and declared.set_by:
+            yield _("Only {names} can have the key `set_by`. Remove it.", names=list(_SUPPLIED))
+    elif name in _NEVER_NONE:
+        parts = (part for rule in edition.rules[name].values() for part in ex.walk(rule.expression))
+        if any(isinstance(part, ex.Undefined) for part in parts):
+            yield _("Every run needs a number for this result, so its formula cannot hold None.")
 
 
 def declared_grade(edition: Model, name: str) -> str:
