@@ -9,7 +9,7 @@ import numpy as np
 
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, apply
-from flow.engine.evaluate import STEP, Evaluator
+from flow.engine.evaluate import EMPTY, STEP, Evaluator
 from flow.engine.expression import Address, Expression, Label
 from flow.engine.layout import Indices, Origin, Positions
 from flow.engine.model import Rule, Total
@@ -154,14 +154,20 @@ class Tracer:
         if layout.rows in left_out:
             over: tuple[str, ...] = (layout.rows,)
             by_row = self._by_row(address, operator)
+            rows = np.flatnonzero(by_row != -np.inf)
+            by_row = by_row[rows]
             value = _combine(operator, by_row)
-            listed = _largest(by_row, self.most_terms)
+            listed = largest(by_row, self.most_terms)
             if len(listed) < len(by_row):
                 remainder = len(by_row) - len(listed), _combine(operator, np.delete(by_row, listed))
             addresses = (
-                self.address(name, {**labels, layout.rows: self.space.label(layout.rows, row)}) for row in listed
+                self.address(name, {**labels, layout.rows: self.space.label(layout.rows, row)})
+                for row in rows[listed].tolist()
             )
             terms = [ex.Use(term, float(by_row[row])) for term, row in zip(addresses, listed, strict=True)]
+            if operator == "max" and len(left_out) > 1:
+                # An address that leaves a dimension out stands for a sum, so each row is shown by its largest term.
+                terms = [max(self._sum(term.address, "max").inputs, key=lambda use: use.value) for term in terms]
         else:
             over = tuple(axis for axis in layout.axes if axis in left_out)
             terms = [self._use(name, at) for at in self._places(address, over)]
@@ -210,9 +216,9 @@ class Tracer:
     def _by_row(self, address: Address, operator: str) -> Array:
         layout, left_out = self.layout, self._left_out(address)
         if not {layout.groups, layout.ordered} & dict(address.at).keys():
-            totals = self.evaluation.total(Total(operator, address.name, left_out - {layout.rows}))
+            totals = self.evaluation.unfinished(Total(operator, address.name, left_out - {layout.rows}))
             return self._select(totals, self._positions(address)).ravel()
-        by_row = np.zeros(self.space.size(layout.rows))
+        by_row = np.full(self.space.size(layout.rows), EMPTY[operator])
         for group in self._groups(address):
             at = self._positions(address, group)
             for rows, values in self._spread(address.name, operator, left_out - layout.level(left_out), group):
@@ -273,7 +279,7 @@ def _combine(operator: str, terms: Array) -> float:
     return float(terms.sum() if operator == "sum" or not len(terms) else terms.max())
 
 
-def _largest(values: Array, count: int) -> list[int]:
+def largest(values: Array, count: int) -> list[int]:
     """The positions of the largest values, the largest first; of equal ones, the earlier."""
     size = np.abs(values)
     candidates = np.arange(len(size))

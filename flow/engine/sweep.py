@@ -35,6 +35,10 @@ class Evaluation:
 
     def total(self, total: Total, group: int | None = None) -> Array:
         """A total with each of its dimensions at full length; of one group, if it still has that dimension."""
+        return finish(total.operator, self.unfinished(total, group))
+
+    def unfinished(self, total: Total, group: int | None = None) -> Array:
+        """As `total`, with a maximum of no terms still at minus infinity, so that it can enter a further maximum."""
         if total not in self._totals:
             self.sweep(totals=[total])
         return self._totals[total][group]
@@ -105,17 +109,19 @@ class Evaluation:
     def _finish(self, total: Total, running: dict[Total, dict[int | None, Array]]) -> None:
         first = self._by_row(total)
         if first in running:
-            self._totals[first] = {group: finish(first.operator, part) for group, part in running.pop(first).items()}
+            self._totals[first] = running.pop(first)
         if first != total:
             axis = self.model.layout.axis(self.model.layout.rows)
             by_row = self._totals[first][None]
             whole = _COMBINE[total.operator].reduce(by_row, axis=axis, keepdims=True, initial=EMPTY[total.operator])
-            self._totals[total] = {None: finish(total.operator, whole)}
+            self._totals[total] = {None: whole}
 
     def _total_in(self, total: Total, block: Block) -> Array:
         kept = self.model.dimensions[total.name] - total.over
-        values = self.total(total, block.group if self.model.layout.groups in kept else None)
-        return values[self._rows(block.rows)] if self.model.layout.rows in kept and block.rows is not None else values
+        values = self.unfinished(total, block.group if self.model.layout.groups in kept else None)
+        if self.model.layout.rows in kept and block.rows is not None:
+            values = values[self._rows(block.rows)]
+        return finish(total.operator, values)
 
     def _rows(self, rows: Indices) -> tuple[slice | Indices, ...]:
         first, last = int(rows[0]), int(rows[-1])

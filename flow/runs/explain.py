@@ -1,15 +1,18 @@
 """Derivations as trees: from a node and its coordinates down to the values that it rests on."""
 
 import math
+import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import product
 from typing import Any, cast
 
+import numpy as np
+
 from flow.defaults.terms import vocabulary
 from flow.engine import expression as ex
-from flow.engine.derivation import MOST_TERMS, Step, Tracer
+from flow.engine.derivation import MOST_TERMS, Step, Tracer, largest
 from flow.engine.expression import Address, Label
 from flow.engine.layout import Origin
 from flow.engine.model import Model
@@ -19,13 +22,15 @@ from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
 from flow.runs.units import PURE_NUMBER, step_unit
-from flow.text.messages import _, in_language, listing, mend, sentences
+from flow.text.messages import Message, _, in_language, listing, mend, sentences
 from flow.text.numbers import plain
 from flow.text.problems import InputError
 
 MOST_NODES = 5_000_000
 """A value that several others use stands in a tree once for each, so a tree can be far larger than its graph."""
 _MOST_COMPARED = 200
+_INDIVIDUAL = "individual_risk"
+"""Like every result it is summed over what is left out, though over objects that sum has to say what it is not."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,22 +116,25 @@ def derive(tracer: Tracer, address: Address, depth: int | None = None, language:
             {axis: labels[axis] for axis in DIMENSIONS if axis in labels},
             step_unit(project, step, language) or PURE_NUMBER,
         )
-        inputs = [] if depth == 0 else [tree(use.address, None if depth is None else depth - 1) for use in step.inputs]
-        if step.remainder and inputs:
-            rest = _("the {count} other objects", count=step.remainder[0]).render(language)
-            inputs.append(Derivation("remainder", at, step.remainder[1], unit, rest, source=rest, cut=True))
+        listed, remainder = _listed(step)
+        inputs = [] if depth == 0 else [tree(use.address, None if depth is None else depth - 1) for use in listed]
+        if remainder and inputs:
+            rest = remainder[0].render(language)
+            inputs.append(Derivation("remainder", at, remainder[1], unit, rest, source=rest, cut=True))
         origin, formula = leaf_origin(edition, step), step.rule.expression if step.rule else step.taken
         replaces = None
         if origin and origin.replaces:
             default, its = origin.replaces
             replaces = Derivation(address.name, at, default, unit, source=its.render(language), grade=its.grade)
-        summed = _("The sum of its parts").render(language)
+        label, summed = in_language(edition.label(address.name), language), _("The sum of its parts").render(language)
+        if address.name == _INDIVIDUAL and "object" in step.over and not step.rule and len(project.objects) > 1:
+            label = summed = _("Sum over objects, and no one's own risk: see max_individual_risk").render(language)
         return Derivation(
             name=address.name,
             at=at,
             value=None if math.isnan(step.value) else step.value,
             unit=unit,
-            label=in_language(edition.label(address.name), language),
+            label=label,
             formula=ex.write(formula) if formula else None,
             worked=ex.write(step.worked, units=False) if step.worked else None,
             source=origin.render(language) if origin else step.rule.source if step.rule else summed,
@@ -140,6 +148,19 @@ def derive(tracer: Tracer, address: Address, depth: int | None = None, language:
     if depth is not None and depth < 0:
         raise InputError(_("The depth cannot be negative."))
     return tree(address, depth)
+
+
+def _listed(step: Step) -> tuple[tuple[ex.Use, ...], tuple[Message, float] | None]:
+    """The inputs to show and the remainder. The tracer has cut a sum over objects already; other sums are cut here."""
+    if step.remainder:
+        return step.inputs, (_("the {count} other objects", count=step.remainder[0]), step.remainder[1])
+    is_sum = step.over and isinstance(step.taken, ex.Reduce) and step.taken.operator == "sum"
+    if not is_sum or len(step.inputs) <= MOST_TERMS:
+        return step.inputs, None
+    values = np.array([use.value for use in step.inputs])
+    kept = largest(values, MOST_TERMS)
+    rest = np.delete(values, kept)
+    return tuple(step.inputs[i] for i in kept), (_("the {count} other terms", count=len(rest)), float(rest.sum()))
 
 
 def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label], language: str = "en") -> Address:
@@ -175,6 +196,8 @@ def _find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addr
         )
 
     additive = edition.equations[node].additive if node in edition.equations else ()
+    if node == _INDIVIDUAL:
+        additive = (*additive, "object")
     lacking = [axis for axis in DIMENSIONS if axis in dimensions and axis not in labels and axis not in additive]
     choices = _completions(space, labels, lacking)
     addresses = [tracer.address(node, choice) for choice in choices]
@@ -198,7 +221,10 @@ def _find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addr
 
 
 def _checked_labels(space: ProjectSpace, asked: Mapping[str, Label]) -> dict[str, Label]:
-    labels = {axis: float(label) if axis == "return_period" else str(label) for axis, label in asked.items()}
+    labels = {
+        axis: float(label) if axis == "return_period" else unicodedata.normalize("NFC", str(label))
+        for axis, label in asked.items()
+    }
     if "intensity" in labels:
         labels["intensity"] = vocabulary("intensity").find(str(labels["intensity"])) or labels["intensity"]
     hazard = space.position("hazard", labels["hazard"]) if "hazard" in labels else None

@@ -38,6 +38,12 @@ def test_the_maximum_of_negative_terms_is_negative(toy):
     assert step(toy(debt="-price", least="max(debt, over=product)"), "least").value == -2
 
 
+def test_a_row_without_terms_does_not_enter_a_maximum_as_zero(toy):
+    found = step(toy(debt="-price * sold", least="max(debt, over=product)"), "least", shop="south", week=2.0)
+    assert found.value == -30
+    assert [(dict(term.address.at)["product"], term.value) for term in found.inputs] == [("bread", -30)]
+
+
 @pytest.mark.parametrize(
     ("labels", "expected"),
     [

@@ -86,7 +86,7 @@ def test_a_sum_of_many_terms_lists_the_largest_and_the_remainder(house, compute)
         ("collective_risk", {"object": "schol"}, 'Did you mean "school"'),
         ("collective_risk", {"variant": "x"}, "no variant"),
         ("collective_risk", {"hazard": "west", "return_period": 30}, "100, 300"),
-        ("individual_risk", {}, "does not add up over object"),
+        ("object_individual_risk", {}, "does not add up over object"),
         ("benefit", {"variant": "dam", "object": "7"}, "no value of its own for each object"),
         ("frequency", {"hazard": "east"}, "--return-period"),
         ("direct_exposure", {"object": "7", "hazard": "torrent", "return_period": 30}, "no value|not used"),
