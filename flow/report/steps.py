@@ -113,7 +113,7 @@ class Steps:
         if not is_risk or "object" not in at or "hazard" in at:
             return None
         match self.tracer.step(self.tracer.address("above_limit", at)).worked:
-            case ex.Operation(">" | ">=", (ex.Use(), ex.Use(value=limit) | ex.Number(value=limit))):
+            case ex.Operation(">" | ">=", (_, ex.Use(value=limit) | ex.Number(value=limit))):
                 return limit
         return None
 
