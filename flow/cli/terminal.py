@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
 import typer
 
 from flow.cli.progress import clear_progress, showing_progress
-from flow.text.messages import _
+from flow.text.messages import LANGUAGES, _
 from flow.text.problems import InputError
 
 if TYPE_CHECKING:
@@ -35,17 +35,18 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
 
     @wraps(command)
     def reporting(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
+        asked = next((language for language in LANGUAGES if language == options.get("language")), None)
         try:
-            with showing_progress(str(options.get("language") or "en")):
+            with showing_progress(asked or "en"):
                 command(*arguments, **options)
         except InputError as error:
-            say(error.render(), sys.stderr)
+            say(error.render(asked), sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
         except (KeyboardInterrupt, RuntimeError) as error:
             # That is how DuckDB reports a Ctrl-C during a query.
             if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
                 raise
-            say(_("Interrupted.").render(), sys.stderr)
+            say(_("Interrupted.").render(asked or "en"), sys.stderr)
             raise typer.Exit(INTERRUPTED) from None
 
     return reporting

@@ -77,7 +77,7 @@ def sentences(*parts: Message | None) -> Message:
 def listing(items: Iterable[Any], most: int = 10, total: int | None = None) -> Message:
     """The first items of a list, and how many more there are. Texts are put in quotation marks."""
     every = list(items)
-    shown = [f'"{item}"' if isinstance(item, str) else item for item in every[:most]]
+    shown = [_('"{text}"', text=item) if isinstance(item, str) else item for item in every[:most]]
     more = (len(every) if total is None else total) - len(shown)
     if more > 0:
         return _("{items} and {more} more", items=shown, more=more)
@@ -128,7 +128,9 @@ def _render(value: Any, language: str, digits: int | None) -> str:
     if isinstance(value, Mapping):
         return in_language(value, language)
     if isinstance(value, list | tuple):
-        return ", ".join(_render(item, language, digits) for item in value)
+        items = [_render(item, language, digits) for item in value]
+        decimal_commas = any("," in text for text, item in zip(items, value, strict=True) if isinstance(item, float))
+        return ("; " if decimal_commas else ", ").join(items)
     number = None if value is None else float(value)
     return significant(number, language, digits) if digits else as_entered(number, language)
 
