@@ -33,7 +33,12 @@ def create(path: Path | str, block_size: int = LARGE_BLOCKS) -> duckdb.DuckDBPyC
     """A connection to a new file, which is complete once the connection is closed."""
     if Path(path).exists():
         raise FileExistsError(path)
-    return _attach(path, f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}")
+    options = f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}"
+    if "?" in str(Path(path).resolve()):
+        # DuckDB takes what follows for a query, and puts ".wal" before it. A new file needs no log, but DuckDB
+        # still looks for one in that other folder; kept from doing so, it would leave the file empty in silence.
+        return _attach(path, f"{options}, RECOVERY_MODE 'no_wal_writes'", confined=False)
+    return _attach(path, options)
 
 
 def in_memory() -> duckdb.DuckDBPyConnection:
@@ -78,14 +83,14 @@ def base_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
     return {name for (name,) in found.fetchall()}
 
 
-def _attach(path: Path | str, options: str) -> duckdb.DuckDBPyConnection:
+def _attach(path: Path | str, options: str, confined: bool = True) -> duckdb.DuckDBPyConnection:
     # `duckdb.connect(path)` would share one instance per path, and so go on reading a file that has been replaced.
     # It would also take a CSV or SQLite file, and a prefix such as "md:", for something to load.
     connection = in_memory()
     quoted = str(Path(path).resolve()).replace("'", "''")
     try:
         connection.execute(f"ATTACH '{quoted}' AS stored (TYPE duckdb, {options})")
-        connection.execute("USE stored; SET enable_external_access = false")
+        connection.execute(f"USE stored; SET enable_external_access = {not confined}")
     except duckdb.Error:
         connection.close()
         raise
