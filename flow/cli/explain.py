@@ -118,7 +118,7 @@ def _notes(node: "flow.Derivation", language: str) -> "Iterator[str]":
     if step and step.taken and step.worked and step.inputs:
         yield f"= {write(step.taken)}" + (f"   ({node.source})" if step.rule and node.source else "")
         worked = write(step.worked, lambda value: f"{value:.{_DIGITS}g}", units=False)
-        if len(worked) <= _MOST_WORKED and worked != f"{step.value:.{_DIGITS}g}":
+        if len(worked) <= _MOST_WORKED and worked not in (f"{step.value:.{_DIGITS}g}", write(step.taken)):
             yield f"= {worked}"
         for written in dict.fromkeys(
             write(condition.written)
