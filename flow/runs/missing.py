@@ -41,7 +41,12 @@ class MissingValuesError(InputError):
         self.missing, self.advice, self.project = tuple(missing), advice, project
 
     def render(self, language: str | None = None) -> str:
-        return f"{super().render(language)}\n{self.advice.render(language or self.language)}"
+        language = language or self.language
+        # A column that was not read is often where the missing values stand.
+        unread = [
+            each.render(language) for each in self.project.warnings if each.code in ("unknown_column", "no-header")
+        ]
+        return "\n".join([super().render(language), *unread, self.advice.render(language)])
 
 
 @dataclass

@@ -221,3 +221,10 @@ def test_a_slip_in_the_only_map_is_not_also_a_lack_of_intensities(house, compute
     with pytest.raises(flow.InputError, match="nodata") as refusal:
         compute({**house, "maps": [{"hazard": "cliff", "path": "r.tif", "nodata": -9999}]})
     assert len(refusal.value.problems) == 1
+
+
+def test_a_misspelt_column_is_named_beside_the_values_that_it_leaves_missing(house, compute):
+    road = {"id": "r", "type": "road", "quantity": 100, "unit_vlaue": 1, "traffic": 0}
+    add(objects=[road], intensities=[{**ON_ROAD, "low": 60}], parameters=ROAD_VALUES)(house)
+    with pytest.raises(MissingValuesError, match=r'"unit_vlaue".*Did you mean "unit_value"'):
+        compute(house)
