@@ -33,12 +33,10 @@ def create(path: Path | str, block_size: int = LARGE_BLOCKS) -> duckdb.DuckDBPyC
     """A connection to a new file, which is complete once the connection is closed."""
     if Path(path).exists():
         raise FileExistsError(path)
-    options = f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}"
     if "?" in str(Path(path).resolve()):
-        # DuckDB takes what follows for a query, and puts ".wal" before it. A new file needs no log, but DuckDB
-        # still looks for one in that other folder; kept from doing so, it would leave the file empty in silence.
-        return _attach(path, f"{options}, RECOVERY_MODE 'no_wal_writes'", confined=False)
-    return _attach(path, options)
+        # DuckDB takes what follows for a query, and would put its log in another folder.
+        raise OSError(errno.EINVAL, 'its path has a "?"')
+    return _attach(path, f"STORAGE_VERSION '{STORAGE_VERSION}', BLOCK_SIZE {int(block_size)}")
 
 
 def in_memory() -> duckdb.DuckDBPyConnection:
@@ -83,14 +81,14 @@ def base_tables(connection: duckdb.DuckDBPyConnection) -> set[str]:
     return {name for (name,) in found.fetchall()}
 
 
-def _attach(path: Path | str, options: str, confined: bool = True) -> duckdb.DuckDBPyConnection:
+def _attach(path: Path | str, options: str) -> duckdb.DuckDBPyConnection:
     # `duckdb.connect(path)` would share one instance per path, and so go on reading a file that has been replaced.
     # It would also take a CSV or SQLite file, and a prefix such as "md:", for something to load.
     connection = in_memory()
     quoted = str(Path(path).resolve()).replace("'", "''")
     try:
         connection.execute(f"ATTACH '{quoted}' AS stored (TYPE duckdb, {options})")
-        connection.execute(f"USE stored; SET enable_external_access = {not confined}")
+        connection.execute("USE stored; SET enable_external_access = false")
     except duckdb.Error:
         connection.close()
         raise
