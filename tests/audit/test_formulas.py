@@ -297,6 +297,14 @@ def test_a_failed_check_is_said_beside_the_results(recalculated):
     assert (says_so("refused"), says_so("house")) == (True, False)
 
 
+def test_the_message_of_a_check_stands_only_where_it_fails(recalculated):
+    def messages(name):
+        cells = (str(cell) for row in recalculated(name)["Summary"].values for cell in row)
+        return [cell.split(":")[0] for cell in cells if cell.startswith(("Error:", "Warning:"))]
+
+    assert (messages("refused"), messages("house")) == (["Error"], [])
+
+
 def test_an_edition_of_ones_own_keeps_its_precedence_and_its_long_formulas(recalculated):
     book = recalculated("own")
     (row,) = rows_of(next(sheet for sheet in book if sheet.title.endswith(" Hazard")))

@@ -17,6 +17,9 @@ from flow.text.numbers import NO_VALUE
 _LEADING = ("benefit_cost_ratio", "benefit", "annual_cost", "collective_risk", "cost_plus_risk", "max_individual_risk")
 _TEXT_COLUMNS, _TEXT_WIDTH = 8, 125
 _MOST_WARNINGS = 50
+_LONGEST_MESSAGE = 2000
+_LONGEST_LITERAL = 120
+"""Excel takes 255 UTF-16 units in one text of a formula."""
 
 
 class Summary:
@@ -91,8 +94,7 @@ class Summary:
         errors = [self._count(name) for name in self._check_names() if self._is_error(name)]
         words = _("These results do not hold: the inputs fail a check below.").render(self.book.language)
         if errors:
-            text = f'IF({"+".join(errors)}>0,"{words.replace(chr(34), chr(34) * 2)}"," ")'
-            self.book.formula(self.sheet, self.row, 0, text, " ", "alarm")
+            self.book.formula(self.sheet, self.row, 0, _said_if("+".join(errors), words), " ", "alarm")
             self.row += 1
 
     def _checks(self) -> None:
@@ -108,7 +110,9 @@ class Summary:
             kind = _("Error: {text}", text=words) if self._is_error(name) else _("Warning: {text}", text=words)
             self.book.texts(self.sheet, self.row, [name], "key")
             self.book.formula(self.sheet, self.row, 1, self._count(name), failing)
-            self.book.texts(self.sheet, self.row, [kind], "key", 2)
+            said = kind.render(self.book.language)[:_LONGEST_MESSAGE]
+            text = _said_if(cell(1, self.row), said)
+            self.book.formula(self.sheet, self.row, 2, text, said if failing else " ", "alarm")
             self.row += 1
 
     def _check_names(self) -> list[str]:
@@ -161,6 +165,13 @@ class Summary:
         self.sheet.set_row(self.row, min(400, 3 + 15 * (1 + len(words) // _TEXT_WIDTH)))
         self.sheet.merge_range(self.row, 0, self.row, _TEXT_COLUMNS - 1, "", self.book.styles["wrapped"])
         self._line(words, "wrapped")
+
+
+def _said_if(count: str, words: str) -> str:
+    """A formula that gives the words only while a count is above 0."""
+    pieces = (words[start : start + _LONGEST_LITERAL] for start in range(0, len(words), _LONGEST_LITERAL))
+    text = "&".join('"{}"'.format(piece.replace('"', '""')) for piece in pieces)
+    return f'IF({count}>0,{text}," ")'
 
 
 def write_object_results(calculation: Calculation, sheet: Any) -> None:
