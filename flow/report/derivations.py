@@ -153,7 +153,8 @@ class StepWriter:
         return "".join([self._part("used_in"), " · ".join(links), self._part("more", len(users) - len(links))])
 
     def _user(self, user: Entry, entry: Entry) -> str:
-        known = () if entry.is_parameter else entry.step.address.at
+        # Totals of one node differ only in the coordinates that they keep, so each names all of its own.
+        known = () if entry.is_parameter or not user.step.rule else entry.step.address.at
         pairs = tuple(
             pair
             for pair in user.step.address.at
