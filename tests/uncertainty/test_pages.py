@@ -55,6 +55,7 @@ def test_the_site_and_the_pdf_of_a_sampled_run(project, browser, tmp_path):
     uncertainty(project, tmp_path / "out", samples=40_000, seed=1, pdf=True)
     text = " ".join("".join(own.extract_text() for own in PdfReader(tmp_path / "out/summary.pdf").pages).split())
     assert "69 % 69 % 100 %" in text
+    assert "2'000 3'000 6'000" in text.split("The ranges")[1]
 
     tab, dialogs = browser.new_page(viewport={"width": 390, "height": 800}), []
     tab.on("dialog", lambda dialog: dialogs.append(dialog))

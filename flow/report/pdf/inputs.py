@@ -5,6 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
+from flow.analysis.uncertainty_stored import has_uncertainty
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
 from flow.engine.layout import Origin
@@ -40,6 +41,7 @@ def inputs_used(write: Writer, results: ObjectResults) -> Iterator[Block]:
 def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     rows: list[Sequence[Cell] | Block] = []
     citations: dict[str, int] = {}
+    listed: list[UsedValue] = []
 
     def source(origin: Origin) -> str:
         parts = [write.say(origin.place.at(column=None).message())] if origin.place else []
@@ -48,11 +50,10 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         return " ".join(parts)
 
     def row(used: UsedValue) -> list[Cell]:
-        scope = [write.name(*part) for part in used.origin.scope if part[0] != "edition"]
         value = as_entered(used.value, write.language) + ("\u00a0*" if used.replaces else "")
         defaults = dict.fromkeys(as_entered(default, write.language) for default, _origin in used.replaces)
         return [
-            " · ".join(scope) or _("in general"),
+            _scope(write, used),
             write.cell(value, strong=bool(used.replaces)),
             unit_in_scope(write.run.project, used.name, dict(used.origin.scope), write.language),
             " / ".join(defaults),
@@ -67,15 +68,16 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         kept = sorted(values, key=lambda used: (used.origin.grade != "placeholder", not used.replaces))
         shown = set(map(id, kept[:MOST_OF_AN_INPUT]))
         rows += [row(used) for used in values if id(used) in shown]
+        listed += [used for used in values if id(used) in shown]
         if more := len(values) - len(shown):
             left_out = ngettext("{count} more value is left out.", "{count} more values are left out.", more)
             rows.append([left_out, *[""] * 5])
     columns = [
-        write.column(_("Applies to"), 3.5),
+        write.column(_("Applies to"), 3.4),
         write.column(_("Value"), 1.25, numeric=True),
         write.column(_("Unit"), 1.75),
         write.column(_("Replaces"), 1.15, numeric=True),
-        write.column(_("Grade"), 1.7),
+        write.column(_("Grade"), 1.85),
         write.column(_("Source"), 2.9),
     ]
     legend = _(
@@ -85,11 +87,34 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     )
     yield write.text("paragraph", legend)
     yield write.table("", columns, rows, small=True)
+    yield from _ranges(write, listed)
     if citations:
         sources: list[list[Cell]] = [
             [f"[{number}]", write.cell("") | {"text": text[:1000]}] for text, number in citations.items()
         ]
         yield write.table(_("Sources"), [write.column(_("No."), 1), write.column(_("Source"), 17)], sources, small=True)
+
+
+def _scope(write: Writer, used: UsedValue) -> Cell:
+    return " · ".join(write.name(*part) for part in used.origin.scope if part[0] != "edition") or _("in general")
+
+
+def _ranges(write: Writer, values: Sequence[UsedValue]) -> Iterator[Block]:
+    """What the probabilities of a sampled run rest on."""
+    rows: list[list[Cell]] = [
+        [
+            write.label(used.name),
+            _scope(write, used),
+            *(as_entered(own, write.language) for own in (ends[0], used.value, ends[1])),
+        ]
+        for used in values
+        if (ends := used.origin.range)
+    ]
+    if rows and has_uncertainty(write.run):
+        figures = write.term("column", "minimum"), _("Likeliest"), write.term("column", "maximum")
+        columns = [write.column(_("Input"), 3), write.column(_("Applies to"), 3.4)]
+        columns += [write.column(heading, 1.6, numeric=True) for heading in figures]
+        yield write.table(_("The ranges"), columns, rows, small=True)
 
 
 def _order(used: UsedValue) -> list[tuple[int, float, str]]:
