@@ -109,6 +109,8 @@ def test_the_main_pages_fit_the_window_and_have_no_serious_fault(request, serve,
         page.goto(root + "{}.html{}{}".format(*path.partition("#")))
         expect(page.locator("figure.chart:has(script):not([data-drawn])")).to_have_count(0, timeout=30_000)
         assert page.evaluate("document.documentElement.scrollWidth") <= width, path
+        spilling = "cells => cells.filter(cell => cell.scrollWidth > cell.clientWidth + 1).map(cell => cell.innerText)"
+        assert page.locator("table.data :is(th, td)").evaluate_all(spilling) == [], path
         found = axe.run(page).response["violations"]
         faults += [
             (path, fault["id"], node["html"][:200])
