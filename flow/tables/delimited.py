@@ -93,6 +93,9 @@ def _without_stray_quotes(body: str, delimiter: str, width: int, first: Place) -
     is_row = [line.count(delimiter) == width - 1 or not line.strip() for line in lines]
     if delimiter == "\t" and all(is_row):
         return re.sub(r'(?<![^\t\r\n]) *"[^\t\r\n]*', _quoted, body)
+    # A line of prose has a space after every comma; a row has that only in a file whose first row does.
+    if lines[0].count(delimiter + " ") < width - 1:
+        is_row = [row and line.count(delimiter + " ") < width - 1 for row, line in zip(is_row, lines, strict=True)]
     reader, start = csv.reader(lines, delimiter=delimiter, skipinitialspace=True), 0
     with suppress(csv.Error):
         for index, _row in enumerate(reader):

@@ -275,3 +275,10 @@ def test_nothing_is_written_while_the_project_file_is_broken(with_files):
     saved.path.write_text(good)
     assert saved.session.look()
     assert saved.session.unreadable is None
+
+
+def test_a_stray_quotation_mark_between_tabs_survives_an_edit_of_its_row(with_files):
+    saved = with_files(objects_csv='id\tname\ttype\tquantity\nh1\t"Sun" north\thouse\t1\n')
+    saved.enter(ObjectGrid(saved.view), "0", quantity="2")
+    assert saved.view.assessment.project.objects.title(0) == '"Sun" north'
+    assert saved.risk() == pytest.approx(2 * HOUSE, rel=1e-12)

@@ -150,3 +150,8 @@ def test_between_tabs_a_stray_quotation_mark_is_text(read, rows):
 def test_a_cell_of_several_lines_is_still_one_cell(read, separator):
     found = read('id,quantity,name\na,1,"Mill\n\nand barn"\nb,2,\n'.replace(",", separator))
     assert found.texts("name") == ["Mill\n\nand barn", None]
+
+
+def test_a_line_of_prose_with_as_many_commas_as_a_row_is_no_row(read):
+    found = read('id,quantity,name\na,1,"Guide\nPLANAT, 2009, part A"\n')
+    assert found.texts("name") == ["Guide\nPLANAT, 2009, part A"]
