@@ -44,6 +44,11 @@ class Column:
     is_pinned: bool = False
     choices: Mapping[str, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        # A browser without a German dictionary breaks a long word anywhere, so the column is as wide as its longest.
+        longest = max(map(len, self.title.split()), default=0)
+        object.__setattr__(self, "width", max(self.width, min(7 * longest + 16, 220)))
+
 
 class Grid:
     """A view's grid. Its edits are made to the project as it is by then."""

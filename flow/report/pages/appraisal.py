@@ -20,7 +20,11 @@ from flow.runs.run import Run
 from flow.text.messages import _
 
 _RISKS = ("human_risk", "material_risk", "direct_risk", "indirect_risk", "collective_risk", "weighted_risk")
-_PARTS = (("human_damage",), ("situation_material_damage", "material_damage"), ("indirect_damage",))
+_PARTS = (
+    ("human_damage", "scenario_human_damage"),
+    ("situation_material_damage", "material_damage"),
+    ("indirect_damage",),
+)
 _OF_EVENTS = (("situation_frequency", "frequency"), ("event_size",), ("aversion_factor",), ("weighted_damage",))
 """The further lines of a matrix. A column shows the first node of a line that has a value there."""
 
