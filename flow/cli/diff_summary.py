@@ -126,7 +126,8 @@ def _print_formulas(words: Wording, formulas: Formulas, compared: bool) -> None:
     tokens = [re.findall(r"[\w.]+|\W", ex.write(part)) if part else [] for part in (formulas.before, formulas.after)]
     for side, (sign, colour) in enumerate((("-", "red"), ("+", "green"))):
         if not formulas.read[side]:
-            _line(words, f"{sign} {_('not used for these kinds').render(words.language)}", colour, 4)
+            unused = _("not used for these kinds").render(words.language)
+            _line(words, f"{sign} {unused}", colour, 4)
         elif tokens[side]:
             _line(words, Text(f"{sign} ", colour) + _marked(tokens, side, colour, compared), indent=4)
 

@@ -83,7 +83,8 @@ def _lines(
     head = f"{node.name} [{at}]" if at else node.name
     head += f" = {value}" + ("*" if node.replaces else "") + ("" if node.unit == "1" else f" {node.unit}")
     if node in seen and node.inputs:
-        yield f"{first}{head}  ({_('see above').render(language)})"
+        pointer = _("see above").render(language)
+        yield f"{first}{head}  ({pointer})"
         return
     seen.add(node)
     yield f"{first}{head}{' …' if node.cut else ''}"

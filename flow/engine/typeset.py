@@ -80,7 +80,8 @@ class Typesetter:
             case ex.HasNext():
                 return self._text(_("there is a rarer scenario"))
             case ex.Next(name):
-                return f"<msup>{_row(self._symbol(name))}{self._text(_('next'))}</msup>"
+                mark = self._text(_("next"))
+                return f"<msup>{_row(self._symbol(name))}{mark}</msup>"
             case ex.At(name, _dimension, label):
                 return f"<msup>{_row(self._symbol(name))}<mtext>{escape(self.word(label))}</mtext></msup>"
             case ex.Choice():

@@ -20,14 +20,20 @@ WAY_DOWN = [
 """The row to click in each step, and the heading of the step that it leads to."""
 
 
+def expect_step(page, heading):
+    """With a list, Playwright waits while several steps show, as they do until the stylesheet has loaded."""
+    expect(page.locator(f"{STEP} h2")).to_have_text([heading])
+    page.wait_for_load_state()
+
+
 def click_down_to_lethality(page):
     page.locator("tr.optimal a.value[href$=benefit_cost_ratio]").first.click()
-    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit-cost ratio")
+    expect_step(page, "Benefit-cost ratio")
     for row, heading in WAY_DOWN:
         before = page.url
         page.locator(f"{STEP} tr", has_text=row).first.locator("a").click()
         expect(page).not_to_have_url(before)
-        expect(page.locator(f"{STEP} h2")).to_have_text(heading)
+        expect_step(page, heading)
     expect(page.locator(f"{STEP} h2")).to_be_in_viewport()
     expect(page.locator(STEP)).to_contain_text("Intensity high")
     expect(page.locator(STEP)).to_contain_text("Peixoto")
@@ -39,7 +45,7 @@ def test_from_the_ratio_down_to_a_lethality_on_disk_and_back(village, visit):
     click_down_to_lethality(page)
     expect(page.locator(".trail > *")).to_have_count(len(WAY_DOWN) + 2)
     page.locator(".trail a", has_text="Benefit-cost ratio").click()
-    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit-cost ratio")
+    expect_step(page, "Benefit-cost ratio")
 
 
 def test_the_same_way_under_a_sub_path_with_scripts_off(village, serve, visit):
@@ -72,10 +78,10 @@ def test_the_language_switch_keeps_the_page_and_the_step(hostile, serve, visit):
     page = visit(root, "derivations/variant-1.html#benefit")
     page.locator(".languages a[lang=de]").click()
     expect(page).to_have_url(f"{root}de/derivations/variant-1.html#benefit")
-    expect(page.locator(f"{STEP} h2")).to_have_text("Nutzen")
+    expect_step(page, "Nutzen")
     expect(page.locator("html")).to_have_attribute("lang", "de")
     page.locator(".languages a[lang=en]").click()
-    expect(page.locator(f"{STEP} h2")).to_have_text("Benefit")
+    expect_step(page, "Benefit")
 
 
 def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name, serve, visit):
