@@ -5,7 +5,7 @@ import typer
 
 import flow
 from flow.cli.summary import print_summary
-from flow.cli.terminal import JsonOption, LanguageOption
+from flow.cli.terminal import JsonOption, LanguageOption, PdfOption, SiteOption
 
 
 def command(
@@ -13,8 +13,8 @@ def command(
         "hazardflow-demo"
     ),
     language: LanguageOption = None,
-    site: Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")] = True,
-    pdf: Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")] = False,
+    site: SiteOption = True,
+    pdf: PdfOption = False,
     json: JsonOption = False,
 ) -> None:
     """Copy the project of an invented village, and run it."""

@@ -1,20 +1,23 @@
-from pathlib import Path
-from typing import Annotated
-
-import typer
-
 import flow
 from flow.cli.summary import print_summary
-from flow.cli.terminal import EditionOption, JsonOption, LanguageOption, ProjectArgument
+from flow.cli.terminal import (
+    EditionOption,
+    JsonOption,
+    LanguageOption,
+    OutOption,
+    PdfOption,
+    ProjectArgument,
+    SiteOption,
+)
 
 
 def command(
     project: ProjectArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write run.duckdb, site/ and summary.pdf.")],
+    out: OutOption,
     edition: EditionOption = None,
     language: LanguageOption = None,
-    site: Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")] = True,
-    pdf: Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")] = False,
+    site: SiteOption = True,
+    pdf: PdfOption = False,
     json: JsonOption = False,
 ) -> None:
     """Compute a project, store the run and publish its site."""

@@ -19,6 +19,9 @@ if TYPE_CHECKING:
 
 ProjectArgument = Annotated[Path, typer.Argument(help="A project file (.toml, .json, .xlsx), or a folder with one.")]
 RunArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run, or its run.duckdb.")]
+OutOption = Annotated[Path, typer.Option(metavar="DIR", help="Where to write run.duckdb, site/ and summary.pdf.")]
+SiteOption = Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")]
+PdfOption = Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
 EditionOption = Annotated[str | None, typer.Option(help="An edition or its folder, in place of the project's.")]
 LanguageOption = Annotated[str | None, typer.Option(help="en, de, fr or it, in place of the project's.")]

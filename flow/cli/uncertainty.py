@@ -1,5 +1,4 @@
 from collections.abc import Iterable, Sequence
-from pathlib import Path
 from textwrap import wrap
 from typing import TYPE_CHECKING, Annotated
 
@@ -9,7 +8,10 @@ from flow.cli.terminal import (
     EditionOption,
     JsonOption,
     LanguageOption,
+    OutOption,
+    PdfOption,
     ProjectArgument,
+    SiteOption,
     console,
     print_json,
     printable,
@@ -28,13 +30,13 @@ _HEADING_WIDTH = 11
 
 def command(
     project: ProjectArgument,
-    out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write run.duckdb, site/ and summary.pdf.")],
+    out: OutOption,
     samples: Annotated[int, typer.Option(metavar="N", help="How many sets of values to draw.")] = 10_000,
     seed: Annotated[int, typer.Option(metavar="S", help="The same seed gives the same numbers.")] = 0,
     edition: EditionOption = None,
     language: LanguageOption = None,
-    site: Annotated[bool, typer.Option("--site/--no-site", help="Write the site.")] = True,
-    pdf: Annotated[bool, typer.Option("--pdf", help="Write the PDF summary too.")] = False,
+    site: SiteOption = True,
+    pdf: PdfOption = False,
     json: JsonOption = False,
 ) -> None:
     """Sample the values that have a range: how likely is it that a variant pays, and which inputs matter?"""

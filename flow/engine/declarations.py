@@ -6,6 +6,8 @@ from typing import Annotated, Any, Literal, TypeVar
 from pydantic import BaseModel, BeforeValidator, ConfigDict, FiniteFloat
 from pydantic_core import PydanticKnownError
 
+from flow.text.problems import Place
+
 FORMAT = 1
 OTHER = "other"
 """The key of a text that holds for every case without one of its own."""
@@ -39,6 +41,10 @@ ByLanguage = Annotated[
 
 def for_case(texts: Mapping[str, T], case: str | None) -> T | None:
     return texts.get(case or OTHER, texts.get(OTHER))
+
+
+def node_place(name: str, file: str) -> Place:
+    return Place(file, section=f"[{name}]")
 
 
 class _Declaration(BaseModel):

@@ -17,6 +17,7 @@ from flow.engine.declarations import (
     Function,
     Input,
     Unit,
+    node_place,
     spread_cases,
 )
 from flow.text.messages import _, closest, mend, sentences
@@ -139,7 +140,7 @@ def _read_files(files: list[Path], problems: Problems) -> _Sections:
         grouped = {section: content.pop(section, {}) for section in _SECTIONS if section != "equations"}
         for section, entries in {**grouped, "equations": content}.items():
             for name, entry in entries.items() if isinstance(entries, dict) else [(section, None)]:
-                place = Place(file, section=f"[{name}]")
+                place = node_place(name, file)
                 if not isinstance(entry, dict):
                     problems.error(place, _("This has to be a table, with its name in square brackets."))
                 elif name in found[section]:
@@ -159,7 +160,7 @@ def _lay_over(merged: _Sections, layer: _Sections, inherited: _Sections, problem
                 model = str(entry.pop("like"))
                 if model not in inherited[section]:
                     absent = _('The edition that this one extends has no equation "{name}".', name=model)
-                    place = Place(entry["file"], section=f"[{name}]", column="like")
+                    place = node_place(name, entry["file"]).at(column="like")
                     problems.error(place, sentences(absent, mend(model, inherited[section])))
                     continue
                 base = inherited[section][model]
@@ -168,7 +169,7 @@ def _lay_over(merged: _Sections, layer: _Sections, inherited: _Sections, problem
                 merged[rival].pop(name, None)
                 if name in layer[rival] and section == "inputs":
                     both = _("It is declared both as an input and as an equation. Keep one.")
-                    problems.error(Place(entry["file"], section=f"[{name}]"), both)
+                    problems.error(node_place(name, entry["file"]), both)
 
 
 def _override(base: _Entry, change: _Entry) -> _Entry:
@@ -204,7 +205,7 @@ def _validate(merged: _Sections, problems: Problems) -> dict[str, Any]:
             try:
                 sections[section][name] = model.model_validate(entry)
             except ValidationError as error:
-                place = Place(entry["file"], section=f"[{name}]")
+                place = node_place(name, entry["file"])
                 report_invalid(error, model, place, problems)
                 if "unit" not in entry and (meant := closest(name, set(merged[section]) - {name})):
                     problems.error(place, _('This declares a new node. Did you mean to change "{name}"?', name=meant))

@@ -8,7 +8,7 @@ from functools import cached_property
 import networkx as nx
 
 from flow.engine import expression as ex
-from flow.engine.declarations import OTHER, Definition, Equation, Input, for_case
+from flow.engine.declarations import OTHER, Definition, Equation, Input, for_case, node_place
 from flow.engine.dimensions import Dimensions, infer_dimensions
 from flow.engine.expression import Expression
 from flow.engine.layout import Layout, Level
@@ -82,7 +82,7 @@ class Model:
         return for_case(self.node(name).unit, case) or ""
 
     def place(self, name: str) -> Place:
-        return _place(name, self.node(name).file)
+        return node_place(name, self.node(name).file)
 
     def rule(self, name: str, case: str | None) -> Rule | None:
         return for_case(self.rules[name], case)
@@ -144,7 +144,7 @@ def build_model(definition: Definition, layout: Layout) -> Model:
     graph.add_nodes_from(nodes)
     for name, node in nodes.items():
         for fault in _faults(name, node, rules.get(name, {}), definition, layout):
-            problems.error(_place(name, node.file), fault)
+            problems.error(node_place(name, node.file), fault)
         graph.add_edges_from(
             (used, name) for rule in rules.get(name, {}).values() for used in ex.names(rule.expression)
         )
@@ -156,7 +156,7 @@ def build_model(definition: Definition, layout: Layout) -> Model:
         cycle = [edge[0] for edge in nx.find_cycle(graph)]
         circle = _("These nodes depend on one another in a circle: {cycle}.", cycle=" → ".join([*cycle, cycle[0]]))
         for name in cycle:
-            problems.error(_place(name, nodes[name].file), circle)
+            problems.error(node_place(name, nodes[name].file), circle)
         problems.raise_errors()
     order = tuple(nx.topological_sort(graph))
 
@@ -171,7 +171,7 @@ def build_model(definition: Definition, layout: Layout) -> Model:
                 raise FormulaError(_("The formulas leading here are nested more than {most} deep.", most=MOST_DEPTH))
             dimensions[name] = infer_dimensions(nodes[name], expressions, dimensions, layout)
         except FormulaError as error:
-            problems.error(_place(name, nodes[name].file), error.message)
+            problems.error(node_place(name, nodes[name].file), error.message)
             problems.raise_errors()
 
     model = Model(definition, layout, rules, graph, order, dimensions)
@@ -184,10 +184,6 @@ def build_model(definition: Definition, layout: Layout) -> Model:
                 problems.error(model.place(name), lacking)
     problems.raise_errors()
     return model
-
-
-def _place(name: str, file: str) -> Place:
-    return Place(file, section=f"[{name}]")
 
 
 def _parts(rules: Mapping[str, Rule]) -> Iterator[Expression]:
@@ -203,7 +199,7 @@ def _parse_rules(
         try:
             parsed[text] = parse(text, templates)
         except FormulaError as error:
-            problems.error(_place(name, equation.file), error.message)
+            problems.error(node_place(name, equation.file), error.message)
     named = {*formulas, *equation.when, *equation.source}
     return {
         case: Rule(parsed[text], parsed.get(for_case(equation.when, case) or ""), for_case(equation.source, case) or "")

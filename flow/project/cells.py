@@ -14,12 +14,12 @@ from flow.project.ids import ABSENT, positions_in
 from flow.project.inputs import Inputs
 from flow.project.outline import Outline
 from flow.tables.arrays import is_valid, text_array, to_numpy
-from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, terms, texts
+from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, report_cells, terms, texts
 from flow.tables.columns import distinct, filled
 from flow.tables.table import Table, number_text
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, closest, mend, sentences
-from flow.text.problems import MOST_OF_A_KIND, Problems
+from flow.text.problems import Problems
 
 Codes = NDArray[np.int32]
 _MOST_SUGGESTED = 2000
@@ -40,10 +40,7 @@ class Reading:
     """The inputs of which a value was refused, so that it is not reported as missing as well."""
 
     def report(self, table: Table, column: str | None, bad: NDArray[np.bool_], cause: Callable[[int], Message]) -> None:
-        indices = np.flatnonzero(bad)
-        for index in indices[:MOST_OF_A_KIND].tolist():
-            self.problems.error(table.at(index, column), cause(index))
-        self.problems.more_errors(table.place.at(column=table.headers.get(column or "", column)), len(indices))
+        report_cells(table, column, bad, cause, self.problems)
 
     def has_columns(self, table: Table, *columns: str) -> bool:
         lacking = [column for column in columns if column not in table.columns and len(table)]

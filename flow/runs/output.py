@@ -12,6 +12,7 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
+from flow.tables.files import unwritable
 from flow.text.messages import _, listing
 from flow.text.problems import InputError, Place
 
@@ -39,11 +40,7 @@ def replacing(folder: Path, purpose: str) -> Iterator[Path]:
         _swap(folder, work, purpose, written)
         _remove_abandoned(folder)
     except OSError as error:
-        message = _(
-            "It cannot be written ({reason}). Close it in other programs, or choose another place.",
-            reason=error.strerror or type(error).__name__,
-        )
-        raise InputError(message, Place(str(folder))) from error
+        raise unwritable(folder, error) from error
     finally:
         shutil.rmtree(work, ignore_errors=True)
         for path in created:

@@ -73,7 +73,7 @@ def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, prob
         return sentences(_('"{text}" is not {what}.', text=shortened(word), what=what), vocabulary.mend(word))
 
     if (found == BAD).any():
-        _report(table, column, (result == BAD) & ~refused, unknown, problems)
+        report_cells(table, column, (result == BAD) & ~refused, unknown, problems)
     result[refused] = BAD
     return result
 
@@ -138,7 +138,7 @@ def _parse(
         assert isinstance(message, Message)
         return message
 
-    _report(table, column, bad & ~refused, cause, problems)
+    report_cells(table, column, bad & ~refused, cause, problems)
     return values[codes], in_percent[codes], bad | refused
 
 
@@ -173,7 +173,7 @@ def _refuse_held(table: Table, column: str, problems: Problems, allowed: Sequenc
         text = as_text(table.columns[column].slice(index, 1))[0].as_py()
         return _why_refused(Held(held[index]), shortened(text or ""))
 
-    _report(table, column, refused, cause, problems)
+    report_cells(table, column, refused, cause, problems)
     return refused
 
 
@@ -203,10 +203,10 @@ def _why_refused(held: Held, text: str) -> Message:
             return _("{text} is not a single value. Write one number or one text.", text=text)
 
 
-def _report(
-    table: Table, column: str, bad: NDArray[np.bool_], cause: Callable[[int], Message], problems: Problems
+def report_cells(
+    table: Table, column: str | None, bad: NDArray[np.bool_], cause: Callable[[int], Message], problems: Problems
 ) -> None:
     indices = np.flatnonzero(bad)
     for index in indices[:MOST_OF_A_KIND].tolist():
         problems.error(table.at(index, column), cause(index))
-    problems.more_errors(table.place.at(column=table.headers.get(column, column)), len(indices))
+    problems.more_errors(table.place.at(column=table.headers.get(column or "", column)), len(indices))

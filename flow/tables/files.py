@@ -16,6 +16,14 @@ def refuse_existing(paths: Iterable[Path]) -> None:
         raise InputError(taken)
 
 
+def unwritable(path: Path, error: OSError) -> InputError:
+    message = _(
+        "It cannot be written ({reason}). Close it in other programs, or choose another place.",
+        reason=error.strerror or type(error).__name__,
+    )
+    return InputError(message, Place(str(path)))
+
+
 @contextmanager
 def new_file(path: Path, replace: bool = False) -> Iterator[Path]:
     """A path to write to, whose file takes the name `path` when the block ends without an error."""
@@ -34,8 +42,4 @@ def new_file(path: Path, replace: bool = False) -> Iterator[Path]:
         finally:
             draft.unlink(missing_ok=True)
     except OSError as error:
-        message = _(
-            "It cannot be written ({reason}). Close it in other programs, or choose another place.",
-            reason=error.strerror or type(error).__name__,
-        )
-        raise InputError(message, Place(str(path))) from None
+        raise unwritable(path, error) from None

@@ -15,6 +15,7 @@ from flow.tables.arrays import text_array, to_arrow
 from flow.tables.headers import column_keys, meaning
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
+from flow.text.numbers import plain
 from flow.text.problems import Place, Problems
 
 EXACT_INTEGERS = 2**53
@@ -158,7 +159,7 @@ def mark(value: object) -> Marked:
 
 def number_text(value: float) -> str:
     """The shortest text that reads back as the number: 7, 2.33, 1e-05."""
-    return repr(float(value) + 0.0).removesuffix(".0")
+    return plain(float(value) + 0.0)
 
 
 def whole_if_it_is(value: float) -> int | float:

@@ -36,11 +36,6 @@ def variant_menu(context: Context) -> Menu:
     return Menu(_("Variant"), {each: context.name("variant", each) for each in shown}, featured_variant(context.run))
 
 
-def figure_html(figure: Figure, language: str) -> Markup:
-    """The picture and its table, without links or scripts. The page needs the style `charts.css`."""
-    return _render(figure, language, lambda _cell: None)
-
-
 def live(context: Context, figure: Figure | None) -> Markup:
     """With tooltips, links and downloads. The page needs the options `CHART_PAGE`."""
     return with_menus(context, [], lambda: figure)
