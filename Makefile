@@ -16,6 +16,7 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+	$(BIN)/lint-imports --no-cache --no-logo
 	for edition in equations/*/; do $(BIN)/hazardflow check $$edition || exit 1; done
 
 docs: .venv/.run

@@ -13,7 +13,7 @@ from benchmarks import country
 from flow.analysis.appraisal import appraisal_tables
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.damage_matrix import damage_matrices
-from flow.analysis.evidence import evidence_of
+from flow.analysis.evidence.grades import evidence_of
 from flow.report.extent import extent_of
 
 

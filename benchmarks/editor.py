@@ -16,13 +16,13 @@ from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(ROOT := Path(__file__).resolve().parent.parent))
 
-from flow.editor.assessment import assess
-from flow.editor.grids.intensities import IntensityGrid
-from flow.editor.grids.objects import ObjectGrid
-from flow.editor.manual import Manual
-from flow.editor.session import Session
-from flow.editor.view import View
-from flow.editor.working import Working
+from flow.editing.assessment import assess
+from flow.editing.edited_project import EditedProject
+from flow.editing.grids.intensities import IntensityGrid
+from flow.editing.grids.objects import ObjectGrid
+from flow.editing.manual_values import ManualValues
+from flow.editing.session import Session
+from flow.editing.view import View
 from flow.report import charts
 
 REPEATS = 7
@@ -61,7 +61,7 @@ def in_process(folder: Path) -> None:
 
     def timed(name: str, make, edit) -> None:
         def show():
-            view = View(Working(session.saved), assess(session.saved.document), "en")
+            view = View(EditedProject(session.saved), assess(session.saved.document), "en")
             assert view.assessment.run
             grid = make(view)
             grid.rows()
@@ -70,7 +70,7 @@ def in_process(folder: Path) -> None:
         grid = show()
 
         def act(turn: int) -> None:
-            session.edit(lambda working: edit(grid, Manual(working), turn))
+            session.edit(lambda edited: edit(grid, ManualValues(edited), turn))
             show()
 
         report(name, act)
@@ -87,7 +87,7 @@ def in_process(folder: Path) -> None:
     )
     run = assess(session.saved.document).run
     report("a chart", lambda _turn: charts.to_svg(charts.risk_by(run, grouping="object")))
-    ids = Working(session.saved).ids("objects")
+    ids = EditedProject(session.saved).ids("objects")
     timed(
         "a paste over every object",
         ObjectGrid,

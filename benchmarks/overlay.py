@@ -20,9 +20,13 @@ import shapely
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from flow.defaults.terms import object_types, vocabulary
-from flow.project.maps import MapEntry, ObjectSource, overlay_maps, read_located_objects
-from flow.text.problems import Problems
+from flow.defaults.terms import vocabulary
+from flow.project.intensities import no_intensities
+from flow.project.outline import all_types
+from flow.project.schema import MapEntry, ObjectSource
+from flow.readers.gis.objects import read_objects
+from flow.readers.gis.scenarios import overlay_maps
+from flow.text.problems import Place, Problems
 
 SIDE = 20_000
 PERIODS = (30, 100, 300)
@@ -66,12 +70,12 @@ def bare(folder):
 def ours(folder):
     problems = Problems()
     source = ObjectSource(path="objects.gpkg")
-    located = read_located_objects(source, folder, vocabulary("column"), object_types(), problems)
+    located = read_objects(source, folder, vocabulary("column"), all_types({}), problems)
     count = len(located.table)
     maps = [MapEntry(hazard="rockfall", path="map.gpkg")]
     hazards = [SimpleNamespace(id="rockfall", process="rockfall", return_periods=PERIODS)]
-    order, kinds = np.arange(count), np.full(count, "fixed")
-    found = overlay_maps(maps, located, order, kinds, hazards, ["baseline"], folder, "project.toml", problems)
+    kinds, place = np.full(count, "fixed"), Place("project.toml")
+    found = overlay_maps(maps, located, kinds, hazards, ["baseline"], folder, place, problems, no_intensities())[0]
     problems.raise_errors()
     return len(np.unique(found.object))
 

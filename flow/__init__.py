@@ -3,68 +3,54 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from flow.resources import VERSION as __version__
+from flow.resources import VERSION
 
 if TYPE_CHECKING:
-    from flow.analysis.diff.comparison import Comparison
-    from flow.analysis.uncertainty_stored import Uncertainty
-    from flow.analysis.verify import Verification, verify
-    from flow.api import check, load, run
-    from flow.comparing import diff
-    from flow.export.convert import convert
-    from flow.export.results import export_results
-    from flow.project.project import Project
-    from flow.publishing import publish
-    from flow.runs.explain import Derivation
-    from flow.runs.run import Run, open_run
-    from flow.sampling import uncertainty
-    from flow.starters import demo, init
-    from flow.text.problems import InputError
+    from flow.analysis.diff.comparison import Comparison as Comparison
+    from flow.analysis.uncertainty.stored import Uncertainty as Uncertainty
+    from flow.analysis.verify.recompute import Verification as Verification
+    from flow.analysis.verify.recompute import verify as verify
+    from flow.api.comparing import diff as diff
+    from flow.api.publishing import publish as publish
+    from flow.api.running import check as check
+    from flow.api.running import load as load
+    from flow.api.running import run as run
+    from flow.api.sampling import uncertainty as uncertainty
+    from flow.api.starters import demo as demo
+    from flow.api.starters import init as init
+    from flow.export.convert import convert as convert
+    from flow.export.results import export_results as export_results
+    from flow.project.project import Project as Project
+    from flow.runs.explain import Derivation as Derivation
+    from flow.runs.run import Run as Run
+    from flow.runs.storage.read import open_run as open_run
+    from flow.text.problems import InputError as InputError
+
+__version__ = VERSION
 
 # Each is imported when it is first used, so that a command loads only what it needs.
 _HOMES = {
-    "check": "flow.api",
-    "load": "flow.api",
-    "run": "flow.api",
-    "demo": "flow.starters",
-    "init": "flow.starters",
-    "open_run": "flow.runs.run",
-    "verify": "flow.analysis.verify",
-    "Verification": "flow.analysis.verify",
+    "check": "flow.api.running",
+    "load": "flow.api.running",
+    "run": "flow.api.running",
+    "demo": "flow.api.starters",
+    "init": "flow.api.starters",
+    "open_run": "flow.runs.storage.read",
+    "verify": "flow.analysis.verify.recompute",
+    "Verification": "flow.analysis.verify.recompute",
     "convert": "flow.export.convert",
     "export_results": "flow.export.results",
-    "diff": "flow.comparing",
+    "diff": "flow.api.comparing",
     "Comparison": "flow.analysis.diff.comparison",
-    "publish": "flow.publishing",
-    "uncertainty": "flow.sampling",
-    "Uncertainty": "flow.analysis.uncertainty_stored",
+    "publish": "flow.api.publishing",
+    "uncertainty": "flow.api.sampling",
+    "Uncertainty": "flow.analysis.uncertainty.stored",
     "Project": "flow.project.project",
     "Run": "flow.runs.run",
     "Derivation": "flow.runs.explain",
     "InputError": "flow.text.problems",
 }
-__all__ = [
-    "Comparison",
-    "Derivation",
-    "InputError",
-    "Project",
-    "Run",
-    "Uncertainty",
-    "Verification",
-    "__version__",
-    "check",
-    "convert",
-    "demo",
-    "diff",
-    "export_results",
-    "init",
-    "load",
-    "open_run",
-    "publish",
-    "run",
-    "uncertainty",
-    "verify",
-]
+__all__ = sorted([*_HOMES, "__version__"])
 
 
 def __getattr__(name: str) -> Any:

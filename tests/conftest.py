@@ -79,8 +79,8 @@ def house():
 @pytest.fixture(scope="session")
 def compute():
     """Runs the content of a project file in memory."""
-    from flow.project.document import Document
-    from flow.project.load import read_project
+    from flow.readers.document import Document
+    from flow.readers.load import read_project
     from flow.runs.compute import accept
     from flow.runs.run import run_project
 

@@ -10,7 +10,8 @@ import pyarrow as pa
 
 from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
-from flow.runs.run import Run, least_cost_plus_risk
+from flow.project.project import Project
+from flow.runs.run import ComputedRun, Run, least_cost_plus_risk, run_project
 from flow.tables.arrays import text_array, to_arrow
 
 Results: TypeAlias = Mapping[str, Mapping[str, float | None]]
@@ -165,3 +166,9 @@ def _diagram(run: Run) -> pa.Table:
             **{name: numbers(name) for name in ("frequency", "damage", "cumulative_frequency")},
         }
     )
+
+
+def appraised_run(project: Project) -> ComputedRun:
+    """A run with every table that is stored with it."""
+    run = run_project(project)
+    return run.with_tables(appraisal_tables(run))

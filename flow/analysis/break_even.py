@@ -7,17 +7,16 @@ from functools import partial
 
 import numpy as np
 
-from flow.analysis.uncertainty_checked import RATIO, Totals, batch_size, checked_results, error_checks, work_of
-from flow.analysis.uncertainty_ranges import Floats
+from flow.analysis.checked_variation import Totals, batch_size, checked_results, error_checks, work_of
 from flow.engine import expression as ex
-from flow.engine.arithmetic import Array, Mask
+from flow.engine.arithmetic import Array, Floats, Mask
 from flow.engine.declarations import Input
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Block, Indices
 from flow.engine.model import Total
 from flow.engine.needs import find_needs
 from flow.engine.sweep import Evaluation, Visit
-from flow.project.edition import LAYOUT
+from flow.project.edition import LAYOUT, RATIO
 from flow.runs.blocks import Variation
 from flow.runs.resolve import Resolver
 from flow.runs.results import result_expression

@@ -1,20 +1,15 @@
 """Filters a set of default values, compares two, and makes a database of one."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
-from pathlib import Path
-from typing import Any
+from dataclasses import dataclass
 
-import pyarrow as pa
-
-from flow.defaults.shipped import tables_from_text
-from flow.defaults.store import SCHEMA, SCOPES, write_database
+from flow.defaults.store import SCOPES
 from flow.defaults.terms import object_types, vocabulary
-from flow.project.default_sets import OF_A_PROJECT, Default, DefaultSet, Scope, in_order
+from flow.project.default_set import Default, DefaultSet, Scope, in_order
 from flow.project.inputs import may_differ_by
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import _, sentences
-from flow.text.problems import InputError, Place, Problem, Problems
+from flow.text.messages import _, is_not
+from flow.text.problems import Problems
 
 
 @dataclass(frozen=True)
@@ -68,36 +63,6 @@ def compare(first: DefaultSet, second: DefaultSet) -> list[Change]:
     return changes
 
 
-def build_database(values: DefaultSet, file: Path, replace_file: bool = False) -> list[Problem]:
-    """Write a set as a database. Gives the warnings."""
-    if file.suffix.lower() != ".duckdb":
-        raise InputError(_("The name of a database has to end in .duckdb."), Place(str(file)))
-    if not values.values:
-        raise InputError(_("It holds no value. Fill in at least one."), Place(values.name))
-    rows = [as_row(replace(value, source=_citation(value))) for value in values.values]
-    own = {"default_values": pa.Table.from_pylist(rows, SCHEMA)}
-    write_database(file, tables_from_text() if values.name == "shipped" else own, replace_file)
-    narrow = [value.place for value in values.values if value.scope.keys() & OF_A_PROJECT]
-    message = _(
-        "This row names an object, hazard, measure, variant or situation. Only a project that has it can use the set."
-    )
-    return [*values.warnings, *(Problem(message, place, "narrow_scope") for place in narrow[:1])]
-
-
-def as_row(value: Default) -> dict[str, Any]:
-    """With the columns of a parameter table."""
-    cells = asdict(value) | dict(value.scope)
-    return {column: cells.get(column) for column in SCHEMA.names}
-
-
-def _citation(value: Default) -> str | None:
-    """A database outlives the workbook, so each row keeps its cell. The folder would only tell of one machine."""
-    if value.place is None or value.place.file.lower().endswith(".duckdb"):
-        return value.source
-    cell = str(replace(value.place, file=Path(value.place.file).name))
-    return f"{value.source} ({cell})" if value.source else cell
-
-
 def _understood(values: DefaultSet, wanted: Mapping[str, str | float]) -> dict[str, str | float]:
     def with_own(known: Vocabulary, own: Iterable[object]) -> Vocabulary:
         return known | Vocabulary({str(text): () for text in own if text})
@@ -116,7 +81,7 @@ def _understood(values: DefaultSet, wanted: Mapping[str, str | float]) -> dict[s
         (words, what), text = known[key], str(wanted[key])
         understood[key] = words.find(text) or ""
         if not understood[key]:
-            problems.error(None, sentences(_('"{text}" is not {what}.', text=text, what=what), words.mend(text)))
+            problems.error(None, is_not(text, what, words.mend(text)))
     problems.raise_errors()
     return understood
 

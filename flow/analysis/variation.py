@@ -1,6 +1,6 @@
 """The results of each variant under many sets of input values, through the one evaluator."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import TypeAlias
 
 import numpy as np
@@ -43,7 +43,8 @@ def variant_results(
     cells = len(project.outline.variants) * max(1, len(project.objects))
     parts = []
     for batch in batches(variation, min(MOST_IN_A_BATCH, max(1, BATCH_CELLS // cells))):
-        parts.append(_evaluate(evaluation(project.edition, ProjectSpace(project, batch, shared)), wanted))
+        evaluator = sweep_results(evaluation(project.edition, ProjectSpace(project, batch, shared)), wanted)
+        parts.append(samples_of(evaluator, wanted))
         if progress:
             progress(batch.size)
     return {name: np.concatenate([part[name] for part in parts], axis=1) for name in wanted}
@@ -59,18 +60,19 @@ def batches(variation: Variation, size: int) -> Iterator[Variation]:
         )
 
 
-def _evaluate(evaluation: Evaluation, names: tuple[str, ...]) -> Samples:
-    edition, found = evaluation.model, {}
-    sizes = {axis: evaluation.space.size(axis) for axis in ("variant", "sample")}
-    columns = {name: result_expression(edition, "variant_results", name) for name in names}
-    totals = (edition.total(column) for column in columns.values() if isinstance(column, ex.Reduce))
+def sweep_results(evaluation: Evaluation, names: Sequence[str], visits: Sequence[Visit] = ()) -> Evaluator:
+    """Works out the totals behind some results, in shared passes over the objects, and gives what evaluates them."""
+    edition = evaluation.model
+    columns = (result_expression(edition, "variant_results", name) for name in names)
+    totals = (edition.total(column) for column in columns if isinstance(column, ex.Reduce))
+    evaluation.sweep(visits, [*filter(None, totals), *edition.totals_behind(names)])
+    return evaluation.evaluator(evaluation.space.block_at(None, None))
 
-    def gather(evaluator: Evaluator) -> None:
-        for name, column in columns.items():
-            values = np.broadcast_to(number(evaluator.evaluate(column)), LAYOUT.shape(sizes))
-            found[name] = values.reshape(*sizes.values())
 
-    # Totals that are asked for together share their passes over the objects.
-    evaluation.sweep(totals=[*filter(None, totals), *edition.totals_behind(names)])
-    evaluation.sweep([Visit(LAYOUT.level(["variant"]), names, gather)])
-    return found
+def samples_of(evaluator: Evaluator, names: Sequence[str]) -> Samples:
+    sizes = {axis: evaluator.block.size(axis) for axis in ("variant", "sample")}
+    values = (number(evaluator.evaluate(result_expression(evaluator.model, "variant_results", name))) for name in names)
+    return {
+        name: np.broadcast_to(own, LAYOUT.shape(sizes)).reshape(*sizes.values())
+        for name, own in zip(names, values, strict=True)
+    }

@@ -1,12 +1,13 @@
 """The verdicts on individual risk."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.runs.run import Run, least_cost_plus_risk
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
+from flow.text.messages import Message, _
 
 
 def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list[str]:
@@ -26,3 +27,15 @@ def best_within_limits(variants: Mapping[str, Mapping[str, float | None]]) -> st
     """The variant with the least cost plus risk of those that leave no object above its individual limit."""
     within = {variant: results for variant, results in variants.items() if not results["objects_above_limit"]}
     return least_cost_plus_risk(within) if within else None
+
+
+def verdict_lines(run: Run, name: Callable[[str], str]) -> Iterator[Message]:
+    """`name` says what a variant is called."""
+    optimal, best = run.optimal_variant, best_within_limits(run.variants)
+    yield _("Optimal variant: {variant}", variant=name(optimal))
+    if best is None:
+        yield _("No variant meets the individual limits.")
+    elif best == optimal:
+        yield _("It meets the individual limits.")
+    else:
+        yield _("It does not meet the individual limits. The best variant that does: {variant}", variant=name(best))

@@ -20,11 +20,11 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Report every problem of a project or an edition, without writing a run."""
-    from flow.api import is_edition
+    from flow.api.running import is_edition
     from flow.runs.run import run_project
 
     if missing:
-        from flow.analysis.missing import check_file_name
+        from flow.export.missing_values import check_file_name
 
         check_file_name(missing)
     if is_edition(path):
@@ -48,7 +48,7 @@ def _noting_missing(check: "Callable[[], flow.Run]", file: Path | None) -> "flow
         return check()
     except MissingValuesError as error:
         if file is not None:
-            from flow.analysis.missing import write_missing
+            from flow.export.missing_values import write_missing
 
             error.advice = write_missing(error, file)
         raise

@@ -5,13 +5,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from flow.cli.terminal import Arguments, JsonOption, console, print_json, printable, reporting_errors, say, say_warnings
+from flow.cli.terminal import (
+    Arguments,
+    JsonOption,
+    console,
+    new_table,
+    print_json,
+    printable,
+    reporting_errors,
+    say,
+    say_warnings,
+)
 from flow.text.messages import Message, _, ngettext
 from flow.text.numbers import NO_VALUE, as_entered, plain
-from flow.text.problems import InputError, Place, Problem
+from flow.text.problems import InputError, Place, Problem, errors_in
 
 if TYPE_CHECKING:
-    from flow.project.default_sets import Default, DefaultSet, Scope
+    from flow.project.default_set import Default, DefaultSet, Scope
 
 group = typer.Typer(
     help="List and compare default values, and make your own set.", no_args_is_help=True, rich_markup_mode=None
@@ -27,13 +37,8 @@ def _in_its_language(command: Callable[Arguments, None]) -> Callable[Arguments, 
 
     @wraps(command)
     def speaking(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
-        from flow.project.load import check_language
-
-        check_language(str(options["language"]))
-        try:
+        with errors_in(str(options["language"])):
             command(*arguments, **options)
-        except InputError as error:
-            raise InputError(error.problems, language=str(options["language"])) from None
 
     return speaking
 
@@ -56,7 +61,7 @@ def show(
 ) -> None:
     """List the values of a set, each with its grade and source."""
     from flow.analysis.default_sets import select
-    from flow.project.default_sets import load_set
+    from flow.readers.defaults.sets import load_set
 
     values = load_set(source, edition)
     scope = {"type": type, "kind": kind, "process": process, "return_period": return_period, "intensity": intensity}
@@ -85,7 +90,7 @@ def template(
     language: _Language = "en",
 ) -> None:
     """Write an empty workbook to type or paste your default tables into."""
-    from flow.defaults.template import write_template
+    from flow.export.defaults_template import write_template
 
     if file.suffix.lower() != ".xlsx":
         raise InputError(_("The name of a workbook has to end in .xlsx."), Place(str(file)))
@@ -104,8 +109,8 @@ def build(
     language: _Language = "en",
 ) -> None:
     """Check a set and write it as a database, which a project can name under defaults."""
-    from flow.analysis.default_sets import build_database
-    from flow.project.default_sets import load_set
+    from flow.export.defaults_database import build_database
+    from flow.readers.defaults.sets import load_set
 
     values = load_set(source, edition)
     file = file or Path(source).with_suffix(".duckdb")
@@ -130,7 +135,7 @@ def diff(
 ) -> None:
     """List the values in which two sets differ."""
     from flow.analysis.default_sets import compare
-    from flow.project.default_sets import load_set
+    from flow.readers.defaults.sets import load_set
 
     sets = [load_set(name, edition) for name in (first, second)]
     changes = compare(*sets)
@@ -168,7 +173,7 @@ def _rendered(problems: Iterable[Problem], language: str) -> list[str]:
 
 
 def _as_json(value: "Default | None") -> dict[str, Any] | None:
-    from flow.analysis.default_sets import as_row
+    from flow.export.defaults_database import as_row
 
     return None if value is None else as_row(value) | {"place": value.place and str(value.place)}
 
@@ -221,13 +226,8 @@ def _held(value: "Default | None", scope: "Scope", language: str) -> str:
 def _print_table(
     headings: Sequence[Message | str], rows: Iterable[Sequence[str]], numbers: Sequence[int], language: str
 ) -> None:
-    from rich import box
-    from rich.table import Table
-
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True)
-    for position, heading in enumerate(headings):
-        text = heading if isinstance(heading, str) else heading.render(language)
-        table.add_column(printable(text), justify="right" if position in numbers else "left", overflow="fold")
+    texts = (heading if isinstance(heading, str) else heading.render(language) for heading in headings)
+    table = new_table(texts, numbers, show_edge=True)
     for row in rows:
         table.add_row(*map(printable, row))
     console().print(table)

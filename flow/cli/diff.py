@@ -17,8 +17,8 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Compare two editions or two runs, and say what each change does to the results."""
-    from flow.cli.diff_summary import print_comparison
-    from flow.comparing import diff
+    from flow.api.comparing import diff
+    from flow.cli.comparison import print_comparison
 
     comparison = diff(before, after, project=project, out=out, language=language)
     if json:

@@ -22,12 +22,12 @@ def command(
     """Enter or change a project in the browser. Every change is saved at once."""
     if find_spec("nicegui") is None:
         raise InputError(_('The editor needs the "edit" extra. Install it with: pip install "hazardflow[edit]"'))
-    from flow.editor.editor import Editor
-    from flow.editor.exchange import project_to_edit
-    from flow.editor.ids import listed
+    from flow.editing.exchange import project_to_edit
+    from flow.editing.ids import listed
+    from flow.editing.session import Session
     from flow.editor.server import listen, serve
-    from flow.editor.session import Session
-    from flow.project.load import check_language
+    from flow.editor.state import Editor
+    from flow.text.problems import check_language
 
     check_language(language)
     with listen(port) as listener:

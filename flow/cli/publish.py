@@ -14,7 +14,7 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Build one site of many runs, with an index and the changes between successive runs of a project."""
-    from flow.publishing import publish
+    from flow.api.publishing import publish
 
     index = str(publish(runs, out, language=language))
     if json:

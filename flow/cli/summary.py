@@ -1,9 +1,8 @@
 """What `run` and `demo` print."""
 
-from textwrap import wrap
 from typing import TYPE_CHECKING
 
-from flow.cli.terminal import console, print_json, printable, say, say_warnings
+from flow.cli.terminal import console, new_table, print_json, printable, say, say_warnings, wrapped
 from flow.text.messages import _, in_language, listing
 from flow.text.numbers import beside, significant
 
@@ -25,7 +24,7 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
     if json:
         print_json(run.summary())
         return
-    from flow.api import PDF, SITE
+    from flow.api.running import PDF, SITE
 
     language = run.outline.language
     say(f"{run.outline.name} ({run.edition.definition.name})")
@@ -41,18 +40,14 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
 
 
 def _print_variants(run: "Run") -> None:
-    from rich import box
-    from rich.table import Table
-
     from flow.runs.units import unit_text
 
     language = run.outline.language
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    table.add_column(_("Variant").render(language), overflow="fold")
-    for name in _COLUMNS:
-        label = wrap(in_language(run.edition.label(name), language), _HEADING_WIDTH, break_long_words=False)
-        heading = [*label, unit_text(run.edition, name, language)]
-        table.add_column(printable("\n".join(filter(None, heading))), justify="right", overflow="fold")
+    headings = [
+        wrapped(in_language(run.edition.label(name), language), _HEADING_WIDTH, unit_text(run.edition, name, language))
+        for name in _COLUMNS
+    ]
+    table = new_table([_("Variant").render(language), *headings], range(1, len(headings) + 1))
     for variant, results in run.variants.items():
         cells = [
             beside(results[name], 1, language) if name == "benefit_cost_ratio" else significant(results[name], language)
@@ -63,22 +58,12 @@ def _print_variants(run: "Run") -> None:
 
 
 def _say_verdicts(run: "Run") -> None:
-    from flow.analysis.verdicts import best_within_limits, objects_above_limit
+    from flow.analysis.verdicts import objects_above_limit, verdict_lines
 
     language, optimal = run.outline.language, run.optimal_variant
     for variant in dict.fromkeys([next(iter(run.variants)), optimal]):
         if ids := objects_above_limit(run, variant, _MOST_NAMED):
             named = listing(ids, _MOST_NAMED, int(run.variants[variant]["objects_above_limit"] or 0))
             say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named).render(language))
-    say(_("Optimal variant: {variant}", variant=optimal).render(language))
-    best = best_within_limits(run.variants)
-    if best is None:
-        say(_("No variant meets the individual limits.").render(language))
-    elif best == optimal:
-        say(_("It meets the individual limits.").render(language))
-    else:
-        say(
-            _("It does not meet the individual limits. The best variant that does: {variant}", variant=best).render(
-                language
-            )
-        )
+    for line in verdict_lines(run, str):
+        say(line.render(language))

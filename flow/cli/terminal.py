@@ -3,9 +3,10 @@
 import json
 import re
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Container, Iterable
 from functools import wraps
 from pathlib import Path
+from textwrap import wrap
 from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
 
 import typer
@@ -16,6 +17,7 @@ from flow.text.problems import InputError
 
 if TYPE_CHECKING:
     from rich.console import Console
+    from rich.table import Table
 
 ProjectArgument = Annotated[Path, typer.Argument(help="A project file (.toml, .json, .xlsx), or a folder with one.")]
 RunArgument = Annotated[Path, typer.Argument(metavar="DIR", help="The folder of a run, or its run.duckdb.")]
@@ -83,6 +85,22 @@ def console() -> "Console":
     clear_progress()
     width = None if sys.stdout.isatty() else _WIDTH_OF_A_FILE
     return Console(file=_tolerant(sys.stdout), width=width, markup=False, emoji=False, highlight=False)
+
+
+def new_table(headings: Iterable[str], numbers: Container[int], **look: Any) -> "Table":
+    """The columns at the positions `numbers` are set to the right."""
+    from rich import box
+    from rich.table import Table
+
+    table = Table(box=box.SIMPLE_HEAD, **{"pad_edge": False, "show_edge": False, "collapse_padding": True, **look})
+    for position, heading in enumerate(headings):
+        table.add_column(printable(heading), justify="right" if position in numbers else "left", overflow="fold")
+    return table
+
+
+def wrapped(label: str, width: int, unit: str = "") -> str:
+    """A heading on several lines, with its unit on the last."""
+    return "\n".join(filter(None, [*wrap(label, width, break_long_words=False), unit]))
 
 
 def _tolerant(stream: TextIO) -> TextIO:

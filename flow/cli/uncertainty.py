@@ -1,5 +1,4 @@
 from collections.abc import Iterable, Sequence
-from textwrap import wrap
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -13,16 +12,18 @@ from flow.cli.terminal import (
     ProjectArgument,
     SiteOption,
     console,
+    new_table,
     print_json,
     printable,
     say,
     say_warnings,
+    wrapped,
 )
 from flow.text.messages import Message, _, in_language, listing
 from flow.text.numbers import significant
 
 if TYPE_CHECKING:
-    from flow.analysis.uncertainty_stored import Uncertainty
+    from flow.analysis.uncertainty.stored import Uncertainty
 
 _MOST_INPUTS, _MOST_OBJECTS = 5, 10
 _HEADING_WIDTH = 11
@@ -40,8 +41,8 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Sample the values that have a range: how likely is it that a variant pays, and which inputs matter?"""
-    from flow.api import PDF, SITE
-    from flow.sampling import uncertainty
+    from flow.api.running import PDF, SITE
+    from flow.api.sampling import uncertainty
 
     found = uncertainty(
         project, out, samples=samples, seed=seed, edition=edition, language=language, site=site, pdf=pdf
@@ -68,8 +69,8 @@ def command(
 
 
 def _print_results(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty_checked import RATIO
-    from flow.analysis.uncertainty_stored import PERCENTILES, PROBABILITIES, RISK, in_full, per_cent, rounded
+    from flow.analysis.uncertainty.stored import PERCENTILES, PROBABILITIES, RISK, in_full, per_cent, rounded
+    from flow.project.edition import RATIO
     from flow.runs.units import unit_text
 
     edition, language = found.run.edition, found.run.outline.language
@@ -95,7 +96,7 @@ def _print_results(found: "Uncertainty") -> None:
 
 
 def _print_objects(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty_stored import per_cent
+    from flow.analysis.uncertainty.stored import per_cent
 
     language = found.run.outline.language
     for variant in dict.fromkeys([next(iter(found.variants)), found.run.optimal_variant]):
@@ -113,7 +114,7 @@ def _print_objects(found: "Uncertainty") -> None:
 
 
 def _print_inputs(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty_stored import rounded, share_text
+    from flow.analysis.uncertainty.stored import rounded, share_text
 
     language, variant = found.run.outline.language, found.focus
     name, indices = found.main_result(variant), {row["input"]: row for row in found.sobol(variant)}
@@ -144,16 +145,12 @@ def _print_break_even(found: "Uncertainty") -> None:
 def _print_table(
     title: Message | str, headings: Iterable[Message | str], rows: Sequence[Sequence[str]], language: str
 ) -> None:
-    from rich import box
-    from rich.table import Table
-
     if not rows:
         return
     texts = [text if isinstance(text, str) else text.render(language) for text in (title, *headings)]
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for position, heading in enumerate(texts[1:]):
-        lines = "\n".join(wrap(heading, _HEADING_WIDTH, break_long_words=False))
-        table.add_column(lines, justify="right" if position else "left", overflow="fold")
+    table = new_table(
+        (wrapped(text, _HEADING_WIDTH) for text in texts[1:]), range(1, len(texts)), collapse_padding=False
+    )
     for row in rows:
         table.add_row(*map(printable, row))
     say("\n" + texts[0])

@@ -6,15 +6,15 @@ from flow.cli.terminal import JsonOption, LanguageOption, RunArgument, print_jso
 from flow.text.messages import Message, _, ngettext
 
 if TYPE_CHECKING:
-    from flow.analysis.verify import Verification
+    from flow.analysis.verify.recompute import Verification
 
 DIFFERS = 1
 
 
 def command(run: RunArgument, language: LanguageOption = None, json: JsonOption = False) -> None:
     """Recompute a run from what it stores, and name what differs."""
-    from flow.analysis.verify import verify
-    from flow.project.load import check_language
+    from flow.analysis.verify.recompute import verify
+    from flow.text.problems import check_language
 
     check_language(language)
     found = verify(run)

@@ -1,1 +1,1 @@
-"""Default values and the field's terms: the shipped sets, and an office's own."""
+"""The shipped default values, and the field's terms."""

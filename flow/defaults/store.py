@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pyarrow as pa
 
-from flow.defaults.database import SMALL_BLOCKS, create, open_read_only
 from flow.resources import SHIPPED
+from flow.tables.database import SMALL_BLOCKS, create, open_read_only
 from flow.tables.files import new_file
 
 FORMAT = 1
@@ -20,6 +20,10 @@ SCOPES = (
 COLUMNS = ("name", "value", "minimum", "maximum", *SCOPES, "grade", "source")
 NUMBERS = ("value", "minimum", "maximum", "return_period")
 SCHEMA = pa.schema([(name, pa.float64() if name in NUMBERS else pa.string()) for name in COLUMNS])
+
+
+NOTE = "note"
+"""A column for people, which is not read."""
 
 
 def shipped_values() -> pa.Table:

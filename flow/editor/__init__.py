@@ -1,1 +1,1 @@
-"""The browser editor. Only `server` and `screens` know the UI framework."""
+"""The browser editor: a server and its screens. What they do to a project is in `flow.editing`."""

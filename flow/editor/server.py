@@ -11,11 +11,11 @@ from fastapi import FastAPI, Response
 from fastapi.responses import FileResponse, PlainTextResponse, RedirectResponse
 from nicegui import app, ui
 
-from flow import api
-from flow.editor.disk import is_inside
-from flow.editor.editor import Editor
+from flow.api import running
+from flow.editing import is_inside
 from flow.editor.guard import LOOPBACK, Guard
 from flow.editor.screens.frame import STEPS, show_frame
+from flow.editor.state import Editor
 from flow.text.messages import _
 from flow.text.problems import InputError
 
@@ -54,7 +54,7 @@ def serve(editor: Editor, listener: socket.socket, announce: Callable[[str], Non
             return PlainTextResponse(outdated.render(editor.language), 409)
         path = editor.out / name
         if (
-            Path(name).parts[:1] not in ((api.SITE,), (api.PDF,))
+            Path(name).parts[:1] not in ((running.SITE,), (running.PDF,))
             or not is_inside(editor.out, name)
             or not path.is_file()
         ):

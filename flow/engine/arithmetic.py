@@ -15,6 +15,9 @@ Array: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
 
 
+Floats: TypeAlias = NDArray[np.float64]
+
+
 def scalar(value: float | bool, axes: int) -> Array:
     return np.full((1,) * axes, value, dtype=bool if isinstance(value, bool) else np.float64)
 

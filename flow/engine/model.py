@@ -13,7 +13,7 @@ from flow.engine.dimensions import Dimensions, infer_dimensions
 from flow.engine.expression import Expression
 from flow.engine.layout import Layout, Level
 from flow.engine.parse import BUILT_IN, FormulaError, Template, parse
-from flow.text.messages import Message, Words, _, closest, mend, sentences
+from flow.text.messages import Message, Words, _, mend, sentences, suggest
 from flow.text.problems import Place, Problems
 
 MOST_NODES = 2000
@@ -224,10 +224,7 @@ def _faults(
     known = {*definition.inputs, *definition.equations}
     used = dict.fromkeys(used for rule in rules.values() for used in ex.names(rule.expression))
     for unknown in [other for other in used if other not in known]:
-        meant = closest(unknown, known)
-        hint = (
-            _('Did you mean "{word}"?', word=meant) if meant else _("Declare it under [inputs.{name}].", name=unknown)
-        )
+        hint = suggest(unknown, known) or _("Declare it under [inputs.{name}].", name=unknown)
         yield sentences(_('"{name}" is neither an input nor an equation.', name=unknown), hint)
     for part in _parts(rules):
         if isinstance(part, ex.Given) and part.name in definition.equations:

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from flow.defaults import store
 from flow.defaults.terms import CLASSES, vocabulary
-from flow.project import intensities
-from flow.project.document import ids_of
 from flow.project.inputs import Inputs
-from flow.project.stated_units import check_stated_units
+from flow.readers import intensities
+from flow.readers.document import ids_of
+from flow.readers.stated_units import check_stated_units
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.cells import as_typed, coded_texts, numbers, texts
 from flow.tables.columns import distinct, is_number, what_is_held, widened

@@ -13,19 +13,17 @@ from typing import Any
 
 import pyarrow as pa
 
-from flow.defaults.office import read_defaults
 from flow.defaults.terms import vocabulary
 from flow.export.clean_tables import Cleaner
-from flow.project.document import Document, ids_of, inputs_of, variant_ids
 from flow.project.edition import shipped_editions
-from flow.project.entries import TABLE_KEYS, Entries
 from flow.project.inputs import Inputs
-from flow.project.load import PLACEHOLDER
-from flow.project.maps import is_located
-from flow.project.schema import FORMAT, DefaultRows
-from flow.project.wide import intensity_layout
-from flow.project.workbook import defaults_name
-from flow.project.workbook_terms import LISTS
+from flow.project.schema import FORMAT, LISTS, PLACEHOLDER, TABLE_KEYS, DefaultRows
+from flow.readers.defaults.files import read_defaults
+from flow.readers.document import Document, ids_of, inputs_of, variant_ids
+from flow.readers.entries import Entries
+from flow.readers.gis.formats import is_located
+from flow.readers.wide.layout import intensity_layout
+from flow.readers.workbook.read import defaults_name
 from flow.tables.grid import PLAIN
 from flow.tables.read import read_table
 from flow.tables.table import Table, table_from_rows, whole_if_it_is

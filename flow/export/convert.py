@@ -13,7 +13,8 @@ from typing import Any
 import pyarrow as pa
 
 from flow.export.contents import Contents, contents_of
-from flow.project.document import MOST_BYTES, Document, find_project, read_document
+from flow.readers.document import Document
+from flow.readers.project_file import MOST_BYTES, find_project, read_document
 from flow.tables.files import new_file, refuse_existing
 from flow.tables.limits import check_bytes
 from flow.tables.write import write_csv
@@ -79,7 +80,7 @@ def write_project(document: Document, destination: Path) -> Conversion:
 
 
 def _xlsx(contents: Contents, path: Path) -> Writers:
-    from flow.export.project_workbook import write_workbook
+    from flow.export.workbook.write import write_workbook
 
     return {path: partial(write_workbook, contents)}
 

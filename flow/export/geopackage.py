@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.defaults.terms import CLASSES
-from flow.project.maps import require_gis
+from flow.readers.gis.formats import require_gis
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_array, to_arrow, to_numpy, whole

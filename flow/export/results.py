@@ -9,12 +9,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.project.edition import TABLES
-from flow.runs.run import Run, open_run
+from flow.runs.run import Run
+from flow.runs.storage.read import open_run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_array, text_scalar, to_arrow
 from flow.tables.files import new_file
 from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, new_workbook, write_cells, write_csv
-from flow.text.messages import Message, _, in_language, mend, sentences
+from flow.text.messages import Message, _, in_language, is_not, mend
 from flow.text.problems import InputError, Place
 
 MARK = "not_for_submission"
@@ -66,8 +67,7 @@ def export_results(
         raise InputError(_("A GeoPackage has its own layers. Leave out --table."), Place(str(path)))
     names = [*(name for name in TABLES if name in run.table_names), *(n for n in run.table_names if n not in TABLES)]
     if table is not None and table not in names:
-        unknown = _('"{text}" is not {what}.', text=table, what=_("a table of this run"))
-        raise InputError(sentences(unknown, mend(table, names)), language=run.outline.language)
+        raise InputError(is_not(table, _("a table of this run"), mend(table, names)), language=run.outline.language)
     with new_file(path, replace) as draft:
         if formulas:
             from flow.export.formulas import write_formulas

@@ -1,1 +1,1 @@
-"""From a user's files to a checked project."""
+"""A project once it is checked, and the editions that it can name. Nothing here reads a project file."""

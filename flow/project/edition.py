@@ -74,6 +74,9 @@ _COLUMNS = {"id", "name", "type", "source", "process", *DIMENSIONS} - {"return_p
 """A node of such a name would be mistaken for that column of a table."""
 
 
+RATIO = "benefit_cost_ratio"
+
+
 def shipped_editions() -> list[str]:
     return library_names(LIBRARY)
 

@@ -12,7 +12,7 @@ from flow.engine.declarations import Input
 from flow.engine.model import Model
 from flow.project.edition import KINDS, load_edition, shipped_editions
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, closest, sentences
+from flow.text.messages import Message, _, sentences, suggest
 
 SCOPE_NEEDS = {
     "variant": ("variant",),
@@ -66,8 +66,7 @@ class Inputs:
     def unknown(self, text: str) -> Message:
         if text in self.edition.equations:
             return _('"{text}" is computed, and cannot be given. Give the inputs of its equation.', text=text)
-        meant = closest(text, [*self.edition.inputs, *self._foreign])
-        hint = _('Did you mean "{word}"?', word=meant) if meant else self.vocabulary.mend(text)
+        hint = suggest(text, [*self.edition.inputs, *self._foreign]) or self.vocabulary.mend(text)
         return sentences(_('"{text}" is not an input.', text=text), hint)
 
     def in_percent(self, name: str) -> bool:

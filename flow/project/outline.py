@@ -1,13 +1,14 @@
 """A project without its tables: its hazards, measures, variants, situations and types."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 
 from pydantic import BaseModel, ConfigDict
 
-from flow.defaults.terms import CLASSES, ObjectType, object_types
+from flow.defaults.terms import CLASSES, ObjectType, object_types, vocabulary
 from flow.project.edition import BASELINE
 from flow.project.schema import Hazard, Info, Measure, Report, Situation, Variant
+from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Place
 
 ALWAYS = "always"
@@ -82,3 +83,8 @@ def all_types(own: Mapping[str, ObjectType]) -> tuple[TypeEntry, ...]:
 
 def usual_unit(kind: str) -> str:
     return _UNITS.get(kind, "m")
+
+
+def type_vocabulary(types: Iterable[TypeEntry]) -> Vocabulary:
+    shipped = vocabulary("type").spellings
+    return Vocabulary({entry.id: shipped.get(entry.id, (entry.id, *entry.label.values())) for entry in types})

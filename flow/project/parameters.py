@@ -31,6 +31,10 @@ def rank(layer: Any, filled: Mapping[str, Any]) -> Any:
     )
 
 
+COLUMN_RANK: int = rank(PROJECT_LAYER, {"object": True})
+"""A column of the objects table is a row of the project that is scoped to the object."""
+
+
 @dataclass(frozen=True)
 class Parameters:
     table: pa.Table

@@ -14,7 +14,7 @@ from flow.project.intensities import Intensities
 from flow.project.objects import Objects
 from flow.project.outline import Outline, TypeEntry
 from flow.project.parameters import Parameters
-from flow.text.problems import Problem
+from flow.text.problems import Problem, Problems
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,3 +44,14 @@ class Project:
 
     def type_of(self, position: int) -> TypeEntry:
         return self.outline.types[int(self.objects.type[position])]
+
+
+@dataclass(frozen=True)
+class Draft:
+    """What came of reading a project. If there are errors, `project` is the part of it that is sound, if any."""
+
+    project: Project | None
+    problems: Problems
+    language: str = "en"
+    spoiled: frozenset[str] = field(default_factory=frozenset)
+    """The inputs that may look missing only because a value was refused."""

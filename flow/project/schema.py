@@ -7,7 +7,6 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from flow.project.edition import DEFAULT_EDITION
-from flow.project.maps import MapEntry, ObjectSource
 from flow.text.messages import _
 from flow.text.numbers import plain
 
@@ -16,11 +15,24 @@ Language = Literal["en", "de", "fr", "it"]
 Rows = list[dict[str, Any]]
 
 
+PLACEHOLDER = "placeholder"
+
+
+_CRS = 'The coordinate reference system, where the file states none: "EPSG:2056", or the path of a .prj file.'
+_WHERE = "Attribute values that pick features. A feature must match every attribute, and any value of a list."
+
+
+TABLE_KEYS = ("objects", "intensities", "parameters")
+LISTS = ("hazards", "measures", "variants", "situations", "types", "maps")
+
+
 def _as_text(value: Any) -> Any:
     if isinstance(value, str):
         return unicodedata.normalize("NFC", value.encode("utf-8", "replace").decode().strip())
-    if isinstance(value, datetime.date):
-        return value.isoformat()
+    return value.isoformat() if isinstance(value, datetime.date) else _number_as_text(value)
+
+
+def _number_as_text(value: Any) -> Any:
     if isinstance(value, bool) or not isinstance(value, int | float):
         return value
     return str(value) if isinstance(value, int) else plain(value)
@@ -45,6 +57,10 @@ def _as_list(value: Any) -> Any:
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_number)]
+_Verbatim = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | float), Field(min_length=1)]
+"""A name in another file, which is looked up as it is typed."""
+_Bound = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+_Where = dict[str, bool | _Verbatim | list[_Verbatim]]
 
 
 class _Keys(BaseModel):
@@ -116,6 +132,59 @@ class DefaultRows(_Keys):
 
     name: Id = Field(description="What derivations call the table.")
     rows: Rows
+
+
+class MapEntry(_Keys):
+    """An intensity map: polygons with intensity classes, or a raster from a simulation."""
+
+    hazard: _Verbatim = Field(description="The id of the hazard that the map shows.")
+    path: _Verbatim = Field(
+        description="A GeoPackage, Shapefile, GeoJSON, FileGDB, INTERLIS 2, GeoTIFF or ESRI ASCII file, "
+        "relative to the project."
+    )
+    layer: _Verbatim | None = Field(
+        None, description="The layer, the INTERLIS class, or the number of a raster's band."
+    )
+    crs: _Verbatim | None = Field(None, description=_CRS)
+    variant: _Verbatim | None = Field(
+        None, description="The variant that the map shows. It replaces the baseline's map for its return periods."
+    )
+    return_period: float | None = Field(
+        None,
+        gt=0,
+        allow_inf_nan=False,
+        description="The return period in years: of the whole map, or of the features to pick where they state one.",
+    )
+    columns: dict[Literal["intensity", "return_period", "process"], _Verbatim] = Field(
+        default_factory=dict, description="Which attribute holds what, where its name is not a Swiss standard one."
+    )
+    classes: dict[str, Literal["none", "low", "medium", "high"]] = Field(
+        default_factory=dict, description='The intensity class of each code that the map uses, as in { 1 = "low" }.'
+    )
+    where: _Where = Field(default_factory=dict, description=_WHERE)
+    thresholds: tuple[_Bound, _Bound] | None = Field(
+        None, description="For a raster: the lower and the upper bound of the medium class, in the raster's unit."
+    )
+    nodata: Literal["none"] | None = Field(
+        None, description='For a raster: "none" says that there is no hazard in nodata cells and outside the raster.'
+    )
+
+
+class ObjectSource(_Keys):
+    """A file of objects with geometry, or the building register."""
+
+    path: _Verbatim = Field(
+        description="A GeoPackage, Shapefile, GeoJSON or FileGDB, or the building register, relative to the project."
+    )
+    layer: _Verbatim | None = Field(None, description="The layer, where the file has several.")
+    crs: _Verbatim | None = Field(None, description=_CRS)
+    columns: dict[str, _Verbatim] = Field(
+        default_factory=dict, description='Which attribute holds what, as in { id = "EGID", type = "Nutzung" }.'
+    )
+    where: _Where = Field(default_factory=dict, description=_WHERE)
+    building_classes: _Verbatim | None = Field(
+        None, description="For the building register: a table from building class to type, laid over the shipped one."
+    )
 
 
 class Report(_Keys):

@@ -30,12 +30,12 @@ class Extent:
 
 def extent_of(run: Run) -> Extent:
     objects, cases = run.project.objects, _cases(run)
-    complete = len(objects) <= WHOLE[0] and cases.sum() <= WHOLE[1]
-    chosen = np.arange(len(objects)) if complete else _weightiest(run, cases)
+    shows_all = len(objects) <= WHOLE[0] and cases.sum() <= WHOLE[1]
+    chosen = np.arange(len(objects)) if shows_all else _weightiest(run, cases)
     chosen = chosen[np.lexsort((objects.provenance.row[chosen], objects.provenance.origin[chosen]))]
     return Extent(
         {objects.id(position): position for position in chosen.tolist()},
-        _hazards(run, MOST_SCENARIOS[0 if complete else 1]),
+        _hazards(run, MOST_SCENARIOS[0 if shows_all else 1]),
         len(objects) - len(chosen),
     )
 

@@ -8,9 +8,8 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
-from flow.project.load import Draft
-from flow.project.project import Project
-from flow.runs.findings import Findings
+from flow.project.project import Draft, Project
+from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
 from flow.runs.space import ProjectSpace
@@ -32,14 +31,14 @@ class Computed:
 def compute(project: Project) -> Computed:
     """Raises `InputError` if a value is missing or a check fails."""
     space = ProjectSpace(project)
-    findings = Findings(space)
+    inspection = Inspection(space)
     evaluation = Evaluation(project.edition, space)
     tables = [ResultTable(name, evaluation) for name, nodes in project.edition.definition.results.items() if nodes]
     report_progress(_("Computing"), len(project.intensities))
-    evaluation.sweep(findings.visits(), [total for table in tables for total in table.totals])
-    _raise_errors(findings, [], frozenset())
-    warnings = (*_evidence(project, findings.used), *findings.reports("warning"), *project.warnings)
-    return Computed({table.name: table for table in tables}, findings.used, warnings)
+    evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
+    _raise_errors(inspection, [], frozenset())
+    warnings = (*_evidence(project, inspection.used), *inspection.reports("warning"), *project.warnings)
+    return Computed({table.name: table for table in tables}, inspection.used, warnings)
 
 
 def accept(draft: Draft) -> Project:
@@ -48,20 +47,20 @@ def accept(draft: Draft) -> Project:
         raise InputError(draft.problems.errors, language=draft.language)
     if draft.problems.errors:
         space = ProjectSpace(draft.project)
-        findings = Findings(space)
-        Evaluation(draft.project.edition, space).sweep(findings.visits())
-        _raise_errors(findings, draft.problems.errors, draft.spoiled)
+        inspection = Inspection(space)
+        Evaluation(draft.project.edition, space).sweep(inspection.visits())
+        _raise_errors(inspection, draft.problems.errors, draft.spoiled)
     return draft.project
 
 
-def _raise_errors(findings: Findings, earlier: list[Problem], spoiled: frozenset[str]) -> None:
-    project, inputs = findings.space.project, findings.edition.inputs
-    missing = [gap for gap in findings.gaps.missing() if not {gap.name, inputs[gap.name].alternative} & spoiled]
-    errors = [*earlier, *findings.reports("error"), *findings.gaps.problems(missing)]
+def _raise_errors(inspection: Inspection, earlier: list[Problem], spoiled: frozenset[str]) -> None:
+    project, inputs = inspection.space.project, inspection.edition.inputs
+    missing = [gap for gap in inspection.gaps.missing() if not {gap.name, inputs[gap.name].alternative} & spoiled]
+    errors = [*earlier, *inspection.reports("error"), *inspection.gaps.problems(missing)]
     if missing:
-        raise MissingValuesError(errors, missing, findings.gaps.advice(), project)
-    if errors or findings.failed:
-        raise InputError(errors or filter(None, [findings.failed]), language=project.outline.language)
+        raise MissingValuesError(errors, missing, inspection.gaps.advice(), project)
+    if errors or inspection.failed:
+        raise InputError(errors or filter(None, [inspection.failed]), language=project.outline.language)
 
 
 def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:

@@ -163,15 +163,8 @@ def _listed(step: Step) -> tuple[tuple[ex.Use, ...], tuple[Message, float] | Non
     return tuple(step.inputs[i] for i in kept), (_("the {count} other terms", count=len(rest)), float(rest.sum()))
 
 
-def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label], language: str = "en") -> Address:
+def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Address:
     """Checks what a user asked for. A coordinate that is left out has to be one to sum over, or make no difference."""
-    try:
-        return _find_address(tracer, node, asked)
-    except InputError as error:
-        raise InputError(error.problems, language=language) from None
-
-
-def _find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Address:
     edition, space = tracer.model, cast(ProjectSpace, tracer.space)
     if node not in edition.dimensions:
         unknown = _(

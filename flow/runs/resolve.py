@@ -13,8 +13,7 @@ from flow.defaults.terms import terms
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS, LAYOUT
 from flow.project.inputs import may_differ_by
-from flow.project.layers import COLUMN_RANK
-from flow.project.parameters import PROJECT_LAYER
+from flow.project.parameters import COLUMN_RANK, PROJECT_LAYER
 from flow.project.project import Project
 from flow.tables.arrays import is_valid, text_array, to_numpy
 

@@ -15,7 +15,7 @@ from flow.project.edition import LAYOUT
 from flow.project.parameters import SHIPPED_LAYER
 from flow.project.project import Project
 from flow.runs.blocks import ProjectBlock
-from flow.runs.findings import results_by_level, winning_rows
+from flow.runs.inspection import results_by_level, winning_rows
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.space import ProjectSpace
 

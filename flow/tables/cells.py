@@ -17,7 +17,7 @@ from flow.tables.columns import as_text, distinct, is_number, what_is_held, wide
 from flow.tables.numerals import Numeral, hundredth, parse_number, shortened
 from flow.tables.table import Held, Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, sentences
+from flow.text.messages import Message, _, is_not
 from flow.text.problems import MOST_OF_A_KIND, Problems
 
 EMPTY = -1
@@ -29,7 +29,7 @@ _POINT_OR_GROUP = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
 _COMMA_IS_DECIMAL = r"^[^\pL,]*[0-9],([0-9]{1,2}|[0-9]{4,})\s*%?\s*$|^\s*-?0,[0-9]+|^\s*[0-9]{1,3}(\.[0-9]{3}){2,}\s*$"
 _POINT_IS_DECIMAL = r"^[^\pL.]*[0-9]\.([0-9]{1,2}|[0-9]{4,})\s*%?\s*$"
 _BELOW_ONE = r"^\s*-?0\.[0-9]+\s*$"
-_PER_CENT = re.compile(r"%|per ?cent|prozent|pour ?-?cent", re.IGNORECASE)
+PER_CENT = re.compile(r"%|per ?cent|prozent|pour ?-?cent", re.IGNORECASE)
 _MULTIPLE = re.compile(r"‰|\b(1?['’ ]?000|[kmt] ?(chf|fr)|mio|mrd|tsd|tausend|thousand|mill|migliaia|milion)", re.I)
 
 
@@ -70,7 +70,7 @@ def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, prob
 
     def unknown(index: int) -> Message:
         word = typed[codes[index]]
-        return sentences(_('"{text}" is not {what}.', text=shortened(word), what=what), vocabulary.mend(word))
+        return is_not(shortened(word), what, vocabulary.mend(word))
 
     if (found == BAD).any():
         report_cells(table, column, (result == BAD) & ~refused, unknown, problems)
@@ -97,7 +97,7 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
         bad = bad | ~np.isnan(values)
     if bad.any():
         values = np.where(bad, np.nan, values)
-    if _PER_CENT.search(unit):
+    if PER_CENT.search(unit):
         in_percent = ~np.isnan(values)
     if in_percent.any() and (shares := in_percent & ~np.asarray(percent)).any():
         each, codes = np.unique(values[shares], return_inverse=True)

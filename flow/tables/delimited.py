@@ -21,7 +21,7 @@ from flow.text.messages import Message, _
 from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
 
 _DELIMITERS = ",;\t|"
-_DECLARED = re.compile(r'"?sep=([^\r\n\w"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
+DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n\w"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
 _START = 200_000
 """The characters in which the header is looked for. A longer file is worth the start-up of Arrow's reader."""
 _WHOLE_PART = re.compile(r"\s*(CHF|Fr\.)?\s*-?[0-9][0-9'’ ]*")
@@ -31,7 +31,7 @@ _DECIMALS = re.compile(r"[0-9]+(\.[0-9]+|[eE][-+]?[0-9]+)?\s*%?\s*")
 def read_delimited(data: bytes, place: Place, known: Vocabulary, find_header: HeaderFinder, problems: Problems) -> Grid:
     text = decode(data, place, problems)
     delimiters = _DELIMITERS
-    if declared := _DECLARED.match(text):
+    if declared := DECLARED_SEPARATOR.match(text):
         # Excel hides this line, so it has no row number.
         delimiters, text = declared[1], text[declared.end() :]
     if not text.strip(_DELIMITERS + ' \r\n"'):

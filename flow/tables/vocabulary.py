@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from flow.text.messages import Message, _, closest, listing
+from flow.text.messages import Message, _, listing, mend, suggest
 
 _GAPS = re.compile(r"[\s_\-‐‑‒–—]+")
 _SPELT_UMLAUT = re.compile(r"(?<=[aou])e+")
@@ -49,9 +49,7 @@ class Vocabulary:
         if len(meanings := self.meanings(text)) > 1:
             return _("It can mean more than one thing. Use one of {choices}.", choices=listing(meanings))
         others = [spelling for spellings in self.spellings.values() for spelling in spellings if self.find(spelling)]
-        if (match := closest(text, [*others, *self.ids])) is not None:
-            return _('Did you mean "{word}"?', word=match)
-        return _("Use one of {choices}.", choices=listing(self.ids, most=40)) if self.ids else None
+        return suggest(text, [*others, *self.ids]) or mend(text, self.ids)
 
     @cached_property
     def _by_fold(self) -> dict[str, tuple[str, ...]]:

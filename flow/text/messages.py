@@ -91,12 +91,21 @@ def closest(word: str, known: Iterable[str]) -> str | None:
     return folded[matches[0]] if matches else None
 
 
+def suggest(word: str, known: Iterable[str]) -> Message | None:
+    """Names the known word that a misspelt one most likely stands for."""
+    match = closest(word, known)
+    return None if match is None else _('Did you mean "{word}"?', word=match)
+
+
 def mend(word: str, known: Iterable[str]) -> Message | None:
     """How to mend an unknown word: the likeliest known one, or else the choice."""
     choices = list(known)
-    if (match := closest(word, choices)) is not None:
-        return _('Did you mean "{word}"?', word=match)
-    return _("Use one of {choices}.", choices=listing(choices, most=40)) if choices else None
+    return suggest(word, choices) or (_("Use one of {choices}.", choices=listing(choices, 40)) if choices else None)
+
+
+def is_not(text: str, what: Message, hint: Message | None) -> Message:
+    """Refuses a word that is not known, and says how to mend it."""
+    return sentences(_('"{text}" is not {what}.', text=text, what=what), hint)
 
 
 def in_language(words: Words, language: str) -> str:

@@ -1,10 +1,11 @@
 """Problems in what a user gave us: where each is, what is wrong, and how to mend it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
-from flow.text.messages import Message, _, ngettext
+from flow.text.messages import LANGUAGES, Message, _, is_not, mend, ngettext
 
 MOST_OF_A_KIND = 100
 """A check that fails on many rows lists this many, and counts the rest."""
@@ -103,6 +104,34 @@ class Problems:
             rest = total - MOST_OF_A_KIND
             self.error(place, ngettext("{count} more row is like these.", "{count} more rows are like these.", rest))
 
+    @contextmanager
+    def gathering(self) -> Iterator[None]:
+        """Bad input ends the block, and its problems join the errors."""
+        try:
+            yield
+        except InputError as error:
+            self.errors += error.problems
+
     def raise_errors(self, language: str = "en") -> None:
         if self.errors:
             raise InputError(self.errors, language=language)
+
+
+def distinct(problems: Iterable[Problem]) -> list[Problem]:
+    return list({problem.render(): problem for problem in problems}.values())
+
+
+def check_language(language: str | None) -> None:
+    if language is not None and language not in LANGUAGES:
+        raise InputError(is_not(language, _("a language"), mend(language, LANGUAGES)))
+
+
+@contextmanager
+def errors_in(language: str | None) -> Iterator[None]:
+    """Bad input within the block is reported in this language, if one is named."""
+    check_language(language)
+    try:
+        yield
+    except InputError as error:
+        error.language = language or error.language
+        raise

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import flow
-from flow.analysis import evidence as module
 from flow.analysis import variation
-from flow.analysis.evidence import evidence_of
-from flow.analysis.evidence_sample import proportional_sample
+from flow.analysis.evidence import grades as module
+from flow.analysis.evidence.grades import evidence_of
+from flow.analysis.evidence.sample import proportional_sample
 from flow.runs.blocks import Variation
 
 # The house of the reference, with a spatial probability of 0.5: at 100 years (1/150 a year), and at 300 years.

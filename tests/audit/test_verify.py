@@ -12,10 +12,10 @@ import pytest
 from typer.testing import CliRunner
 
 import flow
-from flow.analysis import verify as verifying
-from flow.analysis.verify import verify
-from flow.analysis.verify_tables import compare_tables
-from flow.api import write
+from flow.analysis.verify import recompute as verifying
+from flow.analysis.verify.recompute import verify
+from flow.analysis.verify.tables import compare_tables
+from flow.api.running import write
 from flow.cli import app
 
 ROOT = Path(__file__).parents[2]

@@ -4,7 +4,7 @@ import altair as alt
 import pytest
 
 import flow
-from flow.analysis.evidence import evidence_of
+from flow.analysis.evidence.grades import evidence_of
 from flow.report import charts
 from flow.report.charts import bundle, theme
 from flow.report.charts.bars import list_height, range_list

@@ -6,7 +6,7 @@ import pytest
 from typer.testing import CliRunner
 
 from flow.cli import app
-from flow.defaults.template import write_template
+from flow.export.defaults_template import write_template
 
 AVALANCHE = """
 format = 1

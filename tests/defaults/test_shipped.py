@@ -7,9 +7,10 @@ import sys
 import duckdb
 import pytest
 
-from flow.defaults import database, store
+from flow.defaults import store
 from flow.defaults.shipped import build, tables_from_text
 from flow.defaults.terms import TEXT_FILES, object_types, terms, text_rows, vocabulary
+from flow.tables import database
 
 GROUPS = ("process", "intensity", "kind", "type", "measure_type", "grade", "unit", "column")
 

@@ -5,7 +5,7 @@ from itertools import count
 import pytest
 
 import flow
-from flow.comparing import diff
+from flow.api.comparing import diff
 
 
 @pytest.fixture

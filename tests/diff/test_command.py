@@ -8,9 +8,9 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from flow.comparing import diff
-from flow.report.diff_waterfall import waterfall_rows
-from flow.report.diff_words import Wording
+from flow.api.comparing import diff
+from flow.report.diff.waterfall import waterfall_rows
+from flow.report.diff.words import Wording
 
 MANUAL = Path(__file__).parents[2] / "docs" / "diff.md"
 HOSTILE = "<script>window.hit=1</script>[bold]{{7*7}}\x1b[2J"

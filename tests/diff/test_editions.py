@@ -5,7 +5,7 @@ import shutil
 import pytest
 
 from flow.engine import expression as ex
-from flow.engine.compare import changed_terms
+from flow.engine.compare.differences import changed_terms
 from flow.engine.parse import parse
 from flow.project.edition import LIBRARY, shipped_editions
 

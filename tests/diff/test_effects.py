@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from pytest import approx
 
-from flow.comparing import diff
+from flow.api.comparing import diff
 from flow.text.problems import InputError
 
 REFERENCE = Path(__file__).parent.parent / "reference"

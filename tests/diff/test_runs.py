@@ -9,7 +9,7 @@ import duckdb
 import pytest
 from pytest import approx
 
-from flow.comparing import diff
+from flow.api.comparing import diff
 
 MATERIAL, HUMAN = 45.5, 118.745088
 RISK = MATERIAL + HUMAN

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pytest
 
-from flow.editor.assessment import assess
-from flow.editor.manual import Manual
-from flow.editor.session import Session
-from flow.editor.view import View
-from flow.editor.working import Working
+from flow.editing.assessment import assess
+from flow.editing.edited_project import EditedProject
+from flow.editing.manual_values import ManualValues
+from flow.editing.session import Session
+from flow.editing.view import View
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -25,23 +25,23 @@ class Desk:
 
     @property
     def view(self):
-        return View(Working(self.session.saved), assess(self.session.saved.document), "en")
+        return View(EditedProject(self.session.saved), assess(self.session.saved.document), "en")
 
     @property
     def content(self):
         return self.session.saved.document.content
 
     def edit(self, make, *arguments):
-        return [str(note) for note in self.session.edit(lambda working: make(working, *arguments))]
+        return [str(note) for note in self.session.edit(lambda edited: make(edited, *arguments))]
 
     def set(self, name, text, **scope):
-        return self.edit(lambda working: Manual(working).set(name, scope, text))
+        return self.edit(lambda edited: ManualValues(edited).set(name, scope, text))
 
     def enter(self, grid, row, **texts):
-        return self.edit(lambda working: grid.enter(Manual(working), row, texts))
+        return self.edit(lambda edited: grid.enter(ManualValues(edited), row, texts))
 
     def paste(self, grid, text, column="", rows=()):
-        return self.edit(lambda working: grid.paste(Manual(working), text, rows, column))
+        return self.edit(lambda edited: grid.paste(ManualValues(edited), text, rows, column))
 
     def risk(self, variant="baseline"):
         found = self.view.assessment

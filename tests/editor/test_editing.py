@@ -2,12 +2,12 @@
 
 import pytest
 
-from flow.editor import ids
-from flow.editor.grids.intensities import IntensityGrid
-from flow.editor.grids.objects import ObjectGrid
-from flow.editor.grids.rows import RowGrid
-from flow.editor.manual import Manual
-from flow.editor.working import Working
+from flow.editing import ids
+from flow.editing.edited_project import EditedProject
+from flow.editing.grids.intensities import IntensityGrid
+from flow.editing.grids.objects import ObjectGrid
+from flow.editing.grids.rows import RowGrid
+from flow.editing.manual_values import ManualValues
 from flow.text.problems import InputError
 
 # From the README of the reference project: property 45.5 and people 118.745088 CHF a year, for one dwelling.
@@ -24,7 +24,7 @@ def test_a_value_is_automatic_then_manual_with_a_reason_then_automatic(desk):
     assert (automatic.text, automatic.shown) == ("", "0.8")
     assert automatic.note.startswith("Automatic (published): Riskko manual")
     house.enter(ObjectGrid(house.view), "0", presence="40 %")
-    house.edit(lambda working: Manual(working).set_reason("presence", {"object": "h1"}, "Holiday home"))
+    house.edit(lambda edited: ManualValues(edited).set_reason("presence", {"object": "h1"}, "Holiday home"))
     assert cell(ObjectGrid(house.view), "0", "presence").shown == "40 % *"
     assert house.risk() == pytest.approx(45.5 + 118.745088 / 2, rel=1e-12)
     leaf = house.view.assessment.run.explain("presence", object="h1")
@@ -36,7 +36,7 @@ def test_a_value_is_automatic_then_manual_with_a_reason_then_automatic(desk):
 def test_a_value_that_differs_by_hazard_is_not_shown_as_one_number(desk):
     house = desk()
     house.edit(ids.add, "hazard")
-    house.edit(lambda working: working.entries("hazards")[1].update(process="rockfall"))
+    house.edit(lambda edited: edited.entries("hazards")[1].update(process="rockfall"))
     house.set("presence", "0.2", hazard="hazard-1")
     assert cell(ObjectGrid(house.view), "0", "presence").shown == "0.2–0.8"
 
@@ -44,7 +44,7 @@ def test_a_value_that_differs_by_hazard_is_not_shown_as_one_number(desk):
 def test_a_changed_value_does_not_keep_the_grade_and_citation_of_the_old(desk):
     house = desk()
     row = {"name": "presence", "type": "Wohnhaus", "value": 0.8, "grade": "published", "source": "A manual"}
-    house.edit(lambda working: working.sheets["parameters"].append(row | {"type": "House"}))
+    house.edit(lambda edited: edited.tables["parameters"].append(row | {"type": "House"}))
     house.set("presence", "0.5", type="house")
     assert house.content["parameters"] == [{"name": "presence", "type": "House", "value": 0.5}]
 
@@ -70,8 +70,8 @@ def test_renaming_every_id_changes_no_result(desk, name):
     project = desk(name)
     before = results(project)
     for dimension in ("hazard", "measure", "variant", "situation", "object"):
-        for index, old in enumerate(Working(project.session.saved).ids(f"{dimension}s")[-2:]):
-            position = Working(project.session.saved).ids(f"{dimension}s").index(old)
+        for index, old in enumerate(EditedProject(project.session.saved).ids(f"{dimension}s")[-2:]):
+            position = EditedProject(project.session.saved).ids(f"{dimension}s").index(old)
             project.edit(ids.rename, dimension, position, f"{old} é,{index}")
     assert results(project) == pytest.approx(before, rel=1e-12)
 
@@ -212,7 +212,7 @@ def test_maps_are_shown_as_such_and_their_files_are_left_alone(desk):
 def test_a_value_that_is_repeated_to_give_it_a_range_changes_in_both_places(desk):
     house = desk()
     row = {"name": "investment", "measure": "net", "value": 20000, "minimum": 10000, "maximum": 50000}
-    house.edit(lambda working: working.sheets["parameters"].append(row))
+    house.edit(lambda edited: edited.tables["parameters"].append(row))
     house.set("investment", "40'000", measure="net")
     assert (house.content["measures"][0]["investment"], house.content["parameters"][0]["value"]) == (40000, 40000)
     house.set("investment", "60000", measure="net")
@@ -225,7 +225,7 @@ def test_a_typed_point_for_thousands_is_not_taken_for_a_decimal_one(desk):
 
     def type_in(column, text):
         grid = ObjectGrid(house.view)
-        house.edit(lambda working: grid.enter_typed(Manual(working), "0", column, text))
+        house.edit(lambda edited: grid.enter_typed(ManualValues(edited), "0", column, text))
 
     with pytest.raises(InputError, match="Write 450000 or 450"):
         type_in("unit_value", "450.000")

@@ -5,14 +5,14 @@ import json
 import pytest
 
 import flow
-from flow.editor import exchange
+from flow.editing import exchange
 from flow.export.convert import convert
-from flow.project import document
+from flow.readers import document
 from flow.text.problems import InputError
 
 
 def take(desk, name, data):
-    return desk.edit(lambda working: exchange.adopt(working, exchange.read_upload(name, data, desk.folder)))
+    return desk.edit(lambda edited: exchange.adopt(edited, exchange.read_upload(name, data, desk.folder)))
 
 
 @pytest.mark.parametrize("suffix", exchange.SUFFIXES)

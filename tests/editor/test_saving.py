@@ -11,11 +11,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from flow.editor import ids, toml_text
-from flow.editor.disk import ChangedElsewhereError, recover
-from flow.editor.grids.intensities import IntensityGrid
-from flow.editor.grids.objects import ObjectGrid
-from flow.editor.session import Session
+from flow.editing import ids
+from flow.editing.files import toml_text
+from flow.editing.files.disk import ChangedElsewhereError, recover
+from flow.editing.grids.intensities import IntensityGrid
+from flow.editing.grids.objects import ObjectGrid
+from flow.editing.session import Session
 from flow.text.problems import InputError
 
 # From the README of the reference project: property 45.5 and people 118.745088 CHF a year, for one dwelling.
@@ -253,7 +254,7 @@ def test_an_edit_from_a_tab_that_is_behind_is_refused(with_files):
     seen = saved.session.revision
     saved.set("quantity", "2", object="h1")
     with pytest.raises(ChangedElsewhereError):
-        saved.session.edit(lambda working: ids.remove(working, "object", [0]), seen)
+        saved.session.edit(lambda edited: ids.remove(edited, "object", [0]), seen)
     assert saved.risk() == pytest.approx(2 * HOUSE, rel=1e-12)
 
 

@@ -1,7 +1,7 @@
 """Writes small geodata files, and lays their objects over their maps. Coordinates are metres from a point in LV95."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from types import SimpleNamespace
 
@@ -10,10 +10,12 @@ import pyarrow as pa
 import pytest
 
 from flow.defaults.terms import object_types, vocabulary
-from flow.project.maps import MapEntry, ObjectSource, overlay_maps, read_located_objects
+from flow.project.intensities import no_intensities
+from flow.project.outline import all_types
+from flow.project.schema import MapEntry, ObjectSource
 from flow.tables import cells
 from flow.tables.vocabulary import Vocabulary
-from flow.text.problems import Problems
+from flow.text.problems import Place, Problems, distinct
 
 ORIGIN = (2_600_000, 1_200_000)
 INPUTS = ("unit_value", "people", "presence", "traffic", "speed", "vehicle_occupancy")
@@ -80,29 +82,34 @@ class Site:
         return self.vector("objects.gpkg", [(f"POINT ({x} {y})", {"id": f"p{x}", "type": "house"}) for x in xs])
 
     def overlay(self, objects, *maps, periods=(100,), process="rockfall", variants=(), stated=None):
-        problems = Problems()
+        from flow.readers.gis.objects import read_objects
+        from flow.readers.gis.scenarios import overlay_maps
+
+        problems, located = Problems(), None
         source = ObjectSource(**({"path": objects} if isinstance(objects, str) else objects))
         entries = [MapEntry(**{"hazard": "h", **({"path": m} if isinstance(m, str) else m)}) for m in maps]
         outcome = Outcome({}, {}, "", "")
-        outcome.located = located = read_located_objects(source, self.folder, HEADERS, object_types(), problems)
+        with problems.gathering():
+            outcome.located = located = read_objects(source, self.folder, HEADERS, all_types({}), problems)
         if located is not None:
             ids = located.ids.to_pylist()
             kinds = [object_types()[key].kind for key in cells.as_typed(located.table, "type").to_pylist()]
             hazards = [SimpleNamespace(id="h", process=process, return_periods=periods)]
             variants = ["baseline", *variants]
-            rows = None if stated is None else np.array(stated).T
-            found = overlay_maps(
-                entries, located, np.arange(len(ids)), kinds, hazards, variants, self.folder, "p.toml", problems, rows
+            target, hazard, period, variant = np.array(stated or [], np.int32).reshape(-1, 4).T
+            typed = replace(no_intensities(), object=target, hazard=hazard, period=period, variant=variant)
+            place = Place("p.toml", section="maps")
+            found, outcome.attachments = overlay_maps(
+                entries, located, np.array(kinds), hazards, variants, self.folder, place, problems, typed
             )
-            for at, note in enumerate(found.note.to_pylist()):
+            for at, note in enumerate(found.notes.to_pylist() if len(found) else ()):
                 key = ids[found.object[at]], sorted(periods)[found.period[at]], variants[found.variant[at]]
                 assert key not in outcome.rows
                 level = found.intensity[at]
                 outcome.rows[key] = CLASSES[level] if level >= 0 else found.measured[:, at].tolist()
                 outcome.notes[key] = note
-            outcome.attachments = found.attachments
-        outcome.errors = "\n".join(map(str, problems.errors))
-        outcome.warnings = "\n".join(map(str, problems.warnings))
+        outcome.errors = "\n".join(map(str, distinct(problems.errors)))
+        outcome.warnings = "\n".join(map(str, distinct(problems.warnings)))
         return outcome
 
 

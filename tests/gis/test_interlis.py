@@ -93,7 +93,7 @@ def test_flawed_transfers(site, wood, objects, expected):
 def test_the_solothurn_file_gives_its_eight_polygons(site, shared):
     import shapely
 
-    from flow.gis.interlis import read_interlis
+    from flow.readers.gis.interlis import read_interlis
 
     path = shared / "geodata" / "solothurn-xtf" / "AllPassBaseData.xtf"
     features = read_interlis(path, path.name, None)

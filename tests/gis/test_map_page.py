@@ -3,7 +3,7 @@
 import pytest
 
 import flow
-from flow.project.maps import has_gis
+from flow.readers.gis.formats import has_gis
 
 
 @pytest.fixture(scope="module")

@@ -145,7 +145,7 @@ corners = st.tuples(st.integers(0, 8), st.integers(0, 8), st.integers(1, 6), st.
 @given(st.lists(st.tuples(corners, st.integers(1, 3)), max_size=8), st.lists(corners, min_size=1, max_size=4))
 def test_rectangles_give_what_counting_squares_gives(zones, fields):
     shapely = pytest.importorskip("shapely")
-    from flow.gis.overlay import Targets, overlay
+    from flow.readers.gis.overlay import Targets, overlay
 
     grid = np.zeros((14, 14), int)
     for (x, y, width, height), level in sorted(zones, key=lambda zone: zone[1]):

@@ -13,10 +13,10 @@ import pytest
 from pytest import approx
 
 import flow
+from flow.api.starters import DEMO
 from flow.export.geopackage import write_geopackage
-from flow.report.map import Atlas, draw_map
-from flow.report.map_svg import RISK_COLOURS
-from flow.starters import DEMO
+from flow.report.map.atlas import Atlas, draw_map
+from flow.report.map.svg import RISK_COLOURS
 
 SVG = "{http://www.w3.org/2000/svg}"
 WITHOUT_EXTRA = "import sys; sys.modules.update(dict.fromkeys(['shapely', 'pyogrio', 'pyproj', 'rasterio'])); "
@@ -91,7 +91,7 @@ def test_a_stored_run_needs_neither_the_maps_nor_the_extra(project, tmp_path_fac
     assert "hazardflow[gis]" in refused.stderr
     shutil.rmtree(folder)
     code = (
-        "import flow; from flow.report.map import draw_map; run = flow.open_run(sys.argv[1]); print(draw_map(run)); "
+        "import flow; from flow.report.map.atlas import draw_map; run = flow.open_run(sys.argv[1]); print(draw_map(run)); "
         "from flow.cli import main; sys.argv[1:] = ['explain', sys.argv[1], 'material_risk', '--object', 'b']; main()"
     )
     done = without_extra(code, out)

@@ -3,7 +3,7 @@ import csv
 import pytest
 
 from flow.defaults.terms import TEXT_FILES, object_types, text_rows
-from flow.project.maps import is_located
+from flow.readers.gis.formats import is_located
 
 HEADER = "EGID GKODE GKODN GSTAT GKLAS GANZWHG GVOL GGDENR"
 

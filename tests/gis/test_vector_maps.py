@@ -52,7 +52,7 @@ def test_swiss_models_need_no_set_up(site, model, suffix):
     ],
 )
 def test_return_periods(site, text, years):
-    from flow.gis.vocabularies import return_period
+    from flow.readers.gis.vocabularies import return_period
 
     assert return_period(text) == (None if years is None else approx(years, nan_ok=True))
 

@@ -10,8 +10,8 @@ import pyarrow.parquet
 import pytest
 
 import flow
+from flow.export.json_schema import schema_text
 from flow.project.edition import load_edition
-from flow.project.json_schema import schema_text
 from flow.resources import SHIPPED
 
 

@@ -9,7 +9,7 @@ import duckdb
 import pytest
 
 import flow
-from flow.report.publish_entries import read_histories
+from flow.report.publish.histories import read_histories
 
 
 def store(content, folder):

@@ -4,8 +4,10 @@ import duckdb
 import pytest
 
 import flow
-from flow.project import ids, intensities
-from flow.runs import results, store
+from flow.readers import intensities
+from flow.runs import results
+from flow.runs.storage import write as store
+from flow.tables import ids
 from flow.text.progress import listening
 
 

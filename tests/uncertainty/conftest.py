@@ -1,7 +1,7 @@
 import pytest
 
-from flow.analysis.uncertainty import uncertainty_tables
-from flow.analysis.uncertainty_stored import Uncertainty
+from flow.analysis.uncertainty.stored import Uncertainty
+from flow.analysis.uncertainty.tables import uncertainty_tables
 
 
 @pytest.fixture(scope="session")

@@ -7,10 +7,10 @@ from html import unescape
 import pytest
 
 import flow
+from flow.api.sampling import uncertainty
 from flow.report.context import Context, Work
 from flow.report.pages import break_even
 from flow.report.pages import uncertainty as page
-from flow.sampling import uncertainty
 
 NAME = "<script>alert(1)</script> {{ 7 * 7 }} [b]net"
 

@@ -10,10 +10,12 @@ import pytest
 from pytest import approx
 
 import flow
-from flow.analysis import sobol, uncertainty_checked, uncertainty_ranges
+from flow.analysis import checked_variation as uncertainty_checked
+from flow.analysis.uncertainty import ranges as uncertainty_ranges
+from flow.analysis.uncertainty import sobol
+from flow.api.sampling import uncertainty
+from flow.api.starters import DEMO
 from flow.export.convert import convert
-from flow.sampling import uncertainty
-from flow.starters import DEMO
 from flow.text.problems import InputError
 
 MATERIAL, HUMAN, INDIVIDUAL = 45.5, 118.745088, 8.032e-6
@@ -264,8 +266,8 @@ def test_the_ends_of_a_range_give_what_a_run_with_that_value_gives(house, sample
 def test_the_command_stores_what_it_prints_and_verify_draws_it_again(house, command, tmp_path):
     import duckdb
 
-    from flow.analysis.uncertainty_stored import Uncertainty
-    from flow.analysis.verify import verify
+    from flow.analysis.uncertainty.stored import Uncertainty
+    from flow.analysis.verify.recompute import verify
 
     house["parameters"] = [ranged("presence", 0.4, 0.8, 1)]
     (tmp_path / "project.json").write_text(json.dumps(house))

@@ -7,10 +7,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import flow
-from flow.defaults.template import write_template
 from flow.export.contents import contents_of, named_paths
 from flow.export.convert import convert, write_project
-from flow.project.document import Document, read_document
+from flow.export.defaults_template import write_template
+from flow.readers.document import Document
+from flow.readers.project_file import read_document
 from flow.resources import SHIPPED
 
 FULL = {

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from flow.defaults.terms import vocabulary
-from flow.project.wide import intensity_layout
+from flow.readers.wide.layout import intensity_layout
 from flow.tables.cells import numbers, texts
 from flow.tables.read import read_table
 from flow.text.problems import Problems

@@ -16,7 +16,7 @@ from flow.analysis.diff.changes import CHANGED, FUNCTION, NODE, VALUES, Change, 
 from flow.analysis.diff.mixture import Mixture
 from flow.analysis.diff.outlines import common_variants
 from flow.analysis.diff.shares import Results, share_out
-from flow.engine.compare import AFTER, BEFORE, SIDES
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.runs.run import Run
 from flow.text.messages import _
 from flow.text.progress import report_progress

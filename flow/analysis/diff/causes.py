@@ -11,8 +11,10 @@ from flow.analysis.diff.changes import ADDED, CHANGED, MOST_DETAILS, NODE, REMOV
 from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.objects import ABSENT, ObjectPair, intensity_rows, is_among
 from flow.analysis.diff.outlines import SITUATIONS, common_variants, outline_changes
-from flow.analysis.diff.values import NO_PARTNER, Indices, Mask, ValuePair, rows_in_force
-from flow.engine.compare import AFTER, BEFORE, SIDES, ModelPair
+from flow.analysis.diff.values import NO_PARTNER, ValuePair, rows_in_force
+from flow.engine.arithmetic import Mask
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES, ModelPair
+from flow.engine.layout import Indices
 from flow.runs.run import Run
 from flow.tables.arrays import is_valid, to_numpy, whole
 

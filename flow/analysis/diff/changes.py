@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any, NamedTuple, TypeAlias
 
 from flow.engine import expression as ex
-from flow.engine.compare import Formulas
+from flow.engine.compare.differences import Formulas
 from flow.engine.expression import Label
 from flow.text.messages import Words, in_language
 from flow.text.numbers import plain

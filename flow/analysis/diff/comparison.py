@@ -13,7 +13,7 @@ from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.flips import Flip, flips_between
 from flow.analysis.diff.values import ValuePair, rows_in_force
 from flow.defaults.store import shipped_values
-from flow.engine.compare import SIDES, ModelPair
+from flow.engine.compare.differences import SIDES, ModelPair
 from flow.engine.model import Model
 from flow.project.outline import Outline
 from flow.project.parameters import SHIPPED_LAYER, as_layer, parameters_of

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from flow.analysis.diff.changes import CHANGED, FUNCTION, NODE, Change, Detail, Key, Value, kind_of
-from flow.engine.compare import AFTER, BEFORE, SIDES, Formulas, ModelPair
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES, Formulas, ModelPair
 from flow.engine.declarations import Input, for_case
 from flow.engine.model import Model
 from flow.project.edition import KINDS

@@ -6,10 +6,9 @@ from dataclasses import dataclass
 import pyarrow.compute as pc
 
 from flow.analysis.verdicts import best_within_limits, objects_above_limit
+from flow.project.edition import RATIO
 from flow.runs.run import Run
 from flow.tables.arrays import text_array
-
-RATIO = "benefit_cost_ratio"
 
 
 @dataclass(frozen=True)

@@ -12,10 +12,11 @@ from flow.analysis.diff.changes import FUNCTION, NODE, Key
 from flow.analysis.diff.objects import ABSENT, codes_in
 from flow.analysis.diff.outlines import mixed_outline
 from flow.analysis.diff.shares import Results
-from flow.analysis.diff.values import Indices, Mask
 from flow.analysis.variation import variant_results
-from flow.engine.compare import AFTER, BEFORE, SIDES
-from flow.engine.compare_mix import ModelMixer
+from flow.engine.arithmetic import Mask
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES
+from flow.engine.compare.mixture import ModelMixer
+from flow.engine.layout import Indices
 from flow.engine.model import Model
 from flow.project.intensities import Intensities, no_intensities
 from flow.project.objects import Objects

@@ -10,9 +10,11 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.analysis.diff.changes import Detail, Scope, Value
-from flow.analysis.diff.values import NO_PARTNER, Indices, Mask
+from flow.analysis.diff.values import NO_PARTNER
 from flow.defaults.terms import CLASSES
-from flow.engine.compare import AFTER, BEFORE, SIDES
+from flow.engine.arithmetic import Mask
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES
+from flow.engine.layout import Indices
 from flow.project.intensities import MEASURED
 from flow.project.project import Project
 from flow.tables.arrays import text_array, to_numpy

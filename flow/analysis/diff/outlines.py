@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator, Sequence
 from typing import Any
 
 from flow.analysis.diff.changes import CHANGED, Change, Detail, Key, Value, kind_of
-from flow.engine.compare import AFTER, BEFORE
+from flow.engine.compare.differences import AFTER, BEFORE
 from flow.project.outline import Outline
 from flow.text.numbers import plain
 

@@ -114,22 +114,22 @@ class _Game(Generic[Cause]):
                     whole -= {i}
         return whole
 
-    def idle(self, members: frozenset[int]) -> bool:
+    def has_no_effect(self, members: frozenset[int]) -> bool:
         """Whether they change no result, applied first or applied last."""
         first = step(self.value(()), self.value(members))
         return not (first.any() or step(self.value(self.all - members), self.value(self.all)).any())
 
     def effective(self) -> list[int]:
-        """The groups that change a result. If those that seem idle are not so together, all count."""
+        """The groups that change a result. If those that have no effect alone have one together, all count."""
         for i in sorted(self.all):
             self.value({i})
-        idle = frozenset(i for i in sorted(self.all) if self.idle(frozenset({i})))
-        return sorted(self.all - idle if self.idle(idle) else self.all)
+        without_effect = frozenset(i for i in sorted(self.all) if self.has_no_effect(frozenset({i})))
+        return sorted(self.all - without_effect if self.has_no_effect(without_effect) else self.all)
 
     def cancelling(self, suspects: Sequence[int], every_size: bool) -> frozenset[int] | None:
         sizes = range(2, len(suspects) + 1) if every_size else [len(suspects)]
         sets = (frozenset(members) for size in sizes for members in combinations(suspects, size))
-        return next((members for members in sets if len(members) > 1 and self.idle(members)), None)
+        return next((members for members in sets if len(members) > 1 and self.has_no_effect(members)), None)
 
     def shapley(self, effective: Sequence[int]) -> dict[int, Results]:
         """Each group's effect, as the mean over all orders in which the groups can be applied."""

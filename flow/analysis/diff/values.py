@@ -7,17 +7,16 @@ from functools import cached_property
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 
 from flow.analysis.diff.changes import Detail, Scope
 from flow.defaults.store import SCOPES
-from flow.engine.compare import AFTER, BEFORE, SIDES
+from flow.engine.arithmetic import Mask
+from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.engine.declarations import Definition
+from flow.engine.layout import Indices
 from flow.project.parameters import PLACEHOLDER_LAYER, PROJECT_LAYER, SHIPPED_LAYER, Parameters
 from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
 
-Mask = NDArray[np.bool_]
-Indices = NDArray[np.intp]
 NO_PARTNER = -1
 _SCOPES = tuple(scope for scope in SCOPES if scope != "edition")
 

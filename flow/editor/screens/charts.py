@@ -7,13 +7,12 @@ from functools import partial
 
 from nicegui import background_tasks, ui
 
+from flow.editing import BASELINE, Run
 from flow.editor.screens.derivation import open_derivation
 from flow.editor.screens.parts import box, button, picked, picker, text
 from flow.editor.screens.results import with_results
 from flow.editor.screens.tab import Tab
-from flow.project.edition import BASELINE
 from flow.report import charts
-from flow.runs.run import Run
 from flow.text.messages import _
 
 _WIDTH = 760

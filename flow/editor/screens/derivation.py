@@ -5,14 +5,9 @@ from functools import partial
 
 from nicegui import ui
 
-from flow.editor.grids.results import result_text
+from flow.editing import Address, Derivation, Label, View, result_text
 from flow.editor.screens.parts import box, icon_button, text
 from flow.editor.screens.tab import Tab
-from flow.editor.view import View
-from flow.engine.expression import Address, Label
-from flow.engine.typeset import Typesetter
-from flow.runs.explain import Derivation, derive
-from flow.runs.units import PURE_NUMBER
 from flow.text.messages import _
 from flow.text.numbers import as_entered
 
@@ -38,7 +33,7 @@ def open_derivation(tab: Tab, node: str, at: Mapping[str, Label]) -> None:
     tab.follow(dialog, lambda: None if tab.view.assessment is view.assessment else dialog.delete())
 
     def show(*path: Address) -> None:
-        tree = derive(run.tracer, path[-1], 1, view.language)
+        tree = view.derivation(run, path[-1])
         card.clear()
         with card:
             with box("trail"):
@@ -49,7 +44,7 @@ def open_derivation(tab: Tab, node: str, at: Mapping[str, Label]) -> None:
             with box("data", "table"):
                 for part in tree.inputs:
                     with ui.element("tr"):
-                        symbol = Typesetter(view.edition, view.language).symbol(part.name) if part.step else ""
+                        symbol = view.typesetter.symbol(part.name) if part.step else ""
                         ui.html(symbol, sanitize=False, tag="td")
                         with ui.element("td"):
                             text("span", part.label or part.name)
@@ -68,7 +63,7 @@ def open_derivation(tab: Tab, node: str, at: Mapping[str, Label]) -> None:
 
 
 def _step(view: View, tree: Derivation) -> None:
-    step, setter = tree.step, Typesetter(view.edition, view.language)
+    step, setter = tree.step, view.typesetter
     text("h2", f"{tree.label or tree.name} = {_value(view, tree)} {_unit(tree)}")
     text("p", _where(view, tree.at), "lead")
     if explained := view.help(tree.name):
@@ -105,7 +100,7 @@ def _value(view: View, tree: Derivation) -> str:
 
 
 def _unit(tree: Derivation) -> str:
-    return "" if tree.unit == PURE_NUMBER else tree.unit
+    return "" if tree.unit == "1" else tree.unit
 
 
 def _where(view: View, at: Mapping[str, Label]) -> str:

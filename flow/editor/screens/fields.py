@@ -5,13 +5,19 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editor.grids.cells import manual_note, replaces, shown_number
-from flow.editor.manual import Manual, Scope, typed_number
+from flow.editing import (
+    EditedProject,
+    ManualValues,
+    Scope,
+    TypeEntry,
+    doubt_about,
+    manual_note,
+    replaces,
+    shown_number,
+    typed_number,
+)
 from flow.editor.screens.parts import button, icon_button
 from flow.editor.screens.tab import Tab
-from flow.editor.sheets import doubt_about
-from flow.editor.working import Working
-from flow.project.outline import TypeEntry
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Place
 
@@ -39,8 +45,8 @@ class Field:
 class TextField(Field):
     def bind(
         self,
-        read: Callable[[Working], str],
-        write: Callable[[Working, str], object],
+        read: Callable[[EditedProject], str],
+        write: Callable[[EditedProject, str], object],
         places: Callable[[], Iterable[Place]] = tuple,
         check: Callable[[str], Message | None] = lambda _text: None,
         strict: bool = False,
@@ -49,7 +55,7 @@ class TextField(Field):
     ) -> "TextField":
         """A text that fails its check is saved, and is then the project's error; unless `strict` or refused."""
         tab = self.tab
-        saved = sent = read(tab.view.working)
+        saved = sent = read(tab.view.edited)
         with self.slot:
             self.input = (ui.textarea if lines else ui.input)(value=saved).props("outlined dense")
         self.input.props.update({"aria-label": self.label, "autocomplete": "off", "autogrow": lines})
@@ -66,12 +72,12 @@ class TextField(Field):
             nonlocal sent
             if isinstance(text, str) and text != sent and not (strict and check(text)) and not refuse(text):
                 sent = text
-                tab.edit(lambda working: write(working, text), self.epoch)
+                tab.edit(lambda edited: write(edited, text), self.epoch)
                 judge()
 
         def update() -> None:
             nonlocal saved, sent
-            saved = read(tab.view.working)
+            saved = read(tab.view.edited)
             if self.input.value == sent:
                 self.input.value = sent = saved
             judge()
@@ -86,8 +92,8 @@ def choice_field(
     tab: Tab,
     label: Message,
     options: Callable[[], Mapping[str, str]],
-    read: Callable[[Working], Any],
-    write: Callable[[Working, Any], object],
+    read: Callable[[EditedProject], Any],
+    write: Callable[[EditedProject, Any], object],
     places: Callable[[], Iterable[Place]] = tuple,
     explained: Message | None = None,
     multiple: bool = False,
@@ -101,7 +107,7 @@ def choice_field(
 
     def update() -> None:
         nonlocal saved
-        saved, offered = read(tab.view.working), dict(options())
+        saved, offered = read(tab.view.edited), dict(options())
         offered |= {each: each for each in (saved if multiple else [saved]) if each and each not in offered}
         saved = saved if multiple or saved in offered else None
         if (select.options, select.value) != (offered, saved):
@@ -113,7 +119,7 @@ def choice_field(
         nonlocal saved
         if select.value != saved and select.value is not None:
             saved = select.value
-            tab.edit(lambda working: write(working, saved), field.epoch)
+            tab.edit(lambda edited: write(edited, saved), field.epoch)
 
     tab.follow(field.box, update)
     select.on_value_change(save)
@@ -123,43 +129,43 @@ def switch_field(
     tab: Tab,
     label: Message,
     explained: Message,
-    read: Callable[[Working], bool],
-    write: Callable[[Working, bool], object],
+    read: Callable[[EditedProject], bool],
+    write: Callable[[EditedProject, bool], object],
 ) -> None:
     epoch = tab.epoch
     with ui.element().classes("field wide"):
-        box = ui.checkbox(tab.say(label), value=read(tab.view.working))
+        box = ui.checkbox(tab.say(label), value=read(tab.view.edited))
         ui.label(tab.say(explained)).classes("hint")
-    box.on_value_change(lambda event: tab.edit(lambda working: write(working, bool(event.value)), epoch))
+    box.on_value_change(lambda event: tab.edit(lambda edited: write(edited, bool(event.value)), epoch))
 
 
 def value_field(
-    tab: Tab, name: str, scope: Callable[[Working], Scope], label: str = "", own: TypeEntry | None = None
+    tab: Tab, name: str, scope: Callable[[EditedProject], Scope], label: str = "", own: TypeEntry | None = None
 ) -> Field:
     """An input of the edition: automatic while it is empty, and manual, with a reason, once it is filled."""
     view = tab.view
     label = f"{view.label(name)}, {label}" if label else view.label(name)
 
-    def manual(working: Working) -> Manual:
-        return tab.view.manual if working is tab.view.working else Manual(working)
+    def manual(edited: EditedProject) -> ManualValues:
+        return tab.view.manual if edited is tab.view.edited else ManualValues(edited)
 
-    def read(working: Working, part: str) -> str:
-        return str(getattr(manual(working).get(name, scope(working)), part, ""))
+    def read(edited: EditedProject, part: str) -> str:
+        return str(getattr(manual(edited).get(name, scope(edited)), part, ""))
 
-    def grouped(working: Working) -> str:
+    def grouped(edited: EditedProject) -> str:
         """Whole numbers alone: 2,125 with a decimal comma would not read back."""
-        text = read(working, "text")
+        text = read(edited, "text")
         return shown_number(text, tab.language) if text.isdigit() and len(text) < 16 else text
 
     def places() -> Iterable[Place]:
-        return getattr(tab.view.manual.get(name, scope(tab.view.working)), "places", ())
+        return getattr(tab.view.manual.get(name, scope(tab.view.edited)), "places", ())
 
     def check(text: str) -> Message | None:
-        found = typed_number(tab.view.working.inputs, name, text) if text.strip() else None
+        found = typed_number(tab.view.edited.inputs, name, text) if text.strip() else None
         return found if isinstance(found, Message) else None
 
-    def write(working: Working, text: str) -> None:
-        manual(working).set(name, scope(working), text)
+    def write(edited: EditedProject, text: str) -> None:
+        manual(edited).set(name, scope(edited), text)
 
     field = TextField(tab, label, view.help(name), "value").bind(grouped, write, places, check, refuse=doubt_about)
     bounds = (view.edition.inputs[name].minimum, view.edition.inputs[name].maximum)
@@ -176,13 +182,13 @@ def value_field(
     with field.box:
         hint = ui.label().classes("hint")
         reason = TextField(tab, tab.say(_("Reason for {label}", label=label)), classes="reason").bind(
-            lambda working: read(working, "reason"),
-            lambda working, text: manual(working).set_reason(name, scope(working), text),
+            lambda edited: read(edited, "reason"),
+            lambda edited, text: manual(edited).set_reason(name, scope(edited), text),
         )
         reason.input.props["placeholder"] = tab.say(_("Reason or source"))
 
     def update() -> None:
-        view, here = tab.view, scope(tab.view.working)
+        view, here = tab.view, scope(tab.view.edited)
         given = view.manual.get(name, here)
         found = view.assessment.automatic.find(name, here, default=given is not None)
         needed = given is None and any(
@@ -211,7 +217,7 @@ def value_field(
         back.visible, reason.box.visible = given is not None and found is not None, given is not None
         shown = {
             "placeholder": found.shown(view.language) if found else "",
-            "readonly": bool(found and found.in_objects and not given and view.working.stores["objects"].located),
+            "readonly": bool(found and found.in_objects and not given and view.edited.stores["objects"].located),
         }
         if any(field.input.props.get(key) != value for key, value in shown.items()):
             field.input.props.update(shown)
@@ -220,11 +226,11 @@ def value_field(
     return field
 
 
-def edit_button(tab: Tab, label: Message, make: Callable[[Working], object], icon: str = "add") -> ui.button:
+def edit_button(tab: Tab, label: Message, make: Callable[[EditedProject], object], icon: str = "add") -> ui.button:
     epoch = tab.epoch
     return button(tab, label, lambda: tab.edit(make, epoch), icon)
 
 
-def remove_button(tab: Tab, label: Message, make: Callable[[Working], object]) -> ui.button:
+def remove_button(tab: Tab, label: Message, make: Callable[[EditedProject], object]) -> ui.button:
     epoch = tab.epoch
     return icon_button(tab, "delete_outline", label, lambda: tab.edit(make, epoch)).classes("remove")

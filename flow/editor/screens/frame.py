@@ -6,14 +6,13 @@ from pathlib import Path
 
 from nicegui import events, ui
 
-from flow.editor.editor import Editor
+from flow.editing import BASELINE, text_of
 from flow.editor.screens.derivation import number
 from flow.editor.screens.parts import box, button, icon_button, text
 from flow.editor.screens.problems import ask_missing, count_at, show_errors
 from flow.editor.screens.summary import LANGUAGE_NAMES, import_button
 from flow.editor.screens.tab import Tab
-from flow.editor.sheets import text_of
-from flow.project.edition import BASELINE
+from flow.editor.state import Editor
 from flow.text.messages import _
 
 STEPS = {
@@ -97,7 +96,7 @@ def _header(tab: Tab) -> None:
                 _step_link(tab, position, step)
 
     def update() -> None:
-        name.text = text_of(tab.view.working.content.get("name")) or session.folder.name
+        name.text = text_of(tab.view.edited.content.get("name")) or session.folder.name
         undo.enabled, redo.enabled = session.can_undo, session.can_redo
 
     tab.follow(name, update)
@@ -162,7 +161,7 @@ async def _speak(tab: Tab, language: str) -> None:
     content = tab.session.saved.document.content
     if content.keys() <= {"format", "name", "language", "info"} and isinstance(content.get("language"), str):
         # Whoever starts a project in a language wants its reports in that one.
-        tab.edit(lambda working: working.content.update(language=language))
+        tab.edit(lambda edited: edited.content.update(language=language))
     tab.view = await tab.editor.view(language)
     _fill(tab)
 

@@ -9,11 +9,9 @@ from typing import Any
 import nicegui.elements.aggrid  # noqa: F401
 from nicegui import ui
 
-from flow.editor.grids.cells import Cell, Column, Grid
-from flow.editor.manual import Manual
+from flow.editing import Cell, Column, EditedProject, Grid, ManualValues
 from flow.editor.screens.parts import box, button
 from flow.editor.screens.tab import Tab
-from flow.editor.working import Working
 from flow.text.messages import _
 
 
@@ -53,13 +51,13 @@ class GridElement(ui.element, component="grid.js"):
             self.on("open", lambda event: self.grid and clicked(self.grid, event.args["row"], event.args["column"]))
         tab.follow(self, self._send)
 
-    def on_remove(self, remove: Callable[[Working, list[int]], object]) -> None:
+    def on_remove(self, remove: Callable[[EditedProject, list[int]], object]) -> None:
         self.props["selectable"] = True
 
         def act(rows: list[str], version: int) -> None:
             if not rows:
                 return self.tab.tell([_("Tick the rows to remove first.")])
-            return self.tab.edit(lambda working: remove(working, list(map(int, rows))), self._epoch(version))
+            return self.tab.edit(lambda edited: remove(edited, list(map(int, rows))), self._epoch(version))
 
         self.on("remove", lambda event: act(**event.args))
 
@@ -103,12 +101,12 @@ class GridElement(ui.element, component="grid.js"):
     def _enter(self, row: str, column: str, text: str, version: int) -> None:
         if grid := self.grid:
             self._rows[row] = []
-            self.tab.edit(lambda work: grid.enter_typed(Manual(work), row, column, text), self._epoch(version))
+            self.tab.edit(lambda work: grid.enter_typed(ManualValues(work), row, column, text), self._epoch(version))
 
     def _paste(self, rows: list[str], column: str, version: int) -> None:
         text, self._pasted = "".join(self._pasted), []
         if grid := self.grid:
-            self.tab.edit(lambda work: grid.paste(Manual(work), text, rows, column), self._epoch(version))
+            self.tab.edit(lambda work: grid.paste(ManualValues(work), text, rows, column), self._epoch(version))
 
 
 def grid_tools(tab: Tab, element: GridElement, removable: bool = False) -> None:

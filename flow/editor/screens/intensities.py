@@ -5,14 +5,12 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editor.grids.intensities import IntensityGrid
+from flow.editing import BASELINE, EditedProject, IntensityGrid
 from flow.editor.screens.fields import value_field
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.objects import all_rows
 from flow.editor.screens.parts import box, folded, picked, picker, text
 from flow.editor.screens.tab import Tab
-from flow.editor.working import Working
-from flow.project.edition import BASELINE, POINT_KINDS
 from flow.text.messages import _
 
 
@@ -39,8 +37,7 @@ def _matrix(tab: Tab) -> None:
         return picked(tab, dimension, tab.view.titles(dimension))
 
     def is_composite() -> bool:
-        usual = any(own.kind not in POINT_KINDS for own in tab.view.present_types)
-        return bool(tab.choices.get("composite", usual))
+        return bool(tab.choices.get("composite", tab.view.has_lines_or_areas))
 
     def shape() -> tuple[str, str, bool]:
         return chosen("hazard"), chosen("variant"), is_composite()
@@ -63,7 +60,7 @@ def _matrix(tab: Tab) -> None:
         grid_tools(tab, grid)
         lengths = ui.checkbox(tab.say(_("Lengths and areas by class")), value=is_composite())
         lengths.on_value_change(lambda event: tab.choose("composite", event.value))
-        if tab.view.working.entries("maps"):
+        if tab.view.edited.entries("maps"):
             text("span", tab.say(_("From a map; what you type takes its place")), "legend mapped")
     tab.section(
         lambda: _details(tab, IntensityGrid(tab.view, *shape())) if tab.choices.get("intensity row") else None,
@@ -76,7 +73,7 @@ def _details(tab: Tab, grid: IntensityGrid) -> None:
     if thing is None:
         return
 
-    def with_object(scope: dict[str, Any], _working: Working) -> dict[str, Any]:
+    def with_object(scope: dict[str, Any], _edited: EditedProject) -> dict[str, Any]:
         return {**scope, "object": thing.id}
 
     with box("card details"):

@@ -2,13 +2,12 @@
 
 from functools import partial
 
-from flow.editor import ids
+from flow.editing import ids, text_of
 from flow.editor.screens.derivation import number
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import choice_field, remove_button, value_field
 from flow.editor.screens.parts import box, button, heading, text
 from flow.editor.screens.tab import Tab
-from flow.editor.sheets import text_of
 from flow.text.messages import _
 
 
@@ -19,7 +18,7 @@ def show(tab: Tab) -> None:
     button(tab, _("Add a measure"), lambda: tab.edit(partial(ids.add, dimension="measure")), "add")
 
     def may_combine() -> bool:
-        return len(tab.view.working.entries("measures")) > 1 or bool(tab.view.working.entries("variants"))
+        return len(tab.view.edited.entries("measures")) > 1 or bool(tab.view.edited.entries("variants"))
 
     tab.section(lambda: _variants(tab) if may_combine() else None, may_combine)
 
@@ -39,7 +38,7 @@ def _measure(entry: Entry) -> None:
 
 def _cost(entry: Entry) -> None:
     tab, run = entry.tab, entry.tab.view.assessment.run
-    own = entry.scope(tab.view.working)["measure"]
+    own = entry.scope(tab.view.edited)["measure"]
     if run and (variant := next((each.id for each in run.outline.variants if own in each.measures), None)):
         with box("outcome result"):
             text("span", tab.view.label("measure_cost"))
@@ -63,8 +62,8 @@ def _variant(entry: Entry) -> None:
             tab,
             _("Measures"),
             lambda: tab.view.titles("measure"),
-            lambda working: [text_of(each) for each in ids.listed(entry.of(working).get("measures"))],
-            lambda working, chosen: entry.of(working).update(measures=list(chosen)),
+            lambda edited: [text_of(each) for each in ids.listed(entry.of(edited).get("measures"))],
+            lambda edited, chosen: entry.of(edited).update(measures=list(chosen)),
             entry.places("measures"),
             multiple=True,
         )

@@ -1,26 +1,18 @@
 """Step 3: the objects, and every value of the one that is chosen."""
 
-from collections.abc import Iterator
 from functools import partial
-from itertools import product
 from typing import Any
 
-from flow.defaults.terms import CLASSES
-from flow.editor import ids
-from flow.editor.grids.objects import ObjectGrid
-from flow.editor.grids.rows import RowGrid
+from flow.editing import EditedProject, EnteredObject, ObjectGrid, RowGrid, ids
 from flow.editor.screens.fields import value_field
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.parts import box, button, folded, text
 from flow.editor.screens.tab import Tab
-from flow.editor.view import Thing, View
-from flow.editor.working import Working
-from flow.engine.declarations import Input
 from flow.text.messages import _
 
 
 def show(tab: Tab) -> None:
-    locked = tab.view.working.sheets["objects"].locked
+    locked = tab.view.edited.tables["objects"].locked
     lead = _(
         "Type into a cell, or paste rows from a spreadsheet with their headers. "
         "Values in italics are automatic; clear a cell to make it automatic again."
@@ -31,8 +23,8 @@ def show(tab: Tab) -> None:
         tab, lambda: ObjectGrid(tab.view), focused=partial(tab.choose, "object row"), main=True, table="objects"
     )
 
-    def remove(working: Working, rows: list[int]) -> None:
-        ids.remove(working, "object", rows)
+    def remove(edited: EditedProject, rows: list[int]) -> None:
+        ids.remove(edited, "object", rows)
         tab.choices.pop("object row", None)
 
     if not locked:
@@ -47,7 +39,7 @@ def show(tab: Tab) -> None:
             button(tab, _("Add an object"), add, "add")
         grid_tools(tab, grid, removable=not locked)
 
-    def chosen() -> Thing | None:
+    def chosen() -> EnteredObject | None:
         row = tab.choices.get("object row")
         return tab.view.things.get(grid.grid.id_of(row)) if row and isinstance(grid.grid, ObjectGrid) else None
 
@@ -56,9 +48,9 @@ def show(tab: Tab) -> None:
 
 
 def all_rows(tab: Tab, table: str) -> None:
-    def remove(working: Working, rows: list[int]) -> None:
+    def remove(edited: EditedProject, rows: list[int]) -> None:
         for row in rows:
-            working.sheets[table].delete(row)
+            edited.tables[table].delete(row)
 
     tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table), table=table)
     grid.on_remove(remove)
@@ -72,7 +64,7 @@ def _parameters(tab: Tab) -> None:
     all_rows(tab, "parameters")
 
 
-def _details(tab: Tab, thing: Thing | None) -> None:
+def _details(tab: Tab, thing: EnteredObject | None) -> None:
     view = tab.view
     if thing is None or thing.type is None:
         if view.things:
@@ -82,7 +74,7 @@ def _details(tab: Tab, thing: Thing | None) -> None:
     groups: dict[str | None, list[tuple[str, dict[str, Any]]]] = {None: []}
     for name, own in sorted(view.givable("object").items(), key=lambda item: item[0] != "quantity"):
         if view.is_used(name, thing.type) and own.usually_by and "return_period" not in own.usually_by:
-            for scope in _scopes(view, own):
+            for scope in view.usual_scopes(name):
                 groups.setdefault(scope.get("hazard"), []).append((name, scope))
     with box("card details"):
         text("h2", thing.title)
@@ -95,18 +87,5 @@ def _details(tab: Tab, thing: Thing | None) -> None:
                     value_field(tab, name, partial(_with_object, scope, thing.id), label, thing.type)
 
 
-def _with_object(scope: dict[str, Any], own: str, _working: Working) -> dict[str, Any]:
+def _with_object(scope: dict[str, Any], own: str, _edited: EditedProject) -> dict[str, Any]:
     return {"object": own, **scope}
-
-
-def _scopes(view: View, own: Input) -> Iterator[dict[str, Any]]:
-    """An input is asked for as its declaration says that it usually differs."""
-    axes: dict[str, list[str | None]] = {}
-    if {"process", "hazard"} & set(own.usually_by):
-        axes["hazard"] = [*view.titles("hazard")]
-    if "intensity" in own.usually_by:
-        axes["intensity"] = [*CLASSES]
-    if "situation" in own.dimensions:
-        axes["situation"] = [None, *view.titles("situation")]
-    for labels in product(*axes.values()):
-        yield {axis: label for axis, label in zip(axes, labels, strict=True) if label is not None}

@@ -5,12 +5,10 @@ from typing import Any
 
 from nicegui import ui
 
+from flow.editing import EditedProject, View
 from flow.editor.screens.fields import Field, value_field
 from flow.editor.screens.parts import box, text
 from flow.editor.screens.tab import Tab
-from flow.editor.view import View
-from flow.editor.working import Working
-from flow.runs.missing import Scope
 from flow.text.messages import Message, _, ngettext
 from flow.text.problems import Problem
 
@@ -34,17 +32,17 @@ _NOT_BEGUN = {
 def _not_begun(view: View, problem: Problem) -> Message | None:
     """The loader's words for a part that is absent speak of files, and it is no mistake to be at the start."""
     key = problem.place.column if problem.place and problem.place.section is None else None
-    absent = key in _NOT_BEGUN and not view.working.content.get(key or "")
-    return _NOT_BEGUN[key] if key and absent and problem.place == view.working.saved.document.place(key) else None
+    absent = key in _NOT_BEGUN and not view.edited.content.get(key or "")
+    return _NOT_BEGUN[key] if key and absent and problem.place == view.edited.saved.document.place(key) else None
 
 
 def step_of(view: View, problem: Problem) -> str:
     if (place := problem.place) is None:
         return "risks"
-    if place.file == view.working.saved.path.name:
+    if place.file == view.edited.saved.path.name:
         return _STEP_OF_KEY.get(place.section or place.column or "", "project")
-    sheets = view.working.sheets.items()
-    return next((_STEP_OF_KEY[key] for key, sheet in sheets if sheet.place.file == place.file), "project")
+    tables = view.edited.tables.items()
+    return next((_STEP_OF_KEY[key] for key, table in tables if table.place.file == place.file), "project")
 
 
 def count_at(view: View, step: str) -> int:
@@ -87,14 +85,14 @@ def ask_missing(tab: Tab) -> None:
 
 def _ask_missing(tab: Tab) -> None:
     """A field stays once it is filled, so that it can be corrected and given its reason."""
-    asked: dict[tuple[str, Scope], Field] = {}
+    asked: dict[tuple[str, Any], Field] = {}
     with box("card missing") as card:
         text("h2", tab.say(_("Missing values")))
         lead = _("A result needs these, and no default has them. For a first estimate, Project offers placeholders.")
         text("p", tab.say(lead), "lead")
         fields, more = box("fields"), text("p", "", "lead")
 
-    def scope_of(scope: Scope, _working: Working) -> dict[str, Any]:
+    def scope_of(scope: Any, _edited: EditedProject) -> dict[str, Any]:
         return dict(scope)
 
     def update() -> None:

@@ -3,15 +3,11 @@
 from functools import partial
 from typing import Any
 
-from flow.editor import ids
+from flow.editing import DEFAULT_EDITION, PLACEHOLDER, EditedProject, ids, put, text_of
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
 from flow.editor.screens.parts import box, button, folded, heading
 from flow.editor.screens.tab import Tab
-from flow.editor.sheets import text_of
-from flow.editor.working import Working, put
-from flow.project.edition import DEFAULT_EDITION, load_edition, shipped_editions
-from flow.project.load import PLACEHOLDER
 from flow.text.messages import _
 
 _INFO = {
@@ -34,19 +30,19 @@ def show(tab: Tab) -> None:
 
 
 def _about(tab: Tab) -> None:
-    def info(working: Working) -> dict[str, Any]:
-        return dict(given) if isinstance(given := working.content.get("info"), dict) else {}
+    def info(edited: EditedProject) -> dict[str, Any]:
+        return dict(given) if isinstance(given := edited.content.get("info"), dict) else {}
 
-    def read(key: str, working: Working) -> str:
-        return text_of(info(working).get(key))
+    def read(key: str, edited: EditedProject) -> str:
+        return text_of(info(edited).get(key))
 
-    def write(key: str, working: Working, text: str) -> None:
-        working.content["info"] = {**info(working), key: text.strip()}
+    def write(key: str, edited: EditedProject, text: str) -> None:
+        edited.content["info"] = {**info(edited), key: text.strip()}
 
     with box("card fields"):
         TextField(tab, tab.say(_("Name of the project")), classes="double").bind(
-            lambda working: text_of(working.content.get("name")),
-            lambda working, text: working.content.update(name=text.strip()),
+            lambda edited: text_of(edited.content.get("name")),
+            lambda edited, text: edited.content.update(name=text.strip()),
         )
         for key, label in _INFO.items():
             TextField(tab, tab.say(label), classes="wide" if key == "remarks" else "").bind(
@@ -63,7 +59,7 @@ def _hazard(entry: Entry) -> None:
             entry.term("process", _("Process"), "process")
         tab.section(
             partial(_scenarios, entry),
-            lambda: (len(ids.periods_of(entry.of(tab.view.working))), tab.view.edition.definition.name),
+            lambda: (len(ids.periods_of(entry.of(tab.view.edited))), tab.view.edition.definition.name),
         )
 
 
@@ -75,27 +71,27 @@ def _scenarios(entry: Entry) -> None:
         if own.usually_by and set(own.usually_by) <= {"process", "hazard", "return_period"} and view.is_wanted(name)
     }
 
-    def read(position: int, working: Working) -> str:
-        return "".join(map(text_of, ids.periods_of(entry.of(working))[position : position + 1]))
+    def read(position: int, edited: EditedProject) -> str:
+        return "".join(map(text_of, ids.periods_of(entry.of(edited))[position : position + 1]))
 
-    def write(position: int, working: Working, text: str | None = None) -> None:
-        ids.set_period(working, entry.index, position, text)
+    def write(position: int, edited: EditedProject, text: str | None = None) -> None:
+        ids.set_period(edited, entry.index, position, text)
 
-    def scope(position: int, working: Working) -> dict[str, Any]:
-        return {**entry.scope(working), "return_period": ids.periods_of(entry.of(working))[position]}
+    def scope(position: int, edited: EditedProject) -> dict[str, Any]:
+        return {**entry.scope(edited), "return_period": ids.periods_of(entry.of(edited))[position]}
 
-    def add(working: Working) -> None:
-        periods = ids.periods_of(entry.of(working))
+    def add(edited: EditedProject) -> None:
+        periods = ids.periods_of(entry.of(edited))
         longest = max((period for period in periods if not isinstance(period, str) and period), default=0)
         following = next((usual for usual in (*ids.USUAL_PERIODS, 1000) if usual > longest), longest * 10)
-        write(len(periods), working, str(following))
+        write(len(periods), edited, str(following))
 
     def scenario(position: int) -> None:
         field = TextField(tab, view.label("return_period"), view.help("return_period")).bind(
             partial(read, position),
             partial(write, position),
             entry.places("return_periods") if position == 0 else tuple,
-            lambda text: ids.period_problem(entry.of(tab.view.working), position, text),
+            lambda text: ids.period_problem(entry.of(tab.view.edited), position, text),
             strict=True,
         )
         field.input.props["suffix"] = view.unit("return_period")
@@ -105,7 +101,7 @@ def _scenarios(entry: Entry) -> None:
             value_field(tab, name, partial(scope, position))
 
     with box("fields"):
-        for position in range(len(ids.periods_of(entry.of(view.working)))):
+        for position in range(len(ids.periods_of(entry.of(view.edited)))):
             with box("scenario"):
                 scenario(position)
         with box("beside"):
@@ -118,37 +114,37 @@ def _scenarios(entry: Entry) -> None:
 def _method(tab: Tab) -> None:
     view = tab.view
 
-    def set_placeholder(working: Working, wanted: bool) -> None:
-        others = [each for each in ids.listed(working.content.get("defaults")) if each != PLACEHOLDER]
-        working.content["defaults"] = [PLACEHOLDER, *others] if wanted else others
+    def set_placeholder(edited: EditedProject, wanted: bool) -> None:
+        others = [each for each in ids.listed(edited.content.get("defaults")) if each != PLACEHOLDER]
+        edited.content["defaults"] = [PLACEHOLDER, *others] if wanted else others
 
     with box("card fields"):
         choice_field(
             tab,
             _("Edition"),
-            lambda: {name: view.say(load_edition(name).definition.title) or name for name in shipped_editions()},
-            lambda working: text_of(working.content.get("edition")) or DEFAULT_EDITION,
-            lambda working, name: put(working.content, "edition", name),
+            view.editions,
+            lambda edited: text_of(edited.content.get("edition")) or DEFAULT_EDITION,
+            lambda edited, name: put(edited.content, "edition", name),
             lambda: [tab.session.saved.document.place("edition")],
             _("The set of equations that is used."),
         )
-        if "linear_correction" in view.edition.inputs or view.working.content.get("linear_correction"):
+        if "linear_correction" in view.edition.inputs or view.edited.content.get("linear_correction"):
             switch_field(
                 tab,
                 _("Linear correction"),
                 _("Interpolates the damage between scenarios. EconoMe does not."),
-                lambda working: bool(working.content.get("linear_correction")),
-                lambda working, wanted: put(working.content, "linear_correction", wanted),
+                lambda edited: bool(edited.content.get("linear_correction")),
+                lambda edited, wanted: put(edited.content, "linear_correction", wanted),
             )
         switch_field(
             tab,
             _("Fill the gaps with placeholder values"),
             _("They are model-estimated, and not EconoMe's. Results that use one are not for submission."),
-            lambda working: PLACEHOLDER in ids.listed(working.content.get("defaults")),
+            lambda edited: PLACEHOLDER in ids.listed(edited.content.get("defaults")),
             set_placeholder,
         )
     folded(tab, "general", _("General values"), partial(_general, tab))
-    if "share" in view.edition.inputs or view.working.entries("situations"):
+    if "share" in view.edition.inputs or view.edited.entries("situations"):
         heading(tab, _("Exposure situations"), _("Parts of the time with their own number of people or traffic."))
         each_entry(tab, "situation", _situation)
         edit_button(tab, _("Add a situation"), partial(ids.add, dimension="situation"))
@@ -157,7 +153,7 @@ def _method(tab: Tab) -> None:
 def _general(tab: Tab) -> None:
     with box("fields"):
         for name in (name for name, own in tab.view.givable().items() if not own.usually_by):
-            value_field(tab, name, lambda _working: {})
+            value_field(tab, name, lambda _edited: {})
 
 
 def _situation(entry: Entry) -> None:

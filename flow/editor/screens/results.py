@@ -4,14 +4,12 @@ from collections.abc import Callable
 
 from nicegui import ui
 
-from flow.analysis.verdicts import best_within_limits, objects_above_limit
+from flow.editing import BASELINE, Run
 from flow.editor.screens.derivation import number
 from flow.editor.screens.parts import box, folded, text
 from flow.editor.screens.problems import ask_missing, show_errors
 from flow.editor.screens.tab import Tab
-from flow.project.edition import BASELINE
-from flow.runs.run import Run
-from flow.text.messages import _, listing, ngettext
+from flow.text.messages import _, ngettext
 
 _NOTICES = {"placeholder": "danger", "secondary": "warning", "edition": "warning"}
 _COLUMNS = ("collective_risk", "max_individual_risk", "annual_cost", "benefit", "benefit_cost_ratio")
@@ -51,7 +49,9 @@ def show_variants(tab: Tab, run: Run) -> None:
                             text("span", "–")
                         else:
                             number(tab, node, {"variant": variant}, results[node])
-    _verdicts(tab, run)
+    with box("verdicts"):
+        for verdict in view.verdicts(run):
+            text("p", tab.say(verdict))
 
 
 def show_warnings(tab: Tab, run: Run) -> None:
@@ -65,27 +65,3 @@ def show_warnings(tab: Tab, run: Run) -> None:
     if warnings:
         tab.choices.setdefault("warnings", len(warnings) <= 8)
         folded(tab, "warnings", ngettext("{count} warning", "{count} warnings", len(warnings)), build)
-
-
-def _verdicts(tab: Tab, run: Run) -> None:
-    view, optimal, best = tab.view, run.optimal_variant, best_within_limits(run.variants)
-    said = []
-    if above := objects_above_limit(run, BASELINE):
-        names = listing([view.things[each].name or each for each in above], 5)
-        said.append(
-            _('Above the individual limit in "{variant}": {ids}', variant=view.title("variant", BASELINE), ids=names)
-        )
-    if len(run.variants) > 1:
-        said.append(_("Optimal variant: {variant}", variant=view.title("variant", optimal)))
-        if best is None:
-            said.append(_("No variant meets the individual limits."))
-        elif best == optimal:
-            said.append(_("It meets the individual limits."))
-        else:
-            other = view.title("variant", best)
-            said.append(
-                _("It does not meet the individual limits. The best variant that does: {variant}", variant=other)
-            )
-    with box("verdicts"):
-        for verdict in said:
-            text("p", tab.say(verdict))

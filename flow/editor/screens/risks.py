@@ -2,14 +2,12 @@
 
 from functools import partial
 
-from flow.editor.grids.cells import Grid
-from flow.editor.grids.results import ResultGrid
+from flow.editing import Grid, ResultGrid, Run
 from flow.editor.screens.derivation import open_derivation
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.parts import box, heading, picked, picker
 from flow.editor.screens.results import show_variants, show_warnings, with_results
 from flow.editor.screens.tab import Tab
-from flow.runs.run import Run
 from flow.text.messages import _
 
 

@@ -5,17 +5,12 @@ from functools import partial
 
 from nicegui import events, ui
 
-from flow import api
-from flow.editor import exchange
-from flow.editor.ids import listed
+from flow.api import running
+from flow.editing import MOST_BYTES, EditedProject, Run, exchange, listed, text_of
 from flow.editor.screens.fields import choice_field
 from flow.editor.screens.parts import box, button, heading, text
 from flow.editor.screens.results import show_variants, show_warnings, with_results
 from flow.editor.screens.tab import Tab
-from flow.editor.sheets import text_of
-from flow.editor.working import Working
-from flow.project.document import MOST_BYTES
-from flow.runs.run import Run
 from flow.text.messages import _
 from flow.text.problems import InputError
 
@@ -38,9 +33,9 @@ def import_button(tab: Tab) -> None:
         dialog.close()
         upload.reset()
 
-        def make(working: Working) -> None:
-            exchange.adopt(working, exchange.read_upload(name, data, tab.session.folder))
-            working.notes.insert(0, _("{file} was imported.", file=name))
+        def make(edited: EditedProject) -> None:
+            exchange.adopt(edited, exchange.read_upload(name, data, tab.session.folder))
+            edited.notes.insert(0, _("{file} was imported.", file=name))
 
         tab.replace(lambda seen: tab.session.edit(make, seen))
 
@@ -56,13 +51,13 @@ def import_button(tab: Tab) -> None:
 
 
 def _reports(tab: Tab, run: Run) -> None:
-    def languages(working: Working) -> list[str]:
-        return [text_of(each) for each in listed(working.content.get("language"))] or ["en"]
+    def languages(edited: EditedProject) -> list[str]:
+        return [text_of(each) for each in listed(edited.content.get("language"))] or ["en"]
 
-    def set_language(working: Working, chosen: str) -> None:
+    def set_language(edited: EditedProject, chosen: str) -> None:
         """A site in several languages keeps the others."""
-        own = languages(working)
-        working.content["language"] = chosen if len(own) == 1 else list(dict.fromkeys([chosen, *own]))
+        own = languages(edited)
+        edited.content["language"] = chosen if len(own) == 1 else list(dict.fromkeys([chosen, *own]))
 
     async def build() -> None:
         builder.props("loading")
@@ -78,9 +73,9 @@ def _reports(tab: Tab, run: Run) -> None:
         if tab.editor.is_built:
             with box("tools"):
                 site = ui.button(tab.say(_("Open the site")), icon="open_in_new").props("no-caps outline target=_blank")
-                site.props["href"] = f"{tab.prefix}/results/{api.SITE}/index.html"
+                site.props["href"] = f"{tab.prefix}/results/{running.SITE}/index.html"
                 pdf = ui.button(tab.say(_("Download the PDF")), icon="download").props("no-caps outline")
-                pdf.props.update({"href": f"{tab.prefix}/results/{api.PDF}", "download": api.PDF})
+                pdf.props.update({"href": f"{tab.prefix}/results/{running.PDF}", "download": running.PDF})
             text("p", tab.say(_("Both are in {path}, with the stored run.", path=str(tab.editor.out))), "lead")
 
     show_variants(tab, run)

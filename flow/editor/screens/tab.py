@@ -7,10 +7,8 @@ from typing import Any
 
 from nicegui import background_tasks, ui
 
-from flow.editor.disk import ChangedElsewhereError
-from flow.editor.editor import Editor
-from flow.editor.view import View
-from flow.editor.working import LISTS, Saved, Working
+from flow.editing import LISTS, ChangedElsewhereError, EditedProject, SavedProject, View
+from flow.editor.state import Editor
 from flow.text.messages import Message, Words, _
 from flow.text.problems import InputError, Place
 
@@ -57,7 +55,7 @@ class Tab:
         self.follow(box, update)
         return box
 
-    def edit(self, make: Callable[[Working], object], epoch: int | None = None) -> None:
+    def edit(self, make: Callable[[EditedProject], object], epoch: int | None = None) -> None:
         def act() -> list[Message]:
             if epoch not in (None, self.epoch):
                 raise ChangedElsewhereError
@@ -137,11 +135,11 @@ class Tab:
         background_tasks.create(self.refresh())
 
 
-def _sizes(saved: Saved) -> dict[str, int]:
+def _sizes(saved: SavedProject) -> dict[str, int]:
     content = saved.document.content
     periods = [entry.get("return_periods") for entry in content.get("hazards") or ()]
     return {
-        **{key: len(store.sheet.rows) for key, store in saved.stores.items()},
+        **{key: len(store.table.rows) for key, store in saved.stores.items()},
         **{key: len(content.get(key) or ()) for key in LISTS},
         "return_periods": sum(len(each) for each in periods if isinstance(each, list)),
     }

@@ -15,12 +15,11 @@ from flow.export.formulas.grid import Grid
 from flow.export.formulas.hits import Hits
 from flow.export.formulas.summary import Summary, write_object_results
 from flow.project.edition import BASELINE
-from flow.project.load import check_language
 from flow.runs.run import Run
 from flow.tables.arrays import text_scalar, to_numpy, whole
 from flow.tables.write import SHEET_ROWS, new_workbook
-from flow.text.messages import Message, _, closest, sentences
-from flow.text.problems import InputError, Problem
+from flow.text.messages import Message, _, sentences, suggest
+from flow.text.problems import InputError, Problem, check_language
 
 MOST_FORMULAS = 3_000_000
 """Excel states no such limit, but a spreadsheet program needs gigabytes of memory for more."""
@@ -86,9 +85,8 @@ def _chosen(run: Run, ids: Sequence[str], top: int | None, language: str) -> Seq
 
 
 def _unknown(run: Run, object_id: str) -> Message:
-    meant = closest(object_id, run.project.objects.ids[:2000].to_pylist())
     unknown = _('The run has no {dimension} "{label}".', dimension="object", label=object_id)
-    return sentences(unknown, _('Did you mean "{word}"?', word=meant) if meant else None)
+    return sentences(unknown, suggest(object_id, run.project.objects.ids[:2000].to_pylist()))
 
 
 def _too_large(grid: Grid, reason: Message) -> InputError:

@@ -82,7 +82,7 @@ class Grid:
         roots += [name for name in behind if "object" not in self.axes[name]]
         roots += [total.name for total in edition.totals_behind(roots)]
         kinds = [KINDS[kind] for kind in np.unique(project.kinds[objects])]
-        self._needed = {kind: edition.upstream(roots, kind) - _idle_checks(edition, kind) for kind in kinds}
+        self._needed = {kind: edition.upstream(roots, kind) - _checks_of_other_kinds(edition, kind) for kind in kinds}
         self._nodes: dict[Axes, list[str]] = defaultdict(list)
         for name in _reading_order(edition):
             if name in behind and (
@@ -216,7 +216,7 @@ def _axes_of(edition: Model) -> dict[str, Axes]:
     }
 
 
-def _idle_checks(edition: Model, kind: str) -> set[str]:
+def _checks_of_other_kinds(edition: Model, kind: str) -> set[str]:
     """Those that are about other kinds of object."""
     return {name for name in edition.checks if (rule := edition.rule(name, kind)) and rule.formula == ex.Number(0.0)}
 

@@ -110,7 +110,7 @@ class Translator:
 
     def _logic(self, operator: str, operands: Sequence[Formula]) -> Formula:
         """AND and OR read every operand, and would fail on a missing value that is not needed."""
-        deciding, idle = (_FALSE, _TRUE) if operator == "and" else (_TRUE, _FALSE)
+        deciding, neutral = (_FALSE, _TRUE) if operator == "and" else (_TRUE, _FALSE)
         if deciding in operands:
             return deciding
 
@@ -118,7 +118,7 @@ class Translator:
             branches = (rest, deciding) if operator == "and" else (deciding, rest)
             return self._fitted(replace(_if(first, *branches), truth=True))
 
-        return replace(reduce(join, [own for own in reversed(operands) if own != idle] or [idle]), truth=True)
+        return replace(reduce(join, [own for own in reversed(operands) if own != neutral] or [neutral]), truth=True)
 
     def _operation(self, operator: str, operands: Sequence[Formula]) -> Formula:
         spelt = _SPELLING.get(operator, operator.upper())

@@ -1,6 +1,6 @@
 """Each variant's risk by the weakest grade that it depends on."""
 
-from flow.analysis.evidence import Evidence
+from flow.analysis.evidence.grades import Evidence
 from flow.report.charts.bars import bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row
 from flow.report.charts.risks import shown_variants

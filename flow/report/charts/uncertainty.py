@@ -5,9 +5,9 @@ from typing import Any
 
 import altair as alt
 
-from flow.analysis.uncertainty_checked import RATIO
-from flow.analysis.uncertainty_ranges import OTHERS
-from flow.analysis.uncertainty_stored import PERCENTILES, Uncertainty, in_full, per_cent, rounded, share_text
+from flow.analysis.uncertainty.ranges import OTHERS
+from flow.analysis.uncertainty.stored import PERCENTILES, Uncertainty, in_full, per_cent, rounded, share_text
+from flow.project.edition import RATIO
 from flow.report.charts.bars import line_of_row, list_height, range_list, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
 from flow.report.charts.risks import shown_variants

@@ -5,8 +5,8 @@ from functools import partial
 from typing import Any
 
 from flow.analysis.break_even import MOST_FACTOR, BreakEvens, break_even_values, change_text, focus_of, nearest_first
-from flow.analysis.uncertainty_checked import RATIO
-from flow.analysis.uncertainty_stored import Uncertainty, has_uncertainty
+from flow.analysis.uncertainty.stored import Uncertainty, has_uncertainty
+from flow.project.edition import RATIO
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.runs.run import Run

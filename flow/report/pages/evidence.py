@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import partial
 
-from flow.analysis.evidence import GRADES, LOWERED_BY, PARTS, Influence, evidence_of
+from flow.analysis.evidence.grades import GRADES, LOWERED_BY, PARTS, Influence, evidence_of
 from flow.report.builder import Page
 from flow.report.charts.embed import CHART_PAGE, Menu, with_menus
 from flow.report.charts.evidence import percent, weakest_grades

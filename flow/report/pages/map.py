@@ -8,7 +8,7 @@ from markupsafe import Markup
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.report.map import COLOURINGS, FEWEST_OBJECTS, MOST_OBJECTS, ZONE_CHARACTERS, Atlas, Layer, Maps, has_map
+from flow.report.map.atlas import COLOURINGS, FEWEST_OBJECTS, MOST_OBJECTS, ZONE_CHARACTERS, Atlas, Layer, Maps, has_map
 from flow.text.messages import _
 
 _OBJECTS_A_PAGE = 10_000

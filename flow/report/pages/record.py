@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.runs.store import FILE
+from flow.runs.storage.format import FILE
 from flow.text.messages import _
 
 LARGEST_COPY = 25_000_000

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
-from flow.analysis.uncertainty_checked import RATIO
-from flow.analysis.uncertainty_ranges import OTHERS
-from flow.analysis.uncertainty_stored import (
+from flow.analysis.uncertainty.ranges import OTHERS
+from flow.analysis.uncertainty.stored import (
     PERCENTILES,
     PREFIX,
     PROBABILITIES,
@@ -19,6 +18,7 @@ from flow.analysis.uncertainty_stored import (
     per_cent,
     rounded,
 )
+from flow.project.edition import RATIO
 from flow.report.builder import Page
 from flow.report.charts import uncertainty as charts
 from flow.report.charts.embed import CHART_PAGE, Menu, live, variant_menu, with_menus

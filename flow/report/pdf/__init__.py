@@ -8,14 +8,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from flow.project.load import check_language
 from flow.report.pdf.blocks import Writer
 from flow.report.pdf.summary import document_of
 from flow.resources import SHIPPED
 from flow.runs.run import Run
 from flow.tables.files import new_file
 from flow.text.messages import _
-from flow.text.problems import InputError
+from flow.text.problems import InputError, check_language
 
 LAYOUT = SHIPPED / "site" / "pdf" / "summary.typ"
 _PROBE = b"#for letter in json(bytes(sys.inputs.data)) { par(letter) }"

@@ -5,7 +5,7 @@ from itertools import groupby
 
 import numpy as np
 
-from flow.analysis.uncertainty_stored import has_uncertainty
+from flow.analysis.uncertainty.stored import has_uncertainty
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
 from flow.engine.layout import Origin

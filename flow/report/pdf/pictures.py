@@ -12,7 +12,7 @@ from flow.report.charts import (
     risk_by,
     to_svg,
 )
-from flow.report.map import draw_map, has_map
+from flow.report.map.atlas import draw_map, has_map
 from flow.report.pdf.blocks import Block, Writer
 from flow.runs.run import Run
 from flow.text.messages import _

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.uncertainty_checked import RATIO
-from flow.analysis.uncertainty_stored import PROBABILITIES, RISK, Uncertainty, has_uncertainty, per_cent, rounded
-from flow.project.edition import BASELINE
+from flow.analysis.uncertainty.stored import PROBABILITIES, RISK, Uncertainty, has_uncertainty, per_cent, rounded
+from flow.project.edition import BASELINE, RATIO
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.text.messages import _
 

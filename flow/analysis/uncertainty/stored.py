@@ -1,0 +1,218 @@
+"""The uncertainty of a run, read from its tables `uncertainty_*`."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.analysis.break_even import BreakEven, focus_of
+from flow.analysis.uncertainty.ranges import names_of
+from flow.engine.layout import Indices
+from flow.project.edition import RATIO
+from flow.runs.run import Run
+from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
+from flow.text.messages import _, ngettext
+from flow.text.numbers import beside, separators, significant
+from flow.text.problems import InputError, Problem
+
+FORMAT = 1
+PREFIX = "uncertainty_"
+RISK = "collective_risk"
+PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
+PROBABILITIES = {
+    "probability_cost_effective": _("It pays"),
+    "probability_optimal": _("It is optimal"),
+    "probability_within_limits": _("It meets the limits"),
+}
+FEW_SAMPLES = 1000
+
+_COLUMNS = {
+    "settings": ((), ("format", "samples", "seed", "sobol_base", "sobol_inputs")),
+    "results": (("variant", "result"), ("nominal", "mean", *PERCENTILES, "undefined")),
+    "variants": (("variant",), tuple(PROBABILITIES)),
+    "tornado": (("variant", "result", "input"), ("at_minimum", "at_maximum")),
+    "sobol": (
+        ("variant", "result", "input"),
+        ("first_order", "first_order_confidence", "total_order", "total_order_confidence"),
+    ),
+    "break_even": (("variant", "input"), ("factor", "nearest_ratio", "smallest", "largest")),
+}
+"""Those of texts and those of numbers."""
+
+
+def rounded(name: str, value: float | None, language: str) -> str:
+    """A sampled figure has three digits at best. A ratio stays on its side of 1."""
+    if name == RATIO:
+        return beside(value, 1, language, digits=3)
+    return significant(None if value is None else float(f"{value:.2e}"), language, digits=3)
+
+
+def in_full(name: str, value: float | None, language: str) -> str:
+    """A nominal result reads as it does in an ordinary run."""
+    return beside(value, 1, language) if name == RATIO else significant(value, language)
+
+
+def table_of(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
+    texts, numbers = _COLUMNS[name]
+    columns = {key: text_array([row[key] for row in rows]) for key in texts}
+    for key in numbers:
+        values = np.array([row.get(key) for row in rows], np.int64 if name == "settings" else np.float64)
+        columns[key] = to_arrow(values, ~np.isfinite(values))
+    return pa.table(columns)
+
+
+def per_cent(probability: float, language: str) -> str:
+    """Only what happened in every sample is shown as 100, and only what happened in none as 0."""
+    return f"{beside(100 * probability, 100, language, digits=2)}\u00a0%"
+
+
+def share_text(index: Mapping[str, Any] | None, key: str, language: str) -> str:
+    """A Sobol index with its confidence, to three decimals."""
+    if index is None:
+        return significant(None)
+    mark = separators(language)[1]
+    text = f"{round(index[key], 3) + 0.0:.3f}\u00a0±\u00a0{index[f'{key}_confidence']:.3f}"
+    return text.replace(".", mark).replace("-", "−")
+
+
+def has_uncertainty(run: Run) -> bool:
+    return PREFIX + "settings" in run.table_names
+
+
+class Uncertainty:
+    """What `flow.uncertainty` found. `run` is the run at the likeliest values, with the tables `uncertainty_*`."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        settings = self.rows("settings")[0]
+        if settings["format"] > FORMAT:
+            raise InputError(_("A newer hazardflow sampled this run. Upgrade hazardflow."))
+        self.samples: int = settings["samples"]
+        self.seed: int = settings["seed"]
+        self.sobol_base: int = settings["sobol_base"]
+        """The size of the base sample of the Sobol indices; 0 if there are none."""
+        self.sobol_inputs: int = settings["sobol_inputs"]
+
+    def __repr__(self) -> str:
+        return f"<Uncertainty {self.run.outline.name!r}: {self.samples} samples, seed {self.seed}>"
+
+    def rows(self, table: str) -> list[dict[str, Any]]:
+        return list(self.run.table(PREFIX + table).to_pylist())
+
+    @cached_property
+    def variants(self) -> dict[str, dict[str, Any]]:
+        """For each variant, the mean and percentiles of each result, and its probabilities."""
+        found: dict[str, dict[str, Any]] = {variant: {} for variant in self.run.variants}
+        for row in self.rows("results"):
+            found[row["variant"]][row["result"]] = {key: row[key] for key in ("mean", *PERCENTILES, "nominal")}
+        for row in self.rows("variants"):
+            found[row.pop("variant")].update(row)
+        return found
+
+    @cached_property
+    def inputs(self) -> dict[str, Indices]:
+        """The parameter rows of each uncertain input that a result uses."""
+        table = self.run.table(PREFIX + "ranges")
+        rows, keys = to_numpy(table["parameter_row"]), pc.dictionary_encode(whole(table["input"]))
+        codes = to_numpy(keys.indices, null=-1)
+        return {key: rows[codes == code] for code, key in enumerate(keys.dictionary.to_pylist())}
+
+    @cached_property
+    def break_even(self) -> list[BreakEven]:
+        return [BreakEven(**row) for row in self.rows("break_even")]
+
+    @cached_property
+    def focus(self) -> str:
+        return focus_of(self.run)
+
+    def main_result(self, variant: str) -> str:
+        return RISK if self.run.variants[variant][RATIO] is None else RATIO
+
+    def tornado(self, variant: str) -> list[dict[str, Any]]:
+        """The inputs that move the variant's main result, the widest swing first."""
+        name = self.main_result(variant)
+        nominal = self.run.variants[variant][name] or 0.0
+
+        def swing(row: Mapping[str, Any]) -> float:
+            ends = (row["at_minimum"], row["at_maximum"], nominal)
+            return np.inf if None in ends else float(max(ends) - min(ends))
+
+        rows = [row for row in self.rows("tornado") if (row["variant"], row["result"]) == (variant, name)]
+        moving = [row for row in rows if swing(row) > 1e-9 * abs(nominal)]
+        return sorted(moving, key=lambda row: (-swing(row), row["input"]))
+
+    def sobol(self, variant: str) -> list[dict[str, Any]]:
+        """The indices of the variant's main result, the largest first. An input without effect is left out."""
+        rows = [row for row in self.rows("sobol") if row["variant"] == variant and row["total_order"]]
+        return sorted(rows, key=lambda row: (-row["total_order"], row["input"]))
+
+    def above_limit(self, variant: str) -> dict[str, float]:
+        """The objects that exceed their individual limit in some sample, the likeliest first."""
+        table = self.run.table(PREFIX + "objects")
+        chosen = to_numpy(pc.equal(table["variant"], text_scalar(variant)))
+        table = table.filter(to_arrow(chosen & (to_numpy(table["probability_above_limit"]) > 0)))
+        table = table.take(pc.sort_indices(table, [("probability_above_limit", "descending"), ("object", "ascending")]))
+        return dict(zip(table["object"].to_pylist(), table["probability_above_limit"].to_pylist(), strict=True))
+
+    @cached_property
+    def problems(self) -> tuple[Problem, ...]:
+        """The warnings about the sampling. Those about the project are the run's."""
+        return tuple(self._problems())
+
+    @property
+    def warnings(self) -> list[str]:
+        return [*(problem.render(self.run.outline.language) for problem in self.problems), *self.run.warnings]
+
+    def summary(self) -> dict[str, Any]:
+        """What `uncertainty --json` prints."""
+        return {
+            **self.run.summary(),
+            "samples": self.samples,
+            "seed": self.seed,
+            "uncertain_inputs": list(self.inputs),
+            "variants": self.variants,
+            "probability_above_limit": {variant: self.above_limit(variant) for variant in self.variants},
+            **{name: self.rows(name) for name in ("tornado", "sobol", "break_even")},
+            "warnings": self.warnings,
+        }
+
+    def _problems(self) -> Iterator[Problem]:
+        parameters, ranges = self.run.project.parameters, self.run.table(PREFIX + "ranges")
+        if not self.inputs:
+            message = _(
+                "No value that a result uses has a range, so nothing varies. That does not make the results certain. "
+                "Give parameter rows a minimum and a maximum, or add keys such as investment_minimum and "
+                "investment_maximum."
+            )
+            yield Problem(message, code="no_range")
+        if len(unused := to_numpy(ranges["parameter_row"])[~is_valid(whole(ranges["input"]))]):
+            message = ngettext(
+                "No result uses this range of {names}. Check what it applies to, and whether another value beats it.",
+                "No result uses {count} ranges ({names}), this one among them. Check what they apply to, "
+                "and whether other values beat them.",
+                len(unused),
+                names=names_of(parameters, unused),
+            )
+            yield Problem(message, parameters.place(unused[0]), "unused_range")
+        if not self.inputs:
+            return
+        if self.samples < FEW_SAMPLES:
+            message = _(
+                "With so few samples the percentiles and probabilities are rough. Take {count} or more.",
+                count=FEW_SAMPLES,
+            )
+            yield Problem(message, code="few_samples")
+        if not self.sobol_base:
+            message = _("The samples are too few for Sobol indices, so there are none.")
+            yield Problem(message, code="no_sobol")
+        for row in self.rows("results"):
+            if row["undefined"] and (row["undefined"] < 1 or row["nominal"] is not None):
+                message = _(
+                    'In some samples {name} of "{variant}" is not defined, so it has no mean and no percentiles.',
+                    name=row["result"],
+                    variant=row["variant"],
+                )
+                yield Problem(message, code="undefined_samples")

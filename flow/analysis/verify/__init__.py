@@ -1,0 +1,1 @@
+"""Recomputes a stored run from what it stores, and names what differs."""

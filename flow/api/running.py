@@ -1,0 +1,108 @@
+"""The main path as plain functions: load a project, check it, run it."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+import pyarrow as pa
+
+from flow.analysis.appraisal import appraised_run
+from flow.engine.folders import MANIFEST
+from flow.project.edition import LIBRARY, load_edition, review_edition, shipped_editions
+from flow.project.project import Project
+from flow.readers.load import read_project
+from flow.readers.project_file import NAMES, read_document
+from flow.runs.compute import accept
+from flow.runs.output import replacing
+from flow.runs.run import Run, run_project
+from flow.runs.storage.format import FILE
+from flow.runs.storage.read import open_run
+from flow.runs.storage.write import write_run
+from flow.text.messages import _
+from flow.text.problems import InputError, errors_in
+from flow.text.progress import report_progress
+
+SITE = "site"
+PDF = "summary.pdf"
+
+
+def load(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> Project:
+    """Reads and checks a project. Raises `InputError`, which lists every problem."""
+    with errors_in(language):
+        document = read_document(Path(path))
+    draft = read_project(document, edition, language)
+    pa.default_memory_pool().release_unused()
+    return accept(draft)
+
+
+def check(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> list[str]:
+    """The warnings of a project that can be run, or of an edition. Raises `InputError` if there is an error."""
+    if not is_edition(path):
+        return run_project(load(path, edition=edition, language=language)).warnings
+    with errors_in(language):
+        model = load_edition(path if Path(path).exists() else LIBRARY / path)
+    return [problem.render(language or "en") for problem in review_edition(model)]
+
+
+def is_edition(path: str | Path) -> bool:
+    """Whether a path names an edition and not a project."""
+    path = Path(path)
+    if not path.exists():
+        return str(path) in shipped_editions()
+    return path.name == MANIFEST or ((path / MANIFEST).is_file() and not any((path / name).is_file() for name in NAMES))
+
+
+def run(
+    project: Project | str | Path,
+    out: str | Path | None = None,
+    *,
+    edition: str | Path | None = None,
+    language: str | None = None,
+    site: bool = True,
+    pdf: bool = False,
+) -> Run:
+    """Computes a project. With `out`, it writes the run, its site and its PDF there; without, it writes nothing."""
+    project = loaded(project, edition, language)
+    if out is None:
+        return appraised_run(project)
+    return _write(project, partial(appraised_run, project), Path(out), site, pdf)
+
+
+def loaded(project: Project | str | Path, edition: str | Path | None, language: str | None) -> Project:
+    if not isinstance(project, Project):
+        return load(project, edition=edition, language=language)
+    if edition is not None or language is not None:
+        raise InputError(_("A loaded project has its edition and language. Give them to flow.load."))
+    return project
+
+
+def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Run:
+    """Stores a run in a folder, with the reports that are made from the stored file."""
+    return _write(result.project, lambda: result, out, site, pdf)
+
+
+def _write(project: Project, compute: Callable[[], Run], out: Path, site: bool, pdf: bool) -> Run:
+    if pdf:
+        from flow.report.pdf import require_pdf
+
+        require_pdf(project.outline.language)
+    with replacing(out, "run") as draft:
+        result = write_run(project, compute, draft / FILE)
+        if site or pdf:
+            with open_run(draft) as stored:
+                _report(stored, draft, site, pdf, len(project.objects))
+    result.path = out / FILE
+    return result
+
+
+def _report(stored: Run, folder: Path, site: bool, pdf: bool, rows: int) -> None:
+    if pdf:
+        from flow.report.pdf import write_pdf
+
+        report_progress(_("Writing the PDF"), rows)
+        write_pdf(stored, folder / PDF)
+    if site:
+        from flow.report.site import write_site
+
+        report_progress(_("Writing the site"), rows)
+        write_site(stored, folder / SITE, pdf=folder / PDF if pdf else None)

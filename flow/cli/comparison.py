@@ -1,0 +1,136 @@
+"""What `diff` prints."""
+
+import re
+from collections.abc import Iterable, Sequence
+from difflib import SequenceMatcher
+from pathlib import Path
+
+from rich.padding import Padding
+from rich.text import Text
+
+from flow.analysis.diff.changes import CHANGED, Change
+from flow.analysis.diff.comparison import Comparison
+from flow.cli.terminal import console, new_table, printable, say, wrapped
+from flow.engine import expression as ex
+from flow.engine.compare.differences import AFTER, BEFORE, Formulas
+from flow.report.diff.terms import TEXTS
+from flow.report.diff.verdicts import flip_messages
+from flow.report.diff.words import MAIN_RESULTS, Wording
+from flow.text.messages import Message, _, ngettext
+
+_MOST_DETAILS = 8
+_HEADING_WIDTH = 12
+
+
+def print_comparison(comparison: Comparison, out: Path | None) -> None:
+    words = Wording(comparison, comparison.languages[0])
+    outline = comparison.sides[AFTER].outline
+    _line(words, f"{outline.name}: {words.title}" if outline else words.title, "bold")
+    for side in comparison.sides:
+        if side.not_for_submission:
+            _line(words, _("Not for submission: {name} rests on placeholder values.", name=side.name), "bold red")
+    if comparison.attribution and comparison.changes:
+        _heading(words, _("Verdicts that flip") if comparison.flips else _("No verdict flips."))
+        _lines(words, flip_messages(words))
+        _print_effects(words)
+    for notice in words.notices():
+        _line(words, notice)
+    for key, (heading, changes) in words.sections().items():
+        _heading(words, heading)
+        if key == "texts" or (comparison.attribution and key in ("added", "removed")):
+            _lines(words, [", ".join(change.name for change in changes)])
+        else:
+            for change in changes:
+                _print_change(words, change)
+    if out is not None:
+        say("")
+        say(_("Site: {path}", path=str(out / "index.html")).render(words.language))
+
+
+def _line(words: Wording, text: Message | str | Text, style: str = "", indent: int = 0) -> None:
+    if not isinstance(text, Text):
+        text = Text(printable(text if isinstance(text, str) else text.render(words.language)), style)
+    screen = console()
+    for line in text.wrap(screen, max(screen.width - indent, 20)):
+        line.rstrip()
+        screen.print(Text(" " * indent) + line, soft_wrap=True)
+
+
+def _lines(words: Wording, texts: Iterable[Message | str], indent: int = 2) -> None:
+    for text in texts:
+        _line(words, text, indent=indent)
+
+
+def _heading(words: Wording, heading: Message) -> None:
+    say("")
+    _line(words, heading, "bold")
+
+
+def _print_effects(words: Wording) -> None:
+    comparison, language = words.comparison, words.language
+    table = new_table([_("Variant and cause").render(language)], ())
+    for name in MAIN_RESULTS:
+        heading = wrapped(words.label(name), _HEADING_WIDTH, words.unit(name))
+        table.add_column(printable(heading), justify="right", no_wrap=True)
+    for variant in comparison.variants:
+        table.add_row(printable(variant), style="bold")
+        table.add_row(
+            _indented(comparison.sides[BEFORE].name), *(words.result(BEFORE, variant, n) for n in MAIN_RESULTS)
+        )
+        for change in words.causes(variant, MAIN_RESULTS):
+            effects = [change.effects[variant].get(name) for name in MAIN_RESULTS]
+            cells = [words.signed(effect) if effect else "" for effect in effects]
+            table.add_row(_indented(f"{words.name(change)} ({words.sort(change)})", 4), *cells)
+        table.add_row(_indented(comparison.sides[AFTER].name), *(words.result(AFTER, variant, n) for n in MAIN_RESULTS))
+    say("")
+    console().print(table)
+    say("")
+    _lines(words, words.sharing(), 0)
+
+
+def _indented(text: str, indent: int = 2) -> Padding:
+    return Padding(Text(printable(text), overflow="fold"), (0, 0, 0, indent))
+
+
+def _print_change(words: Wording, change: Change) -> None:
+    _line(
+        words,
+        Text.assemble((printable(words.own_name(change)), "bold"), printable(f" ({words.about(change)})")),
+        indent=2,
+    )
+    for formulas in change.formulas:
+        _print_formulas(words, formulas, change.kind == CHANGED)
+    details = [detail for detail in change.details if detail.aspect not in TEXTS]
+    for detail in details[:_MOST_DETAILS]:
+        both = f"{words.value(detail.before)} → {words.value(detail.after)}"
+        shown = (
+            both if change.kind == CHANGED else words.value(detail.after if detail.before is None else detail.before)
+        )
+        _line(words, f"{words.aspect(detail)}: {shown}", indent=4)
+    if more := max(len(details) - _MOST_DETAILS, 0) + change.unlisted:
+        _line(words, ngettext("{count} more is not listed.", "{count} more are not listed.", more), indent=4)
+    if words.comparison.attribution is None:
+        if change.downstream and change.kind == CHANGED:
+            _line(words, _("Results that rest on it: {names}", names=list(change.downstream)), "dim", 4)
+    elif standing := words.standing(change):
+        _line(words, standing, "dim", 4)
+
+
+def _print_formulas(words: Wording, formulas: Formulas, compared: bool) -> None:
+    if formulas.cases:
+        _line(words, f"{', '.join(formulas.cases)}:", indent=4)
+    tokens = [re.findall(r"[\w.]+|\W", ex.write(part)) if part else [] for part in (formulas.before, formulas.after)]
+    for side, (sign, colour) in enumerate((("-", "red"), ("+", "green"))):
+        if not formulas.read[side]:
+            unused = _("not used for these kinds").render(words.language)
+            _line(words, f"{sign} {unused}", colour, 4)
+        elif tokens[side]:
+            _line(words, Text(f"{sign} ", colour) + _marked(tokens, side, colour, compared), indent=4)
+
+
+def _marked(tokens: Sequence[list[str]], side: int, colour: str, compared: bool) -> Text:
+    text = Text()
+    for tag, *bounds in SequenceMatcher(None, tokens[BEFORE], tokens[AFTER], autojunk=False).get_opcodes():
+        piece = "".join(tokens[side][bounds[2 * side] : bounds[2 * side + 1]])
+        text.append(printable(piece), f"bold {colour}" if compared and tag != "equal" else "")
+    return text

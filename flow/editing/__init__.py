@@ -1,0 +1,27 @@
+"""Changes a project's files, and says how the project then stands. It knows nothing of screens.
+
+A `Session` saves edits, each a function of an `EditedProject`. A `View` is what there is to show after one. The names
+below, with the modules `ids` and `exchange`, are all that the screens know of a project.
+"""
+
+# ruff: noqa: F401
+from flow.editing.assessment import Assessment, assess
+from flow.editing.edited_project import EditedProject, SavedProject, put
+from flow.editing.files.disk import ChangedElsewhereError, is_inside
+from flow.editing.files.table import doubt_about, entered, text_of
+from flow.editing.grids.grid import Cell, Column, Grid, manual_note, replaces, shown_number
+from flow.editing.grids.intensities import IntensityGrid
+from flow.editing.grids.objects import ObjectGrid
+from flow.editing.grids.results import ResultGrid, result_text
+from flow.editing.grids.rows import RowGrid
+from flow.editing.ids import listed
+from flow.editing.manual_values import ManualValues, Scope, typed_number
+from flow.editing.session import Session
+from flow.editing.view import EnteredObject, View
+from flow.engine.expression import Address, Label
+from flow.project.edition import BASELINE, DEFAULT_EDITION
+from flow.project.outline import TypeEntry
+from flow.project.schema import LISTS, PLACEHOLDER
+from flow.readers.project_file import MOST_BYTES
+from flow.runs.explain import Derivation
+from flow.runs.run import Run

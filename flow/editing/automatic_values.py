@@ -1,0 +1,145 @@
+"""The value that an input takes in a scope unless it is given there, as the run's own resolver finds it."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cache, cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from flow.defaults.terms import terms
+from flow.editing.manual_values import Scope
+from flow.engine.layout import Origin
+from flow.project.edition import BASELINE, KINDS, LAYOUT
+from flow.project.parameters import PROJECT_LAYER
+from flow.project.project import Project
+from flow.runs.resolve import ALL_LAYERS, COLUMN, NOT_GIVEN, Part
+from flow.runs.space import ProjectSpace
+from flow.text.messages import Message, _
+from flow.text.numbers import as_entered
+
+
+@dataclass(frozen=True)
+class Found:
+    low: float
+    high: float
+    """Above `low` if the value differs within the scope, by hazard for instance."""
+    origin: Origin | None
+    """None if it comes from several rows."""
+    is_neutral: bool = False
+    in_objects: bool = False
+    """Whether it is a cell of the objects' own table."""
+
+    def shown(self, language: str) -> str:
+        return "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
+
+    def as_automatic(self, language: str) -> Message:
+        if self.origin is None:
+            return _("Automatic, from several rows: it may differ from case to case.")
+        if self.is_neutral:
+            return _("Automatic (neutral value)")
+        grade = terms("grade")[self.origin.grade].label
+        return _("Automatic ({grade}): {source}", grade=grade, source=self.origin.render(language))
+
+    def as_replaced(self, language: str) -> Message:
+        if self.origin is None:
+            return _("Manual, in place of {value}", value=self.shown(language))
+        grade, source = terms("grade")[self.origin.grade].label, self.origin.render(language)
+        return _(
+            "Manual, in place of {value} ({grade}): {source}", value=self.shown(language), grade=grade, source=source
+        )
+
+
+class AutomaticValues:
+    """With `default`, the project's own values are passed over, which gives the default that one replaces."""
+
+    def __init__(self, project: Project | None) -> None:
+        self.project = project
+        self._found = cache(self._describe)
+
+    def find(self, name: str, scope: Scope, default: bool = False) -> Found | None:
+        if self.project is None or name not in self.project.edition.inputs:
+            return None
+        if "object" in scope:
+            position = self.positions.get(scope["object"])
+            return None if position is None else self.of_objects(name, scope, default, np.array([position]))[0]
+        own = next((entry for entry in self.project.outline.types if entry.id == scope.get("type")), None)
+        winners: list[int] = []
+        for found in self._winners(name, scope, default, own.kind if own else scope.get("kind"), None):
+            winners += (
+                (found[self.project.outline.types.index(own)] if own and len(found) > 1 else found).ravel().tolist()
+            )
+        return self._found(name, tuple(sorted(set(map(int, winners)))), -1)
+
+    def of_objects(
+        self, name: str, scope: Scope, default: bool = False, positions: NDArray[np.intp] | None = None
+    ) -> list[Found | None]:
+        """For each of the project's objects, or of those at `positions`."""
+        if self.project is None:
+            return []
+        positions = np.arange(len(self.project.objects)) if positions is None else positions
+        result: list[Found | None] = [None] * len(positions)
+        kinds = self.project.kinds[positions]
+        for kind in np.unique(kinds).tolist() if name in self.project.edition.inputs else ():
+            chosen = np.flatnonzero(kinds == kind)
+            parts = [
+                np.broadcast_to(found, (len(chosen), found.shape[1]))
+                for found in self._winners(name, scope, default, KINDS[kind], positions[chosen])
+            ]
+            for index, winners in zip(chosen.tolist(), np.hstack(parts).tolist() if parts else (), strict=False):
+                position = int(positions[index]) if COLUMN in winners else -1
+                result[index] = self._found(name, tuple(sorted(set(winners))), position)
+        return result
+
+    @cached_property
+    def positions(self) -> dict[str, int]:
+        ids = self.project.objects.ids.to_pylist() if self.project else []
+        return {each: position for position, each in enumerate(ids)}
+
+    @cached_property
+    def _space(self) -> ProjectSpace:
+        assert self.project is not None
+        return ProjectSpace(self.project)
+
+    def _winners(
+        self, name: str, scope: Scope, default: bool, kind: str | None, objects: NDArray[np.intp] | None
+    ) -> Iterator[NDArray[np.int32]]:
+        """For each hazard in the scope, the winning rows with the objects (or types) down and all else across."""
+        space = self._space
+        hazards: list[int | None] = [
+            position
+            for position, hazard in enumerate(space.project.outline.sorted_hazards)
+            if scope.get("hazard", hazard.id) == hazard.id and scope.get("process", hazard.process) == hazard.process
+        ]
+        if "hazard" not in space.project.edition.dimensions[name] or not (hazards or "hazard" in scope):
+            hazards = [None]
+        for hazard in hazards:
+            winners = space.resolver.winners(
+                name, Part(hazard, kind, objects), PROJECT_LAYER if default else ALL_LAYERS
+            )
+            for axis, label in {"variant": BASELINE, **scope}.items():
+                if axis in ("variant", "measure", "return_period", "situation", "intensity"):
+                    if (position := space.position(axis, label, hazard)) is None:
+                        break
+                    if winners.shape[LAYOUT.axis(axis)] > 1:
+                        winners = winners.take([position], LAYOUT.axis(axis))
+            else:
+                down = np.moveaxis(winners, LAYOUT.axis("object"), 0)
+                yield down.reshape(len(down), -1)
+
+    def _describe(self, name: str, winners: tuple[int, ...], position: int) -> Found | None:
+        project = self._space.project
+        neutral = project.edition.inputs[name].neutral
+        values = {
+            winner: project.objects.values[name][position]
+            if winner == COLUMN
+            else neutral
+            if winner == NOT_GIVEN
+            else project.parameters.values[winner]
+            for winner in winners
+        }
+        given = [float(value) for value in values.values() if value is not None]
+        if not given:
+            return None
+        origin = self._space.origin_of(name, winners[0], position) if len(winners) == 1 else None
+        return Found(min(given), max(given), origin, winners == (NOT_GIVEN,), winners == (COLUMN,))

@@ -1,0 +1,268 @@
+"""The grid of the intensities of one hazard in one variant: an object a row, and some columns for each scenario."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from flow.defaults.terms import CLASSES, vocabulary
+from flow.editing.files.stores import editable
+from flow.editing.files.table import Row, entered, text_of
+from flow.editing.grids.grid import UNUSED, Cell, Column, Grid, cell_errors, pasted_cells, shown_number, with_error
+from flow.editing.ids import periods_of
+from flow.editing.manual_values import ManualValues
+from flow.editing.view import EnteredObject, View
+from flow.project.edition import BASELINE, POINT_KINDS
+from flow.project.intensities import MEASURED
+from flow.readers.stated_units import check_stated_units
+from flow.readers.wide.layout import intensity_layout
+from flow.runs.units import type_unit
+from flow.tables.delimited import read_delimited
+from flow.tables.headers import meaning
+from flow.text.messages import _, ngettext, sentences
+from flow.text.problems import InputError, Place, Problems
+
+_PARTS = ("intensity", *CLASSES)
+_Where = tuple[str, str, Any, str]
+"""An object, a hazard, a return period and a variant."""
+
+
+@dataclass(frozen=True)
+class _Shown:
+    texts: Mapping[str, str]
+    style: str
+    note: str
+
+
+class IntensityGrid(Grid):
+    """A row's key is the object's id."""
+
+    def __init__(self, view: View, hazard: str, variant: str, composite: bool) -> None:
+        super().__init__(view)
+        self.hazard, self.variant = hazard, variant
+        entry = view.edited.entries("hazards")[view.edited.ids("hazards").index(hazard)]
+        self.periods = sorted({period for period in periods_of(entry) if isinstance(period, int | float)})
+        self.parts: dict[str, tuple[float, str]] = {}
+        self.values: dict[str, tuple[str, dict[str, Any]]] = {}
+        """The input of each further column, with its scope but for the object."""
+        self.columns = [Column("object", view.term("column", "object"), width=170, is_pinned=True)]
+        inputs = {name: own for name, own in view.givable("object").items() if view.is_wanted(name)}
+        for period in self.periods:
+            group = view.title("return_period", period)
+            for part in _PARTS if composite else _PARTS[:1]:
+                self.parts[key := f"{period} {part}"] = (period, part)
+                self.columns.append(self._part_column(key, part, group))
+            for name in (name for name, own in inputs.items() if "return_period" in own.usually_by):
+                self._add_value(name, group, hazard=hazard, return_period=period)
+        for name, own in inputs.items():
+            if "variant" in own.usually_by and variant != BASELINE:
+                scope = {"hazard": hazard} if "hazard" in own.usually_by else {}
+                self._add_value(name, view.say(_("Further effects of the measures")), **scope)
+        self._typed = _index(view.manual)
+        self._mapped = dict(self._from_maps())
+        self._edited: tuple[ManualValues, dict[_Where, int]] | None = None
+
+    def _part_column(self, key: str, part: str, group: str) -> Column:
+        view, title = self.view, self.view.term("column", part)
+        if part == "intensity":
+            return Column(key, title, group=group, width=94, choices=view.choices("intensity"))
+        explained = view.say(_("The length or area of a line or an area that lies in this class."))
+        return Column(key, title, help=explained, group=group, width=72, is_number=True)
+
+    def _add_value(self, name: str, group: str, **scope: Any) -> None:
+        self.values[key := f"{scope.get('return_period', '')} {name}"] = (name, {"variant": self.variant, **scope})
+        self.columns.append(self.input_column(name, key, group, 86 if "return_period" in scope else 120))
+
+    def rows(self) -> dict[str, list[Cell]]:
+        view, automatic = self.view, self.view.assessment.automatic
+        table = view.edited.tables["intensities"]
+        errors = cell_errors(view, table)
+        found = {
+            key: (automatic.of_objects(name, scope), automatic.of_objects(name, scope, True))
+            for key, (name, scope) in self.values.items()
+        }
+        in_rows = {name: view.manual.scoped_to_objects(name) for name, _scope in self.values.values()}
+        classes, rows = view.choices("intensity"), {}
+        not_hit = Cell("", "–", "automatic", view.say(_("No intensity is given, so the object is not hit.")))
+
+        def value(key: str, thing: EnteredObject) -> Cell:
+            name, scope = self.values[key]
+            given = view.manual.get(name, {**scope, "object": thing.id}) if thing.id in in_rows[name] else None
+            if not given and not view.is_used(name, thing.type):
+                return UNUSED
+            position = automatic.positions.get(thing.id)
+            both = (None, None) if position is None else (found[key][0][position], found[key][1][position])
+            if given is None:
+                return self.value_cell("", "", *both)
+            return with_error(self.value_cell(given.text, given.reason, *both), view.errors_at(given.places))
+
+        def part(key: str, thing: EnteredObject, shown: _Shown | None, index: int | None) -> Cell:
+            text = shown.texts.get(key, "") if shown else ""
+            if key != "intensity" and not text and thing.type and thing.type.kind in POINT_KINDS:
+                return UNUSED
+            if shown is None:
+                return not_hit if key == "intensity" else Cell()
+            if key == "intensity":
+                text = vocabulary("intensity").find(text) or text
+            words = classes.get(text, text) if key == "intensity" else shown_number(text, view.language)
+            if key == "intensity" and not text and any(shown.texts.values()):
+                # With the columns of lengths hidden, an empty cell would pass for "not hit".
+                words = view.say(_("in parts"))
+            if key != "intensity" and text and thing.type:
+                words = f"{words} {type_unit(thing.type, view.language)}"
+            level = f" class-{text if key == 'intensity' else key}" if text in classes or entered(text) else ""
+            cell = Cell("" if index is None else text, words, shown.style + level, shown.note)
+            if index is None or not errors:
+                return cell
+            error = errors.get((index, key)) or errors.get((index, None))
+            return with_error(cell, error or (errors.get((index, "return_period")) if text else None))
+
+        for thing in view.things.values():
+            cells = {"object": Cell(thing.id, thing.title, "fixed")}
+            shown = {period: self._shown(thing.id, period) for period in self.periods}
+            for key, (period, name) in self.parts.items():
+                index = self._typed.get((thing.id, self.hazard, period, self.variant))
+                cells[key] = part(name, thing, shown[period], index)
+            rows[thing.id] = [cells.get(column.key) or value(column.key, thing) for column in self.columns]
+        return rows
+
+    def enter(self, manual: ManualValues, row: str, texts: Mapping[str, str]) -> None:
+        by_period: dict[float, dict[str, str]] = {}
+        for key, text in texts.items():
+            if key in self.values:
+                manual.set(self.values[key][0], {**self.values[key][1], "object": row}, text)
+            elif key in self.parts:
+                by_period.setdefault(self.parts[key][0], {})[self.parts[key][1]] = text.strip()
+        for period, parts in by_period.items():
+            where = (row, self.hazard, period, self.variant)
+            measures = not parts.get("intensity") and any(parts.get(name) for name in CLASSES)
+            if measures and where not in self._rows_of(manual) and (shown := self._shown(row, period)):
+                # A row replaces the baseline's or the map's whole, so the lengths that were shown are taken along.
+                parts = {name: shown.texts.get(name, "") for name in CLASSES} | parts
+            self._set(manual, where, parts)
+
+    def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
+        known, lines = manual.edited.inputs.headers, pasted_cells(text)
+        if any(meaning(cell, known)[0] in ("object", "id") for cells in lines[:4] for cell in cells):
+            self._paste_table(manual, text)
+        elif column in ("object", ""):
+            for texts in self.block(text, "object"):
+                if any(texts.values()):
+                    self.enter(manual, self._known(texts["object"]), texts)
+        else:
+            super().paste(manual, text, rows, column)
+
+    def _paste_table(self, manual: ManualValues, text: str) -> None:
+        """With headers it is read as a file of intensities is, in either layout. The grid supplies what it lacks."""
+        view, inputs, problems = self.view, manual.edited.inputs, Problems()
+        hazards, variants = list(view.titles("hazard")), list(view.titles("variant"))
+        layout = intensity_layout(hazards, variants[1:], {"hazard": self.hazard})
+        place = Place(view.say(_("Pasted cells")))
+        grid = read_delimited(text.encode("utf-8", "replace"), place, inputs.headers, layout.find_header, problems)
+        as_read = layout.table(grid, inputs.headers, problems)
+        check_stated_units(as_read, inputs, problems)
+        pasted, seen = editable(as_read, inputs, problems), set()
+        problems.raise_errors()
+        if unread := [key for key in as_read.columns if key not in (*_PARTS, *_BESIDE)]:
+            raise InputError(_('Nothing was pasted: the column "{name}" does not belong here.', name=unread[0]))
+        for index, row in pasted.items():
+            where = _where(row if "variant" in as_read.columns else {**row, "variant": self.variant})
+            if where in seen:
+                raise InputError(_('Nothing was pasted: it gives "{text}" twice for one scenario.', text=where[0]))
+            seen.add((self._known(where[0]), *where[1:]))
+            self._set(manual, where, {part: pasted.text(index, part) for part in _PARTS}, pasted.text(index, "source"))
+        manual.edited.notes.append(
+            ngettext("{count} intensity was pasted.", "{count} intensities were pasted.", len(seen))
+        )
+
+    def _known(self, text: str) -> str:
+        if text_of(text) not in self.view.things:
+            raise InputError(_('Nothing was pasted: "{text}" is not an object of this project.', text=text))
+        return text_of(text)
+
+    def _rows_of(self, manual: ManualValues) -> dict[_Where, int]:
+        if self._edited is None or self._edited[0] is not manual:
+            self._edited = manual, _index(manual)
+        return self._edited[1]
+
+    def _set(self, manual: ManualValues, where: _Where, parts: Mapping[str, str], source: str = "") -> None:
+        """A class takes the place of the lengths, and a length that of the class."""
+        table, rows = manual.edited.tables["intensities"], self._rows_of(manual)
+        if where not in rows:
+            if not any(parts.values()):
+                return
+            own, hazard, period, variant = where
+            named = None if variant == BASELINE else variant
+            rows[where] = table.append(
+                {"object": own, "hazard": hazard, "return_period": period, "variant": named, "intensity": None}
+            )
+        index = rows[where]
+        if parts.get("intensity"):
+            parts = dict.fromkeys(CLASSES, "") | dict(parts)
+        elif any(parts.values()):
+            parts = {"intensity": "", **parts}
+        for part, text in parts.items():
+            if part == "intensity":
+                table.set(index, part, vocabulary("intensity").find(text) or text)
+            else:
+                table.set_number(index, part, text)
+        if source:
+            table.set(index, "source", source)
+        if not any(table.text(index, part) for part in _PARTS):
+            table.delete(rows.pop(where))
+
+    def _shown(self, own: str, period: float) -> _Shown | None:
+        """The row that holds: the variant's before the baseline's, and a typed one before a map's."""
+        view, table = self.view, self.view.edited.tables["intensities"]
+        for variant in dict.fromkeys([self.variant, BASELINE]):
+            where = (own, self.hazard, period, variant)
+            if (index := self._typed.get(where)) is not None:
+                row = table.rows[index] or {}
+                texts = {part: table.text(index, part) for part in _PARTS if part in row}
+                if variant == self.variant:
+                    return _Shown(texts, "manual", table.text(index, "source"))
+                return _Shown(texts, "automatic", view.say(_("As in the baseline.")))
+            if where in self._mapped:
+                return self._mapped[where]
+        return None
+
+    def _from_maps(self) -> Iterator[tuple[_Where, _Shown]]:
+        project = self.view.assessment.project
+        if project is None or self.hazard not in project.outline.axes["hazard"]:
+            return
+        rows, position = project.intensities, project.outline.axes["hazard"].index(self.hazard)
+        periods, own = project.outline.sorted_hazards[position].return_periods, project.objects.ids.to_pylist()
+        for index in np.flatnonzero((rows.provenance.origin < 0) & (rows.hazard == position)).tolist():
+            variant = project.outline.axes["variant"][rows.variant[index]]
+            if variant not in (self.variant, BASELINE):
+                continue
+            texts = {"intensity": ("none", *CLASSES)[rows.intensity[index]]}
+            if rows.intensity[index] == MEASURED and rows.measured is not None:
+                texts = {
+                    name: f"{each:.6g}" for name, each in zip(CLASSES, rows.measured[:, index], strict=True) if each
+                }
+            note = "" if rows.notes is None else rows.notes[index].as_py() or ""
+            said = sentences(
+                None if variant == self.variant else _("As in the baseline."), _("From a map: {source}", source=note)
+            )
+            where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant)
+            yield where, _Shown(texts, "automatic mapped", self.view.say(said))
+
+
+_BESIDE = ("object", "hazard", "return_period", "variant", "source", "name")
+
+
+def _where(row: Row) -> _Where:
+    scenario = _scenario(text_of(row.get("hazard")), str(row.get("return_period")), text_of(row.get("variant")))
+    return text_of(row.get("object")), *scenario
+
+
+@lru_cache(4096)
+def _scenario(hazard: str, period: str, variant: str) -> tuple[str, Any, str]:
+    return hazard, entered(period), BASELINE if variant.casefold() in ("", BASELINE) else variant
+
+
+def _index(manual: ManualValues) -> dict[_Where, int]:
+    return {_where(row): index for index, row in reversed(list(manual.edited.tables["intensities"].items()))}

@@ -1,0 +1,66 @@
+"""The grid of the results of one variant: by object, or by object and scenario of one hazard."""
+
+from collections.abc import Mapping
+
+import pyarrow.compute as pc
+
+from flow.editing.grids.grid import Cell, Column, Grid
+from flow.editing.manual_values import ManualValues
+from flow.editing.view import View
+from flow.engine.expression import Label
+from flow.runs.run import Run
+from flow.tables.arrays import text_scalar
+from flow.text.messages import _
+from flow.text.numbers import beside, significant
+
+_NODES = ("collective_risk", "material_risk", "human_risk", "indirect_risk", "fatality_risk", "individual_risk")
+
+
+def result_text(node: str, value: float | None, language: str, digits: int = 4) -> str:
+    return beside(value, 1, language, digits) if node == "benefit_cost_ratio" else significant(value, language, digits)
+
+
+class ResultGrid(Grid):
+    def __init__(self, view: View, run: Run, variant: str, hazard: str) -> None:
+        super().__init__(view)
+        table = run.table("scenario_results" if hazard else "object_results")
+        table = table.filter(pc.equal(table["variant"], text_scalar(variant)))
+        self.keys = ("variant", "object", *(("hazard", "return_period") if hazard else ()))
+        if hazard:
+            table = table.filter(pc.equal(table["hazard"], text_scalar(hazard)))
+        order = {each: position for position, each in enumerate(view.things)}
+        self.results = sorted(
+            table.to_pylist(), key=lambda row: (order.get(row["object"], 0), row.get("return_period"))
+        )
+        indirect = any(results["indirect_risk"] for results in run.variants.values())
+        self.nodes = [
+            *(node for node in _NODES if indirect or node != "indirect_risk"),
+            *(["damage"] if hazard else []),
+        ]
+        self.columns = [
+            Column("object", view.term("column", "object"), width=250, is_pinned=True),
+            *([Column("return_period", view.term("column", "return_period"), is_number=True)] if hazard else []),
+            *(Column(node, view.label(node), view.unit(node), view.help(node), "", 150, True) for node in self.nodes),
+        ]
+
+    def at(self, row: str) -> dict[str, Label]:
+        return {key: self.results[int(row)][key] for key in self.keys}
+
+    def rows(self) -> dict[str, list[Cell]]:
+        view, rows = self.view, {}
+        above = view.say(_("Above the limit of individual risk."))
+        for index, result in enumerate(self.results):
+            cells = [Cell(result["object"], view.title("object", result["object"]), "fixed")]
+            if period := result.get("return_period"):
+                cells.append(Cell(str(period), view.title("return_period", period), "fixed"))
+            for node in self.nodes:
+                shown, is_above = significant(result[node], view.language), result.get("above_limit")
+                if node == "individual_risk" and is_above:
+                    cells.append(Cell(str(result[node]), f"▲ {shown}", "fixed link above", above))
+                else:
+                    cells.append(Cell(str(result[node]), shown, "fixed link"))
+            rows[str(index)] = cells
+        return rows
+
+    def enter(self, manual: ManualValues, row: str, texts: Mapping[str, str]) -> None:
+        """Results cannot be typed or pasted over."""

@@ -1,0 +1,221 @@
+"""Adds, renames and removes what other rows refer to, and keeps those rows in step."""
+
+from collections.abc import Collection, Iterator
+from itertools import count
+from typing import Any
+
+from flow.defaults.terms import vocabulary
+from flow.editing.edited_project import EditedProject, put
+from flow.editing.files.table import Row, doubt_about, entered, text_of
+from flow.project.edition import BASELINE
+from flow.tables.numerals import parse_number
+from flow.text.messages import Message, _, listing, ngettext
+from flow.text.problems import InputError
+
+USUAL_PERIODS = (30, 100, 300)
+_REFERRING = ("intensities", "parameters")
+
+
+def listed(value: Any) -> list[Any]:
+    """A key that takes a list may hold a single value."""
+    return list(value) if isinstance(value, list) else [] if value in (None, "") else [value]
+
+
+def unused_id(edited: EditedProject, dimension: str) -> str:
+    """Rows that are left over from an id must not fall to a new entry."""
+    alike = ("measure", "variant") if dimension in ("measure", "variant") else (dimension,)
+    taken = {each for name in alike for each in edited.ids(f"{name}s")}
+    taken |= {text_of(row.get(name)) for key in _REFERRING for _i, row in edited.tables[key].items() for name in alike}
+    return next(name for number in count(1) if (name := f"{dimension}-{number}") not in taken)
+
+
+def add(edited: EditedProject, dimension: str) -> None:
+    entry: dict[str, Any] = {"id": unused_id(edited, dimension)}
+    if dimension == "object":
+        edited.tables["objects"].append({**entry, "name": None, "type": None, "quantity": None})
+        return
+    if dimension == "hazard":
+        entry["return_periods"] = list(USUAL_PERIODS)
+    elif dimension == "measure" and edited.entries("variants"):
+        edited.content["variants"].append({**entry, "measures": [entry["id"]]})
+    elif dimension == "variant":
+        if not edited.entries("variants"):
+            edited.content["variants"] = [
+                {**{key: own[key] for key in ("id", "name") if key in own}, "measures": [own["id"]]}
+                for own in edited.entries("measures")
+                if "id" in own
+            ]
+        entry["measures"] = list(filter(None, edited.ids("measures")))
+    edited.content[f"{dimension}s"] = [*edited.entries(f"{dimension}s"), entry]
+
+
+def id_problem(edited: EditedProject, dimension: str, index: int, text: str) -> Message | None:
+    """Such an id is refused, since rows that follow it could not be told apart again."""
+    new, ids = text_of(text), edited.ids(f"{dimension}s")
+    if not new:
+        return _("An id cannot be empty.")
+    if new in ids[:index] + ids[index + 1 :]:
+        return _('The id "{text}" is already used. Give each its own.', text=new)
+    if new.casefold() == BASELINE and dimension in ("measure", "variant"):
+        return _('"baseline" is the state without any measure. Choose another id.')
+    return None
+
+
+def rename(edited: EditedProject, dimension: str, index: int, text: str) -> None:
+    ids, new = edited.ids(f"{dimension}s"), text_of(text)
+    if (old := ids[index]) == new:
+        return
+    if problem := id_problem(edited, dimension, index, text):
+        raise InputError(problem)
+    if dimension == "object":
+        edited.tables["objects"].set(index, "id", new)
+    else:
+        edited.entries(f"{dimension}s")[index]["id"] = new
+    if not old or ids.count(old) > 1:
+        return
+    for column in _columns(edited, dimension, old):
+        for key, row in _references(edited, column, {old}):
+            edited.tables[key].set(row, column, new)
+        for entry in (*edited.entries("maps"), *(row for rows in _default_rows(edited) for row in rows)):
+            if text_of(entry.get(column)) == old:
+                entry[column] = new
+    if dimension == "measure":
+        for position, variant in enumerate(edited.entries("variants")):
+            if _is_own_variant(variant, old) and new not in edited.ids("variants"):
+                rename(edited, "variant", position, new)
+            if old in map(text_of, measures := listed(variant.get("measures"))):
+                variant["measures"] = [new if text_of(each) == old else each for each in measures]
+
+
+def set_name(edited: EditedProject, dimension: str, index: int, text: str) -> None:
+    """The variant of a measure alone goes on having the measure's name."""
+    entry = edited.entries(f"{dimension}s")[index]
+    for variant in edited.entries("variants") if dimension == "measure" else ():
+        if _is_own_variant(variant, text_of(entry.get("id"))) and variant.get("name") == entry.get("name"):
+            put(variant, "name", text.strip())
+    put(entry, "name", text.strip())
+
+
+def _is_own_variant(variant: Row, measure: str) -> bool:
+    return [text_of(variant.get("id")), *map(text_of, listed(variant.get("measures")))] == [measure, measure]
+
+
+def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> None:
+    """With the rows that refer to them. A variant goes with any of its measures: it would keep their benefit."""
+    key, chosen = f"{dimension}s", set(indices)
+    ids = edited.ids(key)
+    gone = {ids[index] for index in chosen} - {"", *(each for index, each in enumerate(ids) if index not in chosen)}
+    rows = set()
+    for column in _columns(edited, dimension, ""):
+        named = {each for each in gone if column != "variant" or each.casefold() != BASELINE}
+        rows |= set(_references(edited, column, named))
+        _remove_maps(edited, [entry for entry in edited.entries("maps") if text_of(entry.get(column)) in named])
+    _delete_rows(edited, rows)
+    if dimension == "object":
+        for index in chosen:
+            edited.tables[key].delete(index)
+        return
+    if dimension == "measure":
+        variants = {
+            index: text_of(variant.get("id"))
+            for index, variant in enumerate(edited.entries("variants"))
+            if gone & set(map(text_of, listed(variant.get("measures"))))
+        }
+        if variants:
+            edited.notes.append(_("These variants were removed with it: {ids}.", ids=listing(variants.values())))
+            remove(edited, "variant", variants)
+    put(edited.content, key, [entry for index, entry in enumerate(edited.entries(key)) if index not in chosen])
+
+
+def periods_of(hazard: Row) -> list[int | float | str | None]:
+    return [entered(text_of(period)) for period in listed(hazard.get("return_periods"))]
+
+
+def period_problem(hazard: Row, position: int, text: str) -> Message | None:
+    period, periods = entered(text), periods_of(hazard)
+    if not isinstance(period, int | float):
+        reason = parse_number(text)
+        return reason if text.strip() and isinstance(reason, Message) else _("Give the return period in years.")
+    if doubt := doubt_about(text):
+        return doubt
+    if period in periods[:position] + periods[position + 1 :]:
+        return _("The return period {period} is repeated. List each once.", period=period)
+    return None
+
+
+def set_period(edited: EditedProject, index: int, position: int, text: str | None) -> None:
+    """The rows of a scenario follow its return period. A position past the end adds one, and None removes one."""
+    hazard = edited.entries("hazards")[index]
+    periods, name = listed(hazard.get("return_periods")), text_of(hazard.get("id"))
+    if text is not None and (problem := period_problem(hazard, position, text)):
+        raise InputError(problem)
+    new = None if text is None else entered(text)
+    hazard["return_periods"] = [*periods[:position], *([] if new is None else [new]), *periods[position + 1 :]]
+    old = entered(text_of(periods[position])) if position < len(periods) else None
+    if old is None or old in periods_of(hazard) or not name:
+        return
+    rows = [
+        (key, row)
+        for key, row in _references(edited, "hazard", {name, ""})
+        if entered(edited.tables[key].text(row, "return_period")) == old
+        and (edited.tables[key].text(row, "hazard") or _holds_only_for(edited, hazard, edited.tables[key].rows[row]))
+    ]
+    if new is not None:
+        for key, row in rows:
+            edited.tables[key].set(row, "return_period", new)
+        return
+    _delete_rows(edited, rows)
+    maps = [entry for entry in edited.entries("maps") if text_of(entry.get("hazard")) == name]
+    _remove_maps(edited, [entry for entry in maps if entry.get("return_period") == old])
+
+
+def _holds_only_for(edited: EditedProject, hazard: Row, row: Row | None) -> bool:
+    """Whether a row that names a return period and no hazard is about this hazard's scenario and no other's."""
+
+    def process(entry: Row) -> str | None:
+        return vocabulary("process").find(text_of(entry.get("process")))
+
+    if row is None or "name" not in row or process(row) not in (None, process(hazard)):
+        return False
+    others = (each for each in edited.entries("hazards") if process(row) in (None, process(each)))
+    return not any(entered(text_of(row.get("return_period"))) in periods_of(each) for each in others)
+
+
+def _columns(edited: EditedProject, dimension: str, old: str) -> list[str]:
+    """Without a list of variants, a measure's id is that of its variant too."""
+    columns = ["measure", "variant"] if dimension == "measure" and not edited.entries("variants") else [dimension]
+    return [column for column in columns if column != "variant" or old.casefold() != BASELINE]
+
+
+def _references(edited: EditedProject, column: str, ids: Collection[str]) -> Iterator[tuple[str, int]]:
+    for key in _REFERRING:
+        table = edited.tables[key]
+        if table.locked:
+            raise InputError(table.locked, table.place)
+        yield from [(key, index) for index, row in table.items() if text_of(row.get(column)) in ids]
+
+
+def _default_rows(edited: EditedProject) -> Iterator[list[dict[str, Any]]]:
+    for table in listed(edited.content.get("defaults")):
+        if isinstance(table, dict):
+            yield [row for row in listed(table.get("rows")) if isinstance(row, dict)]
+
+
+def _delete_rows(edited: EditedProject, rows: Collection[tuple[str, int]]) -> None:
+    for key, index in rows:
+        edited.tables[key].delete(index)
+    if rows:
+        edited.notes.append(
+            ngettext(
+                "{count} row of intensities or values was removed with it. Undo brings it back.",
+                "{count} rows of intensities or values were removed with it. Undo brings them back.",
+                len(rows),
+            )
+        )
+
+
+def _remove_maps(edited: EditedProject, gone: list[dict[str, Any]]) -> None:
+    if gone:
+        put(edited.content, "maps", [entry for entry in edited.entries("maps") if entry not in gone])
+        paths = listing(dict.fromkeys(text_of(entry.get("path")) for entry in gone))
+        edited.notes.append(_("Its maps were taken out of the project. Their files remain: {paths}.", paths=paths))

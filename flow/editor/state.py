@@ -1,0 +1,62 @@
+"""What the tabs of one editor share: the session, its latest assessment, and the reports that were built from it."""
+
+import asyncio
+import logging
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from flow.api import running
+from flow.editing import Assessment, EditedProject, Session, View, assess
+from flow.text.messages import _
+from flow.text.problems import Problem
+
+
+@dataclass
+class Editor:
+    session: Session
+    language: str
+    """The one that was chosen last, with which a new tab starts."""
+    built: int | None = None
+    """The revision whose reports are in `out`."""
+    _assessed: tuple[int, Assessment] | None = None
+    _assessing: asyncio.Lock = field(default_factory=asyncio.Lock)
+    _building: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+    @property
+    def out(self) -> Path:
+        stem = self.session.path.stem
+        return self.session.folder / ("results" if stem == "project" else f"{stem}-results")
+
+    @property
+    def is_built(self) -> bool:
+        return self.built == self.session.revision
+
+    async def view(self, language: str) -> View:
+        """Of the project as it is when this returns. An assessment that an edit overtook is thrown away."""
+        session = self.session
+        async with self._assessing:
+            while self._assessed is None or self._assessed[0] != session.revision:
+                revision = session.revision
+                self._assessed = revision, await asyncio.to_thread(self._assess)
+            return View(EditedProject(session.saved), self._assessed[1], language)
+
+    async def build(self) -> None:
+        """Writes the run, its site and its PDF from the files, as `hazardflow run --pdf` does."""
+        async with self._building:
+            self.session.look(closely=True)
+            if not self.is_built or not (self.out / running.PDF).is_file():
+                revision, self.built = self.session.revision, None
+                await asyncio.to_thread(running.run, self.session.path, self.out, pdf=True)
+                self.session.look(closely=True)
+                self.built = revision
+
+    def _assess(self) -> Assessment:
+        if self.session.unreadable:
+            return Assessment(None, errors=self.session.unreadable.problems)
+        try:
+            return assess(self.session.saved.document)
+        except Exception as error:
+            # Whatever went wrong, the last results must not stay on the screen, and undo must still work.
+            logging.getLogger(__name__).exception("The project could not be computed")
+            failed = _("The project could not be computed ({reason}).", reason=type(error).__name__)
+            return Assessment(None, errors=(Problem(failed),))

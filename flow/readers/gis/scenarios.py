@@ -1,0 +1,200 @@
+"""Lays the objects over every scenario's entries, and gives the intensity rows."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+from numpy.typing import NDArray
+
+from flow.project.intensities import MEASURED, Intensities, joined, no_intensities
+from flow.project.provenance import Provenance
+from flow.project.schema import Hazard, MapEntry
+from flow.readers.gis import crs as systems
+from flow.readers.gis.attachments import attach, view_around
+from flow.readers.gis.checks import (
+    Scenario,
+    check_cover,
+    check_places,
+    check_scenarios,
+    warn_of_corrections,
+    warn_of_no_hits,
+)
+from flow.readers.gis.features import some
+from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
+from flow.readers.gis.maps import MapReader, ScenarioMap
+from flow.readers.gis.notes import write_notes
+from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
+from flow.readers.gis.register import report_unresolved
+from flow.tables.arrays import text_array, to_arrow
+from flow.text.messages import _, mend, sentences
+from flow.text.problems import InputError, Place, Problems
+
+
+def overlay_maps(
+    entries: Sequence[MapEntry],
+    located: Located,
+    kinds: NDArray[Any],
+    hazards: Sequence[Hazard],
+    variants: Sequence[str],
+    folder: Path,
+    place: Place,
+    problems: Problems,
+    typed: Intensities,
+) -> tuple[Intensities, dict[str, pa.Table]]:
+    """The rows that the maps give, and what a stored run keeps in order to draw them.
+
+    `located` and `kinds` are in the order of the project's objects. Its `typed` rows beat a map, or stand in for one.
+    """
+    stated = np.array([typed.object, typed.hazard, typed.period, typed.variant])
+    count = len(located.geometries)
+    targets = _targets(located, kinds, bool(entries), problems)
+    if (extent := systems.outer(targets.bounds)) is None:
+        return no_intensities(), {}
+    view = view_around(extent)
+    reader = MapReader(located, targets, view, folder, problems)
+    maps, failed = _read_maps(entries, reader, hazards, variants, place)
+    if entries:
+        check_scenarios(entries, maps, failed, hazards, variants, stated, place, problems)
+    check_places(located, targets, [each for own in maps.values() for each in own], bool(failed), problems)
+
+    ids = pa.concat_arrays([located.ids, located.unresolved.ids])
+    is_hit = np.zeros(len(ids), bool)
+    hit_by_baseline: dict[tuple[int, int], Positions] = {}
+    parts = [no_intensities()]
+    for scenario, own in sorted(maps.items()):
+        hazard, period, variant = scenario
+        in_scenario = (stated[1] == hazard) & (stated[2] == period)
+        overruled = stated[0, in_scenario & (stated[3] == variant)]
+        check_cover(targets, ids, own, overruled, problems)
+        hits = overlay(targets, np.concatenate([s.zones for s in own]), np.concatenate([s.classes for s in own]))
+        is_hit[hits.objects] = True
+        parts.append(_rows(scenario, hits, targets, located, own, overruled, problems))
+        if variant == 0:
+            hit_by_baseline[hazard, period] = hits.objects[hits.objects < count]
+        else:
+            by_rows = stated[0, in_scenario & (stated[3] == 0)]
+            # Where the baseline has no map, it is its rows that the variant's map replaces.
+            before = hit_by_baseline.get((hazard, period), by_rows)
+            parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
+            if (hazard, period) in hit_by_baseline:
+                warn_of_corrections(located, np.setdiff1d(by_rows, overruled), variants[variant], own[0], problems)
+    if not failed:
+        report_unresolved(located.unresolved, is_hit[count:], located.origin.place, problems)
+        warn_of_no_hits(maps, hit_by_baseline, hazards, located, problems)
+
+    named = [(variants[v], hazards[h].id, sorted(hazards[h].return_periods)[p], own) for (h, p, v), own in maps.items()]
+    return joined(parts), {} if problems.errors else attach(located, targets.bounds, view, named)
+
+
+def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Problems) -> Targets:
+    geometries = np.concatenate([located.geometries, located.unresolved.geometries])
+    needed = np.zeros(len(geometries), np.int8)
+    for kind, dimension in DIMENSIONS.items():
+        needed[: len(kinds)][kinds == kind] = dimension
+    targets = Targets(geometries, needed > 0)
+    wrong = (needed > 0) & (targets.dimensions >= 0) & (targets.dimensions != needed) & has_maps
+    if (lines := wrong & (needed == 1)).any():
+        message = _(
+            "These objects are measured in metres, but are not drawn as lines: {objects}. Draw their centre lines.",
+            objects=some(located.ids, lines),
+        )
+        problems.error(located.origin.place, message)
+    if (areas := wrong & (needed == 2)).any():
+        message = _(
+            "These objects are measured in ares, but are not drawn as polygons: {objects}.",
+            objects=some(located.ids, areas),
+        )
+        problems.error(located.origin.place, message)
+    return targets
+
+
+def _read_maps(
+    entries: Sequence[MapEntry], reader: MapReader, hazards: Sequence[Hazard], variants: Sequence[str], place: Place
+) -> tuple[dict[Scenario, list[ScenarioMap]], set[str]]:
+    """The maps of each scenario, and the hazards of which a map could not be read."""
+    hazard_ids = [hazard.id for hazard in hazards]
+    maps: dict[Scenario, list[ScenarioMap]] = {}
+    failed: set[str] = set()
+    for row, entry in enumerate(entries, 1):
+        variant = entry.variant or variants[0]
+        try:
+            if entry.hazard not in hazard_ids:
+                failed.update(hazard_ids)
+                unknown = _('"{id}" is not a hazard of the project.', id=entry.hazard)
+                raise InputError(sentences(unknown, mend(entry.hazard, hazard_ids)), place.at(row, "hazard"))
+            if variant not in variants:
+                unknown = _('"{id}" is not a variant of the project.', id=variant)
+                raise InputError(sentences(unknown, mend(variant, variants)), place.at(row, "variant"))
+            hazard = hazard_ids.index(entry.hazard)
+            periods = sorted(hazards[hazard].return_periods)
+            if entry.return_period is not None and entry.return_period not in periods:
+                message = _(
+                    'The hazard "{hazard}" does not list the return period {period}. It lists {periods}.',
+                    hazard=entry.hazard,
+                    period=entry.return_period,
+                    periods=periods,
+                )
+                raise InputError(message, place.at(row, "return_period"))
+            claimed = [other.return_period for other in entries if other.return_period and _same_source(other, entry)]
+            for each in reader.read(entry, hazards[hazard], claimed):
+                maps.setdefault((hazard, periods.index(each.period), variants.index(variant)), []).append(each)
+        except InputError as error:
+            reader.problems.errors.extend(error.problems)
+            failed.add(entry.hazard)
+    return {key: sorted(own, key=lambda each: each.label) for key, own in maps.items()}, failed
+
+
+def _same_source(one: MapEntry, other: MapEntry) -> bool:
+    return all(getattr(one, key) == getattr(other, key) for key in ("hazard", "variant", "path", "layer"))
+
+
+def _rows(
+    scenario: Scenario,
+    hits: Hits,
+    targets: Targets,
+    located: Located,
+    maps: list[ScenarioMap],
+    overruled: NDArray[Any],
+    problems: Problems,
+) -> Intensities:
+    own = int(np.searchsorted(hits.objects, len(located.geometries)))
+    notes = write_notes(hits, targets.dimensions[hits.objects], maps).slice(0, own)
+    objects, amounts = hits.objects[:own], hits.amounts[:, :own]
+    is_measured = targets.measured[objects]
+    measured = np.where(is_measured, in_unit(amounts, targets.dimensions[objects]), 0)
+    quantities, total = located.quantities[objects], measured.sum(axis=0)
+    if (over := is_measured & (total > quantities)).any():
+        wrong = np.zeros(len(located.ids), bool)
+        wrong[objects[over & (total * (1 - ROUNDING) > quantities)]] = True
+        wrong[overruled] = False
+        if wrong.any():
+            message = _(
+                "More of these objects is hit than their quantity says there is: {objects}. Give metres for a line and "
+                "ares for an area, or leave the quantity empty.",
+                objects=some(located.ids, wrong),
+            )
+            problems.error(located.origin.place, message, "quantity-too-small")
+        measured[:, over] *= quantities[over] / total[over]
+    intensity = np.where(is_measured, MEASURED, amounts.argmax(axis=0) + 1).astype(np.int8)
+    return replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)
+
+
+def _spared(scenario: Scenario, objects: Positions, maps: list[ScenarioMap]) -> Intensities:
+    """Rows that say of the objects that these maps do not hit them."""
+    hazard, period, variant = (np.full(len(objects), position, np.int16) for position in scenario)
+    note = text_array([" + ".join(dict.fromkeys(each.name for each in maps)) + ": none"])
+    none = np.zeros(len(objects), np.int8)
+    nowhere = Provenance((), np.full(len(objects), -1, np.int16), np.zeros(len(objects), np.int32))
+    return Intensities(
+        hazard.astype(np.int32),
+        objects.astype(np.int32),
+        variant,
+        period,
+        none,
+        None,
+        note.take(to_arrow(none)),
+        nowhere,
+    )

@@ -1,0 +1,195 @@
+"""Reads a project and checks it, going on after an error for as long as that can show further ones."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from flow.defaults.terms import vocabulary
+from flow.engine.model import Model
+from flow.project.edition import load_edition, review_edition
+from flow.project.inputs import Inputs
+from flow.project.intensities import joined, no_intensities
+from flow.project.project import Draft, Project
+from flow.project.schema import PLACEHOLDER, DefaultRows, ObjectSource
+from flow.readers.defaults.files import read_defaults
+from flow.readers.document import Document, ids_of, variant_ids
+from flow.readers.entries import Entries
+from flow.readers.gis.formats import is_located, require_gis
+from flow.readers.intensities import check_intensities
+from flow.readers.no_effect import without_effect
+from flow.readers.objects import check_objects
+from flow.readers.parameters.layers import gather_parameters
+from flow.readers.parameters.ranges import object_ranges, without_ranges
+from flow.readers.reading import Reading
+from flow.readers.stated_units import check_stated_units
+from flow.readers.wide.layout import intensity_layout
+from flow.tables.grid import PLAIN, Layout
+from flow.tables.read import read_table
+from flow.tables.table import Table, table_from_rows
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import Message, _
+from flow.text.problems import InputError, Place, Problem, Problems, check_language, distinct
+from flow.text.progress import report_progress
+
+if TYPE_CHECKING:
+    from flow.readers.gis.located import Located
+
+
+def read_project(
+    document: Document,
+    edition: str | Path | Model | None = None,
+    language: str | None = None,
+    others: Sequence[Model] = (),
+) -> Draft:
+    """`edition` and `language` replace the project's own. The inputs of `others` are not taken for misspelt ones."""
+    check_language(language)
+    draft = _read(document, edition, language, others)
+    found = document.with_own(draft.problems)
+    problems = Problems(distinct(found.errors), distinct(found.warnings))
+    project = draft.project
+    if project is not None and not problems.errors:
+        project = replace(project, warnings=tuple(problems.warnings))
+    # A cell that was refused would otherwise be reported as a missing value too.
+    spoiled = frozenset(project.edition.inputs) if project and document.problems.errors else draft.spoiled
+    return Draft(project, problems, draft.language, spoiled)
+
+
+def _read(
+    document: Document, edition: str | Path | Model | None, language: str | None, others: Sequence[Model]
+) -> Draft:
+    problems = Problems()
+    try:
+        entries = Entries(document, problems)
+    except InputError as error:
+        return Draft(None, Problems(list(error.problems)), language or "en")
+    languages = (language,) if language else tuple(dict.fromkeys(entries.keys.language))
+    outline = entries.outline(languages)
+    try:
+        if edition is None:
+            edition = load_edition(entries.keys.edition, document.folder, document.place("edition"))
+        model = edition if isinstance(edition, Model) else load_edition(edition)
+    except InputError as error:
+        problems.errors += error.problems
+        return Draft(None, problems, outline.language)
+    reading = Reading(outline, Inputs(model, others), problems, entries.refused)
+    _check_abilities(entries, reading)
+    project = _read_tables(entries, reading)
+    if project is not None and not problems.errors:
+        unused = [problem for problem in review_edition(model) if problem.code == "unused_node"]
+        notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
+        problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, reading.inputs)]
+    return Draft(project, problems, outline.language, frozenset(reading.spoiled))
+
+
+def _check_abilities(entries: Entries, reading: Reading) -> None:
+    edition, document = reading.inputs.edition, entries.document
+    name = edition.definition.name
+    if entries.keys.linear_correction and "linear_correction" not in edition.inputs:
+        message = _(
+            "The edition {edition} has no linear correction. Turn it off, or choose another edition.", edition=name
+        )
+        reading.problems.error(document.place("linear_correction"), message)
+    if reading.outline.situations and "share" not in edition.inputs:
+        message = _(
+            "The edition {edition} has no exposure situations. Remove them, or choose combined-1.0 or planat-2009.",
+            edition=name,
+        )
+        reading.problems.error(replace(document.place("situations"), row=None), message)
+
+
+def _read_tables(entries: Entries, reading: Reading) -> Project | None:
+    document, problems = entries.document, reading.problems
+    map_entries = entries.maps()
+    report_progress(_("Reading the tables"))
+    located, objects_table = _objects_table(entries, reading)
+    layout = intensity_layout(ids_of(document.content, "hazards"), variant_ids(document.content))
+    intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
+    for table in filter(None, (objects_table, intensities_table)):
+        check_stated_units(table, reading.inputs, problems)
+    if not (
+        document.content.get("maps")
+        or "intensities" in document.tables
+        or document.content.get("intensities") is not None
+    ):
+        problems.error(
+            document.place("intensities"), _("The project has no intensities. Name their table, or give maps.")
+        )
+    before = len(problems.errors)
+    own = _table(document, "parameters", vocabulary("column"), problems)
+    listed = list(entries.defaults())
+    defaults = [_defaults(document, entry, problems) for entry in listed if entry != PLACEHOLDER]
+    if len(problems.errors) > before:
+        reading.spoiled.update(reading.inputs.edition.inputs)
+    report_progress(_("Checking the tables"), len(objects_table or ()))
+    checked = None if objects_table is None else check_objects(without_ranges(objects_table, reading.inputs), reading)
+    if checked is None or objects_table is None:
+        return None
+    objects, order = checked
+
+    intensities = (
+        no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
+    )
+    attachments: Mapping[str, Any] = {}
+    if located is not None:
+        from flow.readers.gis.scenarios import overlay_maps
+
+        outline, place = reading.outline, Place(document.file, section="maps")
+        kinds = np.array([entry.kind for entry in outline.types])[objects.type]
+        sound = [entry for entry in map_entries if entry.hazard not in reading.refused.get("hazard", ())]
+        axes = outline.sorted_hazards, outline.axes["variant"]
+        mapped, attachments = overlay_maps(
+            sound, located.take(order), kinds, *axes, document.folder, place, problems, intensities
+        )
+        intensities = joined([intensities, mapped]) if len(mapped) else intensities
+    elif map_entries:
+        problems.error(
+            document.place("objects"),
+            _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
+        )
+    correction = document.place("linear_correction") if entries.keys.linear_correction else None
+    ranges = object_ranges(objects_table, objects, order, reading)
+    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
+    return Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+
+
+def _defaults(document: Document, entry: str | DefaultRows, problems: Problems) -> list[Table]:
+    if not isinstance(entry, str):
+        return [table_from_rows(entry.rows, Place(document.file, section=entry.name), vocabulary("column"), problems)]
+    if entry in document.default_sheets:
+        return [document.default_sheets[entry]]
+    return read_defaults(document.path(entry), entry, problems)
+
+
+def _table(
+    document: Document, key: str, headers: Vocabulary, problems: Problems, layout: Layout = PLAIN
+) -> Table | None:
+    given = document.content.get(key)
+    if key in document.tables or given is None:
+        return document.tables.get(key)
+    if isinstance(given, str):
+        return read_table(document.path(given), given, headers, problems, layout=layout)
+    if isinstance(given, list | tuple):
+        return table_from_rows(given, Place(document.file, section=key), headers, problems)
+    problems.error(document.place(key), _("This has to be the path of a file, or a list of rows."))
+    return None
+
+
+def _objects_table(entries: Entries, reading: Reading) -> tuple["Located | None", Table | None]:
+    document, given = entries.document, entries.document.content.get("objects")
+    if isinstance(given, Mapping) or (isinstance(given, str) and is_located(document.path(given))):
+        source = entries.object_source() if isinstance(given, Mapping) else ObjectSource(path=given)
+        if source:
+            with reading.problems.gathering():
+                require_gis(Place(source.path))
+                from flow.readers.gis.objects import read_objects
+
+                types = reading.outline.types
+                located = read_objects(source, document.folder, reading.inputs.headers, types, reading.problems)
+                return located, located.table
+        return None, None
+    if given is None and "objects" not in document.tables:
+        reading.problems.error(document.place("objects"), _("The project has no objects. Add a row for each."))
+    return None, _table(document, "objects", reading.inputs.headers, reading.problems)

@@ -1,0 +1,133 @@
+"""Warnings about what a project gives to no effect. Each may be a slip that leaves a result too low."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+import pyarrow.compute as pc
+
+from flow.project.edition import KINDS
+from flow.project.inputs import Inputs
+from flow.project.parameters import PROJECT_LAYER
+from flow.project.project import Project
+from flow.readers.occupancy import emptied_objects
+from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
+from flow.text.messages import Message, _, ngettext
+from flow.text.problems import Problem
+
+
+def without_effect(project: Project, inputs: Inputs) -> Iterator[Problem]:
+    yield from _unhit(project)
+    yield from emptied_objects(project)
+    yield from _unread_columns(project, inputs)
+    yield from _unread_rows(project, inputs)
+
+
+def _unhit(project: Project) -> Iterator[Problem]:
+    outline, rows = project.outline, project.intensities
+    hits = rows.hits()
+    unhit = np.ones(len(project.objects), np.bool_)
+    unhit[rows.object[hits]] = False
+    if len(positions := np.flatnonzero(unhit)):
+        message = ngettext(
+            "Nothing hits the object {ids}, so its risk is 0.",
+            "Nothing hits {count} objects, so their risk is 0: {ids}.",
+            len(positions),
+            ids=project.objects.listing(positions),
+        )
+        yield Problem(message, project.objects.place(positions[0]) if len(positions) == 1 else None, "not_hit")
+    starts = np.searchsorted(rows.hazard, np.arange(len(outline.hazards) + 1))
+    for position, hazard in enumerate(outline.axes["hazard"]):
+        if not hits[starts[position] : starts[position + 1]].any():
+            yield Problem(
+                _('The hazard "{hazard}" hits no object.', hazard=hazard), outline.places["hazard"][hazard], "not_hit"
+            )
+    scoped = set(project.parameters.column("variant").unique().to_pylist())
+    for position, variant in enumerate(outline.axes["variant"][1:], 1):
+        if variant not in scoped and not (rows.variant == position).any():
+            message = _(
+                'No intensity and no parameter names the variant "{variant}", so it removes no risk.', variant=variant
+            )
+            yield Problem(message, outline.places["variant"][variant], "idle_variant")
+
+
+def _not_in_edition(project: Project, name: str) -> Message:
+    return _(
+        "The edition {edition} does not use {name}, so this value has no effect.",
+        edition=project.edition.definition.name,
+        name=name,
+    )
+
+
+def _unread_columns(project: Project, inputs: Inputs) -> Iterator[Problem]:
+    for name, cells in project.objects.values.items():
+        using = inputs.kinds_using(name)
+        if len(using) == len(KINDS):
+            continue
+        positions = np.flatnonzero(~np.isnan(cells) & ~np.array([kind in using for kind in KINDS])[project.kinds])
+        if len(positions):
+            for_these = _(
+                "The edition {edition} does not use {name} for this kind of object, so it has no effect for {ids}.",
+                edition=project.edition.definition.name,
+                name=name,
+                ids=project.objects.listing(positions),
+            )
+            yield Problem(
+                for_these if using else _not_in_edition(project, name),
+                project.objects.place(positions[0], name),
+                "unused_value",
+            )
+
+
+def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
+    """One warning for each input, at the first of its rows that no result can read."""
+    parameters, outline = project.parameters, project.outline
+    rows = np.flatnonzero(parameters.layers == PROJECT_LAYER)
+    column = {
+        scope: parameters.column(scope).take(to_arrow(rows))
+        for scope in ("object", "measure", "type", "kind", "hazard", "process", "edition")
+    }
+
+    def matches(scope: str, text: str) -> np.ndarray:
+        return to_numpy(pc.equal(column[scope], text_array([text])[0]), null=True)
+
+    named = is_valid(column["object"])
+    type_of_object = np.full(len(rows), -1)
+    if named.any():
+        type_of_object[named] = project.objects.type[
+            to_numpy(pc.index_in(column["object"].drop_null(), value_set=project.objects.ids))
+        ]
+    reaches: dict[str, np.ndarray] = defaultdict(lambda: np.zeros(len(rows), np.bool_))
+    for code in np.flatnonzero(np.bincount(project.objects.type)):
+        entry = outline.types[code]
+        reaches[entry.kind] |= (
+            (~named | (type_of_object == code)) & matches("type", entry.id) & matches("kind", entry.kind)
+        )
+    for measure in outline.measures:
+        reaches["measure"] |= matches("measure", measure.id) & matches("type", measure.type)
+    for hazard in outline.hazards:
+        reaches["hazard"] |= matches("hazard", hazard.id) & matches("process", hazard.process)
+    definition = project.edition.definition
+    of_edition = np.logical_or.reduce([matches("edition", name) for name in (definition.name, *definition.values_of)])
+
+    for name, span in parameters.spans.items():
+        own = (rows >= span.start) & (rows < span.stop) & of_edition
+        if not own.any():
+            continue
+        if not (using := inputs.kinds_using(name)):
+            yield Problem(_not_in_edition(project, name), parameters.place(rows[own][0]), "unused_value")
+            continue
+        dimensions = project.edition.dimensions[name]
+        read = reaches["hazard"] & (reaches["measure"] if "measure" in dimensions else True)
+        if "object" in dimensions:
+            read = read & np.logical_or.reduce([reaches[kind] for kind in using])
+        if len(unread := rows[own & ~read]):
+            message = ngettext(
+                "This value of {name} applies to nothing in the project for which the edition {edition} uses it.",
+                "{count} values of {name}, this one among them, "
+                "apply to nothing in the project for which the edition {edition} uses it.",
+                len(unread),
+                name=name,
+                edition=definition.name,
+            )
+            yield Problem(message, parameters.place(unread[0]), "unused_value")

@@ -1,0 +1,1 @@
+"""The values that a project gives, as parameter rows."""

@@ -1,0 +1,183 @@
+"""Lays a project's values over its defaults and the shipped ones, and refuses two rows that say the same thing."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from flow.defaults.store import SCOPES, placeholder_values, shipped_values
+from flow.project.inputs import may_differ_by
+from flow.project.objects import Objects
+from flow.project.parameters import (
+    COLUMN_RANK,
+    FIRST_DEFAULTS_LAYER,
+    PLACEHOLDER_LAYER,
+    PROJECT_LAYER,
+    SCHEMA,
+    SHIPPED_LAYER,
+    Parameters,
+    as_layer,
+    parameters_of,
+    place_column,
+    rank,
+)
+from flow.readers.parameters.ranges import key_ranges
+from flow.readers.parameters.rows import check_parameter_rows
+from flow.readers.reading import Reading
+from flow.readers.stated_units import check_stated_units
+from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
+from flow.tables.table import Table, table_from_rows
+from flow.text.messages import _
+from flow.text.problems import MOST_OF_A_KIND, Place
+
+
+def gather_parameters(
+    own: Table | None,
+    defaults: Sequence[Sequence[Table]],
+    placeholder: bool,
+    linear_correction: Place | None,
+    objects: Objects,
+    reading: Reading,
+    ranges: Iterable[Table] = (),
+) -> Parameters:
+    """`defaults` holds the tables of each layer, from the lowest. `linear_correction` is where it is turned on."""
+    layers = [
+        (PROJECT_LAYER, [*filter(None, [own]), *ranges, *_keys_of_entries(reading)]),
+        *enumerate(defaults, FIRST_DEFAULTS_LAYER),
+    ]
+    for table in (table for _layer, listed in layers for table in listed):
+        check_stated_units(table, reading.inputs, reading.problems)
+    tables = [check_parameter_rows(table, layer, objects.ids, reading) for layer, listed in layers for table in listed]
+    tables += [_declared_rows(list(_declared(linear_correction, reading))), as_layer(shipped_values(), SHIPPED_LAYER)]
+    if placeholder:
+        tables.append(as_layer(placeholder_values(), PLACEHOLDER_LAYER))
+    parameters = _without_repeats(parameters_of(tables), reading)
+    _check_against_columns(parameters, objects, reading)
+    _check_return_periods(parameters, reading)
+    return parameters
+
+
+def _keys_of_entries(reading: Reading) -> Iterator[Table]:
+    """The further keys of the hazards and measures, as parameter rows that know their key."""
+    outline = reading.outline
+    for scope, entries in (("hazard", outline.hazards), ("measure", outline.measures)):
+        rows, places, headers = [], [], []
+        for entry in entries:
+            keys = entry.model_extra or {}
+            ranges = key_ranges(keys, outline.places[scope][entry.id], reading)
+            for key, value in keys.items():
+                place = outline.places[scope][entry.id].at(column=key)
+                name = reading.inputs.find(key)
+                if name and not may_differ_by(reading.inputs.declaration(name), scope):
+                    misplaced = _("{name} cannot differ by {scope}. Remove this key.", name=name, scope=scope)
+                    reading.problems.error(place, misplaced)
+                elif value != "" and not reading.inputs.range_end(key):
+                    ends = ranges.get(name or "", {})
+                    row = {"name": key, scope: entry.id, "value": value, "source": entry.source}
+                    rows.append(row | {end: keys[end_key] for end, end_key in ends.items()})
+                    places.append(place)
+                    headers.append(ends)
+        if rows:
+            table = table_from_rows(rows, Place(outline.file), reading.inputs.headers, reading.problems)
+            numbers = np.array([place.row or 0 for place in places])
+            table = replace(table, headers={}, rows=numbers, origin_headers=tuple(headers))
+            yield replace(table, origins=tuple(places), origin=np.arange(len(rows)))
+
+
+def _declared(linear_correction: Place | None, reading: Reading) -> Iterator[tuple[dict[str, Any], Place]]:
+    outline = reading.outline
+    if linear_correction:
+        yield {"name": "linear_correction", "value": 1.0}, linear_correction
+    for hazard in outline.hazards:
+        place = outline.places["hazard"][hazard.id].at(column="return_periods")
+        for period in hazard.return_periods:
+            yield (
+                {
+                    "name": "return_period",
+                    "value": period,
+                    "hazard": hazard.id,
+                    "return_period": period,
+                    "source": hazard.source or None,
+                },
+                place,
+            )
+    for situation in outline.situations:
+        place = outline.places["situation"][situation.id].at(column="share")
+        if not 0 <= situation.share <= 1:
+            reading.problems.error(place, reading.inputs.range_message("share", situation.share))
+        yield {"name": "share", "value": situation.share, "situation": situation.id}, place
+
+
+def _declared_rows(rows: Sequence[tuple[dict[str, Any], Place]]) -> pa.Table:
+    def column(field: pa.Field) -> pa.Array:
+        cells = [
+            {"grade": "user", "layer": PROJECT_LAYER, "row": place.row, **row}.get(field.name) for row, place in rows
+        ]
+        if field.name == "place":
+            return place_column([place for _row, place in rows], np.arange(len(rows)))
+        if field.type == pa.string():
+            return text_array(cells)
+        values = np.array(cells, np.float64)
+        return to_arrow(np.nan_to_num(values), np.isnan(values)).cast(field.type)
+
+    return pa.Table.from_arrays([column(field) for field in SCHEMA], schema=SCHEMA)
+
+
+def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
+    """A row may repeat a value only to give it a range."""
+    same = parameters.ranks[1:] == parameters.ranks[:-1]
+    for name in ("name", *SCOPES):
+        column = parameters.column(name)
+        same &= to_numpy(pc.equal(column[1:], column[:-1]), null=True)
+    ranged = is_valid(parameters.column("minimum"))
+    keep = np.ones(len(parameters), np.bool_)
+    repeats = []
+    for first in np.flatnonzero(same).tolist():
+        second = first + 1
+        if parameters.values[first] == parameters.values[second] and ranged[first] != ranged[second] and keep[first]:
+            keep[second if ranged[first] else first] = False
+        else:
+            keep[second] = False
+            repeats.append((second, first))
+    for second, first in repeats[:MOST_OF_A_KIND]:
+        _repeated(parameters, second, parameters.place(first), reading)
+    reading.problems.more_errors(None, len(repeats))
+    return parameters if keep.all() else Parameters(parameters.table.filter(to_arrow(keep)))
+
+
+def _check_against_columns(parameters: Parameters, objects: Objects, reading: Reading) -> None:
+    for name, cells in objects.values.items():
+        span = parameters.spans.get(name, range(0))
+        rows = np.arange(span.start, span.stop)[parameters.ranks[span.start : span.stop] == COLUMN_RANK]
+        if len(rows):
+            positions = to_numpy(pc.index_in(parameters.column("object").take(to_arrow(rows)), value_set=objects.ids))
+            adds_range = is_valid(parameters.column("minimum"))[rows] & (parameters.values[rows] == cells[positions])
+            clashes = np.flatnonzero(~np.isnan(cells[positions]) & ~adds_range)
+            for clash in clashes[:MOST_OF_A_KIND]:
+                _repeated(parameters, rows[clash], objects.place(positions[clash], name), reading)
+            reading.problems.more_errors(None, len(clashes))
+
+
+def _repeated(parameters: Parameters, index: int, other: Place | None, reading: Reading) -> None:
+    message = _(
+        "{name} is given for the same scope in {place}. Keep one of them.",
+        name=parameters.row(index)["name"],
+        place=other.message() if other else "",
+    )
+    reading.problems.error(parameters.place(index), message)
+
+
+def _check_return_periods(parameters: Parameters, reading: Reading) -> None:
+    span = parameters.spans.get("return_period", range(0))
+    rows = slice(span.start, span.stop)
+    scoped = parameters.ranks[rows] == rank(PROJECT_LAYER, {"hazard": True, "return_period": True})
+    repeats = parameters.values[rows] == to_numpy(parameters.column("return_period"))[rows]
+    for index in np.flatnonzero(~(scoped & repeats)).tolist():
+        message = _(
+            "A return period can only be given a range here, in the project's own parameters. "
+            "Name the hazard and the return period, and repeat that period as the value."
+        )
+        reading.problems.error(parameters.place(span.start + index), message)

@@ -1,0 +1,1 @@
+"""Intensities with a column for each scenario."""

@@ -1,0 +1,101 @@
+"""The sheets, headers and settings of a project workbook.
+
+Stored workbooks are read by these words, so they are not in the translation catalogues. Add spellings; remove none.
+"""
+
+from functools import cache
+
+from flow.defaults.terms import terms, vocabulary
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import LANGUAGES
+
+# English, German, French, Italian, and then further spellings.
+_WORDS: dict[str, dict[str, tuple[str, ...]]] = {
+    "sheet": {
+        "project": ("Project", "Projekt", "Projet", "Progetto"),
+        "hazards": ("Hazards", "Gefahren", "Dangers", "Pericoli", "Aléas"),
+        "measures": ("Measures", "Massnahmen", "Mesures", "Misure"),
+        "variants": ("Variants", "Varianten", "Variantes", "Varianti"),
+        "objects": ("Objects", "Objekte", "Objets", "Oggetti"),
+        "intensities": ("Intensities", "Intensitäten", "Intensités", "Intensità"),
+        "by_scenario": (
+            "Intensities by scenario",
+            "Intensitäten nach Szenario",
+            "Intensités par scénario",
+            "Intensità per scenario",
+        ),
+        "parameters": ("Parameters", "Parameter", "Paramètres", "Parametri"),
+        "situations": ("Situations", "Situationen", "Situations", "Situazioni"),
+        "types": ("Own types", "Eigene Typen", "Types propres", "Tipi propri", "Typen", "Tipi"),
+        "maps": ("Maps", "Karten", "Cartes", "Carte"),
+        "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
+        "reference": ("Reference", "Nachschlagen", "Référence", "Riferimento"),
+        "lists": ("Lists", "Listen", "Listes", "Elenchi"),
+        "notes": ("Notes", "Notizen", "Notes", "Note"),
+    },
+    "setting": {
+        "name": ("Name", "Name", "Nom", "Nome"),
+        "language": ("Language", "Sprache", "Langue", "Lingua"),
+        "edition": ("Edition", "Edition", "Édition", "Edizione", "Ausgabe"),
+        "linear_correction": ("Linear correction", "Lineare Korrektur", "Correction linéaire", "Correzione lineare"),
+        "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
+        "office": ("Office", "Büro", "Bureau", "Ufficio"),
+        "author": ("Author", "Verfasst von", "Auteur", "Autore"),
+        "client": ("Client", "Auftraggeber", "Mandant", "Committente"),
+        "municipality": ("Municipality", "Gemeinde", "Commune", "Comune"),
+        "date": ("Date", "Datum", "Date", "Data"),
+        "remarks": ("Remarks", "Bemerkungen", "Remarques", "Osservazioni"),
+        "group_by": ("Group by", "Gruppieren nach", "Regrouper par", "Raggruppare per"),
+        "objects": ("File of objects", "Datei der Objekte", "Fichier des objets", "File degli oggetti"),
+        "object_options": (
+            "Options of that file",
+            "Optionen dieser Datei",
+            "Options de ce fichier",
+            "Opzioni del file",
+        ),
+        "intensities": (
+            "File of intensities",
+            "Datei der Intensitäten",
+            "Fichier des intensités",
+            "File delle intensità",
+        ),
+        "parameters": ("File of parameters", "Datei der Parameter", "Fichier des paramètres", "File dei parametri"),
+        "format": ("Format", "Format", "Format", "Formato"),
+    },
+    "column": {
+        "setting": ("Setting", "Angabe", "Rubrique", "Voce", "key"),
+        "help": ("Help", "Hilfe", "Aide", "Aiuto"),
+        "unit": ("Unit", "Einheit", "Unité", "Unità"),
+        "path": ("Path", "Pfad", "Chemin", "Percorso"),
+        "layer": ("Layer", "Layer", "Couche", "Layer"),
+        "crs": ("CRS", "Bezugssystem", "Système de référence", "Sistema di riferimento"),
+        "options": ("Options", "Optionen", "Options", "Opzioni"),
+    },
+    "answer": {
+        "yes": ("yes", "ja", "oui", "sì", "true", "wahr", "vrai", "vero", "1"),
+        "no": ("no", "nein", "non", "no", "false", "falsch", "faux", "falso", "0"),
+    },
+    "language": {
+        "en": ("English", "Englisch", "anglais", "inglese"),
+        "de": ("German", "Deutsch", "allemand", "tedesco"),
+        "fr": ("French", "Französisch", "français", "francese"),
+        "it": ("Italian", "Italienisch", "italien", "italiano"),
+    },
+}
+
+INFO = ("office", "author", "client", "municipality", "date", "remarks")
+MAP_COLUMNS = ("hazard", "path", "layer", "crs", "variant", "return_period")
+"""A map's other keys are written in one cell, as in TOML."""
+
+
+def word(group: str, key: str, language: str) -> str:
+    """A word of the workbook, or else of the field's terms."""
+    if key in _WORDS.get(group, ()):
+        return _WORDS[group][key][LANGUAGES.index(language)]
+    return terms(group)[key].label[language]
+
+
+@cache
+def words(group: str) -> Vocabulary:
+    own = Vocabulary(_WORDS[group])
+    return vocabulary(group) | own if group == "column" else own

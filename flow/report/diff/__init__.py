@@ -1,0 +1,1 @@
+"""A comparison, as a site and in words."""

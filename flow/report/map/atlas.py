@@ -1,0 +1,237 @@
+"""The map of a stored run as self-contained SVG: the zones of a scenario, and the objects coloured by their risk."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.defaults.terms import CLASSES, terms
+from flow.project.edition import BASELINE
+from flow.report.extent import by_object
+from flow.report.map import svg
+from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
+from flow.report.names import name_of
+from flow.runs.run import Run
+from flow.runs.units import unit_text
+from flow.tables.arrays import text_scalar, to_numpy, whole
+from flow.text.messages import Message, _, in_language, ngettext
+from flow.text.numbers import significant
+
+Scenario = tuple[str, float]
+"""A hazard and one of its return periods."""
+Maps = tuple[tuple[str, Scenario], ...]
+"""Scenarios, each with the variant whose map shows it."""
+Colouring = Literal["collective_risk", "individual_risk"]
+COLOURINGS: tuple[Colouring, ...] = ("collective_risk", "individual_risk")
+Href = Callable[[str, str, Colouring], str | None]
+"""From an object, a variant and the result that is shown to the address of its derivation."""
+
+FEWEST_OBJECTS, MOST_OBJECTS = 200, 1500
+ZONE_CHARACTERS = 300_000
+_LIMIT_COLOURS = (svg.NO_RISK, svg.RISK_COLOURS[1], svg.RISK_COLOURS[4])
+_LEGEND_HEIGHT = 9 * svg.LINE + 16
+_RESULTS = (*COLOURINGS, "above_limit")
+_SIDES = ("west", "south", "east", "north")
+
+
+def has_map(run: Run) -> bool:
+    return "map_objects" in run.project.attachments
+
+
+def draw_map(
+    run: Run,
+    language: str = "en",
+    *,
+    variant: str = BASELINE,
+    scenario: Scenario | None = None,
+    colouring: Colouring = "collective_risk",
+    href: Href | None = None,
+) -> str:
+    """One map. Without `scenario`, it shows the rarest mapped one of each hazard."""
+    atlas = Atlas(run, language)
+    maps = atlas.maps(variant, (scenario,) if scenario else atlas.rarest)
+    zones = [atlas.zones(maps)] if maps else []
+    return atlas.document([*zones, atlas.objects(variant, colouring, href)])
+
+
+@dataclass(frozen=True)
+class Layer:
+    drawing: str
+    legend: str
+
+
+class Atlas:
+    """The layers of a run's maps. All share one frame and one scale of colours, so that variants can be compared."""
+
+    def __init__(self, run: Run, language: str) -> None:
+        self.run, self.language = run, language
+        self._objects = run.project.objects
+        self._zones = run.project.attachments["map_zones"]
+        stored = run.project.attachments["map_objects"]
+        self._unresolved = stored.num_rows - len(self._objects)
+        stored = stored.take(pc.index_in(self._objects.ids, value_set=whole(stored["object"])))
+        self._geometries = stored["geometry"]
+        self._bounds = np.column_stack([to_numpy(stored[side]) for side in _SIDES])
+        self._results = dict(zip(_RESULTS, by_object(run, *_RESULTS), strict=True))
+        self._highest_risks = self._results["collective_risk"].max(axis=0)
+        self._outlines: dict[int, tuple[int, str]] = {}
+        keys = self._zones.group_by(["variant", "hazard", "return_period"]).aggregate([]).to_pylist()
+        self._mapped = {(key["variant"], (key["hazard"], key["return_period"])) for key in keys}
+        hazards = run.outline.hazards
+        every = [(hazard.id, float(period)) for hazard in hazards for period in hazard.return_periods]
+        self.scenarios = [scenario for scenario in every if any(own == scenario for _variant, own in self._mapped)]
+
+    @property
+    def rarest(self) -> tuple[Scenario, ...]:
+        return tuple(dict(self.scenarios).items())
+
+    def maps(self, variant: str, scenarios: Sequence[Scenario]) -> Maps:
+        """A variant that has no map of its own has the baseline's."""
+        return tuple((variant if (variant, own) in self._mapped else BASELINE, own) for own in scenarios)
+
+    def scenario_name(self, scenarios: Sequence[Scenario]) -> str:
+        if len(scenarios) > 1:
+            return self._say(_("Rarest scenario of each hazard"))
+        hazard, period = scenarios[0]
+        return f"{self._name('hazard', hazard)}, {self._name('return_period', period)}"
+
+    def zones(self, maps: Maps, most_characters: int = ZONE_CHARACTERS) -> Layer:
+        table = self._zones
+        own = np.zeros(table.num_rows, bool)
+        for variant, (hazard, period) in maps:
+            named = pc.and_(
+                pc.equal(table["variant"], text_scalar(variant)), pc.equal(table["hazard"], text_scalar(hazard))
+            )
+            own |= to_numpy(named) & (to_numpy(table["return_period"]) == period)
+        drawing, is_coarse = [], False
+        for level, colour in enumerate(svg.ZONE_COLOURS, 1):
+            rows = np.flatnonzero(own & (to_numpy(table["intensity"]) == level)).tolist()
+            polygons = [read_shape(table["geometry"][row].as_py()).parts for row in rows]
+            rings = [self.frame.place(ring) for polygon in polygons for ring in polygon]
+            # A ring that lies wholly beside the frame adds nothing to it.
+            rings = [ring for ring in rings if self.frame.meets(ring)]
+            steps, coarse = path_within(rings, True, most_characters // 3)
+            is_coarse |= coarse
+            drawing.append(f'<path class="zone" d="{steps}" fill="{colour}"/>' if steps else "")
+        names = [in_language(terms("intensity")[name].label, self.language) for name in CLASSES]
+        entries = list(zip(svg.ZONE_COLOURS, names, strict=True))[::-1]
+        remarks = [self._say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
+        if self._mapped.isdisjoint(maps):
+            entries, remarks = [], [self._say(_("This scenario has no map."))]
+        owner = next((variant for variant, _scenario in maps if variant != BASELINE), BASELINE)
+        title = self._say(_("Intensity map ({variant})", variant=self._name("variant", owner)))
+        subtitle = self.scenario_name([scenario for _variant, scenario in maps])
+        return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
+
+    def objects(self, variant: str, colouring: Colouring, href: Href | None, most: int = MOST_OBJECTS) -> Layer:
+        """The `most` objects with the highest risk are drawn one by one, and the others as dots."""
+        values = self._result(variant, colouring)
+        levels, entries = self._by_risk(values) if colouring == "collective_risk" else self._by_limit(variant, values)
+        in_frame = np.flatnonzero(self.frame.shows(self._bounds))
+        ranked = in_frame[np.lexsort((-values[in_frame], -levels[in_frame]))]
+        unit = unit_text(self.run.edition, colouring, self.language)
+        drawn = sorted(ranked[:most][::-1].tolist(), key=lambda position: self._outline(position)[0])
+        marks = []
+        for position in drawn:
+            key = self._objects.id(position)
+            title = f"{self._name('object', key)}: {significant(values[position], self.language)} {unit}"
+            address = href and href(key, variant, colouring)
+            marks.append(svg.linked(self._outline(position)[1], entries[levels[position]][0], title, address or None))
+        rest = ranked[most:]
+        centres = self.frame.place((self._bounds[rest, :2] + self._bounds[rest, 2:]) / 2)
+        drawing = svg.dots(centres, levels[rest], [colour for colour, _meaning in entries], 3 * most) + "".join(marks)
+        result = in_language(self.run.edition.label(colouring), self.language)
+        title = f"{result} ({self._name('variant', variant)})"
+        subtitle = self._say(_("Sum of all scenarios, {unit}", unit=unit))
+        remarks = self._left_out(len(rest), len(self._objects) - len(in_frame))
+        return Layer(
+            f'<g stroke="{svg.INK}" fill-rule="evenodd">{drawing}</g>',
+            svg.legend(16, title, subtitle, entries[::-1], remarks, True),
+        )
+
+    def document(self, layers: Sequence[Layer]) -> str:
+        height = self.frame.height
+        crs = self.run.project.attachments["map_frame"]["crs_name"][0].as_py()
+        title = self._say(_("Map of the objects and the intensity zones"))
+        whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
+        return (
+            f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
+            f'viewBox="0 0 {WIDTH} {whole_height}" '
+            f'style="max-width:100%;height:auto;--width:{WIDTH};--legend:{whole_height - height}" '
+            f'role="group" aria-label="{svg.text_of(title)}" font-size="14" '
+            f'font-family="Helvetica, Arial, sans-serif" fill="{svg.INK}" '
+            'stroke-linejoin="round" stroke-linecap="round">'
+            f'<rect width="{WIDTH}" height="{whole_height}" fill="{svg.NO_RISK}"/>'
+            f'<svg class="view" width="{WIDTH}" height="{height}">'
+            f'<rect width="{WIDTH}" height="{height}" fill="{svg.PAPER}"/>'
+            f"{''.join(layer.drawing for layer in layers)}</svg>"
+            f'<g pointer-events="none">{svg.scale_bar(self.frame, self.language)}{svg.north_arrow()}</g>'
+            f'<rect x=".5" y=".5" width="{WIDTH - 1}" height="{height}" fill="none" stroke="{svg.RULE}"/>'
+            + svg.label(WIDTH - 16, whole_height - 10, crs[:50], ' class="crs" text-anchor="end" font-size="12"')
+            + f'<g transform="translate(0 {height})">{"".join(layer.legend for layer in layers)}</g></svg>'
+        )
+
+    @cached_property
+    def frame(self) -> Frame:
+        """Around all objects; or around those at risk, if these would otherwise shrink to a corner."""
+        at_risk = self._highest_risks > 0
+        every, some = (
+            Frame.around(*bounds[:, :2].min(axis=0), *bounds[:, 2:].max(axis=0))
+            for bounds in (self._bounds, self._bounds[at_risk] if at_risk.any() else self._bounds)
+        )
+        return some if every.metres_per_unit > max(3 * some.metres_per_unit, 2) else every
+
+    @cached_property
+    def _is_crowded(self) -> bool:
+        """Whether a legend may need room to say what is left out."""
+        return bool(self._unresolved or len(self._objects) > FEWEST_OBJECTS or not self.frame.shows(self._bounds).all())
+
+    def _result(self, variant: str, name: str) -> NDArray[np.float64]:
+        return np.asarray(self._results[name][list(self.run.variants).index(variant)])
+
+    def _by_risk(self, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
+        top = math.floor(math.log10(self._highest_risks.max() or 1000))
+        bounds = [float(f"1e{power}") for power in (top - 2, top - 1, top)]
+        meanings = [
+            _("none"),
+            _("below {bound}", bound=bounds[0]),
+            _("{lower} to {upper}", lower=bounds[0], upper=bounds[1]),
+            _("{lower} to {upper}", lower=bounds[1], upper=bounds[2]),
+            _("{bound} or more", bound=bounds[2]),
+        ]
+        levels = np.where(values > 0, np.searchsorted(bounds, values, side="right") + 1, 0)
+        return levels, list(zip(svg.RISK_COLOURS, map(self._say, meanings), strict=True))
+
+    def _by_limit(self, variant: str, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
+        levels = np.select([self._result(variant, "above_limit") > 0, values > 0], [2, 1], 0)
+        meanings = [_("none"), _("within the limit"), _("above the limit")]
+        return levels, list(zip(_LIMIT_COLOURS, map(self._say, meanings), strict=True))
+
+    def _outline(self, position: int) -> tuple[int, str]:
+        if position not in self._outlines:
+            is_area = self.run.project.type_of(position).kind == "area"
+            shape = read_shape(self._geometries[position].as_py())
+            self._outlines[position] = svg.outline_of(shape, self.frame, is_area)
+        return self._outlines[position]
+
+    def _left_out(self, dotted: int, outside: int) -> list[str]:
+        remarks = [
+            ngettext("{count} further object is only a dot.", "{count} further objects are merged into dots.", dotted),
+            ngettext(
+                "{count} object without risk is left out.",
+                "{count} objects without risk are left out.",
+                outside + self._unresolved,
+            ),
+        ]
+        return [self._say(remark) for remark in remarks if remark.values["count"]]
+
+    def _name(self, dimension: str, label: str | float) -> str:
+        return name_of(self.run.project, dimension, label, self.language)
+
+    def _say(self, message: Message) -> str:
+        return message.render(self.language)
