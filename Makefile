@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
 
-.PHONY: demo test lint docs bench lock clean
+.PHONY: demo test lint docs pictures bench lock clean
 
 demo: .venv/.run
 	rm -rf build/demo
@@ -21,6 +21,9 @@ lint: .venv/.dev
 
 docs: .venv/.run
 	$(BIN)/mkdocs build --strict
+
+pictures: .venv/.dev
+	$(BIN)/python -m tests.manual.pictures
 
 bench: .venv/.dev
 	$(BIN)/python -m compileall -q flow

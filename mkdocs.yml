@@ -37,8 +37,13 @@ markdown_extensions:
 
 nav:
   - index.md
-  - Entering a project: [projects.md, tables.md, workbooks.md, defaults.md, maps.md, editor.md]
-  - Results: [method.md, appraisal.md, uncertainty.md]
-  - Reports: [site.md, pdf.md, publish.md, audit.md, languages.md]
-  - Equations: [editions.md, diff.md]
-  - Reference: [commands.md, api.md, performance.md, architecture.md, contributing.md]
+  - For engineers:
+      - first-project.md
+      - Reference: [projects.md, tables.md, workbooks.md, editor.md, defaults.md, maps.md, uncertainty.md, pdf.md, languages.md]
+  - For auditors:
+      - checking-a-run.md
+      - Reference: [site.md, method.md, appraisal.md, audit.md, publish.md]
+  - For reviewers:
+      - changing-an-equation.md
+      - Reference: [editions.md, diff.md]
+  - For programmers: [commands.md, api.md, performance.md, architecture.md, contributing.md]

@@ -1,9 +1,4 @@
-"""The command, its site and its page of the manual."""
-
-import json
-import re
-import shlex
-from pathlib import Path
+"""The command and its site."""
 
 import pytest
 from pytest import approx
@@ -12,26 +7,7 @@ from flow.api.comparing import diff
 from flow.report.diff.waterfall import waterfall_rows
 from flow.report.diff.words import Wording
 
-MANUAL = Path(__file__).parents[2] / "docs" / "diff.md"
 HOSTILE = "<script>window.hit=1</script>[bold]{{7*7}}\x1b[2J"
-
-
-def test_the_manual_leads_from_an_equation_to_its_effect(command, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    printed = []
-    for sort, file, text in re.findall(r'```(\w+)(?: title="(.*?)")?\n(.*?)```', MANUAL.read_text("utf-8"), re.DOTALL):
-        if sort == "toml":
-            Path(file).parent.mkdir(exist_ok=True)
-            Path(file).write_text(text, "utf-8")
-        elif sort == "text":
-            assert " ".join(text.split()) in printed[-1]
-        for line in text.splitlines() if sort == "sh" else ():
-            result = command(*shlex.split(line)[1:])
-            assert result.exit_code == 0, result.output
-            printed.append(" ".join(result.stdout.split()))
-    assert "capital_cost" in Path("review/index.html").read_text("utf-8")
-    (change,) = json.loads(command("diff", "village", "second", "--json").stdout)["changes"]
-    assert (change["name"], change["effects"]["basin"]["annual_cost"]) == ("capital_cost", approx(2_100_000 / 2 * 0.02))
 
 
 def test_verdicts_that_flip_come_first(command, reference):

@@ -91,7 +91,8 @@ def test_a_stored_run_needs_neither_the_maps_nor_the_extra(project, tmp_path_fac
     assert "hazardflow[gis]" in refused.stderr
     shutil.rmtree(folder)
     code = (
-        "import flow; from flow.report.map.atlas import draw_map; run = flow.open_run(sys.argv[1]); print(draw_map(run)); "
+        "import flow; from flow.report.map.atlas import draw_map; "
+        "run = flow.open_run(sys.argv[1]); print(draw_map(run)); "
         "from flow.cli import main; sys.argv[1:] = ['explain', sys.argv[1], 'material_risk', '--object', 'b']; main()"
     )
     done = without_extra(code, out)

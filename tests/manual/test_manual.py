@@ -1,0 +1,49 @@
+"""The walk-throughs do what they say, and the manual's links and paths lead somewhere."""
+
+import json
+import re
+from pathlib import Path
+
+import pytest
+from pytest import approx
+
+import flow
+from tests.manual.walkthrough import DOCS, follow
+
+PAGES = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+
+
+@pytest.fixture(autouse=True)
+def empty_folder(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+
+def test_an_engineer_enters_a_first_project(command):
+    follow("first-project.md", command)
+    with flow.open_run("results") as run:
+        assert run.variants["net"]["annual_cost"] == approx(200 + 20_000 / 50 + 20_000 / 2 * 0.02)
+    assert Path("results/summary.pdf").is_file()
+
+
+def test_an_auditor_checks_a_run(command):
+    follow("checking-a-run.md", command)
+    assert Path("audit.xlsx").is_file()
+
+
+def test_the_manual_leads_from_an_equation_to_its_effect(command):
+    follow("changing-an-equation.md", command)
+    assert "capital_cost" in Path("review/index.html").read_text("utf-8")
+    (change,) = json.loads(command("diff", "village", "second", "--json").stdout)["changes"]
+    assert (change["name"], change["effects"]["basin"]["annual_cost"]) == ("capital_cost", approx(2_100_000 / 2 * 0.02))
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_what_a_page_points_to_exists(page):
+    text = page.read_text("utf-8")
+    for file, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", text):
+        target = page.parent / file if file else page
+        assert target.is_file(), file
+        headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE) if anchor else [""]
+        assert anchor in [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+    for path in re.findall(r"`((?:flow|tests|equations|benchmarks|examples|defaults)/[\w./-]+)`", text):
+        assert (DOCS.parent / path).exists(), path
