@@ -1,13 +1,20 @@
-"""The verdicts on individual risk."""
+"""The verdicts of a run, and results written so that rounding hides none."""
 
 from collections.abc import Callable, Iterator, Mapping
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.project.edition import RATIO
 from flow.runs.run import Run, least_cost_plus_risk
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
 from flow.text.messages import Message, _
+from flow.text.numbers import beside, significant
+
+
+def result_text(name: str, value: float | None, language: str, digits: int = 4) -> str:
+    """A ratio gets as many digits as keep it on its side of 1."""
+    return beside(value, 1, language, digits) if name == RATIO else significant(value, language, digits)
 
 
 def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list[str]:

@@ -104,16 +104,11 @@ def _lines(
 
 
 def _notes(node: "flow.Derivation", language: str) -> "Iterator[str]":
-    from flow.defaults.terms import terms
+    from flow.defaults.terms import term
     from flow.engine.expression import write
-    from flow.text.messages import in_language
 
     def cited(leaf: "flow.Derivation") -> str:
-        return (
-            f"{in_language(terms('grade')[leaf.grade].label, language)}: {leaf.source}"
-            if leaf.grade
-            else leaf.source or ""
-        )
+        return f"{term('grade', leaf.grade, language)}: {leaf.source}" if leaf.grade else leaf.source or ""
 
     step = node.step
     if step and step.taken and step.worked and step.inputs:

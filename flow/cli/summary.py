@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from flow.cli.terminal import console, new_table, print_json, printable, say, say_warnings, wrapped
 from flow.text.messages import _, in_language, listing
-from flow.text.numbers import beside, significant
 
 if TYPE_CHECKING:
     from flow.runs.run import Run
@@ -40,6 +39,7 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
 
 
 def _print_variants(run: "Run") -> None:
+    from flow.analysis.verdicts import result_text
     from flow.runs.units import unit_text
 
     language = run.outline.language
@@ -49,10 +49,7 @@ def _print_variants(run: "Run") -> None:
     ]
     table = new_table([_("Variant").render(language), *headings], range(1, len(headings) + 1))
     for variant, results in run.variants.items():
-        cells = [
-            beside(results[name], 1, language) if name == "benefit_cost_ratio" else significant(results[name], language)
-            for name in _COLUMNS
-        ]
+        cells = [result_text(name, results[name], language) for name in _COLUMNS]
         table.add_row(printable(variant), *cells, style="bold" if variant == run.optimal_variant else None)
     console().print(table)
 

@@ -69,7 +69,8 @@ def command(
 
 
 def _print_results(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty.stored import PERCENTILES, PROBABILITIES, RISK, in_full, per_cent, rounded
+    from flow.analysis.uncertainty.stored import PERCENTILES, PROBABILITIES, RISK, per_cent, rounded
+    from flow.analysis.verdicts import result_text
     from flow.project.edition import RATIO
     from flow.runs.units import unit_text
 
@@ -81,7 +82,7 @@ def _print_results(found: "Uncertainty") -> None:
         rows = [
             [
                 variant,
-                in_full(name, own[name]["nominal"], language),
+                result_text(name, own[name]["nominal"], language),
                 *(rounded(name, own[name][key], language) for key in ("mean", *PERCENTILES)),
             ]
             for variant, own in found.variants.items()

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from flow.resources import SHIPPED
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import LANGUAGES, Words
+from flow.text.messages import LANGUAGES, Words, in_language
 
 TEXT_FILES = SHIPPED / "defaults"
 CLASSES = ("low", "medium", "high")
@@ -53,10 +53,15 @@ def terms(group: str) -> Mapping[str, Term]:
     return _groups()[group]
 
 
+def term(group: str, key: str, language: str) -> str:
+    """The label of one of the field's fixed words, or else the word itself."""
+    return in_language(terms(group)[key].label, language) if key in terms(group) else key
+
+
 @cache
 def vocabulary(group: str) -> Vocabulary:
     """Finds a term of the group by its id, by its label in any language or by an alias."""
-    return Vocabulary({term.id: (term.id, *term.label.values(), *term.aliases) for term in terms(group).values()})
+    return Vocabulary({own.id: (own.id, *own.label.values(), *own.aliases) for own in terms(group).values()})
 
 
 @cache

@@ -5,6 +5,7 @@ below, with the modules `ids` and `exchange`, are all that the screens know of a
 """
 
 # ruff: noqa: F401
+from flow.analysis.verdicts import result_text
 from flow.editing.assessment import Assessment, assess
 from flow.editing.edited_project import EditedProject, SavedProject, put
 from flow.editing.files.disk import ChangedElsewhereError, is_inside
@@ -12,7 +13,7 @@ from flow.editing.files.table import doubt_about, entered, text_of
 from flow.editing.grids.grid import Cell, Column, Grid, manual_note, replaces, shown_number
 from flow.editing.grids.intensities import IntensityGrid
 from flow.editing.grids.objects import ObjectGrid
-from flow.editing.grids.results import ResultGrid, result_text
+from flow.editing.grids.results import ResultGrid
 from flow.editing.grids.rows import RowGrid
 from flow.editing.ids import listed
 from flow.editing.manual_values import ManualValues, Scope, typed_number

@@ -7,7 +7,7 @@ from itertools import product
 from typing import Any
 
 from flow.analysis.verdicts import objects_above_limit, verdict_lines
-from flow.defaults.terms import CLASSES, terms, vocabulary
+from flow.defaults.terms import CLASSES, term, terms, vocabulary
 from flow.editing.assessment import Assessment
 from flow.editing.edited_project import EditedProject
 from flow.editing.files.table import text_of
@@ -61,10 +61,10 @@ class View:
         return text.render(self.language) if isinstance(text, Message) else in_language(text, self.language)
 
     def term(self, group: str, key: str) -> str:
-        return self.say(terms(group)[key].label) if key in terms(group) else key
+        return term(group, key, self.language)
 
     def choices(self, group: str) -> dict[str, str]:
-        return {key: self.say(term.label) for key, term in terms(group).items()}
+        return {key: self.term(group, key) for key in terms(group)}
 
     def known(self, group: str, text: str) -> str:
         """The id of a term, in whichever language it was typed; or else the text."""

@@ -9,15 +9,16 @@ from typing import Any, TypeVar, cast
 
 from markupsafe import Markup
 
+from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.engine.typeset import Typesetter
 from flow.project.edition import BASELINE, DIMENSIONS
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
 from flow.report.extent import Extent, extent_of
-from flow.report.names import name_of
 from flow.report.steps import Entry, Steps
-from flow.report.templates import render, term
+from flow.report.templates import render
+from flow.report.wording import name_of
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.text.messages import Message, in_language

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from markupsafe import Markup
 
+from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.report.builder import Page
 from flow.report.context import DERIVATIONS, Context, Sum
-from flow.report.templates import term
 from flow.text.messages import _
 
 

@@ -12,7 +12,7 @@ from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
-from flow.defaults.terms import terms
+from flow.defaults.terms import term
 from flow.resources import SHIPPED
 from flow.text.messages import Message, in_language
 from flow.text.numbers import as_entered, beside, significant
@@ -33,11 +33,6 @@ def say(message: Message, language: str) -> Markup:
     gaps = {name: f"{_GAP}{name}{_GAP}" for name in kept}
     text = escape(replace(message, values={**message.values, **gaps}).render(language))
     return Markup(re.sub(rf"{_GAP}(\w+?){_GAP}", lambda gap: kept[gap[1]], text)) if kept else text
-
-
-def term(group: str, key: str, language: str) -> str:
-    """The label of one of the field's fixed words, or else the word itself."""
-    return in_language(terms(group)[key].label, language) if key in terms(group) else key
 
 
 class _Compiled(BytecodeCache):

@@ -50,11 +50,6 @@ def rounded(name: str, value: float | None, language: str) -> str:
     return significant(None if value is None else float(f"{value:.2e}"), language, digits=3)
 
 
-def in_full(name: str, value: float | None, language: str) -> str:
-    """A nominal result reads as it does in an ordinary run."""
-    return beside(value, 1, language) if name == RATIO else significant(value, language)
-
-
 def table_of(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
     texts, numbers = _COLUMNS[name]
     columns = {key: text_array([row[key] for row in rows]) for key in texts}

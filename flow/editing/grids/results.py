@@ -11,13 +11,9 @@ from flow.engine.expression import Label
 from flow.runs.run import Run
 from flow.tables.arrays import text_scalar
 from flow.text.messages import _
-from flow.text.numbers import beside, significant
+from flow.text.numbers import significant
 
 _NODES = ("collective_risk", "material_risk", "human_risk", "indirect_risk", "fatality_risk", "individual_risk")
-
-
-def result_text(node: str, value: float | None, language: str, digits: int = 4) -> str:
-    return beside(value, 1, language, digits) if node == "benefit_cost_ratio" else significant(value, language, digits)
 
 
 class ResultGrid(Grid):

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from flow.defaults.terms import terms
+from flow.defaults.terms import term
 from flow.engine.layout import Positions
 from flow.export.formulas.grid import FIRST_ROW, Axes, Grid, cell, sheet_name
 from flow.export.formulas.translate import Formula
@@ -115,8 +115,8 @@ class Book:
     def label(self, node: str) -> str:
         return in_language(self.grid.edition.label(node), self.language)
 
-    def term(self, group: str, term: str) -> str:
-        return in_language(terms(group)[term].label, self.language) if term in terms(group) else term
+    def term(self, group: str, key: str) -> str:
+        return term(group, key, self.language)
 
     def node_column(self, node: str) -> Column:
         return Column(self.label(node), 15, unit_text(self.grid.edition, node, self.language), node)

@@ -11,14 +11,14 @@ from typing import TypeAlias
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name
 
-from flow.defaults.terms import terms
+from flow.defaults.terms import term
 from flow.engine import expression as ex
 from flow.engine.layout import Positions
 from flow.engine.model import Model
 from flow.project.edition import DIMENSIONS, KINDS
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
-from flow.text.messages import Message, _, in_language
+from flow.text.messages import Message, _
 
 Axes: TypeAlias = tuple[str, ...]
 Key: TypeAlias = tuple[int, ...]
@@ -166,9 +166,7 @@ class Grid:
         # The finest sheet is named in the longest formulas.
         shown = ["intensity"] if "intensity" in axes else shown
         words = [
-            _("Scenario").render(self.language)
-            if axis == "return_period"
-            else in_language(terms("column")[axis].label, self.language)
+            _("Scenario").render(self.language) if axis == "return_period" else term("column", axis, self.language)
             for axis in shown
             if axis != "hazard" or "return_period" not in axes
         ]

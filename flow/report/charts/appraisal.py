@@ -11,9 +11,9 @@ from flow.analysis.appraisal import Event, event_nodes, events, has_aversion, hu
 from flow.analysis.verdicts import best_within_limits
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
-from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
+from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
 from flow.report.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Decades, legend_colours, number_axis
-from flow.report.charts.words import Wording
+from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import _, sentences
 
@@ -43,7 +43,7 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
     rows = [
         Row(
             words.name("variant", variant),
-            [words.result(node, variant) for node in nodes],
+            [result_cell(words, node, variant) for node in nodes],
             {**point, "state": states[0 if variant == optimal else 1 if variant in hull else 2]},
         )
         for variant, point in points.items()

@@ -5,7 +5,7 @@ from flow.report.charts.bars import bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row
 from flow.report.charts.risks import shown_variants
 from flow.report.charts.theme import BLUE, ORANGE, PURPLE
-from flow.report.charts.words import Wording
+from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import _, sentences
 from flow.text.numbers import beside

@@ -10,6 +10,7 @@ import vl_convert
 
 from flow.engine.expression import Label
 from flow.report.charts.theme import FONT, RAISED, WIDTH, config
+from flow.report.wording import Wording
 
 Chart: TypeAlias = alt.Chart | alt.LayerChart
 ROWS = alt.NamedData("rows")
@@ -26,6 +27,11 @@ class Cell:
     at: Mapping[str, Label] = field(default_factory=dict)
     terms: Callable[[], Iterable[Mapping[str, Label]]] | None = None
     """For a sum of several values of the node, the further coordinates of each."""
+
+
+def result_cell(words: Wording, node: str, variant: str) -> Cell:
+    value = words.run.variants[variant][node]
+    return Cell(value, words.number(value), node, {"variant": variant})
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from flow.report.charts.bars import folded, line_of_row, list_height, quoted, ro
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
 from flow.report.charts.risks import featured_variant
 from flow.report.charts.theme import BLUE, GREY, GRID, ORANGE, Decades, legend_colours
-from flow.report.charts.words import Wording
+from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import Message, _, ngettext, sentences
 from flow.text.numbers import beside
@@ -39,11 +39,11 @@ def individual_risks(
 
         def risk(each: str, value: float) -> Cell:
             at = {"variant": each, "object": object_id}
-            limit = _limit(run, at)
+            limit = words.value(_LIMIT, **at)
             return Cell(value, words.number(value) if limit is None else beside(value, limit, language), _RISK, at)
 
         at = {"variant": variant, "object": object_id}
-        limit = _limit(run, at)
+        limit = words.value(_LIMIT, **at)
         before = [risk(BASELINE, float(risks[0, position]))] if compared else []
         bound = Cell(limit, words.number(limit), None if limit is None else _LIMIT, at)
         return [risk(variant, float(risks[index, position])), *before, bound]
@@ -86,14 +86,6 @@ def _most_urgent(risks: Numbers, above: Mask, was_above: Mask, most: int) -> lis
     tiers = (above, was_above & ~above, ~was_above & ~above)
     chosen = [position for tier in tiers for position in largest(risks * tier, most).tolist()][:most]
     return sorted(chosen, key=lambda position: -risks[position])
-
-
-def _limit(run: Run, at: dict[str, str]) -> float | None:
-    """None in an edition that sets its limit otherwise."""
-    if not run.edition.dimensions.get(_LIMIT, {""}) <= set(at):
-        return None
-    value = run.tracer.value(run.tracer.address(_LIMIT, at))
-    return None if np.isnan(value) else value
 
 
 def _left_out(at_risk: int, above: int, shown: int) -> Message | None:

@@ -13,9 +13,9 @@ from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
 from flow.report.charts.bars import Series, bar_list, list_height
-from flow.report.charts.figure import Cell, Figure, Row
+from flow.report.charts.figure import Cell, Figure, Row, result_cell
 from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
-from flow.report.charts.words import Wording
+from flow.report.wording import Wording
 from flow.runs.run import Run, least_cost_plus_risk
 from flow.text.messages import Message, _, ngettext, sentences
 from flow.text.numbers import beside
@@ -49,7 +49,7 @@ def risk_by(
     dwarfing = False
     if grouping == "variant":
         shown, note = shown_variants(run)
-        lines = [(words.name("variant", each), [words.result(node, each) for node in nodes]) for each in shown]
+        lines = [(words.name("variant", each), [result_cell(words, node, each) for node in nodes]) for each in shown]
     else:
         lines, note, dwarfing = _group_lines(words, grouping, nodes, variant, most)
 
@@ -88,7 +88,7 @@ def benefit_and_cost(run: Run, language: str = "en") -> Figure | None:
     shown, note = shown_variants(run)
     rows = []
     for variant in shown[1:]:
-        benefit, cost = words.result("benefit", variant), words.result("annual_cost", variant)
+        benefit, cost = result_cell(words, "benefit", variant), result_cell(words, "annual_cost", variant)
         value = run.variants[variant]["benefit_cost_ratio"]
         ratio = Cell(value, beside(value, 1, language), "benefit_cost_ratio", {"variant": variant})
         marks = {"end0": _rounded(benefit.value), "reference": _rounded(cost.value), "text": ratio.text}

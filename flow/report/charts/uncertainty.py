@@ -6,13 +6,14 @@ from typing import Any
 import altair as alt
 
 from flow.analysis.uncertainty.ranges import OTHERS
-from flow.analysis.uncertainty.stored import PERCENTILES, Uncertainty, in_full, per_cent, rounded, share_text
+from flow.analysis.uncertainty.stored import PERCENTILES, Uncertainty, per_cent, rounded, share_text
+from flow.analysis.verdicts import result_text
 from flow.project.edition import RATIO
 from flow.report.charts.bars import line_of_row, list_height, range_list, row_texts
-from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
+from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
 from flow.report.charts.risks import shown_variants
 from flow.report.charts.theme import BLUE, GREY, INK, ORANGE, legend_colours, number_axis
-from flow.report.charts.words import Wording
+from flow.report.wording import Wording
 from flow.text.messages import _, sentences
 
 MOST_BARS = 15
@@ -41,7 +42,7 @@ def spread(found: Uncertainty, name: str, language: str) -> Figure | None:
             text = words.say(_("{minimum} to {maximum}", minimum=cells[1].text, maximum=cells[-1].text))
             marks = {"start": own["p05"], "end": own["p50"], "series": lower, "text": text}
             marks |= {"start2": own["p50"], "end2": own["p95"], "series2": upper}
-            rows.append(Row(words.name("variant", variant), [words.result(name, variant), *cells], marks))
+            rows.append(Row(words.name("variant", variant), [result_cell(words, name, variant), *cells], marks))
     caption = sentences(
         _("Nine samples in ten lie within the bar."),
         _("To the right of the line at 1, a variant pays.") if name == RATIO else None,
@@ -71,7 +72,7 @@ def tornado(found: Uncertainty, variant: str, language: str) -> Figure | None:
         rows.append(Row(input_name(found, own["input"], words), cells, marks | {"text": text}))
     caption = sentences(
         _("One input goes to either end of its range, and all others keep their likeliest value."),
-        _("The bars start from the nominal result, {value}.", value=in_full(name, nominal, language)),
+        _("The bars start from the nominal result, {value}.", value=result_text(name, nominal, language)),
         _("The line marks a ratio of 1.") if name == RATIO else None,
         _("Values that are taken together all go to the same end, which independent values hardly ever do.")
         if any(len(found.inputs[own["input"]]) > 1 for own in swings[:MOST_BARS])

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 
 from flow.analysis.diff.changes import CHANGED, NODE, VALUES, Change, Detail, Value
 from flow.analysis.diff.comparison import Comparison
-from flow.defaults.terms import terms
+from flow.analysis.verdicts import result_text
+from flow.defaults.terms import term
 from flow.engine.compare.differences import AFTER, BEFORE
 from flow.project.edition import BASELINE, RATIO
 from flow.report.diff.terms import ASPECTS, SORTS, TEXTS
 from flow.runs.units import unit_text
 from flow.text.messages import Message, _, in_language, listing, ngettext
-from flow.text.numbers import NO_VALUE, as_entered, beside, significant
+from flow.text.numbers import NO_VALUE, as_entered, significant
 
 MAIN_RESULTS = ("collective_risk", "annual_cost", RATIO, "max_individual_risk")
 
@@ -46,7 +47,7 @@ class Wording:
 
     def result(self, side: int, variant: str, name: str) -> str:
         value = self.comparison.sides[side].variants.get(variant, {}).get(name)
-        return beside(value, 1, self.language) if name == RATIO else significant(value, self.language)
+        return result_text(name, value, self.language)
 
     def signed(self, value: float | None) -> str:
         return ("+" if value and value > 0 else "") + significant(value, self.language)
@@ -102,7 +103,7 @@ class Wording:
     def _scope(self, column: str, label: str) -> str:
         if column in ("name", "table", "language"):
             return label
-        return f"{in_language(terms('column')[column].label, self.language)} {label}"
+        return f"{term('column', column, self.language)} {label}"
 
     def about(self, change: Change) -> str:
         """Its label, where that says more than its name, and its sort."""

@@ -10,16 +10,16 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.defaults.terms import CLASSES, terms
+from flow.defaults.terms import CLASSES
 from flow.project.edition import BASELINE
 from flow.report.extent import by_object
 from flow.report.map import svg
 from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
-from flow.report.names import name_of
+from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_scalar, to_numpy, whole
-from flow.text.messages import Message, _, in_language, ngettext
+from flow.text.messages import _, in_language, ngettext
 from flow.text.numbers import significant
 
 Scenario = tuple[str, float]
@@ -69,7 +69,7 @@ class Atlas:
     """The layers of a run's maps. All share one frame and one scale of colours, so that variants can be compared."""
 
     def __init__(self, run: Run, language: str) -> None:
-        self.run, self.language = run, language
+        self.run, self.language, self._words = run, language, Wording(run, language)
         self._objects = run.project.objects
         self._zones = run.project.attachments["map_zones"]
         stored = run.project.attachments["map_objects"]
@@ -96,9 +96,9 @@ class Atlas:
 
     def scenario_name(self, scenarios: Sequence[Scenario]) -> str:
         if len(scenarios) > 1:
-            return self._say(_("Rarest scenario of each hazard"))
+            return self._words.say(_("Rarest scenario of each hazard"))
         hazard, period = scenarios[0]
-        return f"{self._name('hazard', hazard)}, {self._name('return_period', period)}"
+        return f"{self._words.name('hazard', hazard)}, {self._words.name('return_period', period)}"
 
     def zones(self, maps: Maps, most_characters: int = ZONE_CHARACTERS) -> Layer:
         table = self._zones
@@ -118,13 +118,13 @@ class Atlas:
             steps, coarse = path_within(rings, True, most_characters // 3)
             is_coarse |= coarse
             drawing.append(f'<path class="zone" d="{steps}" fill="{colour}"/>' if steps else "")
-        names = [in_language(terms("intensity")[name].label, self.language) for name in CLASSES]
+        names = [self._words.term("intensity", name) for name in CLASSES]
         entries = list(zip(svg.ZONE_COLOURS, names, strict=True))[::-1]
-        remarks = [self._say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
+        remarks = [self._words.say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
         if self._mapped.isdisjoint(maps):
-            entries, remarks = [], [self._say(_("This scenario has no map."))]
+            entries, remarks = [], [self._words.say(_("This scenario has no map."))]
         owner = next((variant for variant, _scenario in maps if variant != BASELINE), BASELINE)
-        title = self._say(_("Intensity map ({variant})", variant=self._name("variant", owner)))
+        title = self._words.say(_("Intensity map ({variant})", variant=self._words.name("variant", owner)))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
         return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
 
@@ -139,15 +139,15 @@ class Atlas:
         marks = []
         for position in drawn:
             key = self._objects.id(position)
-            title = f"{self._name('object', key)}: {significant(values[position], self.language)} {unit}"
+            title = f"{self._words.name('object', key)}: {significant(values[position], self.language)} {unit}"
             address = href and href(key, variant, colouring)
             marks.append(svg.linked(self._outline(position)[1], entries[levels[position]][0], title, address or None))
         rest = ranked[most:]
         centres = self.frame.place((self._bounds[rest, :2] + self._bounds[rest, 2:]) / 2)
         drawing = svg.dots(centres, levels[rest], [colour for colour, _meaning in entries], 3 * most) + "".join(marks)
         result = in_language(self.run.edition.label(colouring), self.language)
-        title = f"{result} ({self._name('variant', variant)})"
-        subtitle = self._say(_("Sum of all scenarios, {unit}", unit=unit))
+        title = f"{result} ({self._words.name('variant', variant)})"
+        subtitle = self._words.say(_("Sum of all scenarios, {unit}", unit=unit))
         remarks = self._left_out(len(rest), len(self._objects) - len(in_frame))
         return Layer(
             f'<g stroke="{svg.INK}" fill-rule="evenodd">{drawing}</g>',
@@ -157,7 +157,7 @@ class Atlas:
     def document(self, layers: Sequence[Layer]) -> str:
         height = self.frame.height
         crs = self.run.project.attachments["map_frame"]["crs_name"][0].as_py()
-        title = self._say(_("Map of the objects and the intensity zones"))
+        title = self._words.say(_("Map of the objects and the intensity zones"))
         whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
@@ -205,12 +205,12 @@ class Atlas:
             _("{bound} or more", bound=bounds[2]),
         ]
         levels = np.where(values > 0, np.searchsorted(bounds, values, side="right") + 1, 0)
-        return levels, list(zip(svg.RISK_COLOURS, map(self._say, meanings), strict=True))
+        return levels, list(zip(svg.RISK_COLOURS, map(self._words.say, meanings), strict=True))
 
     def _by_limit(self, variant: str, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
         levels = np.select([self._result(variant, "above_limit") > 0, values > 0], [2, 1], 0)
         meanings = [_("none"), _("within the limit"), _("above the limit")]
-        return levels, list(zip(_LIMIT_COLOURS, map(self._say, meanings), strict=True))
+        return levels, list(zip(_LIMIT_COLOURS, map(self._words.say, meanings), strict=True))
 
     def _outline(self, position: int) -> tuple[int, str]:
         if position not in self._outlines:
@@ -228,10 +228,4 @@ class Atlas:
                 outside + self._unresolved,
             ),
         ]
-        return [self._say(remark) for remark in remarks if remark.values["count"]]
-
-    def _name(self, dimension: str, label: str | float) -> str:
-        return name_of(self.run.project, dimension, label, self.language)
-
-    def _say(self, message: Message) -> str:
-        return message.render(self.language)
+        return [self._words.say(remark) for remark in remarks if remark.values["count"]]

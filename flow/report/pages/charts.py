@@ -9,8 +9,8 @@ from flow.report.builder import ASSETS, Page
 from flow.report.charts import Figure, benefit_and_cost, individual_risks, risk_by
 from flow.report.charts.embed import CHART_PAGE, Menu, live, variant_menu, with_menus
 from flow.report.charts.risks import grouping_name
-from flow.report.charts.words import Wording
 from flow.report.context import Context
+from flow.report.wording import Wording
 from flow.text.messages import _
 
 

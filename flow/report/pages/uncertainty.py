@@ -22,8 +22,8 @@ from flow.project.edition import RATIO
 from flow.report.builder import Page
 from flow.report.charts import uncertainty as charts
 from flow.report.charts.embed import CHART_PAGE, Menu, live, variant_menu, with_menus
-from flow.report.charts.words import Wording
 from flow.report.context import Context
+from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.tables.arrays import to_arrow, to_numpy
 from flow.text.messages import _

@@ -1,18 +1,11 @@
 """The parts of the PDF as plain data, in one language. `site/pdf/summary.typ` lays them out."""
 
-import math
 import re
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
 from typing import Any, TypeAlias
 
-from flow.defaults.terms import terms
-from flow.engine.expression import Label
-from flow.report.names import name_of
-from flow.runs.run import Run
-from flow.runs.units import unit_text
-from flow.text.messages import Message, in_language
-from flow.text.numbers import significant
+from flow.report.wording import Wording
+from flow.text.messages import Message
 
 Block: TypeAlias = dict[str, Any]
 Text: TypeAlias = str | Message
@@ -22,11 +15,7 @@ _CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]"
 _LONGEST_CELL, _LONGEST_PARAGRAPH = 240, 4000
 
 
-@dataclass(frozen=True)
-class Writer:
-    run: Run
-    language: str
-
+class Writer(Wording):
     def say(self, text: Text, longest: int = _LONGEST_PARAGRAPH) -> str:
         words = _CONTROL.sub(" ", text if isinstance(text, str) else text.render(self.language))
         return words if len(words) <= longest else words[:longest] + " […]"
@@ -68,26 +57,3 @@ class Writer:
 
     def cell(self, text: Text, aside: Text = "", strong: bool = False, alarm: bool = False) -> Block:
         return {"text": self.line(text), "aside": self.line(aside), "strong": strong, "alarm": alarm}
-
-    def label(self, node: str) -> str:
-        return in_language(self.run.edition.label(node), self.language)
-
-    def unit(self, node: str) -> str:
-        return unit_text(self.run.edition, node, self.language)
-
-    def term(self, group: str, term: str) -> str:
-        return in_language(terms(group)[term].label, self.language) if term in terms(group) else term
-
-    def number(self, value: float | None) -> str:
-        return significant(value, self.language)
-
-    def value(self, node: str, **at: Label) -> float | None:
-        """None if the edition has no such node, or the node no one value there."""
-        dimensions = self.run.edition.dimensions.get(node)
-        if dimensions is None or not dimensions <= set(at):
-            return None
-        value = self.run.tracer.value(self.run.tracer.address(node, at))
-        return None if math.isnan(value) else value
-
-    def name(self, scope: str, label: Label) -> str:
-        return name_of(self.run.project, scope, label, self.language)

@@ -111,7 +111,7 @@ def _ranges(write: Writer, values: Sequence[UsedValue]) -> Iterator[Block]:
         if (ends := used.origin.range)
     ]
     if rows and has_uncertainty(write.run):
-        figures = write.term("column", "minimum"), _("Likeliest"), write.term("column", "maximum")
+        figures = write.heading("minimum"), _("Likeliest"), write.heading("maximum")
         columns = [write.column(_("Input"), 3), write.column(_("Applies to"), 3.4)]
         columns += [write.column(heading, 1.6, numeric=True) for heading in figures]
         yield write.table(_("The ranges"), columns, rows, small=True)
@@ -168,7 +168,7 @@ def _hits(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     )
     yield write.text("paragraph", legend)
     titles = {"object": 2.4, "hazard": 1.2, "variant": 1.3}
-    columns = [write.column(write.term("column", key), width) for key, width in titles.items()]
+    columns = [write.column(write.heading(key), width) for key, width in titles.items()]
     yield write.table("", [*columns, write.column(_("Intensity by return period in years"), 3.7)], rows, small=True)
     if more := len(hits) - len(rows):
         yield write.text("note", ngettext("{count} more row is left out.", "{count} more rows are left out.", more))

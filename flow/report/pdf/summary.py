@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from flow.analysis.verdicts import best_within_limits
+from flow.analysis.verdicts import best_within_limits, result_text
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
@@ -11,7 +11,6 @@ from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
 from flow.report.pdf.uncertainty import uncertainty
 from flow.text.messages import Message, _, in_language, ngettext
-from flow.text.numbers import beside
 
 MOST_WARNINGS = 60
 _OVERVIEW = ("collective_risk", "benefit", "annual_cost", "benefit_cost_ratio", "max_individual_risk")
@@ -79,10 +78,7 @@ def _verdicts(write: Writer) -> Iterator[Block]:
 
     def row(variant: str) -> list[Cell]:
         results, optimal = run.variants[variant], variant == run.optimal_variant
-        numbers = [
-            beside(results[node], 1, write.language) if node == "benefit_cost_ratio" else write.number(results[node])
-            for node in _OVERVIEW
-        ]
+        numbers = [result_text(node, results[node], write.language) for node in _OVERVIEW]
         above = results["objects_above_limit"]
         return [
             *(write.cell(text, strong=optimal) for text in (write.name("variant", variant), *numbers)),
