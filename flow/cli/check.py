@@ -1,4 +1,3 @@
-from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -21,34 +20,27 @@ def command(
 ) -> None:
     """Report every problem of a project or an edition, without writing a run."""
     from flow.api.running import is_edition
+    from flow.runs.missing import MissingValuesError
     from flow.runs.run import run_project
 
     if missing:
-        from flow.export.missing_values import check_file_name
+        from flow.export.missing_values import check_file_name, write_missing
 
         check_file_name(missing)
     if is_edition(path):
         warnings, language = flow.check(path, language=language), language or "en"
     else:
-        checked = _noting_missing(lambda: run_project(flow.load(path, edition=edition, language=language)), missing)
+        try:
+            checked = run_project(flow.load(path, edition=edition, language=language))
+        except MissingValuesError as error:
+            if missing:
+                error.advice = write_missing(error, missing)
+            raise
         warnings, language = checked.warnings, checked.outline.language
     if json:
         print_json({"warnings": warnings})
         return
     say_warnings(warnings, language)
-    say(_("{path}: no errors.", path=str(path)).render(language))
+    say(_("{path}: no errors.", path=str(path)), language)
     if missing:
-        say(_("No value is missing, so {path} was not written.", path=str(missing)).render(language))
-
-
-def _noting_missing(check: "Callable[[], flow.Run]", file: Path | None) -> "flow.Run":
-    from flow.runs.missing import MissingValuesError
-
-    try:
-        return check()
-    except MissingValuesError as error:
-        if file is not None:
-            from flow.export.missing_values import write_missing
-
-            error.advice = write_missing(error, file)
-        raise
+        say(_("No value is missing, so {path} was not written.", path=str(missing)), language)

@@ -10,7 +10,7 @@ from rich.text import Text
 
 from flow.analysis.diff.changes import CHANGED, Change
 from flow.analysis.diff.comparison import Comparison
-from flow.cli.terminal import console, new_table, printable, say, wrapped
+from flow.cli.terminal import console, new_table, printable, rendered, say, wrapped
 from flow.engine import expression as ex
 from flow.engine.compare.differences import AFTER, BEFORE, Formulas
 from flow.report.diff.terms import TEXTS
@@ -44,12 +44,12 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
                 _print_change(words, change)
     if out is not None:
         say("")
-        say(_("Site: {path}", path=str(out / "index.html")).render(words.language))
+        say(_("Site: {path}", path=str(out / "index.html")), words.language)
 
 
 def _line(words: Wording, text: Message | str | Text, style: str = "", indent: int = 0) -> None:
     if not isinstance(text, Text):
-        text = Text(printable(text if isinstance(text, str) else text.render(words.language)), style)
+        text = Text(printable(rendered(text, words.language)), style)
     screen = console()
     for line in text.wrap(screen, max(screen.width - indent, 20)):
         line.rstrip()

@@ -1,24 +1,23 @@
-from collections.abc import Callable, Iterable, Sequence
-from functools import wraps
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from flow.cli.terminal import (
-    Arguments,
     JsonOption,
     console,
     new_table,
     print_json,
     printable,
+    rendered,
     reporting_errors,
     say,
     say_warnings,
 )
 from flow.text.messages import Message, _, ngettext
 from flow.text.numbers import NO_VALUE, as_entered, plain
-from flow.text.problems import InputError, Place, Problem, errors_in
+from flow.text.problems import InputError, Place, Problem, check_language
 
 if TYPE_CHECKING:
     from flow.project.default_set import Default, DefaultSet, Scope
@@ -32,20 +31,8 @@ _Language = Annotated[str, typer.Option(help="en, de, fr or it.")]
 _Edition = Annotated[str | None, typer.Option(help="Your own edition, if the set gives inputs that only it declares.")]
 
 
-def _in_its_language(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """There is no project to take the language of an error from."""
-
-    @wraps(command)
-    def speaking(*arguments: Arguments.args, **options: Arguments.kwargs) -> None:
-        with errors_in(str(options["language"])):
-            command(*arguments, **options)
-
-    return speaking
-
-
 @group.command()
 @reporting_errors
-@_in_its_language
 def show(
     source: Annotated[str, typer.Argument(metavar="[SET]", help=_SET)] = "shipped",
     name: Annotated[str | None, typer.Option(help="Only this input, such as lethality.")] = None,
@@ -63,28 +50,28 @@ def show(
     from flow.analysis.default_sets import select
     from flow.readers.defaults.sets import load_set
 
+    check_language(language)
     values = load_set(source, edition)
     scope = {"type": type, "kind": kind, "process": process, "return_period": return_period, "intensity": intensity}
     chosen = select(values, {"name": name, "grade": grade, **scope})
     if json:
         rows = [_as_json(value) for value in chosen]
-        print_json({"set": source, "values": rows, "warnings": _rendered(values.warnings, language)})
+        print_json({"set": source, "values": rows, "warnings": _texts(values.warnings, language)})
         return
     if chosen:
         _print_values(values, chosen, language)
-    say(ngettext("{count} value.", "{count} values.", len(chosen)).render(language))
+    say(ngettext("{count} value.", "{count} values.", len(chosen)), language)
     if source == "shipped":
         advice = _(
             'EconoMe\'s official tables are not shipped: "hazardflow defaults template" writes a workbook for them. '
             '"hazardflow defaults show placeholder" lists the model-estimated values for a first estimate.'
         )
-        say(advice.render(language))
-    say_warnings(_rendered(values.warnings, language), language)
+        say(advice, language)
+    say_warnings(_texts(values.warnings, language), language)
 
 
 @group.command()
 @reporting_errors
-@_in_its_language
 def template(
     file: Annotated[Path, typer.Argument(help="The .xlsx to write.")],
     language: _Language = "en",
@@ -92,15 +79,15 @@ def template(
     """Write an empty workbook to type or paste your default tables into."""
     from flow.export.defaults_template import write_template
 
+    check_language(language)
     if file.suffix.lower() != ".xlsx":
         raise InputError(_("The name of a workbook has to end in .xlsx."), Place(str(file)))
     write_template(file, language)
-    say(_('Wrote {path}. Fill it in, and name it under "defaults" in a project.', path=str(file)).render(language))
+    say(_('Wrote {path}. Fill it in, and name it under "defaults" in a project.', path=str(file)), language)
 
 
 @group.command()
 @reporting_errors
-@_in_its_language
 def build(
     source: Annotated[str, typer.Argument(metavar="SET", help=_SET)],
     file: Annotated[Path | None, typer.Argument(help="The .duckdb to write; by default beside SET.")] = None,
@@ -112,20 +99,16 @@ def build(
     from flow.export.defaults_database import build_database
     from flow.readers.defaults.sets import load_set
 
+    check_language(language)
     values = load_set(source, edition)
     file = file or Path(source).with_suffix(".duckdb")
-    say_warnings(_rendered(build_database(values, file, replace), language), language)
+    say_warnings(_texts(build_database(values, file, replace), language), language)
     count = len(values.values)
-    say(
-        ngettext("Wrote {count} value to {path}.", "Wrote {count} values to {path}.", count, path=str(file)).render(
-            language
-        )
-    )
+    say(ngettext("Wrote {count} value to {path}.", "Wrote {count} values to {path}.", count, path=str(file)), language)
 
 
 @group.command()
 @reporting_errors
-@_in_its_language
 def diff(
     first: Annotated[str, typer.Argument(metavar="A", help=_SET)],
     second: Annotated[str, typer.Argument(metavar="B", help="The set to compare it with.")],
@@ -137,9 +120,10 @@ def diff(
     from flow.analysis.default_sets import compare
     from flow.readers.defaults.sets import load_set
 
+    check_language(language)
     sets = [load_set(name, edition) for name in (first, second)]
     changes = compare(*sets)
-    warnings = list(dict.fromkeys(_rendered((problem for each in sets for problem in each.warnings), language)))
+    warnings = list(dict.fromkeys(_texts((problem for each in sets for problem in each.warnings), language)))
     if json:
         listed = [
             vars(change) | {"before": _as_json(change.before), "after": _as_json(change.after)} for change in changes
@@ -161,14 +145,14 @@ def diff(
     if rows:
         _print_table([_("Input"), _("Holds for"), f"A: {first}", f"B: {second}", ""], rows, (2, 3), language)
     if any("(" in row[2] + row[3] for row in rows):
-        say(_("A value in brackets is from a row with a wider scope.").render(language))
+        say(_("A value in brackets is from a row with a wider scope."), language)
     counts = {kind: sum(change.kind == kind for change in changes) for kind in kinds}
     summary = _("Changed: {changed}. Only in A: {removed}. Only in B: {added}.", **counts)
-    say((summary if changes else _("The two sets have the same values.")).render(language))
+    say(summary if changes else _("The two sets have the same values."), language)
     say_warnings(warnings, language)
 
 
-def _rendered(problems: Iterable[Problem], language: str) -> list[str]:
+def _texts(problems: Iterable[Problem], language: str) -> list[str]:
     return [problem.render(language) for problem in problems]
 
 
@@ -226,8 +210,7 @@ def _held(value: "Default | None", scope: "Scope", language: str) -> str:
 def _print_table(
     headings: Sequence[Message | str], rows: Iterable[Sequence[str]], numbers: Sequence[int], language: str
 ) -> None:
-    texts = (heading if isinstance(heading, str) else heading.render(language) for heading in headings)
-    table = new_table(texts, numbers, show_edge=True)
+    table = new_table((rendered(heading, language) for heading in headings), numbers, show_edge=True)
     for row in rows:
         table.add_row(*map(printable, row))
     console().print(table)

@@ -39,8 +39,8 @@ def command(
 
         def announce(address: str) -> None:
             for note in session.notes:
-                say(note.render(spoken))
-            say(_("Editing {path}. Every change is saved at once; Ctrl-C ends it.", path=str(path)).render(spoken))
+                say(note, spoken)
+            say(_("Editing {path}. Every change is saved at once; Ctrl-C ends it.", path=str(path)), spoken)
             say(address)
             sys.stdout.flush()
             if browser:

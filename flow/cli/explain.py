@@ -58,11 +58,7 @@ def command(
     for line in (*notices, *_lines(derivation, {}, "", "", seen, language)):
         say(line)
     if any(part.cut and part.step for part in seen):
-        say(
-            _("… marks a step whose inputs are not shown. Raise --depth, or name an --object, to see them.").render(
-                language
-            )
-        )
+        say(_("… marks a step whose inputs are not shown. Raise --depth, or name an --object, to see them."), language)
 
 
 def _lines(

@@ -35,7 +35,7 @@ def command(
     if json:
         print_json({"file": str(written), "not_for_submission": run.not_for_submission})
         return
-    say(_("Wrote {path}.", path=str(written)).render(run.outline.language))
+    say(_("Wrote {path}.", path=str(written)), run.outline.language)
     for problem in run.problems:
         if problem.code == "placeholder":
             say(problem.render(run.outline.language))

@@ -18,8 +18,4 @@ def command(
     if json:
         print_json({"project": str(written)})
     else:
-        say(
-            _('Wrote {path}. Fill it in, then: hazardflow run "{path}" --out results', path=str(written)).render(
-                language
-            )
-        )
+        say(_('Wrote {path}. Fill it in, then: hazardflow run "{path}" --out results', path=str(written)), language)

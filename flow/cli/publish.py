@@ -20,4 +20,4 @@ def command(
     if json:
         print_json({"index": index})
     else:
-        say(_("Site: {path}", path=index).render(language or "en"))
+        say(_("Site: {path}", path=index), language or "en")

@@ -23,19 +23,24 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
     if json:
         print_json(run.summary())
         return
-    from flow.api.running import PDF, SITE
-
     language = run.outline.language
     say(f"{run.outline.name} ({run.edition.definition.name})")
     _print_variants(run)
     _say_verdicts(run)
     say_warnings(run.warnings, language)
+    say_paths(run, site, pdf)
+
+
+def say_paths(run: "Run", site: bool, pdf: bool, page: str = "index.html") -> None:
+    from flow.api.running import PDF, SITE
+
+    language = run.outline.language
     if run.path:
-        say(_("Run: {path}", path=str(run.path)).render(language))
+        say(_("Run: {path}", path=str(run.path)), language)
         if pdf:
-            say(_("PDF: {path}", path=str(run.path.parent / PDF)).render(language))
+            say(_("PDF: {path}", path=str(run.path.parent / PDF)), language)
         if site:
-            say(_("Site: {path}", path=str(run.path.parent / SITE / "index.html")).render(language))
+            say(_("Site: {path}", path=str(run.path.parent / SITE / page)), language)
 
 
 def _print_variants(run: "Run") -> None:
@@ -61,6 +66,6 @@ def _say_verdicts(run: "Run") -> None:
     for variant in dict.fromkeys([next(iter(run.variants)), optimal]):
         if ids := objects_above_limit(run, variant, _MOST_NAMED):
             named = listing(ids, _MOST_NAMED, int(run.variants[variant]["objects_above_limit"] or 0))
-            say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named).render(language))
+            say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named), language)
     for line in verdict_lines(run, str):
-        say(line.render(language))
+        say(line, language)

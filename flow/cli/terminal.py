@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
 import typer
 
 from flow.cli.progress import clear_progress, showing_progress
-from flow.text.messages import LANGUAGES, _
+from flow.text.messages import LANGUAGES, Message, _
 from flow.text.problems import InputError
 
 if TYPE_CHECKING:
@@ -45,13 +45,13 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
             with showing_progress(asked or "en"):
                 command(*arguments, **options)
         except InputError as error:
-            say(error.render(asked), sys.stderr)
+            say(error.render(asked), stream=sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
         except (KeyboardInterrupt, RuntimeError) as error:
             # That is how DuckDB reports a Ctrl-C during a query.
             if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
                 raise
-            say(_("Interrupted.").render(asked or "en"), sys.stderr)
+            say(_("Interrupted."), asked or "en", sys.stderr)
             raise typer.Exit(INTERRUPTED) from None
 
     return reporting
@@ -62,15 +62,19 @@ def printable(text: str) -> str:
     return _CONTROL.sub("\ufffd", text)
 
 
-def say(text: str, stream: TextIO | None = None) -> None:
+def rendered(text: str | Message, language: str) -> str:
+    return text if isinstance(text, str) else text.render(language)
+
+
+def say(text: str | Message, language: str = "en", stream: TextIO | None = None) -> None:
     """Prints a line unbroken, so that a path or a message can be copied and searched for."""
     clear_progress()
-    print(printable(text), file=_tolerant(stream or sys.stdout))
+    print(printable(rendered(text, language)), file=_tolerant(stream or sys.stdout))
 
 
 def say_warnings(warnings: Iterable[str], language: str) -> None:
     for warning in warnings:
-        say(_("Warning: {text}", text=warning).render(language))
+        say(_("Warning: {text}", text=warning), language)
 
 
 def print_json(document: Any) -> None:

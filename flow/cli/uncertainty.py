@@ -3,6 +3,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from flow.cli.summary import say_paths
 from flow.cli.terminal import (
     EditionOption,
     JsonOption,
@@ -15,6 +16,7 @@ from flow.cli.terminal import (
     new_table,
     print_json,
     printable,
+    rendered,
     say,
     say_warnings,
     wrapped,
@@ -41,7 +43,6 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Sample the values that have a range: how likely is it that a variant pays, and which inputs matter?"""
-    from flow.api.running import PDF, SITE
     from flow.api.sampling import uncertainty
 
     found = uncertainty(
@@ -54,18 +55,14 @@ def command(
     say(f"{run.outline.name} ({run.edition.definition.name})")
     if found.inputs:
         drawn = _("Samples: {samples}, with the seed {seed}.", samples=found.samples, seed=str(found.seed))
-        say(drawn.render(language))
+        say(drawn, language)
         _print_results(found)
         _print_objects(found)
         _print_inputs(found)
     _print_break_even(found)
     say("")
     say_warnings(found.warnings, language)
-    say(_("Run: {path}", path=str(run.path)).render(language))
-    if pdf:
-        say(_("PDF: {path}", path=str(out / PDF)).render(language))
-    if site:
-        say(_("Site: {path}", path=str(out / SITE / "uncertainty.html")).render(language))
+    say_paths(run, site, pdf, "uncertainty.html")
 
 
 def _print_results(found: "Uncertainty") -> None:
@@ -148,7 +145,7 @@ def _print_table(
 ) -> None:
     if not rows:
         return
-    texts = [text if isinstance(text, str) else text.render(language) for text in (title, *headings)]
+    texts = [rendered(text, language) for text in (title, *headings)]
     table = new_table(
         (wrapped(text, _HEADING_WIDTH) for text in texts[1:]), range(1, len(texts)), collapse_padding=False
     )
