@@ -14,7 +14,7 @@ from flow.runs.storage.read import open_run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_array, text_scalar, to_arrow
 from flow.tables.files import new_file
-from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, new_workbook, write_cells, write_csv
+from flow.tables.write import HEADER_STYLE, RED, SHEET_ROWS, fit_row, new_sheet, new_workbook, write_cells, write_csv
 from flow.text.messages import Message, _, in_language, is_not, mend
 from flow.text.problems import InputError, Place
 
@@ -22,7 +22,6 @@ MARK = "not_for_submission"
 """The column that every table has if the run used a placeholder value."""
 _USUAL_TABLE = "object_results"
 _NOT_FOR_SUBMISSION = _("Not for submission")
-_RED = "#B3261E"
 _NUMBER_FORMATS = (
     (1000, "#,##0"),
     (100, "0.0"),
@@ -149,29 +148,19 @@ def _write_workbook(run: Run, names: Sequence[str], path: Path) -> None:
             book.add_format({"text_wrap": True, "valign": "top"}),
         )
         digits = [(least, book.add_format({"num_format": shown})) for least, shown in _NUMBER_FORMATS]
-        about = _sheet(book, "about", run)
+        stamp = _NOT_FOR_SUBMISSION.render(language) if run.not_for_submission else ""
+        about = new_sheet(book, "about", stamp)
         about.set_column(0, 0, 26)
         about.set_column(1, 1, 100)
-        if run.not_for_submission:
-            red = book.add_format({"bold": True, "font_size": 14, "font_color": _RED})
-            write_cells(about, 0, [_NOT_FOR_SUBMISSION.render(language)], red)
+        if stamp:
+            red = book.add_format({"bold": True, "font_size": 14, "font_color": RED})
+            write_cells(about, 0, [stamp], red)
         for row, (label, text) in enumerate(_about(run, tables), 2 * run.not_for_submission):
             fit_row(about, row, (text, 100))
             write_cells(about, row, [label if isinstance(label, str) else label.render(language)], bold)
             write_cells(about, row, [text or None], wrapped, 1)
         for name, table in tables.items():
-            _write_sheet(_sheet(book, name[:31], run), table, run, header, digits)
-
-
-def _sheet(book: Any, name: str, run: Run) -> Any:
-    sheet = book.add_worksheet(name)
-    sheet.set_landscape()
-    sheet.set_paper(9)  # A4
-    sheet.fit_to_pages(1, 0)
-    sheet.set_header("&L&A" + (f"&R&B{_NOT_FOR_SUBMISSION.render(run.outline.language)}" * run.not_for_submission))
-    if run.not_for_submission:
-        sheet.set_tab_color(_RED)
-    return sheet
+            _write_sheet(new_sheet(book, name[:31], stamp), table, run, header, digits)
 
 
 def _about(run: Run, tables: dict[str, pa.Table]) -> Iterator[tuple[Message | str, str]]:

@@ -18,6 +18,7 @@ from flow.text.problems import InputError, Place
 SHEET_ROWS = 1_048_576
 CELL_CHARACTERS = 32_767
 HEADER_STYLE = {"bold": True, "bg_color": "#1F3A5F", "font_color": "#FFFFFF", "text_wrap": True, "valign": "vcenter"}
+RED = "#B3261E"
 
 _FORMULA_START = r"^('*[-=+@])"
 _BATCH = 50_000
@@ -56,6 +57,18 @@ def new_workbook(path: Path, row_by_row: bool = False) -> Iterator[Any]:
             book.close()
         except xlsxwriter.exceptions.FileCreateError as error:
             raise error.args[0] from None
+
+
+def new_sheet(book: Any, name: str, stamp: str = "") -> Any:
+    """One that prints on the width of A4 landscape, under its name. A stamp marks each printed page, and the tab."""
+    sheet = book.add_worksheet(name)
+    sheet.set_landscape()
+    sheet.set_paper(9)  # A4
+    sheet.fit_to_pages(1, 0)
+    sheet.set_header(f"&L&A&R&B{stamp}" if stamp else "&L&A")
+    if stamp:
+        sheet.set_tab_color(RED)
+    return sheet
 
 
 def write_cells(sheet: Any, row: int, cells: Sequence[Any], style: Any = None, first_column: int = 0) -> None:

@@ -12,10 +12,9 @@ from flow.export.formulas.grid import FIRST_ROW, Axes, Grid, cell, sheet_name
 from flow.export.formulas.translate import Formula
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.tables.write import CELL_CHARACTERS, HEADER_STYLE, SHEET_ROWS, write_cells
+from flow.tables.write import CELL_CHARACTERS, HEADER_STYLE, RED, SHEET_ROWS, new_sheet, write_cells
 from flow.text.messages import Message, _, in_language
 
-RED = "#B3261E"
 _NUMBER_FORMATS = {
     "number": "General",
     "money": "[=0]0;[>=0.01]#,##0.00;0.00E+00",
@@ -58,14 +57,7 @@ class Book:
         self.stamp = _("Not for submission").render(self.language) if run.not_for_submission else ""
 
     def add_sheet(self, name: Message | str) -> Any:
-        sheet = self.workbook.add_worksheet(sheet_name(name, self.language))
-        sheet.set_landscape()
-        sheet.set_paper(9)  # A4
-        sheet.fit_to_pages(1, 0)
-        sheet.set_header(f"&L&A&R&B{self.stamp}")
-        if self.stamp:
-            sheet.set_tab_color(RED)
-        return sheet
+        return new_sheet(self.workbook, sheet_name(name, self.language), self.stamp)
 
     def head(self, sheet: Any, title: Message, columns: Sequence[Column], rows: int, frozen: int = 0) -> None:
         """Fills the rows above `FIRST_ROW`."""

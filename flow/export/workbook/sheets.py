@@ -12,7 +12,7 @@ from flow.readers.workbook.terms import word
 from flow.runs.units import unit_text
 from flow.tables import limits
 from flow.tables.headers import column_letters
-from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, write_cells
+from flow.tables.write import HEADER_STYLE, SHEET_ROWS, fit_row, new_sheet, write_cells
 from flow.text.messages import Message, _, in_language
 from flow.text.problems import Place
 
@@ -60,10 +60,7 @@ class Book:
         self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
 
     def sheet(self, name: str, hint: Message, widths: Sequence[float]) -> Any:
-        sheet = self.workbook.add_worksheet(name)
-        sheet.set_landscape()
-        sheet.set_paper(9)  # A4
-        sheet.fit_to_pages(1, 0)
+        sheet = new_sheet(self.workbook, name)
         sheet.set_header("&L&A&R&F")
         sheet.repeat_rows(_HEADER)
         sheet.ignore_errors({"number_stored_as_text": f"A1:{column_letters(len(widths))}{SHEET_ROWS}"})
