@@ -26,3 +26,4 @@ from flow.project.schema import LISTS, PLACEHOLDER
 from flow.readers.project_file import MOST_BYTES
 from flow.runs.explain import Derivation
 from flow.runs.run import Run
+from flow.runs.units import PURE_NUMBER

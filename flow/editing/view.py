@@ -106,7 +106,7 @@ class View:
         if not isinstance(label, str):
             return self.say(_("{period} years", period=label))
         if dimension == "object":
-            return self.things[label].title if label in self.things else label
+            return self.objects[label].title if label in self.objects else label
         if dimension == "type":
             return self.say(self.types[label].label) if label in self.types else self.term("measure_type", label)
         if dimension in ("process", "kind", "intensity"):
@@ -125,21 +125,21 @@ class View:
         return {entry.id: entry for entry in (project.outline.types if project else all_types({}))}
 
     @cached_property
-    def things(self) -> dict[str, EnteredObject]:
+    def objects(self) -> dict[str, EnteredObject]:
         """The objects by id, in the order of their file."""
-        project, things = self.assessment.project, dict[str, EnteredObject]()
+        project, objects = self.assessment.project, dict[str, EnteredObject]()
         if self.edited.stores["objects"].located and project and self.assessment.has_objects:
             ids, names = project.objects.ids.to_pylist(), project.objects.names.to_pylist()
             return {each: EnteredObject(each, names[at] or "", project.type_of(at)) for at, each in enumerate(ids)}
         for _index, row in self.edited.tables["objects"].items():
-            if (key := text_of(row.get("id"))) and key not in things:
-                things[key] = EnteredObject(key, text_of(row.get("name")), self.type_of(text_of(row.get("type"))))
-        return things
+            if (key := text_of(row.get("id"))) and key not in objects:
+                objects[key] = EnteredObject(key, text_of(row.get("name")), self.type_of(text_of(row.get("type"))))
+        return objects
 
     @cached_property
     def present_types(self) -> list[TypeEntry]:
         """Those of the objects. Before there is any, a house stands for them."""
-        present = {thing.type.id: thing.type for thing in self.things.values() if thing.type}
+        present = {thing.type.id: thing.type for thing in self.objects.values() if thing.type}
         return list(present.values()) or [self.types["house"]]
 
     @property
@@ -165,7 +165,7 @@ class View:
     def verdicts(self, run: Run) -> Iterator[Message]:
         title = partial(self.title, "variant")
         if above := objects_above_limit(run, BASELINE):
-            names = listing([self.things[each].name or each for each in above], 5)
+            names = listing([self.objects[each].name or each for each in above], 5)
             yield _('Above the individual limit in "{variant}": {ids}', variant=title(BASELINE), ids=names)
         if len(run.variants) > 1:
             yield from verdict_lines(run, title)

@@ -119,7 +119,7 @@ class IntensityGrid(Grid):
             error = errors.get((index, key)) or errors.get((index, None))
             return with_error(cell, error or (errors.get((index, "return_period")) if text else None))
 
-        for thing in view.things.values():
+        for thing in view.objects.values():
             cells = {"object": Cell(thing.id, thing.title, "fixed")}
             shown = {period: self._shown(thing.id, period) for period in self.periods}
             for key, (period, name) in self.parts.items():
@@ -178,7 +178,7 @@ class IntensityGrid(Grid):
         )
 
     def _known(self, text: str) -> str:
-        if text_of(text) not in self.view.things:
+        if text_of(text) not in self.view.objects:
             raise InputError(_('Nothing was pasted: "{text}" is not an object of this project.', text=text))
         return text_of(text)
 

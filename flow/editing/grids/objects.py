@@ -82,7 +82,7 @@ class ObjectGrid(Grid):
 
         keys = [column.key for column in self.columns]
         if self.located:
-            return {thing.id: [cell(key, thing, None) for key in keys] for thing in view.things.values()}
+            return {thing.id: [cell(key, thing, None) for key in keys] for thing in view.objects.values()}
         rows = {}
         for index, row in table.items():
             thing = EnteredObject(
@@ -141,7 +141,7 @@ class ObjectGrid(Grid):
                 raise InputError(_("Nothing was pasted: a row has no id."))
             if own in seen:
                 raise InputError(_('Nothing was pasted: the id "{text}" is in it twice.', text=own))
-            if self.located and own not in self.view.things:
+            if self.located and own not in self.view.objects:
                 raise InputError(_('Nothing was pasted: "{text}" is not an object of this project.', text=own))
             seen.add(own)
             row = own if self.located else str(manual.object_rows.get(own, len(manual.objects.rows)))

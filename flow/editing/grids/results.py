@@ -24,7 +24,7 @@ class ResultGrid(Grid):
         self.keys = ("variant", "object", *(("hazard", "return_period") if hazard else ()))
         if hazard:
             table = table.filter(pc.equal(table["hazard"], text_scalar(hazard)))
-        order = {each: position for position, each in enumerate(view.things)}
+        order = {each: position for position, each in enumerate(view.objects)}
         self.results = sorted(
             table.to_pylist(), key=lambda row: (order.get(row["object"], 0), row.get("return_period"))
         )

@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from flow.editing import Address, Derivation, Label, View, result_text
+from flow.editing import PURE_NUMBER, Address, Derivation, Label, View, result_text
 from flow.editor.screens.parts import box, icon_button, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
@@ -100,7 +100,7 @@ def _value(view: View, tree: Derivation) -> str:
 
 
 def _unit(tree: Derivation) -> str:
-    return "" if tree.unit == "1" else tree.unit
+    return "" if tree.unit == PURE_NUMBER else tree.unit
 
 
 def _where(view: View, at: Mapping[str, Label]) -> str:

@@ -101,12 +101,14 @@ class GridElement(ui.element, component="grid.js"):
     def _enter(self, row: str, column: str, text: str, version: int) -> None:
         if grid := self.grid:
             self._rows[row] = []
-            self.tab.edit(lambda work: grid.enter_typed(ManualValues(work), row, column, text), self._epoch(version))
+            self.tab.edit(
+                lambda edited: grid.enter_typed(ManualValues(edited), row, column, text), self._epoch(version)
+            )
 
     def _paste(self, rows: list[str], column: str, version: int) -> None:
         text, self._pasted = "".join(self._pasted), []
         if grid := self.grid:
-            self.tab.edit(lambda work: grid.paste(ManualValues(work), text, rows, column), self._epoch(version))
+            self.tab.edit(lambda edited: grid.paste(ManualValues(edited), text, rows, column), self._epoch(version))
 
 
 def grid_tools(tab: Tab, element: GridElement, removable: bool = False) -> None:

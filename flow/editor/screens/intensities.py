@@ -16,7 +16,7 @@ from flow.text.messages import _
 
 def show(tab: Tab) -> None:
     def is_possible() -> bool:
-        return bool(tab.view.titles("hazard") and tab.view.things)
+        return bool(tab.view.titles("hazard") and tab.view.objects)
 
     early = _("Add a hazard under Project and an object under Objects first.")
     outer, built = box("section"), list[bool]()
@@ -69,7 +69,7 @@ def _matrix(tab: Tab) -> None:
 
 
 def _details(tab: Tab, grid: IntensityGrid) -> None:
-    view, thing = tab.view, tab.view.things.get(tab.choices["intensity row"])
+    view, thing = tab.view, tab.view.objects.get(tab.choices["intensity row"])
     if thing is None:
         return
 

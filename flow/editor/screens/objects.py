@@ -41,7 +41,7 @@ def show(tab: Tab) -> None:
 
     def chosen() -> EnteredObject | None:
         row = tab.choices.get("object row")
-        return tab.view.things.get(grid.grid.id_of(row)) if row and isinstance(grid.grid, ObjectGrid) else None
+        return tab.view.objects.get(grid.grid.id_of(row)) if row and isinstance(grid.grid, ObjectGrid) else None
 
     tab.section(lambda: _details(tab, chosen()), chosen)
     folded(tab, "parameters", _("All further values, row by row"), partial(_parameters, tab))
@@ -67,7 +67,7 @@ def _parameters(tab: Tab) -> None:
 def _details(tab: Tab, thing: EnteredObject | None) -> None:
     view = tab.view
     if thing is None or thing.type is None:
-        if view.things:
+        if view.objects:
             hint = _("Choose an object that has a type, to see all its values with their sources and to give reasons.")
             text("p", tab.say(hint), "lead")
         return

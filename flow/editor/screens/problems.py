@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editing import EditedProject, View
+from flow.editing import EditedProject, Label, View
 from flow.editor.screens.fields import Field, value_field
 from flow.editor.screens.parts import box, text
 from flow.editor.screens.tab import Tab
@@ -13,6 +13,7 @@ from flow.text.messages import Message, _, ngettext
 from flow.text.problems import Problem
 
 MOST_LISTED = 20
+_Pairs = tuple[tuple[str, Label], ...]
 MOST_ASKED = 24
 _STEP_OF_KEY = {
     "measures": "measures",
@@ -85,14 +86,14 @@ def ask_missing(tab: Tab) -> None:
 
 def _ask_missing(tab: Tab) -> None:
     """A field stays once it is filled, so that it can be corrected and given its reason."""
-    asked: dict[tuple[str, Any], Field] = {}
+    asked: dict[tuple[str, _Pairs], Field] = {}
     with box("card missing") as card:
         text("h2", tab.say(_("Missing values")))
         lead = _("A result needs these, and no default has them. For a first estimate, Project offers placeholders.")
         text("p", tab.say(lead), "lead")
         fields, more = box("fields"), text("p", "", "lead")
 
-    def scope_of(scope: Any, _edited: EditedProject) -> dict[str, Any]:
+    def scope_of(scope: _Pairs, _edited: EditedProject) -> dict[str, Any]:
         return dict(scope)
 
     def update() -> None:
@@ -102,7 +103,7 @@ def _ask_missing(tab: Tab) -> None:
             asked.pop(key).box.delete()
         for (name, scope), gap in list(gaps.items())[:MOST_ASKED]:
             if (name, scope) not in asked:
-                own = view.things[gap.objects[0]].type if gap.objects and gap.objects[0] in view.things else None
+                own = view.objects[gap.objects[0]].type if gap.objects and gap.objects[0] in view.objects else None
                 label = ", ".join(view.title(column, each) for column, each in scope)
                 with fields:
                     asked[name, scope] = value_field(tab, name, partial(scope_of, scope), label, own)

@@ -89,12 +89,9 @@ class Entries:
             book.texts(self.sheet, row, about, "key", CHECKED + 1)
             grade = book.term("grade", origin.grade) if origin else _("not given")
             style = "alarm" if origin and origin.grade == "placeholder" else None
-            if_empty = (
-                None if neutral is None else _("While it is empty, it has the neutral value {value}.", value=neutral)
-            )
-            book.texts(
-                self.sheet, row, [grade, origin.render(book.language) if origin else if_empty], style, CHECKED + 4
-            )
+            note = _("While it is empty, it has the neutral value {value}.", value=neutral)
+            source = origin.render(book.language) if origin else None if neutral is None else note
+            book.texts(self.sheet, row, [grade, source], style, CHECKED + 4)
 
     def _usual_scope(self, name: str, at: Positions) -> Iterator[tuple[str, Label]]:
         """A value that is not given has one empty cell for each thing that it usually differs by."""

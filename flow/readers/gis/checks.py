@@ -58,9 +58,8 @@ def check_scenarios(
                 periods=by_rows,
             )
             problems.warn(place, message, "no-map")
-        for variant in {e.variant for e in entries if e.hazard == hazard.id and e.return_period is None} & {
-            *variants[1:]
-        }:
+        of_all_periods = {e.variant for e in entries if e.hazard == hazard.id and e.return_period is None}
+        for variant in of_all_periods & {*variants[1:]}:
             if kept := [p for at, p in enumerate(periods) if (position, at, variants.index(variant)) not in maps]:
                 message = _(
                     'The variant "{variant}" has no map of the hazard "{hazard}" for the return period {periods}, and '
@@ -109,9 +108,9 @@ def check_cover(
             objects=some(ids, outside, MOST_OF_A_KIND),
         )
         problems.error(rasters[0].origin.place, message, "outside-raster")
-    for each in rasters:
+    for raster in rasters:
         unknown = np.zeros(len(ids), bool)
-        unknown[overlay(targets, each.nodata, np.ones(len(each.nodata), np.int8)).objects] = True
+        unknown[overlay(targets, raster.nodata, np.ones(len(raster.nodata), np.int8)).objects] = True
         unknown[overruled] = False
         if unknown.any():
             message = _(
@@ -120,7 +119,7 @@ def check_cover(
                 "for the map.",
                 objects=some(ids, unknown, MOST_OF_A_KIND),
             )
-            problems.error(each.origin.place, message, "nodata")
+            problems.error(raster.origin.place, message, "nodata")
 
 
 def warn_of_no_hits(
@@ -131,7 +130,7 @@ def warn_of_no_hits(
     problems: Problems,
 ) -> None:
     for position, hazard in enumerate(hazards):
-        own = [each for (h, _period, variant), own in maps.items() if (h, variant) == (position, 0) for each in own]
+        own = [each for (h, _period, variant), found in maps.items() if (h, variant) == (position, 0) for each in found]
         if own and not any(len(objects) for (h, _period), objects in hit.items() if h == position):
             message = _(
                 'The maps of the hazard "{hazard}" hit no object. The objects span {objects}; the map spans {map}.',
@@ -143,7 +142,7 @@ def warn_of_no_hits(
 
 
 def warn_of_corrections(
-    located: Located, objects: Positions, variant: str, each: ScenarioMap, problems: Problems
+    located: Located, objects: Positions, variant: str, its_map: ScenarioMap, problems: Problems
 ) -> None:
     """A row that corrects the baseline's map may or may not be meant for a variant's map too."""
     if len(objects):
@@ -153,4 +152,4 @@ def warn_of_corrections(
             variant=variant,
             objects=some(located.ids, np.isin(np.arange(len(located.ids)), objects)),
         )
-        problems.warn(each.origin.place, message, "row-under-variant-map")
+        problems.warn(its_map.origin.place, message, "row-under-variant-map")
