@@ -17,6 +17,8 @@ from flow.text.problems import InputError, Place, Problem, Problems
 LIBRARY = SHIPPED / "equations"
 DEFAULT_EDITION = "riskko-1.0"
 BASELINE = "baseline"
+NEUTRAL = "neutral"
+"""The grade of a value that nobody gave, and that is therefore the one its declaration calls neutral."""
 KINDS = ("fixed", "road", "cableway", "railway", "equipment", "line", "area")
 POINT_KINDS = ("fixed", "equipment")
 

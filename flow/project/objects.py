@@ -9,8 +9,9 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.project.provenance import Provenance
+from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, listing
-from flow.text.problems import Place
+from flow.text.problems import MOST_OBJECTS, Place, Problem
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,10 @@ class Objects:
     def listing(self, positions: NDArray[np.integer[Any]], most: int = 20) -> Message:
         """The ids of the first of some objects, and how many more there are."""
         return listing(map(self.id, positions[:most]), most, len(positions))
+
+    def finding(self, problem: Problem, positions: NDArray[np.integer[Any]]) -> Problem:
+        """The same problem, as one about these objects."""
+        return problem.about(self.ids.take(to_arrow(positions[:MOST_OBJECTS])).to_pylist(), len(positions))
 
     def position(self, text: str) -> int | None:
         low, high, wanted = 0, len(self), text.encode("utf-8", "replace")

@@ -7,9 +7,10 @@ from pydantic import BaseModel, ConfigDict
 
 from flow.defaults.terms import CLASSES, ObjectType, object_types, vocabulary
 from flow.project.edition import BASELINE
-from flow.project.schema import Hazard, Info, Measure, Report, Situation, Variant
+from flow.project.schema import Answer, Hazard, Info, Measure, Report, Situation, Variant
 from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Place
+from flow.text.validation import added_later
 
 ALWAYS = "always"
 """The one situation of a project that declares none."""
@@ -46,7 +47,8 @@ class Outline(BaseModel):
     types: tuple[TypeEntry, ...]
     """The shipped ones and the project's own, by id."""
     places: dict[str, dict[str, Place]]
-    """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id."""
+    """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id; each answer by its number."""
+    accepted: tuple[Answer, ...] = added_later(())
 
     @property
     def language(self) -> str:

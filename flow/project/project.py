@@ -14,6 +14,7 @@ from flow.project.intensities import Intensities
 from flow.project.objects import Objects
 from flow.project.outline import Outline, TypeEntry
 from flow.project.parameters import Parameters
+from flow.project.wholes import first_pieces
 from flow.text.problems import Problem, Problems
 
 
@@ -41,6 +42,17 @@ class Project:
     def kinds(self) -> NDArray[np.int8]:
         """Each object's position in `KINDS`."""
         return np.array([KINDS.index(entry.kind) for entry in self.outline.types], np.int8)[self.objects.type]
+
+    @cached_property
+    def wholes(self) -> NDArray[np.intp] | None:
+        """For each object, the position of the first piece of its whole. None if no whole has several pieces."""
+        return first_pieces(self.objects, self.kinds)
+
+    def with_their_pieces(self, positions: NDArray[np.intp]) -> NDArray[np.intp]:
+        """Some objects and the other pieces of their wholes, ascending."""
+        if self.wholes is None:
+            return np.unique(positions)
+        return np.flatnonzero(np.isin(self.wholes, self.wholes[positions]))
 
     def type_of(self, position: int) -> TypeEntry:
         return self.outline.types[int(self.objects.type[position])]

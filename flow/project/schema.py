@@ -9,6 +9,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 from flow.project.edition import DEFAULT_EDITION
 from flow.text.messages import _
 from flow.text.numbers import plain
+from flow.text.validation import added_later
 
 FORMAT = 1
 Language = Literal["en", "de", "fr", "it"]
@@ -23,7 +24,7 @@ _WHERE = "Attribute values that pick features. A feature must match every attrib
 
 
 TABLE_KEYS = ("objects", "intensities", "parameters")
-LISTS = ("hazards", "measures", "variants", "situations", "types", "maps")
+LISTS = ("hazards", "measures", "variants", "situations", "types", "maps", "accepted")
 
 
 def _as_text(value: Any) -> Any:
@@ -111,7 +112,10 @@ class Measure(_Named):
 class Variant(_Named):
     """Measures that are appraised together. It states what differs from the baseline in the tables."""
 
-    measures: Annotated[tuple[Id, ...], BeforeValidator(_as_list)] = Field(description="The ids of its measures.")
+    measures: Annotated[tuple[Id, ...], BeforeValidator(_as_list)] = Field((), description="The ids of its measures.")
+    builds_on: Annotated[tuple[Id, ...], BeforeValidator(_as_list)] = added_later(
+        (), "Other variants, whose intensities, maps and parameters it starts from. Its measures default to theirs."
+    )
 
 
 class Situation(_Named):
@@ -187,6 +191,16 @@ class ObjectSource(_Keys):
     )
 
 
+class Answer(_Keys):
+    """Why a finding does not make the result wrong."""
+
+    finding: Id = Field(description="The code of the finding.")
+    objects: Annotated[tuple[Id, ...], BeforeValidator(_as_list)] = Field(
+        (), description="The objects for which the answer holds; all, if none is named."
+    )
+    reason: Id = Field(description="What the reports show beside the finding.")
+
+
 class Report(_Keys):
     """How the site is laid out."""
 
@@ -218,4 +232,5 @@ class ProjectFile(_Keys):
     intensities: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
     parameters: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
     maps: tuple[MapEntry, ...] = Field((), description="Intensity maps, in place of intensity rows or beside them.")
+    accepted: tuple[Answer, ...] = Field((), description="Answers to findings, each with its reason.")
     report: Report = Field(default_factory=Report)

@@ -14,6 +14,7 @@ from flow.project.schema import (
     FORMAT,
     LISTS,
     TABLE_KEYS,
+    Answer,
     DefaultRows,
     Hazard,
     MapEntry,
@@ -77,6 +78,7 @@ class Entries:
             variants=self._variants(measures),
             situations=self._situations(),
             types=all_types(dict(self._types())),
+            accepted=tuple(self._answers()),
             places=self.places,
         )
 
@@ -187,6 +189,8 @@ class Entries:
                     self.problems.error(
                         place.at(column="measures"), _('"{text}" is listed twice. List it once.', text=measure)
                     )
+            if "measures" not in variant.model_fields_set:
+                self.problems.error(place.at(column="measures"), _("This key is missing. Add it."))
             if variant.id.casefold() == BASELINE and (variant.measures or variant.id != BASELINE):
                 self.problems.error(
                     place.at(column="id"), _('"baseline" is the state without any measure. Choose another id.')
@@ -208,6 +212,13 @@ class Entries:
             message = _("The shares of the situations add up to {total:10}. They have to add up to 1.", total=total)
             self.problems.error(replace(declared[0][1], row=None, column="share"), message)
         return tuple(situation for situation, _place in declared)
+
+    def _answers(self) -> Iterator[Answer]:
+        for answer, place, _raw in self._each("accepted", Answer):
+            if answer:
+                places = self.places.setdefault("accepted", {})
+                places[str(len(places))] = place
+                yield answer
 
     def _types(self) -> Iterator[tuple[str, ObjectType]]:
         for own, place in self._named("type", OwnType):

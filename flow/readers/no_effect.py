@@ -35,12 +35,15 @@ def _unhit(project: Project) -> Iterator[Problem]:
             len(positions),
             ids=project.objects.listing(positions),
         )
-        yield Problem(message, project.objects.place(positions[0]) if len(positions) == 1 else None, "not_hit")
+        place = project.objects.place(positions[0]) if len(positions) == 1 else None
+        yield project.objects.finding(Problem(message, place, "not_hit"), positions)
     starts = np.searchsorted(rows.hazard, np.arange(len(outline.hazards) + 1))
     for position, hazard in enumerate(outline.axes["hazard"]):
         if not hits[starts[position] : starts[position + 1]].any():
             yield Problem(
-                _('The hazard "{hazard}" hits no object.', hazard=hazard), outline.places["hazard"][hazard], "not_hit"
+                _('The hazard "{hazard}" hits no object.', hazard=hazard),
+                outline.places["hazard"][hazard],
+                "hazard_hits_nothing",
             )
     scoped = set(project.parameters.column("variant").unique().to_pylist())
     for position, variant in enumerate(outline.axes["variant"][1:], 1):
@@ -48,7 +51,7 @@ def _unhit(project: Project) -> Iterator[Problem]:
             message = _(
                 'No intensity and no parameter names the variant "{variant}", so it removes no risk.', variant=variant
             )
-            yield Problem(message, outline.places["variant"][variant], "idle_variant")
+            yield Problem(message, outline.places["variant"][variant], "variant_without_effect", serious=True)
 
 
 def _not_in_edition(project: Project, name: str) -> Message:
@@ -72,11 +75,9 @@ def _unread_columns(project: Project, inputs: Inputs) -> Iterator[Problem]:
                 name=name,
                 ids=project.objects.listing(positions),
             )
-            yield Problem(
-                for_these if using else _not_in_edition(project, name),
-                project.objects.place(positions[0], name),
-                "unused_value",
-            )
+            message = for_these if using else _not_in_edition(project, name)
+            problem = Problem(message, project.objects.place(positions[0], name), "unused_value", inputs=(name,))
+            yield project.objects.finding(problem, positions)
 
 
 def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
@@ -115,7 +116,9 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
         if not own.any():
             continue
         if not (using := inputs.kinds_using(name)):
-            yield Problem(_not_in_edition(project, name), parameters.place(rows[own][0]), "unused_value")
+            yield Problem(
+                _not_in_edition(project, name), parameters.place(rows[own][0]), "unused_value", inputs=(name,)
+            )
             continue
         dimensions = project.edition.dimensions[name]
         read = reaches["hazard"] & (reaches["measure"] if "measure" in dimensions else True)
@@ -130,4 +133,4 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
                 name=name,
                 edition=definition.name,
             )
-            yield Problem(message, parameters.place(unread[0]), "unused_value")
+            yield Problem(message, parameters.place(unread[0]), "unused_value", inputs=(name,))

@@ -9,6 +9,7 @@ from flow.defaults.terms import vocabulary
 from flow.project.objects import Objects
 from flow.project.outline import type_vocabulary
 from flow.project.provenance import provenance_of
+from flow.project.wholes import PART_OF
 from flow.readers.entries import repeated_id
 from flow.readers.reading import Reading
 from flow.tables.arrays import is_valid, to_arrow, to_numpy
@@ -16,7 +17,7 @@ from flow.tables.cells import EMPTY, as_typed, numbers, texts
 from flow.tables.ids import sort_order
 from flow.tables.table import Table
 from flow.text.messages import _
-from flow.text.problems import Place
+from flow.text.problems import Place, Problem
 
 _OWN_COLUMNS = ("id", "name", "type", "source")
 
@@ -51,7 +52,7 @@ def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.i
     group_by = reading.outline.report.group_by
     extras = [key for key in table.columns if key not in (*_OWN_COLUMNS, *columns.values())]
     known = {*_OWN_COLUMNS, *columns.values(), *reading.inputs.edition.inputs} - set(extras)
-    reading.unknown_columns(table, known | {key for key in extras if group_by in (key, table.headers[key])})
+    reading.unknown_columns(table, known | {PART_OF} | {key for key in extras if group_by in (key, table.headers[key])})
     if group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
         absent = _('The objects table has no column "{name}" to group by.', name=group_by)
         reading.problems.error(Place(reading.outline.file, section="report", column="group_by"), absent)
@@ -86,7 +87,9 @@ def _check_unit_of_quantity(table: Table, objects: Objects, reading: Reading) ->
             stated=stated,
             ids=objects.listing(positions),
         )
-        reading.problems.warn(table.place.at(column=table.headers["quantity"]), message, "other_unit")
+        place = table.place.at(column=table.headers["quantity"])
+        problem = Problem(message, place, "other_unit", serious=True, inputs=("quantity",))
+        reading.problems.warnings.append(objects.finding(problem, positions))
 
 
 def _input_columns(table: Table, reading: Reading) -> dict[str, str]:

@@ -41,4 +41,5 @@ def emptied_objects(project: Project) -> Iterator[Problem]:
                 'This default puts nobody in {ids}, so their risk to people is 0. Give "people" for each, even if 0.',
                 ids=objects.listing(positions),
             )
-            yield Problem(message, parameters.place(index), "nobody")
+            problem = Problem(message, parameters.place(index), "nobody", serious=True, inputs=_INPUTS)
+            yield objects.finding(problem, positions)

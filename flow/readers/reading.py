@@ -70,7 +70,10 @@ class Reading:
             else:
                 hint = suggest(key, set(known) - set(table.columns))
                 self.problems.warn(
-                    place, sentences(_("This column is not known, and no result uses it."), hint), "unknown_column"
+                    place,
+                    sentences(_("This column is not known, and no result uses it."), hint),
+                    "unknown_column",
+                    serious=hint is not None,
                 )
 
     def _scope_of(self, table: Table, key: str, scopes: Sequence[str]) -> str | None:

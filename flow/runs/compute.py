@@ -9,12 +9,13 @@ from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
 from flow.project.project import Draft, Project
+from flow.runs.answers import answered
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
 from flow.runs.space import ProjectSpace
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
-from flow.text.messages import Words, _, ngettext
+from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
 
@@ -25,7 +26,7 @@ class Computed:
     used: NDArray[np.bool_]
     """Which parameter rows a result rests on."""
     warnings: tuple[Problem, ...]
-    """All of them, the project's included."""
+    """The findings, both of reading the project and of computing it, with their answers."""
 
 
 def compute(project: Project) -> Computed:
@@ -38,7 +39,9 @@ def compute(project: Project) -> Computed:
     evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
     warnings = (*_evidence(project, inspection.used), *inspection.reports("warning"), *project.warnings)
-    return Computed({table.name: table for table in tables}, inspection.used, warnings)
+    return Computed(
+        {table.name: table for table in tables}, inspection.used, tuple(answered(warnings, project.outline))
+    )
 
 
 def accept(draft: Draft) -> Project:
@@ -64,10 +67,10 @@ def _raise_errors(inspection: Inspection, earlier: list[Problem], spoiled: froze
 
 
 def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:
-    def of_grade(grade: str) -> tuple[int, list[Words]]:
+    def of_grade(grade: str) -> tuple[int, tuple[str, ...]]:
         graded = to_numpy(pc.equal(project.parameters.column("grade"), text_scalar(grade)))
         names = project.parameters.column("name").filter(to_arrow(used & graded))
-        return len(names), [project.edition.label(name) for name in sorted(names.unique().to_pylist())]
+        return len(names), tuple(sorted(names.unique().to_pylist()))
 
     count, names = of_grade("placeholder")
     if count:
@@ -77,9 +80,9 @@ def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:
             "Not for submission: this run uses {count} placeholder values ({names}). They are model-estimated, "
             "and not EconoMe's.",
             count,
-            names=names,
+            names=list(map(project.edition.label, names)),
         )
-        yield Problem(message, code="placeholder")
+        yield Problem(message, code="placeholder", inputs=names)
     count, names = of_grade("secondary")
     if count:
         message = ngettext(
@@ -88,6 +91,6 @@ def _evidence(project: Project, used: NDArray[np.bool_]) -> Iterator[Problem]:
             "This run rests on {count} secondary values ({names}), reported by a third party and unverified. "
             "Check them against EconoMe's tables.",
             count,
-            names=names,
+            names=list(map(project.edition.label, names)),
         )
-        yield Problem(message, code="secondary")
+        yield Problem(message, code="secondary", inputs=names)

@@ -68,6 +68,8 @@ def _content(project: Project) -> Iterator[Any]:
         "situations": sorted([own.id, own.name] for own in outline.situations),
         "types": [[own.id, own.kind, own.unit] for own in outline.types],
     }
+    if outline.accepted:
+        yield sorted([own.finding, sorted(own.objects), own.reason] for own in outline.accepted)
     yield from (objects.ids, objects.names, objects.type, objects.sources)
     for name in sorted(name for name, cells in objects.values.items() if not np.isnan(cells).all()):
         yield from (name, objects.values[name])

@@ -44,7 +44,7 @@ class MissingValuesError(InputError):
         language = language or self.language
         # A column that was not read is often where the missing values stand.
         unread = [
-            each.render(language) for each in self.project.warnings if each.code in ("unknown_column", "no-header")
+            each.render(language) for each in self.project.warnings if each.code in ("unknown_column", "no_header")
         ]
         return "\n".join([super().render(language), *unread, self.advice.render(language)])
 

@@ -30,7 +30,7 @@ class Run:
     outline: Outline
     edition: Model
     problems: tuple[Problem, ...]
-    """The warnings, which can be shown in any language."""
+    """The findings, which can be shown in any language."""
     version: str
     created: str
     path: Path | None = None
@@ -72,6 +72,10 @@ class Run:
         return [problem.render(self.outline.language) for problem in self.problems]
 
     @property
+    def findings(self) -> list[dict[str, Any]]:
+        return [problem.as_finding(self.outline.language) for problem in self.problems]
+
+    @property
     def not_for_submission(self) -> bool:
         """Whether a result rests on a placeholder value."""
         return any(problem.code == "placeholder" for problem in self.problems)
@@ -104,6 +108,7 @@ class Run:
             "edition": self.edition.definition.name,
             "variants": self.variants,
             "optimal_variant": self.optimal_variant,
+            "findings": self.findings,
             "warnings": self.warnings,
             "not_for_submission": self.not_for_submission,
             "fingerprint": self.fingerprint,

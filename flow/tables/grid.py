@@ -39,7 +39,7 @@ def table_from_grid(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
     for position, (column, _held) in enumerate(grid.body):
         if not (position < len(grid.header) and grid.header[position].strip()) and (used := filled(column)).any():
             place = grid.place.at(header_row + 1 + int(used.argmax()), column_letters(position))
-            problems.warn(place, _("This column has no header, so it is not read."), "no-header")
+            problems.warn(place, _("This column has no header, so it is not read."), "no_header")
     length = len(grid.body[0][0]) if grid.body else 0
     table = Table(
         grid.place,

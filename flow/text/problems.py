@@ -1,14 +1,18 @@
 """Problems in what a user gave us: where each is, what is wrong, and how to mend it."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sized
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
+from itertools import islice
 from typing import Any
 
 from flow.text.messages import LANGUAGES, Message, _, is_not, mend, ngettext
 
 MOST_OF_A_KIND = 100
 """A check that fails on many rows lists this many, and counts the rest."""
+MOST_OBJECTS = 1000
+"""A finding holds the ids of this many objects, and counts the rest."""
+_SINCE_FORMAT_2 = ("serious", "objects", "further_objects", "inputs", "reason")
 
 
 @dataclass(frozen=True)
@@ -44,12 +48,42 @@ class Place:
 
 @dataclass(frozen=True)
 class Problem:
-    """An error or a warning."""
+    """An error, which stops a run; or a finding: something that a careful checker would query."""
 
     message: Message
     place: Place | None = None
     code: str | None = None
-    """Names the kind of problem, where a program may want to tell it from others."""
+    """Names the kind of problem. Every finding has one, by which a project answers it."""
+    serious: bool = False
+    """Of a finding: whether the verdict may be wrong. If not, it is a note."""
+    objects: tuple[str, ...] = ()
+    """The ids of those that it is about."""
+    further_objects: int = 0
+    inputs: tuple[str, ...] = ()
+    reason: str | None = None
+    """The project's answer."""
+
+    @property
+    def is_open(self) -> bool:
+        """Whether it is serious and has no answer."""
+        return self.serious and self.reason is None
+
+    def about(self, objects: Iterable[str], total: int | None = None) -> "Problem":
+        """`total` is how many objects there are, if `objects` cannot say or are only the first."""
+        ids = tuple(islice(objects, MOST_OBJECTS))
+        total = len(objects) if total is None and isinstance(objects, Sized) else total or len(ids)
+        return replace(self, objects=ids, further_objects=total - len(ids))
+
+    def as_finding(self, language: str) -> dict[str, Any]:
+        """As `--json` prints it."""
+        return {
+            "code": self.code or "note",
+            "severity": "serious" if self.serious else "note",
+            "message": self.render(language),
+            "objects": list(self.objects),
+            "inputs": list(self.inputs),
+            "reason": self.reason,
+        }
 
     def render(self, language: str = "en") -> str:
         text = self.message.render(language)
@@ -59,11 +93,24 @@ class Problem:
         return self.render()
 
     def to_json(self) -> dict[str, Any]:
-        return {"message": self.message.to_json(), "place": self.place and asdict(self.place), "code": self.code}
+        # The keys that runs of format 1 lack are left out where they say nothing, so that those runs keep their hash.
+        further = {key: value for key in _SINCE_FORMAT_2 if (value := getattr(self, key))}
+        return {
+            "message": self.message.to_json(),
+            "place": self.place and asdict(self.place),
+            "code": self.code,
+            **further,
+        }
 
     @classmethod
     def from_json(cls, data: Mapping[str, Any]) -> "Problem":
-        return cls(Message.from_json(data["message"]), data["place"] and Place(**data["place"]), data["code"])
+        further: dict[str, Any] = {
+            key: tuple(data[key]) if isinstance(data[key], list) else data[key]
+            for key in _SINCE_FORMAT_2
+            if key in data
+        }
+        place = data["place"] and Place(**data["place"])
+        return cls(Message.from_json(data["message"]), place, data["code"], **further)
 
 
 class InputError(Exception):
@@ -95,8 +142,17 @@ class Problems:
     def error(self, place: Place | None, message: Message, code: str | None = None) -> None:
         self.errors.append(Problem(message, place, code))
 
-    def warn(self, place: Place | None, message: Message, code: str | None = None) -> None:
-        self.warnings.append(Problem(message, place, code))
+    def warn(
+        self,
+        place: Place | None,
+        message: Message,
+        code: str,
+        *,
+        serious: bool = False,
+        objects: Collection[str] = (),
+    ) -> None:
+        """Adds a finding."""
+        self.warnings.append(Problem(message, place, code, serious).about(objects))
 
     def more_errors(self, place: Place | None, total: int) -> None:
         """Count the rest, after the first `MOST_OF_A_KIND` of `total` like errors were listed."""

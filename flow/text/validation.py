@@ -5,13 +5,18 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
 from flow.text.messages import Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problems
 
 MOST_NESTING = 20
+
+
+def added_later(default: Any, description: str | None = None) -> Any:
+    """A field that runs of format 1 lack. It is stored only where it is given, so that those runs keep their hashes."""
+    return Field(default, description=description, exclude_if=lambda value: value == default)
 
 
 def read_text(path: Path, place: Place, most_bytes: int) -> str:

@@ -49,7 +49,7 @@ def check_scenarios(
                 hazard=hazard.id,
                 periods=bare,
             )
-            problems.error(place, message, "no-map")
+            problems.error(place, message, "no_map")
         if by_rows := [periods[at] for at in lacking if at in typed]:
             message = _(
                 'The hazard "{hazard}" has no map for the return period {periods}. Only objects with an intensity row '
@@ -57,7 +57,7 @@ def check_scenarios(
                 hazard=hazard.id,
                 periods=by_rows,
             )
-            problems.warn(place, message, "no-map")
+            problems.warn(place, message, "no_map")
         of_all_periods = {e.variant for e in entries if e.hazard == hazard.id and e.return_period is None}
         for variant in of_all_periods & {*variants[1:]}:
             if kept := [p for at, p in enumerate(periods) if (position, at, variants.index(variant)) not in maps]:
@@ -68,7 +68,7 @@ def check_scenarios(
                     hazard=hazard.id,
                     periods=kept,
                 )
-                problems.warn(place, message, "variant-keeps-baseline")
+                problems.warn(place, message, "variant_keeps_baseline")
 
 
 def check_places(located: Located, targets: Targets, maps: list[ScenarioMap], failed: bool, problems: Problems) -> None:
@@ -89,7 +89,7 @@ def check_places(located: Located, targets: Targets, maps: list[ScenarioMap], fa
             extent=systems.write_extent(systems.outer(targets.bounds[stray])),
             maps=systems.write_extent(mapped),
         )
-        problems.error(origin.place, message, "stray-objects")
+        problems.error(origin.place, message, "stray_objects")
 
 
 def check_cover(
@@ -107,7 +107,7 @@ def check_cover(
             'nodata = "none" for the map.',
             objects=some(ids, outside, MOST_OF_A_KIND),
         )
-        problems.error(rasters[0].origin.place, message, "outside-raster")
+        problems.error(rasters[0].origin.place, message, "outside_raster")
     for raster in rasters:
         unknown = np.zeros(len(ids), bool)
         unknown[overlay(targets, raster.nodata, np.ones(len(raster.nodata), np.int8)).objects] = True
@@ -138,7 +138,7 @@ def warn_of_no_hits(
                 objects=systems.write_extent(systems.extent_of(located.geometries)),
                 map=systems.write_extent(own[0].extent),
             )
-            problems.warn(own[0].origin.place, message, "nothing-hit")
+            problems.warn(own[0].origin.place, message, "nothing_hit")
 
 
 def warn_of_corrections(
@@ -152,4 +152,4 @@ def warn_of_corrections(
             variant=variant,
             objects=some(located.ids, np.isin(np.arange(len(located.ids)), objects)),
         )
-        problems.warn(its_map.origin.place, message, "row-under-variant-map")
+        problems.warn(its_map.origin.place, message, "row_under_variant_map")

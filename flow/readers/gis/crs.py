@@ -65,7 +65,7 @@ def choose_crs(declared: str | None, stated: str | None, folder: Path, place: Pl
             declared=crs_name(own),
             stated=crs_name(crs),
         )
-        problems.warn(place, message, "crs-overruled")
+        problems.warn(place, message, "crs_overruled")
     return crs
 
 

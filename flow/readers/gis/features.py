@@ -103,7 +103,7 @@ def select(features: Features, where: Where, problems: Problems) -> Features:
             )
             if not found.any():
                 raise InputError(message, features.place.at(column=column))
-            problems.warn(features.place.at(column=column), message)
+            problems.warn(features.place.at(column=column), message, "unmatched_where")
         chosen &= found
     if where and not chosen.any():
         raise InputError(_('No feature meets all the conditions of "where" at once.'), features.place)

@@ -99,7 +99,7 @@ class MapReader:
         usable = (found.classes > 0) & (shapely.get_dimensions(geometries) == 2)
         if (wrong := (found.classes > 0) & ~usable & ~collapsed).any():
             message = _("Features have no polygon ({features}). Draw or delete them.", features=features.named(wrong))
-            self.problems.error(place, message, "no-geometry")
+            self.problems.error(place, message, "no_geometry")
         if len(self.problems.errors) > errors:
             raise InputError(())
         maps = []
@@ -129,7 +129,9 @@ class MapReader:
                 "hit."
             )
             raise InputError(message, place)
-        self.problems.warn(place, _("It has no features, so nothing is hit in this scenario of the variant."))
+        self.problems.warn(
+            place, _("It has no features, so nothing is hit in this scenario of the variant."), "empty_map"
+        )
         origin = Origin(place, systems.reprojection(self.located.crs, self.located.crs, place), None)
         nothing = np.empty(0, object), np.empty(0, np.int8)
         return ScenarioMap(origin, entry.return_period, _name(place), *nothing, None, nothing, None)
@@ -151,7 +153,7 @@ class MapReader:
                     'classes already, say so: classes = { 1 = "low", 2 = "medium", 3 = "high" }.',
                     bounds=raster.bounds,
                 )
-                self.problems.warn(raster.place, message, "raster-of-classes")
+                self.problems.warn(raster.place, message, "raster_of_classes")
         label = _name(raster.place)
         if raster.bounds:
             label += f", medium = [{plain(raster.bounds[0])}, {plain(raster.bounds[1])}]"

@@ -59,7 +59,7 @@ def read_objects(
             "Objects have no geometry: {objects}. Draw them, or take them out.",
             objects=some(ids, missing, MOST_OF_A_KIND),
         )
-        problems.error(place, message, "no-geometry")
+        problems.error(place, message, "no_geometry")
     if (repaired := repaired & ~missing).any():
         problems.warn(place, _("Invalid geometry was repaired: {objects}.", objects=some(ids, repaired)), "repaired")
 
@@ -149,7 +149,7 @@ def _quantities(
             "hit is measured on the geometry.",
             objects=listing(cases, total=len(differs)),
         )
-        problems.warn(table.place.at(column=table.headers["quantity"]), message, "quantity-differs")
+        problems.warn(table.place.at(column=table.headers["quantity"]), message, "quantity_differs")
     is_measured = np.isnan(quantities) & ~np.isnan(measured)
     return np.where(is_measured, measured, quantities), is_measured
 

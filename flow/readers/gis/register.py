@@ -56,7 +56,7 @@ def read_register(
     ids = cells.as_typed(table, "EGID")
     if (lost := (lacks != "") & ~placed).any():
         message = _("Objects have no geometry: {objects}. Draw them, or take them out.", objects=some(ids, lost))
-        problems.error(table.place, message, "no-geometry")
+        problems.error(table.place, message, "no_geometry")
     aside = (lacks != "") & placed
 
     names = {"id": "EGID", "name": "GBEZ", "type": "GKLAS", "quantity": "quantity"}
@@ -98,10 +98,10 @@ def report_unresolved(buildings: Unresolved, hit: NDArray[np.bool_], place: Plac
                     'and "quantity", or give their class a type and a quantity in "building_classes".',
                     what=what,
                 )
-                problems.error(place, message, "unresolved-buildings")
+                problems.error(place, message, "unresolved_buildings")
             else:
                 message = _("{what} No map hits them, so no result depends on them.", what=what)
-                problems.warn(place, message, "unresolved-buildings")
+                problems.warn(place, message, "unresolved_buildings")
 
 
 def _existing(path: Path, source: ObjectSource, headers: Vocabulary, problems: Problems) -> Table:
@@ -126,7 +126,7 @@ def _existing(path: Path, source: ObjectSource, headers: Vocabulary, problems: P
             "{count} buildings do not count, as their status (GSTAT) is not 1004, existing.",
             int(other.sum()),
         )
-        problems.warn(table.place, message, "not-existing")
+        problems.warn(table.place, message, "not_existing")
     return table.take(np.flatnonzero(~other))
 
 
@@ -181,7 +181,7 @@ def _quantities(
             "The register does not size these buildings, which take the quantity of their class: {ids}.",
             ids=some(ids, assumed),
         )
-        problems.warn(table.place, message, "class-quantity")
+        problems.warn(table.place, message, "class_quantity")
     uncounted = (sizes["dwelling"] > 0) & (units != "dwelling") & (units != "")
     if (uncounted := uncounted & np.isnan(cells.numbers(table, "people", Problems()).values)).any():
         message = _(
@@ -189,5 +189,5 @@ def _quantities(
             'in a column "people".',
             ids=some(ids, uncounted),
         )
-        problems.warn(table.place, message, "uncounted-dwellings")
+        problems.warn(table.place, message, "uncounted_dwellings")
     return np.where(assumed, fallback, quantities)

@@ -176,7 +176,7 @@ def _rows(
                 "ares for an area, or leave the quantity empty.",
                 objects=some(located.ids, wrong),
             )
-            problems.error(located.origin.place, message, "quantity-too-small")
+            problems.error(located.origin.place, message, "quantity_too_small")
         measured[:, over] *= quantities[over] / total[over]
     intensity = np.where(is_measured, MEASURED, amounts.argmax(axis=0) + 1).astype(np.int8)
     return replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)

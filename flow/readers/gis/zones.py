@@ -80,7 +80,7 @@ def _refuse_hazard_map(features: Features, entry: MapEntry, problems: Problems) 
             "It has hazard levels beside its intensities. Make sure that it is not a hazard map, which shows only "
             "the governing scenario of each place."
         )
-        problems.warn(features.place.at(column=levels[0]), message)
+        problems.warn(features.place.at(column=levels[0]), message, "hazard_levels")
 
 
 def _of_process(features: Features, entry: MapEntry, hazard: Hazard, problems: Problems) -> Features:
@@ -122,7 +122,7 @@ def _of_process(features: Features, entry: MapEntry, hazard: Hazard, problems: P
             values=listing(np.array(values, object)[grouped]),
             hazard=hazard.id,
         )
-        problems.warn(place, message, "process-group")
+        problems.warn(place, message, "process_group")
     return features.pick((exact | grouped)[codes])
 
 
@@ -190,7 +190,7 @@ def _check_classes(features: Features, classes: _Reading, chosen: NDArray[np.boo
             value=classes.texts[wrong][0],
             features=features.named(wrong),
         )
-        problems.error(place, message, "existing-impact")
+        problems.error(place, message, "existing_impact")
     if (wrong := chosen & (classes.values == words.UNKNOWN)).any():
         message = _(
             "{values} is not an intensity class ({features}). Say what each value means, as in "
@@ -199,7 +199,7 @@ def _check_classes(features: Features, classes: _Reading, chosen: NDArray[np.boo
             value=min(classes.texts[wrong]),
             features=features.named(wrong),
         )
-        problems.error(place, message, "unknown-class")
+        problems.error(place, message, "unknown_class")
 
 
 def _read_periods(
@@ -238,7 +238,7 @@ def _read_periods(
                 features=features.named(undated),
                 period=stated,
             )
-            problems.warn(place, message)
+            problems.warn(place, message, "assumed_return_period")
         return np.full(len(features), stated), undated
 
     if (stray := undated & ~harmless).any() and set(claimed) <= set(dated):
@@ -248,7 +248,7 @@ def _read_periods(
             'Give them a map entry with the "return_period" to assume, or leave them out with "where".',
             features=features.named(stray),
         )
-        (problems.error if stated is None else problems.warn)(place, message, "no-return-period")
+        (problems.error if stated is None else problems.warn)(place, message, "no_return_period")
     if stated is not None:
         return periods, periods == stated
     listed = np.isin(periods, hazard.return_periods)
@@ -260,7 +260,7 @@ def _read_periods(
             periods=sorted(set(periods[wrong].tolist())),
             features=features.named(wrong),
         )
-        problems.error(place, message, "unlisted-return-period")
+        problems.error(place, message, "unlisted_return_period")
     return periods, listed
 
 
@@ -275,7 +275,7 @@ def _warn_of_unknown_periods(features: Features, problems: Problems) -> None:
                 values=listing(sorted(values)),
                 name=name,
             )
-            problems.warn(features.place.at(column=name), message, "unknown-period-column")
+            problems.warn(features.place.at(column=name), message, "unknown_period_column")
 
 
 def _warn_of_shares(features: Features, problems: Problems) -> None:
@@ -288,4 +288,4 @@ def _warn_of_shares(features: Features, problems: Problems) -> None:
                 "unless spatial_probability allows for it.",
                 features=features.named(partial),
             )
-            problems.warn(features.place.at(column=name), message, "partial-scenario")
+            problems.warn(features.place.at(column=name), message, "partial_scenario")

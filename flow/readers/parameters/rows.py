@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from flow.defaults.store import COLUMNS, NOTE, SCOPES
 from flow.defaults.terms import object_types, vocabulary
 from flow.engine.arithmetic import Floats, Mask
-from flow.project.edition import shipped_editions
+from flow.project.edition import NEUTRAL, shipped_editions
 from flow.project.inputs import may_differ_by
 from flow.project.outline import type_vocabulary
 from flow.project.parameters import PROJECT_LAYER, SCHEMA, place_column
@@ -22,8 +22,12 @@ from flow.readers.reading import Codes, Reading
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
+from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, closest, is_not, mend, sentences, suggest
 from flow.text.problems import Place
+
+_ALSO_BY_ROW = ("return_period", "share")
+"""The project sets these elsewhere. A row gives a return period a range, or a situation a share for one hazard."""
 
 
 def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading: Reading) -> pa.Table:
@@ -33,7 +37,9 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
     reading.unknown_columns(table, (*COLUMNS, NOTE), decisive=(*SCOPES, "minimum", "maximum"))
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
-    grades = terms(table, "grade", vocabulary("grade"), _("a grade"), reading.problems)
+    # "neutral" is the grade of a value that no row gives.
+    known = Vocabulary({key: own for key, own in vocabulary("grade").spellings.items() if key != NEUTRAL})
+    grades = terms(table, "grade", known, _("a grade"), reading.problems)
     rows.sound &= grades != BAD
     reading.spoiled.update(rows.names[code] for code in np.unique(rows.name[~rows.sound & ~rows.blank]) if code >= 0)
     provenance = provenance_of(table)
@@ -45,7 +51,7 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
     ]
     columns |= {
         "name": _words(rows.names, rows.name),
-        "grade": _words(vocabulary("grade").ids, np.where(grades < 0, vocabulary("grade").ids.index("user"), grades)),
+        "grade": _words(known.ids, np.where(grades < 0, known.ids.index("user"), grades)),
         "source": as_typed(table, "source"),
         "layer": to_arrow(np.full(len(table), layer, np.int32)),
         "place": place_column(cited, provenance.origin),
@@ -104,7 +110,9 @@ class _Rows:
         self.refuse(
             "minimum", (low > value) | (high < value), _("The value has to lie between the minimum and the maximum.")
         )
-        fixed = self.by_name([bool(inputs.declaration(name).set_by) and name != "return_period" for name in self.names])
+        fixed = self.by_name(
+            [bool(inputs.declaration(name).set_by) and name not in _ALSO_BY_ROW for name in self.names]
+        )
         self.refuse("name", fixed, self._set_elsewhere)
         return {key: to_arrow(column.values, np.isnan(column.values)) for key, column in read.items()}
 
@@ -155,6 +163,12 @@ class _Rows:
                 [name in declared and not may_differ_by(declared[name], scope) for name in self.names]
             )
             self.refuse(scope, barred & filled[scope], partial(self._cannot_differ, scope))
+        by_hazard = filled["situation"] & (filled["hazard"] | filled["process"]) & (self.layer == PROJECT_LAYER)
+        elsewhere = _(
+            'A share is set under "situations". The project\'s own parameters can only give it another value for one '
+            "situation and one hazard or process."
+        )
+        self.refuse("name", self.by_name([name == "share" for name in self.names]) & ~by_hazard, elsewhere)
         for code in codes.values():
             self.sound &= code != BAD
         return {

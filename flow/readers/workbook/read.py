@@ -31,6 +31,7 @@ _REQUIRED: dict[str, dict[str, Any]] = {
     "situations": {"id": "", "share": ""},
     "types": {"id": "", "kind": ""},
     "maps": {"hazard": "", "path": ""},
+    "accepted": {"finding": "", "reason": ""},
 }
 """What an empty cell stands for where one has to be filled, so that the message is of a cell and not of a key."""
 
@@ -186,7 +187,7 @@ def _unread(workbook: Workbook, name: str, sheets: Mapping[str, str], problems: 
     absent = [word for key in (*LISTS, "parameters") if key not in sheets for word in words("sheet").spellings[key]]
     if defaults_name(name):
         message = _('This sheet is not read, since no row "Defaults" of the first sheet names it.')
-        problems.warn(place, message, "unread_sheet")
+        problems.warn(place, message, "unread_sheet", serious=True)
     elif meant := closest(name, absent):
         problems.error(place, _('This sheet is not known. Did you mean "{word}"? If not, rename it.', word=meant))
     elif workbook.is_used(name):

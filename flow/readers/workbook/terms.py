@@ -28,6 +28,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "situations": ("Situations", "Situationen", "Situations", "Situazioni"),
         "types": ("Own types", "Eigene Typen", "Types propres", "Tipi propri", "Typen", "Tipi"),
         "maps": ("Maps", "Karten", "Cartes", "Carte"),
+        "accepted": ("Accepted findings", "Akzeptierte Hinweise", "Constats acceptés", "Rilievi accettati"),
         "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
         "reference": ("Reference", "Nachschlagen", "Référence", "Riferimento"),
         "lists": ("Lists", "Listen", "Listes", "Elenchi"),
