@@ -1,7 +1,8 @@
 """A project without its tables: its hazards, measures, variants, situations and types."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
+from graphlib import TopologicalSorter
 
 from pydantic import BaseModel, ConfigDict
 
@@ -73,6 +74,22 @@ class Outline(BaseModel):
     @cached_property
     def sorted_measures(self) -> tuple[Measure, ...]:
         return tuple(sorted(self.measures, key=lambda measure: measure.id))
+
+    @cached_property
+    def ancestors(self) -> Mapping[str, tuple[str, ...]]:
+        """For each variant, those that it builds on through any number of stages, by id."""
+        parents = {variant.id: variant.builds_on for variant in self.variants}
+        found: dict[str, tuple[str, ...]] = {}
+        for key in TopologicalSorter(parents).static_order():
+            found[key] = tuple(sorted({each for parent in parents[key] for each in (parent, *found[parent])}))
+        return found
+
+    def last_stages(self, variants: Collection[str]) -> list[str]:
+        """Those of some variants that none of the others builds on."""
+        return [key for key in variants if not any(key in self.ancestors[other] for other in variants)]
+
+    def variant(self, key: str) -> Variant:
+        return next(variant for variant in self.variants if variant.id == key)
 
 
 def all_types(own: Mapping[str, ObjectType]) -> tuple[TypeEntry, ...]:

@@ -1,6 +1,7 @@
 """Every row that gives an input a value, from all layers, in the order in which one beats another."""
 
 import json
+import re
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -14,14 +15,17 @@ from numpy.typing import NDArray
 from flow.defaults.store import SCHEMA as VALUES
 from flow.defaults.store import SCOPES
 from flow.engine.layout import Origin
-from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy, whole
-from flow.text.messages import Message
+from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import Place
 
 PLACEHOLDER_LAYER, SHIPPED_LAYER, FIRST_DEFAULTS_LAYER, PROJECT_LAYER = 0, 1, 2, 10_000
 """A higher layer wins. The project's `defaults` count up from `FIRST_DEFAULTS_LAYER`."""
 SCHEMA = pa.schema([*VALUES, ("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32())])
 """`place` is the JSON of a `Place` without its row; null for a shipped value."""
+INHERITED = "[builds_on: "
+"""How the source of an inherited row starts. It is in no language, since the fingerprint holds it."""
+_INHERITED = re.compile(re.escape(INHERITED) + r"(.+?)\](?: (.*))?", re.DOTALL)
 
 
 def rank(layer: Any, filled: Mapping[str, Any]) -> Any:
@@ -67,6 +71,17 @@ class Parameters:
             name: range(start, end) for name, start, end in zip(runs.values.to_pylist(), [0, *ends], ends, strict=False)
         }
 
+    def originals(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
+        """For each of some rows, the one among them that it was inherited from; or the row itself."""
+        table = self.table.take(to_arrow(rows))
+        is_copy = to_numpy(pc.starts_with(table["source"], INHERITED))
+        if not is_copy.any():
+            return rows
+        cells = [table[name].cast(pa.string()) for name in ("name", "place", "row", "value", "minimum", "maximum")]
+        keys = whole(pc.binary_join_element_wise(*cells, text_scalar("\0"), null_handling="replace"))
+        found = to_numpy(pc.index_in(keys, value_set=keys.filter(to_arrow(~is_copy))), null=-1)
+        return np.where(is_copy & (found >= 0), np.append(rows[~is_copy], 0)[found], rows)
+
     def row(self, index: int) -> dict[str, Any]:
         return dict(self.table.slice(int(index), 1).to_pylist()[0])
 
@@ -85,8 +100,17 @@ class Parameters:
 
 
 def verbatim(text: str | None) -> Message | None:
-    """Somebody's words, which are neither translated nor searched for fields."""
+    """Somebody's words, which are neither translated nor searched for fields; but for the mark of an inherited row."""
+    if text and (marked := _INHERITED.fullmatch(text)):
+        words = marked[2] and Message({"en": "{text}"}, {"text": marked[2]})
+        return sentences(_('Taken over from the variant "{variant}".', variant=marked[1]), words or None)
     return Message({"en": "{text}"}, {"text": text}) if text else None
+
+
+def inherited_notes(notes: pa.Array, variants: pa.Array) -> pa.Array:
+    """The sources of some rows, marked as taken over from their variants."""
+    marks = pc.binary_join_element_wise(text_scalar(INHERITED), variants, text_scalar("]"), text_scalar(""))
+    return pc.binary_join_element_wise(marks, notes, text_scalar(" "), null_handling="skip")
 
 
 def parameters_of(tables: Iterable[pa.Table]) -> Parameters:

@@ -26,6 +26,7 @@ from flow.project.schema import (
     Variant,
 )
 from flow.readers.document import Document
+from flow.readers.variants.lineage import with_lineage
 from flow.text.messages import Message, _, is_not, mend
 from flow.text.problems import InputError, Place, Problems
 from flow.text.validation import report_invalid
@@ -189,21 +190,19 @@ class Entries:
                     self.problems.error(
                         place.at(column="measures"), _('"{text}" is listed twice. List it once.', text=measure)
                     )
-            if "measures" not in variant.model_fields_set:
+            if "measures" not in variant.model_fields_set and not variant.builds_on:
                 self.problems.error(place.at(column="measures"), _("This key is missing. Add it."))
-            if variant.id.casefold() == BASELINE and (variant.measures or variant.id != BASELINE):
+            if variant.id.casefold() == BASELINE and (variant.measures or variant.builds_on or variant.id != BASELINE):
                 self.problems.error(
                     place.at(column="id"), _('"baseline" is the state without any measure. Choose another id.')
                 )
             else:
-                variants[variant.id] = variant.model_copy(
-                    update={"measures": tuple(m for m in known if m in variant.measures)}
-                )
+                variants[variant.id] = variant
         for measure in known:
             if not any(measure in variant.measures for variant, _place in declared):
                 unused = _('The measure "{measure}" is in no variant, so it is not appraised.', measure=measure)
                 self.problems.warn(self.places["measure"][measure], unused, "measure_in_no_variant")
-        return tuple(variants.values())
+        return with_lineage(variants, known, self.places["variant"], self.refused.get("variant", ()), self.problems)
 
     def _situations(self) -> tuple[Situation, ...]:
         declared = list(self._named("situation", Situation))

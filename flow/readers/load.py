@@ -25,6 +25,7 @@ from flow.readers.parameters.layers import gather_parameters
 from flow.readers.parameters.ranges import object_ranges, without_ranges
 from flow.readers.reading import Reading
 from flow.readers.stated_units import check_stated_units
+from flow.readers.variants.building import with_inherited_rows
 from flow.readers.wide.layout import intensity_layout
 from flow.tables.grid import PLAIN, Layout
 from flow.tables.read import read_table
@@ -152,7 +153,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     correction = document.place("linear_correction") if entries.keys.linear_correction else None
     ranges = object_ranges(objects_table, objects, order, reading)
     parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
-    return Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+    project = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+    return with_inherited_rows(project, reading.inputs, problems)
 
 
 def _defaults(document: Document, entry: str | DefaultRows, problems: Problems) -> list[Table]:

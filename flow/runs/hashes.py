@@ -68,6 +68,8 @@ def _content(project: Project) -> Iterator[Any]:
         "situations": sorted([own.id, own.name] for own in outline.situations),
         "types": [[own.id, own.kind, own.unit] for own in outline.types],
     }
+    if building := sorted([own.id, sorted(own.builds_on)] for own in outline.variants if own.builds_on):
+        yield {"builds_on": building}
     if outline.accepted:
         yield sorted([own.finding, sorted(own.objects), own.reason] for own in outline.accepted)
     yield from (objects.ids, objects.names, objects.type, objects.sources)

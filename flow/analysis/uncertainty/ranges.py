@@ -1,7 +1,7 @@
 """The parameter rows that have a range: their draws, and the inputs that they make up."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -31,6 +31,8 @@ class Ranges:
     minimum: Floats
     value: Floats
     maximum: Floats
+    copies: Mapping[int, int]
+    """The position of the range of each inherited row, which is drawn with the row that it comes from."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -44,7 +46,15 @@ class Ranges:
         return np.clip(np.where(shares < peak, rising, falling), self.minimum, self.maximum)
 
     def variation(self, values: Floats) -> Variation:
-        return Variation(len(values), dict(zip(self.rows.tolist(), np.ascontiguousarray(values.T), strict=True)))
+        draws = np.ascontiguousarray(values.T)
+        inherited = {row: draws[position] for row, position in self.copies.items()}
+        return Variation(len(values), dict(zip(self.rows.tolist(), draws, strict=True)) | inherited)
+
+    def among(self, rows: Mask) -> Mask:
+        """The ranges of some parameter rows, be these inherited or not."""
+        chosen: Mask = rows[self.rows]
+        chosen[[position for row, position in self.copies.items() if rows[row]]] = True
+        return chosen
 
 
 @dataclass(frozen=True)
@@ -59,8 +69,11 @@ class UncertainInput:
 def ranges_of(parameters: Parameters) -> Ranges:
     """A range whose ends are equal is none."""
     low, high = (to_numpy(parameters.column(end)) for end in ("minimum", "maximum"))
-    rows = np.flatnonzero(low < high)
-    return Ranges(rows, low[rows], parameters.values[rows], high[rows])
+    ranged = np.flatnonzero(low < high)
+    originals = parameters.originals(ranged)
+    rows, is_copy = ranged[originals == ranged], originals != ranged
+    copies = dict(zip(ranged[is_copy].tolist(), np.searchsorted(rows, originals[is_copy]).tolist(), strict=True))
+    return Ranges(rows, low[rows], parameters.values[rows], high[rows], copies)
 
 
 def uniform(seed: int, stream: int, start: int, stop: int, columns: int) -> Floats:

@@ -57,12 +57,12 @@ class Sampler:
         One that only a check reads is not among them, so its ends are checked here.
         """
         ranges = self.ranges
-        used: Mask = self.run.used[ranges.rows]
+        used = ranges.among(self.run.used)
         if used.all():
             return used
         points = np.array([ranges.minimum, ranges.maximum, (ranges.minimum + ranges.maximum) / 2])
         self._batch_results(points, (), None)
-        return used | self._inspection(points).used[ranges.rows]
+        return used | ranges.among(self._inspection(points).used)
 
     def _batch_results(self, values: Floats, names: Sequence[str], above_limit: Floats | None) -> Samples:
         size = len(values)

@@ -70,6 +70,9 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "path": ("Path", "Pfad", "Chemin", "Percorso"),
         "layer": ("Layer", "Layer", "Couche", "Layer"),
         "crs": ("CRS", "Bezugssystem", "Système de référence", "Sistema di riferimento"),
+        "finding": ("Finding", "Hinweis", "Constat", "Rilievo"),
+        "objects": ("Objects", "Objekte", "Objets", "Oggetti"),
+        "reason": ("Reason", "Begründung", "Justification", "Motivazione"),
         "options": ("Options", "Optionen", "Options", "Opzioni"),
     },
     "answer": {

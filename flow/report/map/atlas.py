@@ -91,8 +91,14 @@ class Atlas:
         return tuple(dict(self.scenarios).items())
 
     def maps(self, variant: str, scenarios: Sequence[Scenario]) -> Maps:
-        """A variant that has no map of its own has the baseline's."""
-        return tuple((variant if (variant, own) in self._mapped else BASELINE, own) for own in scenarios)
+        return tuple((self._owner(variant, own), own) for own in scenarios)
+
+    def _owner(self, variant: str, scenario: Scenario) -> str:
+        """Without a map of its own, a variant has the one that it builds on. None shows what two of them do together."""
+        outline = self.run.outline
+        mapped = [key for key in (variant, *outline.ancestors[variant]) if (key, scenario) in self._mapped]
+        first, *further = outline.last_stages(mapped) or [BASELINE]
+        return variant if further else first
 
     def scenario_name(self, scenarios: Sequence[Scenario]) -> str:
         if len(scenarios) > 1:
@@ -123,8 +129,11 @@ class Atlas:
         remarks = [self._words.say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
         if self._mapped.isdisjoint(maps):
             entries, remarks = [], [self._words.say(_("This scenario has no map."))]
-        owner = next((variant for variant, _scenario in maps if variant != BASELINE), BASELINE)
-        title = self._words.say(_("Intensity map ({variant})", variant=self._words.name("variant", owner)))
+        if any(own not in self._mapped and own[0] != BASELINE for own in maps):
+            remarks = [self._words.say(_("Zones that rest on several variants' maps are left out."))]
+        owners = dict.fromkeys(variant for variant, _scenario in maps if variant != BASELINE) or [BASELINE]
+        names = [self._words.name("variant", owner) for owner in owners]
+        title = self._words.say(_("Intensity map ({variant})", variant=names))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
         return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
 

@@ -1,0 +1,122 @@
+"""The intensities that hold in each variant. A cell is an object in a scenario, where any variant has a row."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.engine.arithmetic import Floats, Mask
+from flow.engine.layout import Indices
+from flow.project.intensities import MEASURED, Intensities
+from flow.project.parameters import inherited_notes
+from flow.project.project import Project
+from flow.readers.variants.holding import NO_ROW, UNSTATED, Holding, Rows
+from flow.tables.arrays import text_array, to_arrow
+from flow.text.messages import Message, _
+
+_REDRAWN = 1e-3
+"""Two maps give the same length or area if they differ by less than this share of it: coordinates are rounded."""
+
+
+class HeldIntensities(Holding):
+    def __init__(self, project: Project) -> None:
+        super().__init__(project)
+        rows = self.rows = project.intensities
+        first = (np.diff(rows.object, prepend=np.int32(-1)) != 0) | (np.diff(rows.hazard, prepend=np.int32(-1)) != 0)
+        periods = int(rows.period.max(initial=0)) + 1
+        slots = (np.cumsum(first) - 1) * periods + rows.period
+        named = np.full(np.count_nonzero(first) * periods, -1, np.int32)
+        named[slots[rows.variant > 0]] = np.flatnonzero(rows.variant > 0)
+        self._cell_of_row = np.where(named >= 0, np.cumsum(named >= 0, dtype=np.int32) - 1, np.int32(-1))[slots]
+        self.example: Rows = named[named >= 0]
+        """For each cell, some row that names its hazard, object and period."""
+        self.baseline = self._placed(0, NO_ROW)
+
+    def own(self, variant: str) -> Rows:
+        """A variant's own map speaks for every object of its scenario, also for those that it has no row for."""
+        own = self._placed(self.outline.axes["variant"].index(variant), UNSTATED)
+        for hazard, period in self._mapped.get(variant, ()):
+            shown = (self.rows.hazard[self.example] == hazard) & (self.rows.period[self.example] == period)
+            own = np.where(shown & (own == UNSTATED), self.baseline, own)
+        return own
+
+    def same(self, first: Rows, second: Rows, cells: Mask) -> Mask:
+        same: Mask = cells & (self.classes(first) == self.classes(second))
+        if self.rows.measured is not None:
+            at = np.flatnonzero(cells & ((self.classes(first) == MEASURED) | (self.classes(second) == MEASURED)))
+            one, other = self._amounts(first[at], at), self._amounts(second[at], at)
+            tolerance = np.where(self.is_typed(first[at]) & self.is_typed(second[at]), 1e-12, _REDRAWN)
+            same[at] = np.abs(one - other).max(axis=0) <= tolerance * one.sum(axis=0)
+        return same
+
+    def worse(self, first: Rows, second: Rows, cells: Mask) -> Mask:
+        """Those of the cells in which the first row has more than the second in some class and those above it."""
+        worse: Mask = cells & (self.classes(first) > self.classes(second))
+        if self.rows.measured is not None:
+            at = np.flatnonzero(cells & ((self.classes(first) == MEASURED) | (self.classes(second) == MEASURED)))
+            one, other = (np.cumsum(self._amounts(rows[at], at)[::-1], axis=0) for rows in (first, second))
+            worse[at] = ~(one <= other + _REDRAWN * other[-1]).all(axis=0)
+        return worse
+
+    def classes(self, rows: Rows) -> NDArray[np.int8]:
+        return np.where(rows >= 0, self.rows.intensity[np.maximum(rows, 0)], np.int8(0))
+
+    def is_typed(self, rows: Rows) -> Mask:
+        typed: Mask = (rows >= 0) & (self.rows.provenance.origin[np.maximum(rows, 0)] >= 0)
+        return typed
+
+    def hitting(self, variant: str | None = None) -> Indices:
+        """The rows that hit their object in a variant, or in any."""
+        if variant is None:
+            return np.flatnonzero(self.rows.hits())
+        holds, held = self._cell_of_row < 0, self.held(variant)
+        holds[held[held >= 0]] = True
+        return np.flatnonzero(holds & self.rows.hits())
+
+    def copies(self, variant: str) -> Iterator[Intensities]:
+        """The inherited rows, as rows of the variant."""
+        inherited, axis = self.inherited(variant), self.outline.axes["variant"]
+        # The map of a later stage may spare an object that the baseline spares too, which needs no row.
+        if len(chosen := inherited[inherited >= 0]):
+            rows = self.rows.take(chosen)
+            notes = pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes
+            notes = inherited_notes(notes, text_array(axis).take(to_arrow(rows.variant)))
+            yield replace(rows, variant=np.full(len(rows), axis.index(variant), np.int16), notes=notes)
+
+    def cite(self, row: int) -> Message:
+        """Where a row stands, or what its map says."""
+        if row >= 0 and (place := self.rows.provenance.at(row)):
+            return place.message()
+        note = self.rows.notes[int(row)].as_py() if row >= 0 and self.rows.notes is not None else None
+        return _("From a map: {source}", source=note) if note else _("its map")
+
+    def _placed(self, variant: int, elsewhere: int) -> Rows:
+        own = np.flatnonzero((self.rows.variant == variant) & (self._cell_of_row >= 0))
+        placed = np.full(len(self.example), elsewhere, np.int32)
+        placed[self._cell_of_row[own]] = own
+        return placed
+
+    def _amounts(self, rows: Rows, cells: Indices) -> Floats:
+        """The quantity in each class. That of a whole object is NaN unless the objects' table gives it."""
+        assert self.rows.measured is not None
+        classes, quantities = self.classes(rows), self.project.objects.values.get("quantity")
+        whole = np.nan if quantities is None else quantities[self.rows.object[self.example[cells]]]
+        in_one = np.where(classes == np.arange(1, 4)[:, np.newaxis], whole, 0.0)
+        return np.where(classes == MEASURED, self.rows.measured[:, np.maximum(rows, 0)], in_one)
+
+    @cached_property
+    def _mapped(self) -> dict[str, list[tuple[int, int]]]:
+        """By variant, the positions of the hazard and the period of each scenario that it has a map of."""
+        found: dict[str, list[tuple[int, int]]] = {}
+        if (zones := self.project.attachments.get("map_zones")) is not None:
+            for variant in pc.unique(zones["variant"]).to_pylist():
+                own = zones.filter(pc.equal(zones["variant"], text_array([variant])[0]))
+                for key, period in set(zip(own["hazard"].to_pylist(), own["return_period"].to_pylist(), strict=True)):
+                    hazard = self.outline.axes["hazard"].index(key)
+                    periods = self.outline.sorted_hazards[hazard].return_periods
+                    found.setdefault(variant, []).append((hazard, periods.index(period)))
+        return found
