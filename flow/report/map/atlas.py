@@ -94,7 +94,7 @@ class Atlas:
         return tuple((self._owner(variant, own), own) for own in scenarios)
 
     def _owner(self, variant: str, scenario: Scenario) -> str:
-        """Without a map of its own, a variant has the one that it builds on. None shows what two of them do together."""
+        """A variant without a map has the one that it builds on. No map shows what two of them do together."""
         outline = self.run.outline
         mapped = [key for key in (variant, *outline.ancestors[variant]) if (key, scenario) in self._mapped]
         first, *further = outline.last_stages(mapped) or [BASELINE]
