@@ -11,7 +11,7 @@ from flow.defaults.terms import terms
 from flow.editing.manual_values import Scope
 from flow.engine.layout import Origin
 from flow.project.edition import BASELINE, KINDS, LAYOUT
-from flow.project.parameters import PROJECT_LAYER
+from flow.project.parameters import PROJECT_LAYER, inherited_from
 from flow.project.project import Project
 from flow.runs.resolve import ALL_LAYERS, COLUMN, NOT_GIVEN, Part
 from flow.runs.space import ProjectSpace
@@ -29,6 +29,8 @@ class Found:
     is_neutral: bool = False
     in_objects: bool = False
     """Whether it is a cell of the objects' own table."""
+    is_inherited: bool = False
+    """Whether it is taken over from a variant that this one builds on."""
 
     def shown(self, language: str) -> str:
         return "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
@@ -142,4 +144,6 @@ class AutomaticValues:
         if not given:
             return None
         origin = self._space.origin_of(name, winners[0], position) if len(winners) == 1 else None
-        return Found(min(given), max(given), origin, winners == (NOT_GIVEN,), winners == (COLUMN,))
+        sources = (project.parameters.column("source")[winner].as_py() for winner in winners if winner >= 0)
+        is_inherited = any(inherited_from(source or "")[0] for source in sources)
+        return Found(min(given), max(given), origin, winners == (NOT_GIVEN,), winners == (COLUMN,), is_inherited)

@@ -1,6 +1,6 @@
 """Adds, renames and removes what other rows refer to, and keeps those rows in step."""
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 from typing import Any
 
@@ -14,6 +14,11 @@ from flow.text.problems import InputError
 
 USUAL_PERIODS = (30, 100, 300)
 _REFERRING = ("intensities", "parameters")
+_LISTING = {
+    "measure": ("variants", "measures"),
+    "variant": ("variants", "builds_on"),
+    "object": ("accepted", "objects"),
+}
 
 
 def listed(value: Any) -> list[Any]:
@@ -79,12 +84,50 @@ def rename(edited: EditedProject, dimension: str, index: int, text: str) -> None
         for entry in (*edited.entries("maps"), *(row for rows in _default_rows(edited) for row in rows)):
             if text_of(entry.get(column)) == old:
                 entry[column] = new
-    if dimension == "measure":
-        for position, variant in enumerate(edited.entries("variants")):
-            if _is_own_variant(variant, old) and new not in edited.ids("variants"):
-                rename(edited, "variant", position, new)
-            if old in map(text_of, measures := listed(variant.get("measures"))):
-                variant["measures"] = [new if text_of(each) == old else each for each in measures]
+    for position, variant in enumerate(edited.entries("variants") if dimension == "measure" else ()):
+        if _is_own_variant(variant, old) and new not in edited.ids("variants"):
+            rename(edited, "variant", position, new)
+    for entry, key in _id_lists(edited, dimension):
+        if old in map(text_of, named := listed(entry.get(key))):
+            entry[key] = [new if text_of(each) == old else each for each in named]
+
+
+def _id_lists(edited: EditedProject, dimension: str) -> list[tuple[dict[str, Any], str]]:
+    """The entries that may list ids of this kind, each with the key of that list."""
+    part, key = _LISTING.get(dimension, ("", ""))
+    return [(entry, key) for entry in edited.entries(part)]
+
+
+def builds_on(edited: EditedProject, variant: str) -> set[str]:
+    """The variants that one builds on, through any number of stages."""
+    parents = {text_of(each.get("id")): listed(each.get("builds_on")) for each in edited.entries("variants")}
+    found, waiting = set[str](), [variant]
+    while waiting:
+        new = set(map(text_of, parents.get(waiting.pop(), ()))) - found
+        found |= new
+        waiting += new
+    return found
+
+
+def measures_of(edited: EditedProject, variant: Row) -> list[str]:
+    """Its own, or else those of the variants that it builds on."""
+    found, seen, waiting = dict[str, None](), set[str](), [variant]
+    while waiting:
+        entry = waiting.pop(0)
+        found |= dict.fromkeys(own := list(map(text_of, listed(entry.get("measures")))))
+        parents = set() if own else set(map(text_of, listed(entry.get("builds_on")))) - seen
+        seen |= parents
+        waiting += [each for each in edited.entries("variants") if text_of(each.get("id")) in parents]
+    return list(found)
+
+
+def set_builds_on(edited: EditedProject, index: int, chosen: Sequence[str]) -> None:
+    """The measures of the chosen variants join its own, so that it does not have their effect without their cost."""
+    variant = edited.entries("variants")[index]
+    own = list(map(text_of, listed(variant.get("measures"))))
+    put(variant, "builds_on", list(chosen))
+    if own or not chosen:
+        variant["measures"] = list(dict.fromkeys([*own, *measures_of(edited, {"builds_on": list(chosen)})]))
 
 
 def set_name(edited: EditedProject, dimension: str, index: int, text: str) -> None:
@@ -101,9 +144,16 @@ def _is_own_variant(variant: Row, measure: str) -> bool:
 
 
 def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> None:
-    """With the rows that refer to them. A variant goes with any of its measures: it would keep their benefit."""
+    """With the rows that refer to them.
+
+    A variant goes with any of its measures, since it would keep their benefit; and with any variant that it builds on,
+    since it would keep the cost.
+    """
     key, chosen = f"{dimension}s", set(indices)
     ids = edited.ids(key)
+    if dimension == "variant" and (stages := _later_stages(edited, chosen)):
+        edited.notes.append(_("These variants were removed with it: {ids}.", ids=listing(ids[at] for at in stages)))
+        chosen.update(stages)
     gone = {ids[index] for index in chosen} - {"", *(each for index, each in enumerate(ids) if index not in chosen)}
     rows = set()
     for column in _columns(edited, dimension, ""):
@@ -114,17 +164,36 @@ def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> N
     if dimension == "object":
         for index in chosen:
             edited.tables[key].delete(index)
+        _remove_from_answers(edited, gone)
         return
     if dimension == "measure":
         variants = {
             index: text_of(variant.get("id"))
             for index, variant in enumerate(edited.entries("variants"))
-            if gone & set(map(text_of, listed(variant.get("measures"))))
+            if gone & set(measures_of(edited, variant))
         }
         if variants:
             edited.notes.append(_("These variants were removed with it: {ids}.", ids=listing(variants.values())))
             remove(edited, "variant", variants)
     put(edited.content, key, [entry for index, entry in enumerate(edited.entries(key)) if index not in chosen])
+
+
+def _later_stages(edited: EditedProject, indices: Collection[int]) -> list[int]:
+    ids = edited.ids("variants")
+    gone = {ids[at] for at in indices} - {each for at, each in enumerate(ids) if at not in indices}
+    return [at for at, each in enumerate(ids) if at not in indices and gone & builds_on(edited, each)]
+
+
+def _remove_from_answers(edited: EditedProject, gone: Collection[str]) -> None:
+    """An answer goes with its last object: without any, it would hold for all."""
+    kept = []
+    for answer in edited.entries("accepted"):
+        named = listed(answer.get("objects"))
+        left = [each for each in named if text_of(each) not in gone]
+        if left or not named:
+            kept.append(answer if left == named else {**answer, "objects": left})
+    if kept != edited.entries("accepted"):
+        put(edited.content, "accepted", kept)
 
 
 def periods_of(hazard: Row) -> list[int | float | str | None]:

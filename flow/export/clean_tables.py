@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from flow.defaults import store
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.project.inputs import Inputs
+from flow.project.wholes import PART_OF
 from flow.readers import intensities
 from flow.readers.document import ids_of
 from flow.readers.stated_units import check_stated_units
@@ -28,10 +29,11 @@ _OWN_COLUMNS = {
     "parameters": store.COLUMNS,
     "hazards": ("id", "name", "process", "return_periods", "source"),
     "measures": ("id", "name", "type", "source"),
-    "variants": ("id", "name", "measures"),
+    "variants": ("id", "name", "measures", "builds_on"),
     "situations": ("id", "name"),
     "types": ("id", "name", "kind", "unit"),
     "maps": ("hazard", "path", "layer", "crs", "variant", "return_period", "options"),
+    "accepted": ("finding", "objects", "reason"),
 }
 _NUMBERS = (*store.NUMBERS, *CLASSES)
 
@@ -54,6 +56,9 @@ class Cleaner:
                 name, column = key, self._own(part, table, key)
             elif (name := self._input(part, key) or "") and name not in columns:
                 column = self._numbers(table, key, self.inputs.in_percent(self.inputs.input_of(name) or name))
+            elif key == PART_OF and part == "objects":
+                # The fingerprint holds this column under its header, as it does any column of text.
+                name, column = table.headers[key], as_typed(table, key)
             else:
                 raw = table.columns[key]
                 plain = is_number(raw) and not pa.types.is_integer(raw.type) and what_is_held(raw) is None
@@ -102,7 +107,7 @@ class Cleaner:
             return self._numbers(table, key, key != "return_period" and part == "parameters" and self._percent(table))
         if known := self.terms_of(part, key):
             return reworded(texts(table, key, self.problems), known.find)
-        return as_typed(table, key) if key in ("name", "source") else texts(table, key, self.problems)
+        return as_typed(table, key) if key in ("name", "source", "reason") else texts(table, key, self.problems)
 
     def _percent(self, table: Table) -> NDArray[np.bool_]:
         codes, typed = coded_texts(table, "name", Problems())

@@ -9,9 +9,11 @@ from flow.engine.declarations import OTHER
 from flow.engine.model import Model
 from flow.project.inputs import may_differ_by
 from flow.project.schema import ProjectFile
+from flow.project.wholes import PART_OF
 
 _TEXT = {"type": ["string", "number", "null"]}
 _NUMBER = {"type": ["number", "string", "null"]}
+_PART_OF = {**_TEXT, "description": "Lines with the same text are pieces of one road, railway or cableway."}
 
 
 def schema_text(edition: Model) -> str:
@@ -29,7 +31,10 @@ def schema_text(edition: Model) -> str:
     }
     names = [name for name, own in edition.inputs.items() if not own.set_by]
     rows = {
-        "objects": (["id", "type"], {"id": _TEXT, "name": _TEXT, "type": listed["type"], **_inputs(edition, "object")}),
+        "objects": (
+            ["id", "type"],
+            {"id": _TEXT, "name": _TEXT, "type": listed["type"], PART_OF: _PART_OF, **_inputs(edition, "object")},
+        ),
         "intensities": (
             ["object", "hazard"],
             {

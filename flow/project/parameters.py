@@ -101,10 +101,15 @@ class Parameters:
 
 def verbatim(text: str | None) -> Message | None:
     """Somebody's words, which are neither translated nor searched for fields; but for the mark of an inherited row."""
-    if text and (marked := _INHERITED.fullmatch(text)):
-        words = marked[2] and Message({"en": "{text}"}, {"text": marked[2]})
-        return sentences(_('Taken over from the variant "{variant}".', variant=marked[1]), words or None)
-    return Message({"en": "{text}"}, {"text": text}) if text else None
+    variant, text = inherited_from(text or "")
+    words = Message({"en": "{text}"}, {"text": text}) if text else None
+    return sentences(_('Taken over from the variant "{variant}".', variant=variant), words) if variant else words
+
+
+def inherited_from(note: str) -> tuple[str | None, str]:
+    """The variant that a row was taken over from, if any, and the source that it has there."""
+    marked = _INHERITED.fullmatch(note)
+    return (marked[1], marked[2] or "") if marked else (None, note)
 
 
 def inherited_notes(notes: pa.Array, variants: pa.Array) -> pa.Array:

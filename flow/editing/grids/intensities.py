@@ -6,6 +6,7 @@ from functools import lru_cache
 from typing import Any
 
 import numpy as np
+import pyarrow.compute as pc
 
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.editing.files.stores import editable
@@ -16,9 +17,11 @@ from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
 from flow.project.edition import BASELINE, POINT_KINDS
 from flow.project.intensities import MEASURED
+from flow.project.parameters import INHERITED, inherited_from, verbatim
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
 from flow.runs.units import type_unit
+from flow.tables.arrays import to_numpy
 from flow.tables.delimited import read_delimited
 from flow.tables.headers import meaning
 from flow.text.messages import _, ngettext, sentences
@@ -61,7 +64,7 @@ class IntensityGrid(Grid):
                 scope = {"hazard": hazard} if "hazard" in own.usually_by else {}
                 self._add_value(name, view.say(_("Further effects of the measures")), **scope)
         self._typed = _index(view.manual)
-        self._mapped = dict(self._from_maps())
+        self._read = dict(self._not_typed())
         self._edited: tuple[ManualValues, dict[_Where, int]] | None = None
 
     def _part_column(self, key: str, part: str, group: str) -> Column:
@@ -95,7 +98,8 @@ class IntensityGrid(Grid):
             position = automatic.positions.get(thing.id)
             both = (None, None) if position is None else (found[key][0][position], found[key][1][position])
             if given is None:
-                return self.value_cell("", "", *both)
+                cell = self.value_cell("", "", *both)
+                return cell._replace(style=f"{cell.style} inherited") if both[0] and both[0].is_inherited else cell
             return with_error(self.value_cell(given.text, given.reason, *both), view.errors_at(given.places))
 
         def part(key: str, thing: EnteredObject, shown: _Shown | None, index: int | None) -> Cell:
@@ -214,7 +218,7 @@ class IntensityGrid(Grid):
             table.delete(rows.pop(where))
 
     def _shown(self, own: str, period: float) -> _Shown | None:
-        """The row that holds: the variant's before the baseline's, and a typed one before a map's."""
+        """The row that holds: the variant's before the baseline's, and a typed one before any other."""
         view, table = self.view, self.view.edited.tables["intensities"]
         for variant in dict.fromkeys([self.variant, BASELINE]):
             where = (own, self.hazard, period, variant)
@@ -224,31 +228,40 @@ class IntensityGrid(Grid):
                 if variant == self.variant:
                     return _Shown(texts, "manual", table.text(index, "source"))
                 return _Shown(texts, "automatic", view.say(_("As in the baseline.")))
-            if where in self._mapped:
-                return self._mapped[where]
+            if where in self._read:
+                return self._read[where]
         return None
 
-    def _from_maps(self) -> Iterator[tuple[_Where, _Shown]]:
+    def _not_typed(self) -> Iterator[tuple[_Where, _Shown]]:
+        """The rows that come from a map, or from a variant that this one builds on."""
         project = self.view.assessment.project
         if project is None or self.hazard not in project.outline.axes["hazard"]:
             return
         rows, position = project.intensities, project.outline.axes["hazard"].index(self.hazard)
         periods, own = project.outline.sorted_hazards[position].return_periods, project.objects.ids.to_pylist()
-        for index in np.flatnonzero((rows.provenance.origin < 0) & (rows.hazard == position)).tolist():
+        is_mapped = rows.provenance.origin < 0
+        is_inherited = (
+            np.zeros_like(is_mapped) if rows.notes is None else to_numpy(pc.starts_with(rows.notes, INHERITED))
+        )
+        for index in np.flatnonzero((is_mapped | is_inherited) & (rows.hazard == position)).tolist():
             variant = project.outline.axes["variant"][rows.variant[index]]
             if variant not in (self.variant, BASELINE):
                 continue
             texts = {"intensity": ("none", *CLASSES)[rows.intensity[index]]}
             if rows.intensity[index] == MEASURED and rows.measured is not None:
-                texts = {
-                    name: f"{each:.6g}" for name, each in zip(CLASSES, rows.measured[:, index], strict=True) if each
-                }
-            note = "" if rows.notes is None else rows.notes[index].as_py() or ""
+                amounts, digits = zip(CLASSES, rows.measured[:, index], strict=True), 6 if is_mapped[index] else 15
+                texts = {name: f"{each:.{digits}g}" for name, each in amounts if each}
+            author, note = inherited_from("" if rows.notes is None else rows.notes[index].as_py() or "")
             said = sentences(
-                None if variant == self.variant else _("As in the baseline."), _("From a map: {source}", source=note)
+                None if variant == self.variant else _("As in the baseline."),
+                _('Taken over from the variant "{variant}".', variant=self.view.title("variant", author))
+                if author
+                else None,
+                _("From a map: {source}", source=note) if is_mapped[index] else verbatim(note),
             )
+            style = f"automatic{' mapped' if is_mapped[index] else ''}{' inherited' if author else ''}"
             where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant)
-            yield where, _Shown(texts, "automatic mapped", self.view.say(said))
+            yield where, _Shown(texts, style, self.view.say(said))
 
 
 _BESIDE = ("object", "hazard", "return_period", "variant", "source", "name")

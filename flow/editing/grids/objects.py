@@ -9,6 +9,7 @@ from flow.editing.files.table import UNREAD, text_of
 from flow.editing.grids.grid import UNUSED, Cell, Column, Grid, cell_errors, pasted_cells, refuse_doubtful, with_error
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
+from flow.project.wholes import LINE_KINDS, PART_OF
 from flow.readers.stated_units import check_stated_units
 from flow.runs.units import type_unit
 from flow.tables.cells import is_multiple
@@ -32,11 +33,15 @@ class ObjectGrid(Grid):
             if name in self.table.headers or (name in usual and view.is_wanted(name))
         ]
         types = {key: view.say(view.types[key].label) for key in (*terms("type"), *view.types) if key in view.types}
+        has_lines = any(own.kind in LINE_KINDS for own in view.present_types)
+        explained = _("Optional, for a road or another line in pieces: the same text for each of its pieces.")
+        whole = Column(PART_OF, view.term("column", PART_OF), help=view.say(explained), width=140)
         self.columns = [
             Column("id", view.term("column", "id"), width=110, is_pinned=True),
             Column("name", view.term("column", "name"), width=170),
             Column("type", view.term("column", "type"), width=170, choices=types),
             *(self.input_column(name, width=130 if name == "quantity" else 110) for name in self.inputs),
+            *([whole] if PART_OF in self.table.headers or (has_lines and not self.located) else []),
             Column("source", view.say(_("Reason or source")), width=200),
         ]
         shown = {column.key for column in self.columns}
@@ -75,6 +80,8 @@ class ObjectGrid(Grid):
                 if key == "quantity" and thing.type and made.shown and made.style != "wrong":
                     return made._replace(shown=f"{made.shown} {titles[thing.type.id][1]}")
                 return made
+            if key == PART_OF and not text and thing.type and thing.type.kind not in LINE_KINDS:
+                return UNUSED
             if key == "type" and thing.type:
                 return Cell(thing.type.id, titles[thing.type.id][0], fixed)
             text = thing.id if key == "id" else thing.name if key == "name" else text

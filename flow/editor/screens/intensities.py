@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editing import BASELINE, EditedProject, IntensityGrid
+from flow.editing import BASELINE, EditedProject, IntensityGrid, ids
 from flow.editor.screens.fields import value_field
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.objects import all_rows
@@ -42,16 +42,21 @@ def _matrix(tab: Tab) -> None:
     def shape() -> tuple[str, str, bool]:
         return chosen("hazard"), chosen("variant"), is_composite()
 
+    def builds() -> bool:
+        return bool(ids.builds_on(tab.view.edited, chosen("variant")))
+
     def lead() -> None:
         said = _("Give each object's intensity in each scenario. An object that has none is not hit.")
         if chosen("variant") != BASELINE:
             said = _("Give only what the measures change. Cells in italics are as in the baseline.")
+        if builds():
+            said = _("Give only what differs from the variants that it builds on. Cells in italics are as in those.")
         text("p", tab.say(said), "lead")
 
     with box("pickers"):
         picker(tab, "hazard", _("Hazard"), lambda: tab.view.titles("hazard"))
         picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
-    tab.section(lead, lambda: chosen("variant"))
+    tab.section(lead, lambda: (chosen("variant"), builds()))
     tools = box("tools")
     grid = GridElement(
         tab, lambda: IntensityGrid(tab.view, *shape()), shape, partial(tab.choose, "intensity row"), main=True
@@ -62,6 +67,12 @@ def _matrix(tab: Tab) -> None:
         lengths.on_value_change(lambda event: tab.choose("composite", event.value))
         if tab.view.edited.entries("maps"):
             text("span", tab.say(_("From a map; what you type takes its place")), "legend mapped")
+        tab.section(
+            lambda: (
+                text("span", tab.say(_("Taken over from another variant")), "legend inherited") if builds() else None
+            ),
+            builds,
+        )
     tab.section(
         lambda: _details(tab, IntensityGrid(tab.view, *shape())) if tab.choices.get("intensity row") else None,
         lambda: (shape()[:2], tab.choices.get("intensity row")),

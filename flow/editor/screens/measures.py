@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from flow.editing import ids, text_of
+from flow.editing import BASELINE, ids, text_of
 from flow.editor.screens.derivation import number
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import choice_field, remove_button, value_field
@@ -47,7 +47,7 @@ def _cost(entry: Entry) -> None:
 
 
 def _variants(tab: Tab) -> None:
-    lead = _("Each measure is appraised on its own. A variant appraises several together, with its own intensities.")
+    lead = _("Each measure is appraised on its own. A variant appraises several together, and can build on others.")
     heading(tab, _("Variants"), lead)
     each_entry(tab, "variant", _variant)
     button(tab, _("Combine measures"), lambda: tab.edit(partial(ids.add, dimension="variant")), "add")
@@ -62,8 +62,28 @@ def _variant(entry: Entry) -> None:
             tab,
             _("Measures"),
             lambda: tab.view.titles("measure"),
-            lambda edited: [text_of(each) for each in ids.listed(entry.of(edited).get("measures"))],
+            lambda edited: ids.measures_of(edited, entry.of(edited)),
             lambda edited, chosen: entry.of(edited).update(measures=list(chosen)),
             entry.places("measures"),
             multiple=True,
         )
+        choice_field(
+            tab,
+            _("Builds on"),
+            partial(_earlier_variants, entry),
+            lambda edited: [text_of(each) for each in ids.listed(entry.of(edited).get("builds_on"))],
+            lambda edited, chosen: ids.set_builds_on(edited, entry.index, chosen),
+            entry.places("builds_on"),
+            _("It starts from the intensities, maps and values of these variants, and states only what differs."),
+            multiple=True,
+        )
+
+
+def _earlier_variants(entry: Entry) -> dict[str, str]:
+    """Those that it can build on without a circle."""
+    view = entry.tab.view
+    own = entry.scope(view.edited)["variant"]
+    titles = view.titles("variant").items()
+    return {
+        key: title for key, title in titles if key not in (BASELINE, own) and own not in ids.builds_on(view.edited, key)
+    }

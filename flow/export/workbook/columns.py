@@ -1,12 +1,13 @@
 """The columns of a project workbook's sheets, with their headers, help and permitted values."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
 from flow.engine.declarations import Input
 from flow.project.inputs import Inputs
+from flow.project.wholes import PART_OF
 from flow.readers.workbook.terms import MAP_COLUMNS, word, words
 from flow.runs.units import unit_text
 from flow.tables.headers import meaning
@@ -29,6 +30,7 @@ HINTS = {
     "situations": _("Optional, for planat-2009 and combined-1.0: parts of the time with their own people or traffic."),
     "types": _("Optional: object types of your own. Give their values among the parameters."),
     "maps": _('Optional: intensity maps. They need a file of objects with geometry, and the "gis" extra.'),
+    "accepted": _("Optional: a row for each finding that does not make the result wrong. The report gives the reason."),
 }
 
 _QUANTITY_IN_CLASS = _("Only for a line or an area, in place of one class: its length or area in this class.")
@@ -43,6 +45,14 @@ _HELP: dict[tuple[str | None, str], Message] = {
     ("hazards", "return_periods"): _("In years, with semicolons between them: 30; 100; 300."),
     ("measures", "type"): _("Optional. It picks default values, such as the lifetime."),
     ("variants", "measures"): _("The ids of its measures, with semicolons between them."),
+    ("variants", "builds_on"): _(
+        "Optional: the ids of other variants, with semicolons between them. This one starts from their intensities, "
+        "maps and parameters, and has their measures unless it lists its own."
+    ),
+    ("objects", PART_OF): _("Optional, for a road or another line in pieces: the same text for each of its pieces."),
+    ("accepted", "finding"): _("The code of the finding, such as {example}.", example="not_hit"),
+    ("accepted", "objects"): _("Optional: the ids of the objects that it holds for, with semicolons between them."),
+    ("accepted", "reason"): _("Why the result is right all the same."),
     ("objects", "type"): _("It decides the unit of the quantity, and the default values. The last sheet lists them."),
     ("intensities", "intensity"): _("The class in which the whole object lies."),
     **{("intensities", name): _QUANTITY_IN_CLASS for name in CLASSES},
@@ -58,13 +68,14 @@ _HELP: dict[tuple[str | None, str], Message] = {
 _OWN = {
     "hazards": ("id", "name", "process", "return_periods"),
     "measures": ("id", "name", "type"),
-    "variants": ("id", "name", "measures"),
+    "variants": ("id", "name", "measures", "builds_on"),
     "objects": ("id", "name", "type"),
     "intensities": ("object", "hazard", "return_period", "variant", "intensity", *CLASSES),
     "parameters": ("name", "value", *SCOPES, "minimum", "maximum"),
     "situations": ("id", "name", "share"),
     "types": ("id", "name", "kind", "unit"),
     "maps": (*MAP_COLUMNS, "options"),
+    "accepted": ("finding", "objects", "reason"),
 }
 _WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters")
 _NUMBERS = ("value", "minimum", "maximum", "return_period", "share", *CLASSES)
@@ -78,9 +89,10 @@ _REQUIRED = {
     "situations": ("id", "share"),
     "types": ("id", "kind"),
     "maps": ("hazard", "path"),
+    "accepted": ("finding", "reason"),
 }
 _WIDTHS = {"name": 36, "type": 30, "process": 26, "source": 36, "return_periods": 24, "measures": 30, "kind": 20}
-_WIDTHS |= {"path": 36, "options": 60, "id": 14}
+_WIDTHS |= {"path": 36, "options": 60, "id": 14, "builds_on": 30, "finding": 30, "objects": 30, "reason": 70}
 
 
 @dataclass(frozen=True)
@@ -96,10 +108,17 @@ class Column:
     """The name of its drop-down list."""
 
 
-def columns_of(part: str, present: Iterable[str], inputs: Inputs, language: str) -> list[Column]:
+def columns_of(part: str, present: Collection[str], inputs: Inputs, language: str) -> list[Column]:
     """The usual columns of a sheet, and then any others that are `present`."""
     usual = [*_OWN[part], *_usual_inputs(part, inputs), *(("source",) if part in _WITH_SOURCE else ())]
-    return [_column(part, key, key in usual, inputs, language) for key in dict.fromkeys([*usual, *present])]
+    columns = {key: _column(part, key, key in usual, inputs, language) for key in [*usual, *present]}
+    if part != "objects":
+        return list(columns.values())
+    typed = next((key for key in present if inputs.headers.find(key) == PART_OF), None)
+    header = typed or word("column", PART_OF, language)
+    listed = [column for key, column in columns.items() if key != typed]
+    listed.insert(usual.index("source"), Column(header, header, _HELP[part, PART_OF].render(language), width=20))
+    return listed
 
 
 def input_label(name: str, inputs: Inputs, language: str) -> str:

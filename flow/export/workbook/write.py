@@ -17,14 +17,17 @@ from flow.export.workbook.sheets import Book, write_reference, write_settings, w
 from flow.project.edition import DEFAULT_EDITION, shipped_editions
 from flow.project.schema import LISTS
 from flow.readers.workbook.lists import write_ids
-from flow.readers.workbook.terms import MAP_COLUMNS, word, words
+from flow.readers.workbook.terms import ID_LISTS, MAP_COLUMNS, word, words
 from flow.tables.arrays import whole
 from flow.tables.table import mark, table_from_rows
 from flow.tables.write import new_workbook
 from flow.text.messages import LANGUAGES, _
 from flow.text.problems import Place, Problems
 
-_SHEETS = ("hazards", "measures", "variants", "objects", "intensities", "parameters", "situations", "types", "maps")
+_SHEETS = (
+    *("hazards", "measures", "variants", "objects", "intensities", "parameters"),
+    *("situations", "types", "maps", "accepted"),
+)
 _LONGEST_SHEET_NAME = 31
 
 
@@ -81,9 +84,9 @@ def _entries(part: str, cleaner: Cleaner) -> pa.Table:
     rows = []
     for entry in cleaner.content.get(part, ()):
         row = dict(entry)
-        for key in {"return_periods", "measures"} & row.keys():
+        for key in {"return_periods", *ID_LISTS} & row.keys():
             row[key] = write_ids(
-                [_unambiguous(item) if key != "measures" else mark(item).text for item in _as_list(row[key])]
+                [mark(item).text if key in ID_LISTS else _unambiguous(item) for item in _as_list(row[key])]
             )
         if part == "maps":
             options = {key: row.pop(key) for key in entry if key not in MAP_COLUMNS}

@@ -61,12 +61,13 @@ class HeldValues(Holding):
         hits = hits[np.isin(KINDS, self._kinds)[self.project.kinds[rows.object[hits]]]]
         objects, scenarios = self.positions(hits)
         read, reads = np.zeros(self.cells.shape, np.bool_), np.zeros(len(hits), np.bool_)
+        somewhere = np.asarray(chosen.any(axis=(SITUATION, MEASURE)))
         for level in range(3):
             own = rows.intensity[hits] == level + 1
             own |= False if rows.measured is None else rows.measured[level, hits] > 0
             at = objects[own], scenarios[own], min(level, self.cells.shape[INTENSITY] - 1)
             read[at] = True
-            reads[own] |= chosen.any(axis=(SITUATION, MEASURE))[at]
+            reads[own] |= somewhere[at]
         return chosen & read, rows.object[hits[reads]].astype(np.intp)
 
     def positions(self, hits: Indices) -> tuple[Indices, Indices]:

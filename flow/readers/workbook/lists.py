@@ -23,18 +23,22 @@ def parse_periods(text: str) -> list[float] | Message:
 
 
 def parse_ids(text: str, known: Collection[str]) -> list[str]:
-    """An id may itself hold a separator, so the split that gives known ids is the right one."""
+    """An id may itself hold a separator, so the split that gives known ids is the right one; or else the first."""
     if text in known:
         return [text]
-    for separator in ("\n", ";", ",", r"\+", r"[\n;,]"):
-        parts = [part.strip() for part in re.split(separator, text) if part.strip()]
-        if all(part in known for part in parts):
-            break
-    return parts
+    splits = [
+        [part.strip() for part in re.split(separator, text) if part.strip()]
+        for separator in ("\n", ";", ",", r"[\n;,]", r"\+")
+    ]
+    first = next((parts for parts in splits[:3] if parts != [text]), [text])
+    return next((parts for parts in splits if all(part in known for part in parts)), first)
 
 
 def write_ids(ids: Sequence[str]) -> str:
-    return ("\n" if any(";" in text for text in ids) else "; ").join(ids)
+    """A semicolon after a single id says that its commas part nothing."""
+    if any(";" in text for text in ids):
+        return "\n".join(ids)
+    return "; ".join(ids) + (";" if len(ids) == 1 and "," in ids[0] else "")
 
 
 def parse_options(text: str) -> dict[str, Any] | Message:

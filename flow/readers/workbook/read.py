@@ -1,6 +1,6 @@
 """Reads a project workbook as the document that the same project is in TOML."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -13,7 +13,7 @@ from flow.readers.wide.headers import ScenarioWords, words_of
 from flow.readers.wide.layout import intensity_layout
 from flow.readers.workbook.lists import parse_ids, parse_options, parse_periods
 from flow.readers.workbook.settings import Settings, read_settings
-from flow.readers.workbook.terms import words
+from flow.readers.workbook.terms import ID_LISTS, words
 from flow.tables.cells import as_typed, numbers, texts
 from flow.tables.read import open_workbook, read_sheet
 from flow.tables.stack import stacked
@@ -59,16 +59,16 @@ def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Documen
         raise InputError(message, workbook.place)
 
     inputs = inputs_of(content, folder)
-    typed_headers = {}
+    own = {"objects": inputs.headers, "parameters": words("column")}
+    tables = {key: _read(workbook, sheets[key], headers, problems) for key, headers in own.items() if key in sheets}
+    typed_headers, declaring = {}, dict(tables)
     for key in LISTS:
         if key in sheets:
-            table = _read(workbook, sheets[key], words("column") | inputs.headers, problems)
-            if entries := _entries(key, table, content, inputs, problems):
+            table = declaring[key] = _read(workbook, sheets[key], words("column") | inputs.headers, problems)
+            if entries := _entries(key, table, declaring, inputs, problems):
                 content[key] = entries
             places[key] = [table.at(index) for index in range(len(table))] or [table.place]
             typed_headers[sheets[key]] = table.headers
-    own = {"objects": inputs.headers, "parameters": words("column")}
-    tables = {key: _read(workbook, sheets[key], headers, problems) for key, headers in own.items() if key in sheets}
     defaults = {
         entry: _read(workbook, sheet, words("column"), problems)
         for entry in content.get("defaults", ())
@@ -114,12 +114,12 @@ def _read(workbook: Workbook, sheet: str, headers: Vocabulary, problems: Problem
 
 
 def _entries(
-    key: str, table: Table, content: Mapping[str, Any], inputs: Inputs, problems: Problems
+    key: str, table: Table, sheets: Mapping[str, Table], inputs: Inputs, problems: Problems
 ) -> list[dict[str, Any]]:
     check_stated_units(table, inputs, problems)
     entries = [dict[str, Any]() for _row in range(len(table))]
     for column in table.columns:
-        for index, value in enumerate(_cells(table, column, ids_of(content, "measures"), inputs, problems)):
+        for index, value in enumerate(_cells(table, column, sheets, inputs, problems)):
             if isinstance(value, Message):
                 problems.error(table.at(index, column), value)
             elif column == "options" and value:
@@ -136,8 +136,8 @@ def _entries(
     return entries
 
 
-def _cells(table: Table, column: str, measures: Sequence[str], inputs: Inputs, problems: Problems) -> list[Any]:
-    if column in ("name", "source"):
+def _cells(table: Table, column: str, sheets: Mapping[str, Table], inputs: Inputs, problems: Problems) -> list[Any]:
+    if column in ("name", "source", "reason"):
         return list(as_typed(table, column).to_pylist())
     if name := inputs.input_of(column):
         values = numbers(table, column, problems, inputs.in_percent(name)).values.tolist()
@@ -146,9 +146,14 @@ def _cells(table: Table, column: str, measures: Sequence[str], inputs: Inputs, p
     cells = texts(table, column, problems).to_pylist()
     if group := _TERMS.get(column):
         return [text and (vocabulary(group).find(text) or text) for text in cells]
-    if column == "measures":
-        return [text and parse_ids(text, measures) for text in cells]
+    if column in ID_LISTS:
+        known = _ids(sheets.get(ID_LISTS[column]))
+        return [text and parse_ids(text, known) for text in cells]
     return [parse(text) if parse and text else text for text in cells]
+
+
+def _ids(table: Table | None) -> Collection[str]:
+    return () if table is None or "id" not in table.columns else set(texts(table, "id", Problems()).to_pylist())
 
 
 def _has_intensities(sheet: str) -> bool:

@@ -88,6 +88,8 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 INFO = ("office", "author", "client", "municipality", "date", "remarks")
+ID_LISTS = {"measures": "measures", "builds_on": "variants", "objects": "objects"}
+"""The columns whose cells list ids, each with the sheet that declares them."""
 MAP_COLUMNS = ("hazard", "path", "layer", "crs", "variant", "return_period")
 """A map's other keys are written in one cell, as in TOML."""
 
