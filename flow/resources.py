@@ -4,4 +4,4 @@ from pathlib import Path
 
 _PACKAGE = Path(__file__).resolve().parent
 SHIPPED = _PACKAGE / "shipped" if (_PACKAGE / "shipped").is_dir() else _PACKAGE.parent
-VERSION = "0.1.0"
+VERSION = "0.2.0"

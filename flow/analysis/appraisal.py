@@ -3,26 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
 from flow.project.project import Project
-from flow.runs.run import ComputedRun, Run, least_cost_plus_risk, run_project
+from flow.runs.run import ComputedRun, Run, run_project
+from flow.runs.verdicts import Results, first_with
 from flow.tables.arrays import text_array, to_arrow
-
-Results: TypeAlias = Mapping[str, Mapping[str, float | None]]
 
 KEYS = {
     "appraisal": ("variant",),
     "probability_consequence": ("variant", "aversion", "hazard", "return_period", "situation"),
 }
 """The tables that the appraisal adds to a run, with their keys. Yes is 1 and no is 0, as in `above_limit`."""
-_NOISE = 1e-12
-"""A risk that is lower by a smaller share is the same risk, summed in another order."""
 _SITUATION_COLUMNS = {"situation_frequency", "situation_damage"}
 
 
@@ -34,12 +31,9 @@ class HullStep:
     end: str
     added_cost: float
     removed_risk: float
+    marginal_cost: float
     pays: bool
-    """Whether a further franc removes at least a franc of risk."""
-
-    @property
-    def marginal_cost(self) -> float:
-        return self.added_cost / self.removed_risk
+    """Whether it leads to the economic optimum, or to a variant before that."""
 
 
 @dataclass(frozen=True)
@@ -56,27 +50,29 @@ class Event:
     """Of this event and of those before it, whose damage is at least as large."""
 
 
-def hull_steps(variants: Results) -> list[HullStep]:
-    """The lower convex hull of annual cost and collective risk, from the baseline to the least risk (PLANAT 5.7).
+def hull_steps(variants: Results, verdicts: Results) -> list[HullStep]:
+    """The variants that the edition puts on the lower hull, from the baseline to the least risk.
 
-    Variants on one straight line are each a step. Of variants with the same cost and risk, the first by id stands.
+    Of those with the same cost and risk, the first by id stands.
     """
     cost = {variant: results["annual_cost"] or 0.0 for variant, results in variants.items()}
     risk = {variant: results["collective_risk"] or 0.0 for variant, results in variants.items()}
-
-    def step(start: str, end: str) -> HullStep:
-        pays = least_cost_plus_risk({variant: variants[variant] for variant in (start, end)}) == end
-        return HullStep(start, end, cost[end] - cost[start], risk[start] - risk[end], pays)
-
-    steps: list[HullStep] = []
-    here = BASELINE
-    while True:
-        lower = [step(here, variant) for variant in variants if risk[variant] < risk[here]]
-        onward = [each for each in lower if each.pays or each.removed_risk > _NOISE * risk[BASELINE]]
-        if not onward:
-            return steps
-        steps.append(min(onward, key=lambda each: (float(f"{each.marginal_cost:.12g}"), each.removed_risk, each.end)))
-        here = steps[-1].end
+    optimum = first_with("economic_optimum", verdicts) or BASELINE
+    on_hull = sorted(
+        (variant for variant in variants if verdicts[variant]["on_hull"]), key=lambda own: (own != optimum, own)
+    )
+    points = {(f"{cost[variant]:.12g}", f"{risk[variant]:.12g}"): variant for variant in reversed(on_hull)}
+    return [
+        HullStep(
+            start,
+            end,
+            cost[end] - cost[start],
+            risk[start] - risk[end],
+            verdicts[end]["marginal_cost"] or 0.0,
+            risk[end] >= risk[optimum],
+        )
+        for start, end in pairwise([BASELINE, *sorted(points.values(), key=lambda variant: -risk[variant])])
+    ]
 
 
 def has_situations(run: Run) -> bool:
@@ -122,8 +118,8 @@ def appraisal_tables(run: Run) -> dict[str, pa.Table]:
 
 
 def _verdicts(run: Run) -> pa.Table:
-    ids, steps = run.outline.axes["variant"], {step.end: step for step in hull_steps(run.variants)}
-    optimal, best = run.optimal_variant, best_within_limits(run.variants)
+    ids, steps = run.outline.axes["variant"], {step.end: step for step in hull_steps(run.variants, run.verdicts)}
+    optimal, best = run.optimal_variant, run.recommended_variant
 
     def of_step(name: str) -> pa.Array:
         values = np.array([getattr(steps[variant], name) if variant in steps else np.nan for variant in ids])
@@ -132,7 +128,7 @@ def _verdicts(run: Run) -> pa.Table:
     flags = {
         "on_hull": [variant == BASELINE or variant in steps for variant in ids],
         "optimal": [variant == optimal for variant in ids],
-        "within_limits": [not run.variants[variant]["objects_above_limit"] for variant in ids],
+        "within_limits": [bool(run.verdicts[variant]["meets_limits"]) for variant in ids],
         "best_within_limits": [variant == best for variant in ids],
     }
     return pa.table(

@@ -1,12 +1,12 @@
 """The verdicts of a run, and results written so that rounding hides none."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.project.edition import RATIO
-from flow.runs.run import Run, least_cost_plus_risk
+from flow.runs.run import Run
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy
 from flow.text.messages import Message, _
 from flow.text.numbers import beside, significant
@@ -30,15 +30,9 @@ def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list
     return list(pa.Table.from_batches(parts).sort_by(keys)["object"][:most].to_pylist())
 
 
-def best_within_limits(variants: Mapping[str, Mapping[str, float | None]]) -> str | None:
-    """The variant with the least cost plus risk of those that leave no object above its individual limit."""
-    within = {variant: results for variant, results in variants.items() if not results["objects_above_limit"]}
-    return least_cost_plus_risk(within) if within else None
-
-
 def verdict_lines(run: Run, name: Callable[[str], str]) -> Iterator[Message]:
     """`name` says what a variant is called."""
-    optimal, best = run.optimal_variant, best_within_limits(run.variants)
+    optimal, best = run.optimal_variant, run.recommended_variant
     yield _("Optimal variant: {variant}", variant=name(optimal))
     if best is None:
         yield _("No variant meets the individual limits.")

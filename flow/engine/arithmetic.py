@@ -93,6 +93,7 @@ _UNARY: dict[str, Callable[[Array], Array]] = {
     "negative": lambda x: 0.0 - x,
     "not": lambda x: _unknown_where(x == 0, x),
     "abs": np.abs,
+    "round": lambda x: np.trunc(x + np.copysign(0.5, x)),
     "sqrt": np.sqrt,
     "exp": lambda x: _finite(np.exp(x)),
     "log": lambda x: _finite(np.log(x)),

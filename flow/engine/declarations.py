@@ -7,6 +7,7 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, FiniteFloat
 from pydantic_core import PydanticKnownError
 
 from flow.text.problems import Place
+from flow.text.validation import added_later
 
 FORMAT = 1
 OTHER = "other"
@@ -63,6 +64,19 @@ class _Node(_Declaration):
     file: str = ""
 
 
+class Usual(BaseModel):
+    """The range in which an input usually lies. Any further key names the labels for which it holds."""
+
+    model_config = ConfigDict(frozen=True, extra="allow", defer_build=True)
+    __pydantic_extra__: dict[str, tuple[str, ...]]
+
+    minimum: FiniteFloat = 0.0
+    maximum: FiniteFloat | None = None
+    per: str | None = None
+    """An input by which the value is divided first."""
+    source: str
+
+
 class Input(_Node):
     dimensions: tuple[str, ...] = ()
     """What it may differ by."""
@@ -78,6 +92,9 @@ class Input(_Node):
     """An input that can be given in its place."""
     set_by: str | None = None
     """The part of a project that sets it, if it is no parameter."""
+    usual: tuple[Usual, ...] = added_later(())
+    """The first that holds for a place counts."""
+    measure_can_change: bool = added_later(True)
 
 
 class Equation(_Node):
@@ -86,7 +103,7 @@ class Equation(_Node):
     """Where this condition does not hold the node is 0, and the formula needs no input."""
     additive: tuple[str, ...] = ()
     """The dimensions over which its values add up to a total of the same name."""
-    severity: Literal["error", "warning"] | None = None
+    severity: Literal["error", "serious", "warning"] | None = None
     """Makes it a check: where the formula is true, `message` is reported."""
     message: ByLanguage = {}
     about: str | None = None

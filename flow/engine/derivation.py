@@ -118,6 +118,11 @@ class Tracer:
                 return expression, self._use(name, {**at, layout.ordered: at[layout.ordered] + 1})
             case ex.At(name, dimension, label):
                 return expression, self._use(name, {**at, dimension: layout.fixed_labels[dimension].index(label)})
+            case ex.Own(name):
+                return expression, self._use(name, dict.fromkeys(self.model.dimensions[name], at[layout.ordered]))
+            case ex.Whole(name):
+                uses = [self._use(name, {**at, layout.rows: row}) for row in self._pieces(name, at)]
+                return expression, _join("sum", uses)
             case ex.Choice(test, then, otherwise):
                 return self._work(then if self._decide(test, at, conditions) else otherwise, at, conditions)
             case ex.Given() | ex.HasNext() | ex.Operation("and" | "or"):
@@ -129,7 +134,8 @@ class Tracer:
                 return expression, self._use(name, _without(at, over))
             case ex.Reduce(operator, ex.Name(name), over) if self.model.total(expression):
                 return expression, self._sum(self._address(name, _without(at, over)), operator).worked or expression
-            case ex.Reduce(operator, operand, over, where):
+            case ex.Reduce(operator, operand, over, where, pairs):
+                at = {**at, layout.ordered: at[over[0]]} if pairs else at  # as the evaluator sets it aside
                 places = [p for p in self._members(over, at) if where is None or self._decide(where, p, conditions)]
                 return expression, _join(operator, [self._work(operand, place, conditions)[1] for place in places])
         return expression, expression
@@ -231,7 +237,18 @@ class Tracer:
         evaluators = map(self.evaluation.evaluator, self.space.blocks(self.model.level(name), group))
         return [(each.block.rows, each.reduce(operator, each.value(name), over)) for each in evaluators]
 
+    def _pieces(self, name: str, at: Positions) -> list[int]:
+        """The rows of a whole for which a node exists."""
+        layout = self.layout
+        group = at.get(layout.groups) if layout.groups in self.model.dimensions[name] else None
+        rows = self._evaluator(at[layout.rows], group).pieces.block.rows
+        return [] if rows is None else rows.tolist()
+
     def _use(self, name: str, at: Positions) -> ex.Use:
+        rows = self.layout.rows
+        if rows in at and self.model.is_whole(name, self._evaluator(at[rows], None).block.case):
+            # It is derived once, for the first piece, and not once for each.
+            at = {**at, rows: self._pieces(name, at)[0]}
         address = self._address(name, at)
         if self.model.dimensions[name] <= at.keys():
             return ex.Use(address, self.layout.pick(self._evaluator_at(at).value(name), at))
@@ -276,7 +293,9 @@ def _join(operator: str, terms: Sequence[Expression]) -> Expression:
 
 
 def _combine(operator: str, terms: Array) -> float:
-    return float(terms.sum() if operator == "sum" or not len(terms) else terms.max())
+    if operator == "sum" or not len(terms):
+        return float(terms.sum())
+    return float(terms.max() if operator == "max" else terms.min())
 
 
 def largest(values: Array, count: int) -> list[int]:

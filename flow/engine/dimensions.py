@@ -11,6 +11,8 @@ from flow.engine.parse import FormulaError
 from flow.text.messages import _, listing, mend, sentences
 
 Dimensions: TypeAlias = frozenset[str]
+_OWN = "own"
+"""Stands among the dimensions of a part that holds an `Own`, up to the reduction around it."""
 
 
 def infer_dimensions(
@@ -20,9 +22,17 @@ def infer_dimensions(
     found = _declared(node.dimensions if isinstance(node, Input) else node.additive, layout)
     for expression in expressions.values():
         found |= _of(expression, known, layout)
+    if _OWN in found:
+        raise _misplaced_own()
     if expressions and (len(set(expressions.values())) > 1 or OTHER not in expressions):
         found |= {layout.rows}
     return found | {layout.groups} if layout.ordered in found else found
+
+
+def _misplaced_own() -> FormulaError:
+    return FormulaError(
+        _("own() belongs inside a sum, minimum or maximum over one dimension, in which nothing varies over another.")
+    )
 
 
 def _declared(names: Iterable[str], layout: Layout) -> Dimensions:
@@ -38,6 +48,12 @@ def _of(expression: Expression, known: Mapping[str, Dimensions], layout: Layout)
     match expression:
         case ex.Name(name) | ex.Given(name):
             return known[name]
+        case ex.Whole(name):
+            return known[name] | {layout.rows}
+        case ex.Own(name):
+            if len(known[name]) != 1 or layout.level(known[name]):
+                raise _misplaced_own()
+            return known[name] | {_OWN}
         case ex.Next(name):
             return known[name] | {layout.ordered, layout.groups}
         case ex.HasNext():
@@ -47,8 +63,17 @@ def _of(expression: Expression, known: Mapping[str, Dimensions], layout: Layout)
                 choices = [f"{key}={text}" for key, texts in layout.fixed_labels.items() for text in texts]
                 raise FormulaError(_("at() can only name one of {choices}.", choices=listing(choices)))
             return known[name] - {dimension}
-        case ex.Reduce(_operator, operand, over, where):
+        case ex.Reduce(operator, operand, over, where, pairs):
             reduced = _declared(over, layout)
+            if pairs and (len(reduced) != 1 or inner - {_OWN} != reduced):
+                raise _misplaced_own()
+            if operator == "min" and layout.level(reduced):
+                raise FormulaError(
+                    _(
+                        "There is no minimum over {names}. Take the maximum of a node that is -x.",
+                        names=sorted(layout.level(reduced)),
+                    )
+                )
             if absent := sorted(reduced - inner):
                 raise FormulaError(_('"{part}" does not vary over {names}.', part=ex.write(operand), names=absent))
             if layout.level(reduced) and not (isinstance(operand, ex.Name) and where is None):
@@ -66,5 +91,5 @@ def _of(expression: Expression, known: Mapping[str, Dimensions], layout: Layout)
                         ordered=layout.ordered,
                     )
                 )
-            return inner - reduced
+            return reduced if pairs else inner - reduced
     return inner

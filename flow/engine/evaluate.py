@@ -1,6 +1,7 @@
 """The one evaluator: a node's values in one block."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
+from functools import cached_property
 
 import numpy as np
 
@@ -14,12 +15,19 @@ from flow.engine.model import Model, Total
 class Evaluator:
     """Evaluates nodes as they are asked for, and each once."""
 
-    def __init__(self, model: Model, block: Block, totals: Callable[[Total, Block], Array]) -> None:
+    def __init__(
+        self,
+        model: Model,
+        block: Block,
+        totals: Callable[[Total, Block], Array],
+        known: Mapping[str, Array] | None = None,
+    ) -> None:
+        """`known` has the values of nodes that are not to be evaluated."""
         self.model = model
         self.block = block
         self._totals = totals
         self._axes = len(model.layout.axes)
-        self._values: dict[str, Array] = {}
+        self._values: dict[str, Array] = dict(known or {})
         self._given: dict[str, Array] = {}
         self._conditions: dict[int, Array] = {}
 
@@ -64,9 +72,13 @@ class Evaluator:
                 return apply(operator, [self.evaluate(operand) for operand in operands])
             case ex.Choice(test, then, otherwise):
                 return choose(self.condition(test), lambda: self.evaluate(then), lambda: self.evaluate(otherwise))
-            case ex.Given(name):
-                given: Array = ~np.isnan(self.read(name))
+            case ex.Given(name, stated):
+                given: Array = self.block.stated(name) if stated else ~np.isnan(self.read(name))
                 return given
+            case ex.Whole(name):
+                return self.pooled(self.pieces.value(name))
+            case ex.Own(name):
+                return self._aside(self.value(name), *self.model.dimensions[name])
             case ex.HasNext():
                 count = self.block.size(layout.ordered)
                 return self.along(layout.ordered, np.arange(count) < count - 1)
@@ -77,14 +89,16 @@ class Evaluator:
                 return shifted
             case ex.At(name, dimension, label):
                 return self.take(self.value(name), dimension, layout.fixed_labels[dimension].index(label))
-            case ex.Reduce(operator, operand, over, where):
+            case ex.Reduce(operator, operand, over, where, pairs):
                 if total := self.model.total(expression):
                     return self._totals(total, self.block)
                 if where is None:
-                    return self.reduce(operator, self.evaluate(operand), over)
-                nothing = scalar(EMPTY[operator], self._axes)
-                terms = choose(self.condition(where), lambda: self.evaluate(operand), lambda: nothing)
-                return self.reduce(operator, terms, over)
+                    terms = self.evaluate(operand)
+                else:
+                    nothing = scalar(EMPTY[operator], self._axes)
+                    terms = choose(self.condition(where), lambda: self.evaluate(operand), lambda: nothing)
+                reduced = self.reduce(operator, terms, over)
+                return self._aside(reduced, *over) if pairs else reduced
         return scalar(np.nan, self._axes)
 
     def reduce(self, operator: str, values: Array, over: Iterable[str]) -> Array:
@@ -96,6 +110,32 @@ class Evaluator:
             terms = [self.take(values, dimension, i) for i in range(self.block.size(dimension))]
             values = apply(STEP[operator], terms) if terms else scalar(EMPTY[operator], self._axes)
         return finish(operator, values)
+
+    @property
+    def pieces(self) -> "Evaluator":
+        """That of the block with all the pieces of this one's wholes."""
+        return self._wider or self
+
+    @cached_property
+    def _wider(self) -> "Evaluator | None":
+        block = self.block.with_pieces()
+        return None if block is self.block else Evaluator(self.model, block, self._totals)
+
+    def pooled(self, values: Array) -> Array:
+        """For each row of this block, the sum over its whole of some values of `pieces`."""
+        pieces, rows = self.pieces, self.model.layout.rows
+        if (wholes := pieces.block.wholes()) is None or pieces.block.rows is None or self.block.rows is None:
+            return number(values)
+        axis, order = self.model.layout.axis(rows), np.argsort(wholes, kind="stable")
+        known, starts = np.unique(wholes[order], return_index=True)
+        sums = np.add.reduceat(pieces.widen(number(values), rows).take(order, axis), starts, axis)
+        own = wholes[np.searchsorted(pieces.block.rows, self.block.rows)]
+        return sums.take(np.searchsorted(known, own), axis)
+
+    def _aside(self, values: Array, dimension: str) -> Array:
+        """To set each position against every other, one of the two is moved to an axis that is unused, and back."""
+        layout = self.model.layout
+        return values.swapaxes(layout.axis(dimension), layout.axis(layout.ordered))
 
     def members(self, dimensions: Iterable[str]) -> Mask:
         """The positions of these dimensions that exist."""
@@ -118,10 +158,10 @@ class Evaluator:
         return np.broadcast_to(values, [self.block.size(axis) if axis in dimensions else size for axis, size in axes])
 
 
-EMPTY = {"sum": 0.0, "max": -np.inf}
-STEP = {"sum": "+", "max": "max"}
+EMPTY = {"sum": 0.0, "max": -np.inf, "min": np.inf}
+STEP = {"sum": "+", "max": "max", "min": "min"}
 
 
 def finish(operator: str, values: Array) -> Array:
-    """The maximum of no terms is 0."""
-    return np.where(values == -np.inf, 0.0, values) if operator == "max" else values
+    """The maximum or minimum of no terms is 0."""
+    return values if operator == "sum" else np.where(values == EMPTY[operator], 0.0, values)

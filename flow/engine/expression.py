@@ -36,7 +36,22 @@ class Name:
 
 @dataclass(frozen=True)
 class Given:
-    """Whether an input has a value."""
+    """Whether an input has a value; with `stated`, one that is no default."""
+
+    name: str
+    stated: bool = False
+
+
+@dataclass(frozen=True)
+class Whole:
+    """The sum of a node over the rows that are pieces of the same whole as this one. Most rows are a whole alone."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Own:
+    """Within a reduction, a node at the position that the result is for, while other names run through all."""
 
     name: str
 
@@ -79,12 +94,14 @@ class Choice:
 
 @dataclass(frozen=True)
 class Reduce:
-    """The `sum` or the `max` over dimensions, of the positions at which `where` holds. Of none, it is 0."""
+    """The `sum`, `max` or `min` over dimensions, of the positions at which `where` holds. Of none, it is 0."""
 
     operator: str
     operand: "Expression"
     over: tuple[str, ...]
     where: "Expression | None" = None
+    pairs: bool = False
+    """Whether it holds an `Own`, and so has a value for each position of the dimension that it runs over."""
 
 
 @dataclass(frozen=True)
@@ -95,7 +112,8 @@ class Use:
     value: float
 
 
-Expression: TypeAlias = Number | Undefined | Name | Given | Next | HasNext | At | Operation | Choice | Reduce | Use
+Reference: TypeAlias = Name | Given | Next | At | Whole | Own
+Expression: TypeAlias = Number | Undefined | Reference | HasNext | Operation | Choice | Reduce | Use
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
 OPERATORS = {
@@ -111,7 +129,7 @@ OPERATORS = {
     "**": 9,
 }
 """Each operator with its precedence; a choice has 1."""
-FUNCTIONS = {"min": None, "max": None, "abs": 1, "sqrt": 1, "exp": 1, "log": 1, "log10": 1}
+FUNCTIONS = {"min": None, "max": None, "abs": 1, "round": 1, "sqrt": 1, "exp": 1, "log": 1, "log10": 1}
 """Each function with its number of arguments; None for two or more."""
 _ATOM = 10
 
@@ -135,7 +153,7 @@ def walk(expression: Expression) -> Iterator[Expression]:
 
 def names(expression: Expression) -> tuple[str, ...]:
     """The nodes that an expression reads, in the order in which they first appear."""
-    return tuple(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Name | Given | Next | At)))
+    return tuple(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Reference)))
 
 
 def depth(expression: Expression) -> int:
@@ -178,10 +196,10 @@ def write(expression: Expression, used: Callable[[float], str] = plain, units: b
             return "None"
         case Name(name):
             return name
-        case Given(name):
-            return f"given({name})"
-        case Next(name):
-            return f"next({name})"
+        case Given(name, stated):
+            return f"{'stated' if stated else 'given'}({name})"
+        case Next(name) | Whole(name) | Own(name):
+            return f"{type(expression).__name__.lower()}({name})"
         case HasNext():
             return "has_next()"
         case At(name, dimension, label):

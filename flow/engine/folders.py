@@ -1,5 +1,6 @@
 """Reads an edition from its folder of TOML files, laid over the edition that it extends."""
 
+import re
 import tomllib
 from collections.abc import Mapping
 from copy import deepcopy
@@ -88,6 +89,7 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
     own = sorted(path for path in folder.glob("*.toml") if path.name != MANIFEST and not path.name.startswith("."))
     for files in (included, own):
         _lay_over(merged, _read_files(files, problems), inherited, problems)
+    _drop_stranded(merged, inherited, manifest.remove, parent)
     sections = _validate(merged, problems)
     problems.raise_errors()
 
@@ -105,6 +107,25 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
         results={table: tuple(dict.fromkeys(names)) for table, names in results.items()},
         **sections,
     )
+
+
+def _drop_stranded(merged: _Sections, inherited: _Sections, removed: list[str], parent: Definition) -> None:
+    """Inherited equations that read a removed node go with it, unless the edition still uses them.
+
+    So an edition keeps working when the one that it extends gains a step or a check.
+    """
+    equations = merged["equations"]
+    reads = {
+        name: set(re.findall(r"\w+", str([entry.get("formula"), entry.get("when")])))
+        for name, entry in equations.items()
+    }
+    gone, stranded = set(removed) - {*equations, *merged["inputs"]}, set[str]()
+    while more := {name for name in equations if reads[name] & (gone | stranded)} - stranded:
+        stranded |= more
+    results = {name for names in parent.results.values() for name in names}
+    if all(equations[name] == inherited["equations"].get(name) for name in stranded) and not stranded & results:
+        for name in stranded:
+            del equations[name]
 
 
 def _read_manifest(folder: Path, place: Place) -> _Manifest:

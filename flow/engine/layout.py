@@ -91,6 +91,15 @@ class Block(Protocol):
     def members(self, dimension: str) -> Mask | None:
         """The positions that a sum over a dimension takes in; None for all."""
 
+    def stated(self, name: str) -> Mask:
+        """Where an input has a value that is no default."""
+
+    def wholes(self) -> Indices | None:
+        """For each row, a number that the pieces of one whole share. None if each row is a whole by itself."""
+
+    def with_pieces(self) -> "Block":
+        """The smallest block that has these rows and the other pieces of their wholes. It may be this one."""
+
 
 class Space(Protocol):
     """All the data."""
@@ -98,7 +107,10 @@ class Space(Protocol):
     def size(self, dimension: str, group: int | None = None) -> int: ...
 
     def blocks(self, level: Level, group: int | None = None) -> Iterable[Block]:
-        """Blocks that hold every row, every group, or every pair of the two that meet, once and in a fixed order."""
+        """Blocks that hold every row, every group, or every pair of the two that meet, once and in a fixed order.
+
+        The pieces of a whole lie in the same block.
+        """
 
     def block_at(self, row: int | None, group: int | None) -> Block: ...
 

@@ -1,6 +1,7 @@
 """An edition's equations, parsed and joined into a graph. Whatever cannot be evaluated is refused here."""
 
 import keyword
+import math
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from flow.engine.declarations import OTHER, Definition, Equation, Input, for_cas
 from flow.engine.dimensions import Dimensions, infer_dimensions
 from flow.engine.expression import Expression
 from flow.engine.layout import Layout, Level
-from flow.engine.parse import BUILT_IN, FormulaError, Template, parse
+from flow.engine.parse import RESERVED, FormulaError, Template, parse
 from flow.text.messages import Message, Words, _, mend, sentences, suggest
 from flow.text.problems import Place, Problems
 
@@ -119,6 +120,17 @@ class Model:
             dict.fromkeys(total for name in self.order if name in behind for total in self._totals.get(name, ()))
         )
 
+    def is_whole(self, name: str, case: str | None) -> bool:
+        """Whether a node is nothing but a sum over a whole, and so the same for all its pieces."""
+        rule = self.rule(name, case) if name in self.rules else None
+        return rule is not None and isinstance(rule.expression, ex.Whole)
+
+    @cached_property
+    def on_wholes(self) -> frozenset[str]:
+        """The nodes whose value for one row can rest on the other pieces of its whole."""
+        sums = [name for name, rules in self.rules.items() if any(isinstance(part, ex.Whole) for part in _parts(rules))]
+        return frozenset(sums).union(*map(self.downstream, sums))
+
     def unused(self) -> list[str]:
         used = self.upstream([*self.results, *self.checks])
         return [name for name in (*self.inputs, *self.equations) if name not in used]
@@ -214,7 +226,7 @@ def _faults(
     if (
         not (name.isascii() and name.isidentifier() and name.islower() and name[0] != "_" and len(name) <= 80)
         or keyword.iskeyword(name)
-        or name in BUILT_IN
+        or name in RESERVED
     ):
         yield _("A node's name has to be made of small letters, digits and underscores, and not be that of a function.")
     cases = [*layout.cases, OTHER]
@@ -234,6 +246,9 @@ def _faults(
         yield _('"{name}" is not an input.', name=pointed)
     if isinstance(node, Equation) and node.severity and not node.message:
         yield _("A check needs a message.")
+    for usual in node.usual if isinstance(node, Input) else ():
+        if not usual.minimum <= (math.inf if usual.maximum is None else usual.maximum):
+            yield _("The minimum of a usual range is above its maximum. Mend one or the other.")
     if isinstance(node, Input) and node.neutral is not None and not _in_range(node, node.neutral):
         yield _("Its neutral value is outside its range. Mend one or the other.")
 

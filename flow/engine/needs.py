@@ -46,6 +46,10 @@ class Needs:
             case ex.Given():
                 given = _both(mask, evaluator.condition(expression))
                 self._follow(owner, ex.Name(expression.name), given)
+            case ex.Whole(name):
+                self._need(name, evaluator.pooled(mask) > 0)
+            case ex.Own(name):
+                self._need(name, self._anywhere(mask, evaluator.model.dimensions[name]))
             case ex.Undefined():
                 self._undefined[owner] = self._undefined.get(owner, np.False_) | mask
             case ex.Next(name):

@@ -37,8 +37,11 @@ _SIGNS: dict[type[ast.AST], str] = {
 _USAGE = {
     "sum": "sum(x, over=dimension, where=condition)",
     "max": "max(a, b), max(x, over=dimension)",
-    "min": "min(a, b)",
+    "min": "min(a, b), min(x, over=dimension)",
     "given": "given(input)",
+    "stated": "stated(input)",
+    "whole": "whole(name)",
+    "own": "own(name)",
     "next": "next(name)",
     "has_next": "has_next()",
     "at": 'at(name, dimension="label")',
@@ -46,6 +49,8 @@ _USAGE = {
     **{name: f"{name}(x)" for name, count in ex.FUNCTIONS.items() if count == 1},
 }
 BUILT_IN = tuple(_USAGE)
+RESERVED = frozenset(BUILT_IN) - {"stated", "whole", "own", "round"}
+"""No node can have these names. The others were free when editions were first written, and stay so."""
 
 
 class FormulaError(Exception):
@@ -174,26 +179,35 @@ class _Reader:
     def _call(self, name: str, arguments: list[Expression], keywords: list[ast.keyword], level: int) -> Expression:
         options = {keyword.arg: keyword.value for keyword in keywords}
         match name, arguments, keywords:
-            case "given", [ex.Name(target)], []:
-                return ex.Given(target)
+            case _, _, [] if (
+                name not in RESERVED
+                and name in self.templates
+                and len(arguments) == len(self.templates[name].arguments)
+            ):
+                template = self.templates[name]
+                bound = dict(zip(template.arguments, arguments, strict=True))
+                return _limited(_Reader({}, bound).read(_syntax(template.formula), level))
+            case "given" | "stated", [ex.Name(target)], []:
+                return ex.Given(target, name == "stated")
             case "next", [ex.Name(target)], []:
                 return ex.Next(target)
+            case "whole", [ex.Name(target)], []:
+                return ex.Whole(target)
+            case "own", [ex.Name(target)], []:
+                return ex.Own(target)
             case "has_next", [], []:
                 return ex.HasNext()
             case "at", [ex.Name(target)], [ast.keyword(str() as dimension, ast.Constant(str() as label))]:
                 return ex.At(target, dimension, label)
-            case "sum" | "max", [operand], _ if "over" in options and set(options) <= {"over", "where"}:
+            case "sum" | "max" | "min", [operand], _ if "over" in options and set(options) <= {"over", "where"}:
                 listed = options["over"].elts if isinstance(options["over"], ast.Tuple) else [options["over"]]
                 over = tuple(dict.fromkeys(part.id for part in listed if isinstance(part, ast.Name)))
                 if over and len(over) == len(listed):
                     where = self.read(options["where"], level + 1) if "where" in options else None
-                    return ex.Reduce(name, operand, over, where)
+                    parts = ex.walk(ex.Reduce(name, operand, over, where))
+                    return ex.Reduce(name, operand, over, where, any(isinstance(part, ex.Own) for part in parts))
             case _, _, [] if name in ex.FUNCTIONS and len(arguments) == (ex.FUNCTIONS[name] or max(2, len(arguments))):
                 return ex.Operation(name, tuple(arguments))
-            case _, _, [] if name in self.templates and len(arguments) == len(self.templates[name].arguments):
-                template = self.templates[name]
-                bound = dict(zip(template.arguments, arguments, strict=True))
-                return _limited(_Reader({}, bound).read(_syntax(template.formula), level))
         usage = {**_USAGE, **{key: f"{key}({', '.join(own.arguments)})" for key, own in self.templates.items()}}
         if name in usage:
             raise FormulaError(_("{name} is written {usage}.", name=name, usage=usage[name]))

@@ -75,8 +75,13 @@ class Typesetter:
                 return self._symbol(name)
             case ex.Undefined():
                 return self._text(_("no value"))
-            case ex.Given(name):
-                return _row(self._text(_("given")), _brackets(self._symbol(name)))
+            case ex.Whole(name):
+                below = self._text(_("pieces"))
+                return _row(f"<munder><mo>∑</mo>{below}</munder>", self._symbol(name))
+            case ex.Own(name):
+                return f"<msup>{_row(self._symbol(name))}<mo>∗</mo></msup>"
+            case ex.Given(name, stated):
+                return _row(self._text(_("stated") if stated else _("given")), _brackets(self._symbol(name)))
             case ex.HasNext():
                 return self._text(_("there is a rarer scenario"))
             case ex.Next(name):
@@ -90,7 +95,7 @@ class Typesetter:
                 below = f"<mtext>{escape(', '.join(map(self.word, over)))}</mtext>"
                 if where is not None:
                     below = _row(below, "<mo>:</mo>", self._part(where))
-                sign = "<mo>∑</mo>" if operator == "sum" else '<mo movablelimits="false">max</mo>'
+                sign = "<mo>∑</mo>" if operator == "sum" else f'<mo movablelimits="false">{operator}</mo>'
                 term = self._part(operand)
                 loose = ex.precedence(operand) < ex.OPERATORS["*"]
                 return _row(f"<munder>{sign}{below}</munder>", _brackets(term) if loose else term)
@@ -151,7 +156,7 @@ def _bracketed(operation: ex.Operation, position: int) -> bool:
     operand = operation.operands[position]
     if isinstance(operand, ex.Operation) and operand.operator == "/":
         return False
-    if isinstance(operand, ex.Reduce):
+    if isinstance(operand, ex.Reduce | ex.Whole):
         return operation.operator == "*"
     return ex.needs_brackets(operation, position)
 

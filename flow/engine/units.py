@@ -111,7 +111,7 @@ class _Checker:
         match expression:
             case ex.Number(value, unit):
                 return self.parse(unit) if unit else self.one if value else _ANY
-            case ex.Name(name) | ex.Next(name) | ex.At(name):
+            case ex.Name(name) | ex.Next(name) | ex.At(name) | ex.Whole(name) | ex.Own(name):
                 return self.declared.get(name, _ANY)
             case ex.Given() | ex.HasNext():
                 return self.one

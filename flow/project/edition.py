@@ -37,6 +37,7 @@ DIMENSIONS = ("variant", "object", "measure", "hazard", "return_period", "situat
 
 TABLES = {
     "variant_results": ("variant",),
+    "verdict_results": ("variant",),
     "object_results": ("variant", "object"),
     "scenario_results": ("variant", "object", "hazard", "return_period"),
     "measure_results": ("variant", "measure"),
@@ -47,7 +48,7 @@ TABLES = {
 """The keys of each table of results. An edition says which nodes it holds."""
 
 _RISKS = ("material_risk", "human_risk", "indirect_risk", "collective_risk", "fatality_risk")
-_VERDICTS = (
+_APPRAISAL = (
     "max_individual_risk",
     "objects_above_limit",
     "annual_cost",
@@ -58,16 +59,18 @@ _VERDICTS = (
 _REQUIRED = {
     "scenario_results": (*_RISKS, "individual_risk", "damage"),
     "object_results": (*_RISKS, "individual_risk", "above_limit"),
-    "variant_results": (*_RISKS, *_VERDICTS),
+    "variant_results": (*_RISKS, *_APPRAISAL),
     "measure_results": ("measure_cost",),
     "event_results": ("frequency", "damage"),
 }
+VERDICTS = ("pays", "meets_limits", "economic_optimum", "recommended", "on_hull", "marginal_cost")
+"""What `verdict_results` holds. An edition without that table takes them from the default edition."""
 _NEVER_NONE = {name for names in _REQUIRED.values() for name in names} - {"benefit_cost_ratio"}
 _BY_CLASS = {"variant", "object", "hazard", "return_period", "intensity"}
 _SUPPLIED: dict[str, tuple[str, set[str]]] = {
     "return_period": ("hazards", {"hazard", "return_period"}),
     "linear_correction": ("project", set()),
-    "share": ("situations", {"situation"}),
+    "share": ("situations", {"hazard", "situation"}),
     "in_class": ("intensities", _BY_CLASS),
     "measured_quantity": ("intensities", _BY_CLASS),
 }
@@ -77,6 +80,8 @@ _COLUMNS = {"id", "name", "type", "source", "process", *DIMENSIONS} - {"return_p
 
 
 RATIO = "benefit_cost_ratio"
+USUAL_BY = ("type", "kind", "unit", "process", "intensity")
+"""What the usual range of an input can differ by."""
 
 
 def shipped_editions() -> list[str]:
@@ -103,7 +108,8 @@ def edition_of(definition: Definition) -> Model:
     edition = build_model(definition, LAYOUT)
     problems = Problems()
     place = Place(f"{definition.name}/edition.toml", section="[results]")
-    for table, required in _REQUIRED.items():
+    verdicts = {"verdict_results": VERDICTS} if "verdict_results" in definition.results else {}
+    for table, required in (_REQUIRED | verdicts).items():
         if lacking := [name for name in required if name not in definition.results.get(table, ())]:
             problems.error(place.at(column=table), _("It has to list {names}.", names=lacking))
     for table, names in definition.results.items():
@@ -133,7 +139,11 @@ def _faults(edition: Model, name: str) -> Iterator[Message]:
         declared = edition.inputs[name]
         if {"object", "measure"} <= edition.dimensions[name]:
             yield _("An input cannot differ both by object and by measure.")
-        if name in _SUPPLIED and (declared.set_by, set(declared.dimensions)) != _SUPPLIED[name]:
+        # A share could not differ by hazard at first.
+        dimensions = {*declared.dimensions, *(["hazard"] if name == "share" else [])}
+        for key in sorted({key for usual in declared.usual for key in usual.model_extra or ()} - {*USUAL_BY}):
+            yield sentences(_('A usual range cannot differ by "{name}".', name=key), mend(key, USUAL_BY))
+        if name in _SUPPLIED and (declared.set_by, dimensions) != _SUPPLIED[name]:
             yield _("The project itself sets this input. Leave its `dimensions` and `set_by` as they are shipped.")
         if name not in _SUPPLIED and declared.set_by:
             yield _("Only {names} can have the key `set_by`. Remove it.", names=list(_SUPPLIED))
@@ -144,7 +154,7 @@ def _faults(edition: Model, name: str) -> Iterator[Message]:
 
 
 def declared_grade(edition: Model, name: str) -> str:
-    """The grade of a value that stands in an edition's own files: a neutral value, or a formula that is a number."""
+    """The grade of a formula that is nothing but a number."""
     shipped = edition.node(name).file.split("/")[0] in shipped_editions()
     return "published" if shipped and not edition.definition.name.startswith("./") else "user"
 

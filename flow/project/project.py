@@ -48,6 +48,13 @@ class Project:
         """For each object, the position of the first piece of its whole. None if no whole has several pieces."""
         return first_pieces(self.objects, self.kinds)
 
+    @cached_property
+    def in_pieces(self) -> NDArray[np.bool_]:
+        """Whether each object is one of several pieces of a whole."""
+        return (
+            np.zeros(len(self.objects), np.bool_) if self.wholes is None else np.bincount(self.wholes)[self.wholes] > 1
+        )
+
     def with_their_pieces(self, positions: NDArray[np.intp]) -> NDArray[np.intp]:
         """Some objects and the other pieces of their wholes, ascending."""
         if self.wholes is None:

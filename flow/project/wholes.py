@@ -1,6 +1,7 @@
 """Roads, railways and other lines that are entered in pieces."""
 
 import numpy as np
+import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
@@ -15,8 +16,10 @@ LINE_KINDS = ("road", "cableway", "railway", "line")
 _IS_LINE = np.array([kind in LINE_KINDS for kind in KINDS])
 
 
-def part_of_header(objects: Objects) -> str | None:
-    return next((header for header in objects.extras if vocabulary("column").find(header) == PART_OF), None)
+def part_of(objects: Objects) -> pa.Array:
+    """The whole that each object names, or null."""
+    found = (cells for header, cells in objects.extras.items() if vocabulary("column").find(header) == PART_OF)
+    return next(found, pa.nulls(len(objects), pa.string()))
 
 
 def first_pieces(objects: Objects, kinds: NDArray[np.int8]) -> NDArray[np.intp] | None:
@@ -24,9 +27,9 @@ def first_pieces(objects: Objects, kinds: NDArray[np.int8]) -> NDArray[np.intp] 
 
     Lines of one kind with the same text are one whole, so a road and a railway may share the name of their pass.
     """
-    if (header := part_of_header(objects)) is None:
+    texts = part_of(objects)
+    if texts.null_count == len(texts):
         return None
-    texts = objects.extras[header]
     pieces = np.flatnonzero(is_valid(texts) & _IS_LINE[kinds])
     codes = to_numpy(pc.dictionary_encode(texts).indices, null=0).astype(np.int64)
     keys = (codes * len(KINDS) + kinds)[pieces]

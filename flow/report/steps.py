@@ -131,7 +131,8 @@ class Steps:
         if declared and declared.set_by != "intensities" and len(labels) == len(self.model.dimensions[name]):
             return self._parameter(address, row, hazard, positions)
         variants: tuple[str, ...] = (str(labels["variant"]),) if "variant" in labels else ()
-        if variants and row is not None and (varying := self._varying(name, self.project.type_of(row).kind)):
+        alone = row is not None and not (self.project.in_pieces[row] and name in self.model.on_wholes)
+        if variants and row is not None and alone and (varying := self._varying(name, self.project.type_of(row).kind)):
             variants = self._alike(varying, row, hazard)[variants[0]]
             if variants[0] != labels["variant"]:
                 return self.entry(self.tracer.address(name, {**labels, "variant": variants[0]}))

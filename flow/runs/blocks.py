@@ -1,7 +1,7 @@
 """One block of a project as the engine reads it: the inputs of some objects under one hazard."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,6 +11,7 @@ from flow.engine.arithmetic import Array, Mask, scalar
 from flow.engine.layout import Indices
 from flow.project.edition import LAYOUT
 from flow.project.intensities import MEASURED
+from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import Project
 from flow.runs.resolve import COLUMN, Part, Resolver, Winners
 
@@ -30,9 +31,22 @@ class Variation:
     """Whether a factor takes a value no higher than its input's maximum."""
 
 
+def intensity_rows_of(project: Project, objects: Indices, hazard: int) -> Indices:
+    """The indices of the rows that some ascending objects have for a hazard."""
+    rows = project.intensities
+    start, end = np.searchsorted(rows.hazard, np.array([hazard, hazard + 1], np.int32))
+    firsts, lasts = (
+        np.searchsorted(rows.object[start:end], objects.astype(np.int32), side) for side in ("left", "right")
+    )
+    return np.concatenate([np.arange(start + first, start + last) for first, last in zip(firsts, lasts, strict=True)])
+
+
 class ProjectBlock:
-    def __init__(self, resolver: Resolver, variation: Variation, part: Part, hits: Indices | None = None) -> None:
-        """`hits` are the indices of the part's intensity rows."""
+    def __init__(
+        self, resolver: Resolver, variation: Variation, part: Part, hits: Indices | None = None, closed: bool = False
+    ) -> None:
+        """`hits` are the indices of the part's intensity rows. `closed` says that it has all pieces of its wholes."""
+        self._is_closed = closed
         self.project: Project = resolver.project
         self.resolver, self.variation, self.part = resolver, variation, part
         self.case, self.group, self.rows = part.kind, part.hazard, part.objects
@@ -62,6 +76,25 @@ class ProjectBlock:
         ]
         return np.array(has, np.bool_).reshape(LAYOUT.shape({axis: self.size(axis) for axis in ("variant", "measure")}))
 
+    def stated(self, name: str) -> Mask:
+        return np.asarray(self.resolver.layers[self.winners(name)] == PROJECT_LAYER)
+
+    def wholes(self) -> Indices | None:
+        in_pieces = self.project.in_pieces
+        if self.project.wholes is None or self.rows is None or not in_pieces[self.rows].any():
+            return None
+        return self.project.wholes[self.rows]
+
+    def with_pieces(self) -> "ProjectBlock":
+        if self._is_closed or self.rows is None or self.wholes() is None:
+            return self
+        rows = self.project.with_their_pieces(self.rows)
+        if self.group is None:
+            return ProjectBlock(self.resolver, self.variation, replace(self.part, objects=rows), closed=True)
+        hits = intensity_rows_of(self.project, rows, self.group)
+        rows = np.union1d(self.rows, self.project.intensities.object[hits])
+        return ProjectBlock(self.resolver, self.variation, replace(self.part, objects=rows), hits, closed=True)
+
     def read(self, name: str) -> Array:
         if self.project.edition.inputs[name].set_by == "intensities":
             return self._in_class() if name == "in_class" else self._measured
@@ -89,10 +122,17 @@ class ProjectBlock:
         differs = bool(variants.any())
         sizes = {axis: self.size(axis) for axis in ("return_period", "object", *(["variant"] if differs else []))}
         index = np.full((sizes.get("variant", 1), sizes["return_period"], sizes["object"]), NO_ROW, np.int32)
-        index[variants, rows.period[hits], np.cumsum(np.diff(objects, prepend=objects[:1]) != 0)] = hits
+        index[variants, rows.period[hits], self._positions(objects)] = hits
         if differs:
             index = np.where(index == NO_ROW, index[:1], index)
         return index.reshape(LAYOUT.shape(sizes))
+
+    def _positions(self, objects: NDArray[np.int32]) -> Indices:
+        """In the block, of the ascending objects of its intensity rows. As a rule each of its objects has a row."""
+        counted = np.cumsum(np.diff(objects, prepend=objects[:1]) != 0)
+        if self.rows is None or not len(objects) or counted[-1] + 1 == len(self.rows):
+            return counted
+        return np.searchsorted(self.rows, objects)
 
     @cached_property
     def _classes(self) -> NDArray[np.int8]:

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
 from flow.project.project import Draft, Project
-from flow.runs.answers import answered
+from flow.runs.findings.answers import answered
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
@@ -38,7 +38,7 @@ def compute(project: Project) -> Computed:
     report_progress(_("Computing"), len(project.intensities))
     evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
-    warnings = (*_evidence(project, inspection.used), *inspection.reports("warning"), *project.warnings)
+    warnings = (*_evidence(project, inspection.used), *inspection.findings(), *project.warnings)
     return Computed(
         {table.name: table for table in tables}, inspection.used, tuple(answered(warnings, project.outline))
     )
@@ -59,7 +59,7 @@ def accept(draft: Draft) -> Project:
 def _raise_errors(inspection: Inspection, earlier: list[Problem], spoiled: frozenset[str]) -> None:
     project, inputs = inspection.space.project, inspection.edition.inputs
     missing = [gap for gap in inspection.gaps.missing() if not {gap.name, inputs[gap.name].alternative} & spoiled]
-    errors = [*earlier, *inspection.reports("error"), *inspection.gaps.problems(missing)]
+    errors = [*earlier, *inspection.errors(), *inspection.gaps.problems(missing)]
     if missing:
         raise MissingValuesError(errors, missing, inspection.gaps.advice(), project)
     if errors or inspection.failed:

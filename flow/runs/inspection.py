@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any, cast
 
@@ -10,19 +10,20 @@ import numpy as np
 
 from flow.engine.arithmetic import Mask
 from flow.engine.evaluate import Evaluator
-from flow.engine.layout import Level
+from flow.engine.layout import Indices, Level, Positions
 from flow.engine.model import Model
 from flow.engine.needs import find_needs
 from flow.engine.sweep import Visit
-from flow.project.edition import DIMENSIONS, LAYOUT
+from flow.project.edition import LAYOUT
 from flow.runs.blocks import ProjectBlock
+from flow.runs.findings.cases import Cases, in_project
+from flow.runs.findings.pieces import LoosePieces
+from flow.runs.findings.plausibility import Plausibility
 from flow.runs.missing import Gaps
 from flow.runs.resolve import Winners
 from flow.runs.space import ProjectSpace
 from flow.text.messages import Message, _, ngettext
 from flow.text.problems import MOST_OF_A_KIND, Place, Problem
-
-_MOST_WARNINGS = 20
 
 
 def results_by_level(edition: Model) -> dict[Level, tuple[str, ...]]:
@@ -46,26 +47,27 @@ class Inspection:
         """Which parameter rows a result rests on."""
         self.failed: Problem | None = None
         """The first equation that gave no finite number."""
-        self._reported: dict[str, dict[Any, Problem]] = {name: {} for name in self.edition.checks}
+        self._errors: dict[str, dict[Any, Problem]] = {name: {} for name in self.edition.checks}
+        self._cases, self._pieces = Cases(space), LoosePieces(space.project)
+        self._plausibility = Plausibility(self._cases)
         self._unlisted: Counter[str] = Counter()
 
     def visits(self) -> list[Visit]:
         audits = [
             Visit(level, names, partial(self._audit, names)) for level, names in results_by_level(self.edition).items()
         ]
-        return audits + [
-            Visit(self.edition.level(name), (name,), partial(self._check, name)) for name in self.edition.checks
-        ]
+        checks = [Visit(self.edition.level(name), (name,), partial(self._check, name)) for name in self.edition.checks]
+        return [*audits, *checks, *self._pieces.visits()]
 
-    def reports(self, severity: str) -> Iterator[Problem]:
-        for name, problems in self._reported.items():
-            if self.edition.equations[name].severity == severity:
-                yield from problems.values()
-                if more := self._unlisted[name]:
-                    yield Problem(
-                        ngettext("{count} more case is like these.", "{count} more cases are like these.", more),
-                        code=name,
-                    )
+    def errors(self) -> Iterator[Problem]:
+        for name, problems in self._errors.items():
+            yield from problems.values()
+            if more := self._unlisted[name]:
+                message = ngettext("{count} more case is like these.", "{count} more cases are like these.", more)
+                yield Problem(message, code=name)
+
+    def findings(self) -> list[Problem]:
+        return [*self._cases.findings(), *self._pieces.findings()]
 
     def _audit(self, results: tuple[str, ...], evaluator: Evaluator) -> None:
         block, needs = cast(ProjectBlock, evaluator.block), find_needs(evaluator, results)
@@ -75,6 +77,7 @@ class Inspection:
                 if name in self.space.project.parameters.spans:
                     rows = winning_rows(block.winners(name), needs.needed[name])
                     self.used[rows[rows >= 0]] = True
+                self._plausibility.check(name, evaluator, needs.needed[name])
                 if lacking is not None:
                     self.gaps.add(name, block, lacking)
             elif lacking is not None and self.failed is None:
@@ -108,32 +111,38 @@ class Inspection:
             if node in self.edition.upstream([name]) and self.edition.dimensions[node] <= dimensions
         ]
         failing = evaluator.widen(failing, *(dimensions & (fields - {"variant"})))
-        if check.about is None:
+        if check.about is None or check.severity != "error":
             failing = np.concatenate([failing[:1], failing[1:] & ~failing[:1]])
-        places = np.argwhere(failing)
-        reported, most = self._reported[name], MOST_OF_A_KIND if check.severity == "error" else _MOST_WARNINGS
-        for count, positions in enumerate(places):
-            if len(reported) == most:
-                self._unlisted[name] += len(places) - count
-                break
-            at = dict(zip(LAYOUT.axes, positions.tolist(), strict=True))
+
+        def describe(at: Positions) -> Problem:
             values: dict[str, Any] = {
                 axis: label for axis, label in self._labels(name, at, block).items() if axis in fields
             }
             values |= {node: LAYOUT.pick(evaluator.value(node), at) for node in nodes}
-            place = self._place(check.about, self._global(name, at, block))
-            reported.setdefault((place, *values.values()), Problem(Message(check.message, values), place, name))
+            place = self._place(check.about, in_project(at, block, dimensions))
+            inputs = (check.about,) if check.about and not self.edition.inputs[check.about].set_by else ()
+            return Problem(Message(check.message, values), place, name, check.severity == "serious", inputs=inputs)
 
-    def _global(self, name: str, at: Mapping[str, int], block: ProjectBlock) -> dict[str, int]:
-        """Positions in a block as positions in the project."""
-        split = {"object": 0 if block.rows is None else int(block.rows[at["object"]]), "hazard": block.group or 0}
-        return {axis: split.get(axis, at[axis]) for axis in DIMENSIONS if axis in self.edition.dimensions[name]}
+        if check.severity == "error":
+            self._list_errors(name, np.argwhere(failing), describe)
+            return
+        names_it = not fields.isdisjoint(("object", "measure", "hazard"))
+        variants = np.arange(len(failing)).reshape(LAYOUT.shape({"variant": -1})) * ("variant" in fields)
+        for variant in np.unique(variants).tolist():
+            self._cases.add(name, variant, failing & (variants == variant), block, dimensions, describe, names_it)
 
-    def _labels(self, name: str, at: Mapping[str, int], block: ProjectBlock) -> dict[str, Any]:
-        return {
-            axis: self.space.label(axis, position, block.group)
-            for axis, position in self._global(name, at, block).items()
-        }
+    def _list_errors(self, name: str, places: Indices, describe: Callable[[Positions], Problem]) -> None:
+        listed = self._errors[name]
+        for count, positions in enumerate(places):
+            if len(listed) == MOST_OF_A_KIND:
+                self._unlisted[name] += len(places) - count
+                break
+            error = describe(dict(zip(LAYOUT.axes, positions.tolist(), strict=True)))
+            listed.setdefault((error.place, *error.message.values.values()), error)
+
+    def _labels(self, name: str, at: Positions, block: ProjectBlock) -> dict[str, Any]:
+        there = in_project(at, block, self.edition.dimensions[name])
+        return {axis: self.space.label(axis, position, block.group) for axis, position in there.items()}
 
     def _place(self, about: str | None, at: Mapping[str, int]) -> Place | None:
         project = self.space.project
@@ -141,4 +150,8 @@ class Inspection:
             return place
         if "measure" in at:
             return project.outline.places["measure"][project.outline.axes["measure"][at["measure"]]]
-        return project.objects.place(at["object"]) if "object" in at else None
+        if "object" in at:
+            return project.objects.place(at["object"])
+        return (
+            project.outline.places["hazard"][project.outline.axes["hazard"][at["hazard"]]] if "hazard" in at else None
+        )

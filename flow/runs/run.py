@@ -21,6 +21,7 @@ from flow.resources import VERSION
 from flow.runs.compute import compute
 from flow.runs.explain import Derivation, derive, find_address, needs_all_objects, tracer_of
 from flow.runs.hashes import Hashes, hashes_of
+from flow.runs.verdicts import Results, first_with, has_verdicts, verdicts_on
 from flow.text.problems import Problem, errors_in
 
 
@@ -95,18 +96,33 @@ class Run:
     @cached_property
     def variants(self) -> dict[str, dict[str, float | None]]:
         """The results of each variant, in the project's order with the baseline first."""
-        rows = {row.pop("variant"): row for row in self.table("variant_results").to_pylist()}
-        return {variant.id: rows[variant.id] for variant in self.outline.variants if variant.id in rows}
+        return self._by_variant("variant_results")
+
+    @cached_property
+    def verdicts(self) -> Results:
+        """For each variant, whether it `pays`, `meets_limits` and so on."""
+        return self._by_variant("verdict_results") if has_verdicts(self.edition) else verdicts_on(self.variants)
 
     @property
     def optimal_variant(self) -> str:
-        return least_cost_plus_risk(self.variants)
+        """The economic optimum, which may leave people above their limit."""
+        return first_with("economic_optimum", self.verdicts) or BASELINE
+
+    @property
+    def recommended_variant(self) -> str | None:
+        """None if no variant meets the individual limits."""
+        return first_with("recommended", self.verdicts)
+
+    def _by_variant(self, table: str) -> dict[str, dict[str, float | None]]:
+        rows = {row.pop("variant"): row for row in self.table(table).to_pylist()}
+        return {variant.id: rows[variant.id] for variant in self.outline.variants if variant.id in rows}
 
     def summary(self) -> dict[str, Any]:
         """What `run --json` prints."""
         return {
             "edition": self.edition.definition.name,
             "variants": self.variants,
+            "recommended_variant": self.recommended_variant,
             "optimal_variant": self.optimal_variant,
             "findings": self.findings,
             "warnings": self.warnings,
@@ -170,18 +186,3 @@ class ComputedRun(Run):
 def run_project(project: Project) -> ComputedRun:
     """Computes a project in memory. Raises `InputError` if a value is missing or a check fails."""
     return ComputedRun(project)
-
-
-def least_cost_plus_risk(variants: Mapping[str, Mapping[str, float | None]]) -> str:
-    """The optimal variant. Of equal ones it is that with less risk, since its last franc still removes a franc."""
-
-    def key(variant: str) -> tuple[float, float, bool, str]:
-        results = variants[variant]
-        return (
-            float(f"{results['cost_plus_risk']:.12g}"),
-            results["collective_risk"] or 0.0,
-            variant != BASELINE,
-            variant,
-        )
-
-    return min(variants, key=key)

@@ -3,16 +3,15 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property
-from itertools import pairwise
 
 import numpy as np
 
 from flow.engine.expression import Label
 from flow.engine.layout import Indices, Level, Origin, Positions
-from flow.project.edition import KINDS, LAYOUT, declared_grade
+from flow.project.edition import KINDS, LAYOUT, NEUTRAL
 from flow.project.parameters import SHIPPED_LAYER, verbatim
 from flow.project.project import Project
-from flow.runs.blocks import NO_ROW, ProjectBlock, Variation
+from flow.runs.blocks import NO_ROW, ProjectBlock, Variation, intensity_rows_of
 from flow.runs.resolve import COLUMN, NOT_GIVEN, Part, Resolver
 from flow.text.messages import _
 from flow.text.problems import Place
@@ -46,10 +45,12 @@ class ProjectSpace:
         if row is None:
             return self._block(Part(group))
         part = Part(group, KINDS[self.project.kinds[row]], np.array([row], np.intp))
-        return self._block(part, None if group is None else self._hits(row, group))
+        hits = None if group is None else intensity_rows_of(self.project, np.array([row]), group)
+        return ProjectBlock(self.resolver, self.variation, part, hits)
 
     def groups_of(self, row: int) -> list[int]:
-        return [hazard for hazard in range(self.size("hazard")) if len(self._hits(row, hazard))]
+        own = np.array([row])
+        return [hazard for hazard in range(self.size("hazard")) if len(intensity_rows_of(self.project, own, hazard))]
 
     def label(self, dimension: str, position: int, group: int | None = None) -> Label:
         return self.project.objects.id(position) if dimension == "object" else self.labels(dimension, group)[position]
@@ -82,10 +83,9 @@ class ProjectSpace:
         """That of a parameter row, or of the cell of the object `row`."""
         objects, parameters = self.project.objects, self.project.parameters
         if winner == NOT_GIVEN:
-            edition = self.project.edition
-            file = edition.inputs[name].file
+            file = self.project.edition.inputs[name].file
             return Origin(
-                declared_grade(edition, name),
+                NEUTRAL,
                 _("It is not given, so it has the neutral value that {file} declares.", file=file),
             )
         if winner == COLUMN:
@@ -115,7 +115,7 @@ class ProjectSpace:
         return Origin("user", note, rows.provenance.at(index))
 
     def _block(self, part: Part, hits: Indices | None = None) -> ProjectBlock:
-        return ProjectBlock(self.resolver, self.variation, part, hits)
+        return ProjectBlock(self.resolver, self.variation, part, hits, closed=True)
 
     def _step(self, hazard: int | None) -> int:
         cells = np.prod([self.size(axis, hazard) for axis in ("variant", "return_period", "situation", "sample")])
@@ -125,8 +125,8 @@ class ProjectSpace:
         step = self._step(None)
         for kind in np.flatnonzero(np.bincount(self.project.kinds)):
             objects = np.flatnonzero(self.project.kinds == kind)
-            for start in range(0, len(objects), step):
-                yield self._block(Part(None, KINDS[kind], objects[start : start + step]))
+            for chunk in self._chunks(objects, step):
+                yield self._block(Part(None, KINDS[kind], objects[chunk]))
 
     def _exposed_blocks(self, hazard: int) -> Iterator[ProjectBlock]:
         start, end = self._starts[hazard : hazard + 2]
@@ -135,14 +135,23 @@ class ProjectSpace:
         for kind in np.flatnonzero(np.bincount(kinds)):
             hits = np.flatnonzero(kinds == kind)
             firsts = np.flatnonzero(np.diff(objects[hits], prepend=np.int32(-1)))
-            for i, (low, high) in enumerate(pairwise([*firsts[::step], len(hits)])):
-                chunk = objects[hits[firsts[i * step : (i + 1) * step]]].astype(np.intp)
-                yield self._block(Part(hazard, KINDS[kind], chunk), hits[low:high] + start)
+            reached, ends = objects[hits[firsts]].astype(np.intp), np.append(firsts, len(hits))
+            for chunk in self._chunks(reached, step):
+                if isinstance(chunk, slice):
+                    own = hits[ends[chunk.start] : ends[min(chunk.stop, len(firsts))]] + start
+                else:
+                    own = intensity_rows_of(self.project, reached[chunk], hazard)
+                yield self._block(Part(hazard, KINDS[kind], reached[chunk]), own)
 
-    def _hits(self, row: int, hazard: int) -> Indices:
-        start, end = self._starts[hazard : hazard + 2]
-        low, high = np.searchsorted(self.project.intensities.object[start:end], np.array([row, row + 1], np.int32))
-        return np.arange(start + low, start + high)
+    def _chunks(self, objects: Indices, step: int) -> Sequence[slice | Indices]:
+        """Parts some ascending objects into lots of about `step`, keeping the pieces of a whole together."""
+        wholes = self.project.wholes
+        if wholes is None or len(objects) <= step or not self.project.in_pieces[objects].any():
+            return [slice(start, start + step) for start in range(0, len(objects), step)]
+        order = np.argsort(wholes[objects], kind="stable")
+        starts = np.flatnonzero(np.diff(wholes[objects[order]], prepend=-1))
+        cuts = starts[np.flatnonzero(np.diff(starts // step)) + 1]
+        return [np.sort(lot) for lot in np.split(order, cuts)]
 
     @cached_property
     def _starts(self) -> Indices:

@@ -6,10 +6,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import flow
-from flow.analysis.appraisal import events, hull_steps
+from flow.analysis import appraisal
+from flow.analysis.appraisal import events
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.damage_matrix import damage_matrices
-from flow.runs.run import least_cost_plus_risk
+from flow.runs.verdicts import first_with, verdicts_on
 
 CASES = [
     ("valley", "riskko-1.0"),
@@ -21,9 +22,24 @@ CASES = [
 
 def variants(**points):
     return {
-        key: {"annual_cost": cost, "collective_risk": risk, "cost_plus_risk": cost + risk}
+        key: {
+            "annual_cost": cost,
+            "collective_risk": risk,
+            "cost_plus_risk": cost + risk,
+            "benefit": points["baseline"][1] - risk,
+            "benefit_cost_ratio": (points["baseline"][1] - risk) / cost if cost else None,
+            "objects_above_limit": 0,
+        }
         for key, (cost, risk) in points.items()
     }
+
+
+def hull_steps(points):
+    return appraisal.hull_steps(points, verdicts_on(points))
+
+
+def least_cost_plus_risk(points):
+    return first_with("economic_optimum", verdicts_on(points))
 
 
 def area(curve):

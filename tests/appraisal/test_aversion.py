@@ -99,6 +99,7 @@ def test_a_railway(compute, edition, closure, damage):
     Track: 0.5 × 0.5 × 2 million. Train: 8 million × (0.003 × 0.5 + 0.0997 × 0.25 × 0.4) = 91 760.
     Passengers: 90 × (0.003 × 0.1 + 0.0997 × 0.05 × 0.4) × 5 million = 1 032 300. Interruption: 5 × 10 000.
     If hit: (1 million + 4 million) / 5 million + 90 × 0.1 = 10 victims, whatever the closure and the interruption.
+    The interruption is computed, so the factor is that of eq. 4.4, in which log10(10) = 1.
     """
     line = {"id": "line", "type": "railway", "quantity": 200, "unit_value": 10_000, "traffic": 48, "speed": 100}
     line |= {"vehicle_occupancy": 90, "train_length": 100, "train_value": 8_000_000, "passages": 2}
@@ -110,4 +111,4 @@ def test_a_railway(compute, edition, closure, damage):
     results = run.variants["baseline"]
     assert events(run)["always"]["event_size"] == pytest.approx(10, rel=1e-12)
     assert (results["direct_risk"], results["indirect_risk"]) == pytest.approx((damage / 100 - 500, 500), rel=1e-12)
-    assert results["weighted_risk"] == pytest.approx(10**0.4057 * damage / 100, rel=1e-12)
+    assert results["weighted_risk"] == pytest.approx(10 ** (-0.0036 + 0.0201 + 0.186) * damage / 100, rel=1e-12)

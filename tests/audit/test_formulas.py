@@ -27,6 +27,7 @@ CASES = {
 }
 SHARED_FUNCTIONS = {
     *("IF", "IFERROR", "NOT", "AND", "TRUE", "FALSE", "NA", "ISBLANK", "ISNUMBER", "MATCH", "COUNT", "COUNTA"),
+    "ROUND",
     *("SUM", "MIN", "MAX", "ABS", "SQRT", "EXP", "LN", "LOG10"),
 }
 # Each with its value by hand, for the one house: an investment of 20,000, a lifetime of 50, and T = 30, 100, 300.

@@ -237,7 +237,7 @@ def test_what_is_no_run_or_a_newer_one_is_bad_input(changed, tmp_path):
         tmp_path / "nowhere": "There is no run here",
         tmp_path / "text.duckdb": "cannot be opened",
         tmp_path / "other.duckdb": "not a run",
-        changed("UPDATE run_info SET format = 2"): "Upgrade hazardflow",
+        changed("UPDATE run_info SET format = 3"): "Upgrade hazardflow",
     }.items():
         result = invoke(path, "--json")
         assert (result.exit_code, result.stdout) == (2, "")

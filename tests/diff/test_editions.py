@@ -44,7 +44,8 @@ def test_valdorisk_against_riskko(compared):
     assert changes["vehicles_hit"]["after"] is None
     assert changes["capital_cost"]["effects"] == {}
     assert set(changes["capital_cost"]["downstream"]) == {
-        *("capital_cost", "measure_cost", "annual_cost", "benefit_cost_ratio", "cost_plus_risk")
+        *("capital_cost", "measure_cost", "annual_cost", "benefit_cost_ratio", "cost_plus_risk"),
+        *("pays", "economic_optimum", "recommended", "on_hull", "marginal_cost"),
     }
 
 

@@ -91,7 +91,7 @@ def test_an_object_that_is_not_hit_does_not_enter_a_maximum_as_zero(house, compu
 @pytest.mark.parametrize(
     ("manifest", "text", "said"),
     [
-        (PLANAT, "[inputs.share]\ndimensions = []", r"\[share\]: The project itself sets"),
+        (PLANAT, '[inputs.share]\ndimensions = ["variant", "situation"]', r"\[share\]: The project itself sets"),
         (RISKKO, '[inputs.speed]\nset_by = "intensities"', r"\[speed\]: Only .* `set_by`"),
         (RISKKO, '[cost_plus_risk]\nformula = "None"', r"\[cost_plus_risk\]: Every run needs a number"),
         (RISKKO, '[variant]\nformula = "1"\nunit = "1"', r"\[variant\]: A column"),

@@ -139,10 +139,10 @@ def test_each_step_of_a_derivation_recomputes_from_its_inputs(seed, compute):
     for name, expected in run.variants["ab"].items():
         steps |= steps_behind(run, name, variant="ab")
         assert steps[run.tracer.address(name, {"variant": "ab"})].value == pytest.approx(expected, rel=1e-12, abs=0)
-    functions = {"max": max, "min": min, "log10": math.log10, "__builtins__": {}}
+    functions = {"round": round, "max": max, "min": min, "log10": math.log10, "__builtins__": {}}
     for step in steps.values():
         if step.worked is None:
-            assert step.origin.grade in ("published", "secondary", "user")
+            assert step.origin.grade in ("published", "secondary", "user", "neutral")
             assert step.origin.render()
             continue
         assert eval(write(step.worked, units=False), functions) == pytest.approx(step.value, rel=1e-12, abs=0)

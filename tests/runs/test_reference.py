@@ -94,7 +94,7 @@ def test_a_closure_spares_trains_and_passengers_in_the_combined_edition(compute)
     crash = (1 - hit) * (1 - 0.3) * (1 - 0.5)
     results = run.variants["baseline"]
     assert results["material_risk"] == close(0.01 * 0.25 * 1e6 * (hit + crash * 0.1))
-    assert results["fatality_risk"] == close(0.01 * 0.25 * 100 * (hit * 0.5 + crash * 0.1 * 0.1))
+    assert results["fatality_risk"] == close(0.01 * 0.25 * 100 * (hit * 0.5 * 100 / 150 + crash * 0.1 * 0.1))
     assert results["max_individual_risk"] == close(0.01 * 0.25 * 4 * 100 / (50 * 24000) * 0.5)
     assert any("not EconoMe-Railway" in warning for warning in run.warnings)
 

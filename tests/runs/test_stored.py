@@ -100,7 +100,7 @@ def test_a_question_without_one_answer_is_refused(valley, node, asked, said):
 @pytest.mark.parametrize(
     ("change", "said"),
     [
-        ("UPDATE run_info SET format = 2", "format 2.*Upgrade"),
+        ("UPDATE run_info SET format = 3", "format 3.*Upgrade"),
         ("DROP TABLE run_info", "not a run"),
         ("DELETE FROM documents", "damaged"),
         ("UPDATE intensity_rows SET object = 99", "damaged"),

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import pyarrow.compute as pc
 
-from flow.analysis.verdicts import best_within_limits, objects_above_limit
+from flow.analysis.verdicts import objects_above_limit
 from flow.project.edition import RATIO
 from flow.runs.run import Run
 from flow.tables.arrays import text_array
@@ -28,9 +28,11 @@ def flips_between(runs: Sequence[Run]) -> Iterator[Flip]:
     common = [variant for variant in after if variant in before]
     found = [Flip("optimal_variant", runs[0].optimal_variant, runs[1].optimal_variant)]
     for variant in common:
-        old, new = (None if (ratio := own[variant][RATIO]) is None else ratio >= 1 for own in (before, after))
+        old, new = (
+            None if run.variants[variant][RATIO] is None else bool(run.verdicts[variant]["pays"]) for run in runs
+        )
         found.append(Flip("cost_effective", old, new, variant))
-    found.append(Flip("best_within_limits", best_within_limits(before), best_within_limits(after)))
+    found.append(Flip("best_within_limits", runs[0].recommended_variant, runs[1].recommended_variant))
     for variant in common:
         was, now = (objects_above_limit(run, variant) for run in runs)
         found.append(Flip("meets_limits", not was, not now, variant))
@@ -39,7 +41,7 @@ def flips_between(runs: Sequence[Run]) -> Iterator[Flip]:
         for ids, lacking in _only_above(was, now, runs[1]):
             found.append(Flip("above_limit", True, None if lacking else False, variant, ids))
     if all(flip.before == flip.after for flip in found if flip.verdict == "meets_limits") and all(
-        best_within_limits(run.variants) == run.optimal_variant for run in runs
+        run.recommended_variant == run.optimal_variant for run in runs
     ):
         found = [flip for flip in found if flip.verdict != "best_within_limits"]
     return (flip for flip in found if flip.before != flip.after)

@@ -7,6 +7,7 @@ import numpy as np
 from flow.analysis.breakdown import Numbers, breakdown_of
 from flow.engine.layout import Indices
 from flow.project.project import Project
+from flow.project.wholes import PART_OF, part_of
 from flow.runs.run import Run
 from flow.tables.arrays import to_arrow
 
@@ -35,6 +36,9 @@ def sample_of(run: Run, most_cases: float) -> Sample:
     sizes = (risks / np.where(totals > 0, totals, 1)).sum(axis=0)
     count = max(FEWEST_OBJECTS, int(most_cases / cases * np.count_nonzero(sizes)))
     chosen, weights = proportional_sample(sizes, project.objects.type.astype(np.intp), count)
+    # The other pieces of a whole are computed too, since they share its events, and are given no weight.
+    drawn, chosen = chosen, project.with_their_pieces(chosen)
+    weights = np.bincount(np.searchsorted(chosen, drawn), weights, len(chosen)).astype(np.float64)
     return Sample(_cut(project, chosen), weights if (weights != 1).any() else None)
 
 
@@ -70,7 +74,7 @@ def _cut(project: Project, chosen: Indices) -> Project:
         type=objects.type[chosen],
         sources=objects.sources.take(index),
         values={name: cells[chosen] for name, cells in objects.values.items()},
-        extras={},
+        extras={PART_OF: part_of(objects).take(index)},
         provenance=objects.provenance.take(chosen),
     )
     return replace(project, objects=kept, intensities=replace(rows, object=positions[rows.object]), attachments={})

@@ -10,7 +10,7 @@ from flow.analysis.variation import Samples
 from flow.engine.arithmetic import Floats, Mask
 from flow.engine.evaluate import Evaluator
 from flow.engine.sweep import Evaluation, Visit
-from flow.project.edition import LAYOUT, RATIO
+from flow.project.edition import BASELINE, LAYOUT, RATIO
 from flow.runs.inspection import Inspection
 from flow.runs.resolve import Resolver
 from flow.runs.run import Run
@@ -78,7 +78,8 @@ class Sampler:
         checked = checked_results(space, names, self._checks, visits)
         unsound = np.array(checked.refused.any(axis=0))
         axis = self.project.outline.axes["variant"]
-        for name in (name for name in names if name != RATIO):
+        # A ratio has no value where a range takes the cost to 0.
+        for name in (name for name in names if name in self.run.variants[BASELINE] and not name.endswith(RATIO)):
             defined = [self.run.variants[variant][name] is not None for variant in axis]
             unsound |= ~np.isfinite(checked.results[name][defined]).all(axis=0)
         if unsound.any():
@@ -95,7 +96,7 @@ class Sampler:
 
     def _refusal(self, values: Floats) -> InputError:
         inspection, edition = self._inspection(values), self.project.edition
-        causes = [*inspection.reports("error"), *inspection.gaps.problems(inspection.gaps.missing())]
+        causes = [*inspection.errors(), *inspection.gaps.problems(inspection.gaps.missing())]
         unknown = Problem(_("A result is not a finite number."))
         problems: dict[object, Problem] = {}
         for cause in causes or [inspection.failed or unknown]:

@@ -22,7 +22,8 @@ from flow.analysis.uncertainty.stored import FORMAT, PERCENTILES, PREFIX, RISK, 
 from flow.analysis.variation import Samples
 from flow.engine.arithmetic import Floats
 from flow.project.edition import RATIO
-from flow.runs.run import Run, least_cost_plus_risk
+from flow.runs.run import Run
+from flow.runs.verdicts import default_verdicts, has_verdicts
 from flow.tables.arrays import text_array, to_arrow
 from flow.text.messages import _
 from flow.text.problems import Problems
@@ -30,6 +31,7 @@ from flow.text.problems import Problems
 MOST_SAMPLES = 1_000_000
 MOST_SEED = 2**53
 """JSON and spreadsheets hold whole numbers up to it."""
+_VERDICTS = ("pays", "meets_limits", "economic_optimum", "recommended")
 
 
 def check_settings(samples: int, seed: int, language: str = "en") -> None:
@@ -57,7 +59,11 @@ def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]
 
     count = samples if len(ranges) else 1
     above = np.zeros((len(project.outline.variants), len(project.objects)))
-    results = sampler.evaluate(_("Sampling"), count, drawn, run.edition.definition.results["variant_results"], above)
+    declared = _VERDICTS if has_verdicts(run.edition) else ()
+    names = run.edition.definition.results["variant_results"]
+    sampled = sampler.evaluate(_("Sampling"), count, drawn, (*names, *declared), above)
+    results = {name: sampled[name] for name in names}
+    verdicts = sampled if declared else default_verdicts(results, _VERDICTS)
 
     axis = project.outline.axes["variant"]
     outputs = {variant: RISK if own[RATIO] is None else RATIO for variant, own in run.variants.items()}
@@ -69,7 +75,7 @@ def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]
     rows = {
         "settings": [settings],
         "results": list(_statistics(run, results)),
-        "variants": list(_probabilities(run, results)),
+        "variants": list(_probabilities(run, verdicts)),
         "tornado": list(_tornado(run, inputs, ends)),
         "sobol": list(map(asdict, indices)),
         "break_even": list(map(asdict, break_even_values(run, bounded=False).values)),
@@ -119,25 +125,17 @@ def _statistics(run: Run, results: Samples) -> Iterator[dict[str, Any]]:
             yield row
 
 
-def _probabilities(run: Run, results: Samples) -> Iterator[dict[str, Any]]:
+def _probabilities(run: Run, verdicts: Samples) -> Iterator[dict[str, Any]]:
     axis = run.outline.axes["variant"]
-    ratios, totals = results[RATIO], results["cost_plus_risk"]
-    pays = np.where(np.isnan(ratios), results["benefit"] > 0, ratios >= 1)
-    optimal = totals.argmin(axis=0)
-    close = np.abs(totals - totals.min(axis=0)) <= 1e-10 * np.abs(totals)
-    for sample in np.flatnonzero(close.sum(axis=0) > 1).tolist():
-        rivals = {
-            axis[position]: {name: float(results[name][position, sample]) for name in ("cost_plus_risk", RISK)}
-            for position in np.flatnonzero(close[:, sample]).tolist()
-        }
-        optimal[sample] = axis.index(least_cost_plus_risk(rivals))
+    # Of several that are equal, the first is the optimum, as in a run.
+    optimal = verdicts["economic_optimum"].argmax(axis=0)
     for variant in run.variants:
         position = axis.index(variant)
         yield {
             "variant": variant,
-            "probability_cost_effective": pays[position].mean(),
+            "probability_cost_effective": verdicts["pays"][position].mean(),
             "probability_optimal": (optimal == position).mean(),
-            "probability_within_limits": (results["objects_above_limit"][position] == 0).mean(),
+            "probability_within_limits": verdicts["meets_limits"][position].mean(),
         }
 
 

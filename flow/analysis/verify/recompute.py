@@ -23,6 +23,7 @@ from flow.runs.run import Run
 from flow.runs.storage.format import ATTACHMENT, FORMAT, INPUT_TABLES
 from flow.runs.storage.read import StoredRun
 from flow.runs.storage.write import stored_tables
+from flow.runs.verdicts import has_verdicts
 from flow.text.messages import Message, _
 from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
@@ -117,7 +118,7 @@ def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None
     if stored.version != VERSION:
         versions = {"stored": stored.version, "version": VERSION}
         found.notes.append(_("The run was made by hazardflow {stored}, and this is {version}.", **versions))
-    found.notes += compare_with_shipped(stored.project)
+    found.notes += compare_with_shipped(stored.project, hashes)
     _check_warnings(stored, fresh.problems, found)
 
     expected = set()
@@ -164,7 +165,7 @@ def _check_table(name: str, stored: pa.Table, recomputed: pa.Table, found: Verif
 
 def _check_hashes(stored: StoredRun, hashes: Hashes) -> Iterator[Difference]:
     expected = {f"{part}_hash": digest for part, digest in asdict(hashes).items()}
-    expected |= {"fingerprint": hashes.fingerprint, "format": FORMAT}
+    expected |= {"fingerprint": hashes.fingerprint, "format": 1 if _is_format_1(stored) else FORMAT}
     messages = {
         "project_hash": _("The project's objects, intensities, values or maps do not match their hash."),
         "equations_hash": _("The equations do not match their hash."),
@@ -178,6 +179,11 @@ def _check_hashes(stored: StoredRun, hashes: Hashes) -> Iterator[Difference]:
             yield Difference("hash", message, "run_info", {}, column, stored.info[column], expected[column])
 
 
+def _is_format_1(stored: StoredRun) -> bool:
+    """The stated format is under no hash, so the equations have to bear it out."""
+    return stored.info["format"] == 1 and not has_verdicts(stored.edition)
+
+
 def _check_documents(stored: pa.Table, expected: pa.Table) -> Iterator[Difference]:
     """Their content is hashed as it is read. Of two with one name, only one would have been read."""
     yield from compare_tables("documents", stored.select(["name"]), expected.select(["name"]), ["name"])[0]
@@ -186,6 +192,15 @@ def _check_documents(stored: pa.Table, expected: pa.Table) -> Iterator[Differenc
 def _check_warnings(stored: StoredRun, recomputed: Sequence[Problem], found: Verification) -> None:
     """A warning is known by its code and its place, since another release may word it otherwise."""
     surplus, lacking = _without(stored.problems, recomputed), _without(recomputed, stored.problems)
+
+    if _is_format_1(stored):
+        # It lists each case of a check, where one finding now stands for all; and it knows fewer findings.
+        was_said, is_said = ({own.code for own in side} for side in (stored.problems, recomputed))
+        surplus = [own for own in surplus if own.code not in is_said]
+        lacking = [own for own in lacking if own.code not in was_said]
+        known = {*stored.edition.checks, "placeholder", "secondary", *(own.code for own in stored.project.warnings)}
+        found.notes += [own.message for own in lacking if own.code not in known]
+        lacking = [own for own in lacking if own.code in known]
 
     def differs(message: Message, was: Problem | None, now: Problem | None) -> None:
         old, new = (own and own.render(found.language) for own in (was, now))

@@ -3,6 +3,7 @@
 A run that was made with altered ones is consistent in itself, so its hashes cannot tell.
 """
 
+import hashlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -13,21 +14,45 @@ from flow.engine.model import Model
 from flow.project.edition import load_edition, shipped_editions
 from flow.project.parameters import SHIPPED_LAYER
 from flow.project.project import Project
+from flow.runs.hashes import Hashes
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing
 
+_RELEASED_EQUATIONS = {
+    "b789f2e7990fb3cf400a58ae98fe63caf6491d945828f5c4ccc5e96bd2b93819": "0.1.0",
+    "1cf098613e1219ce302466f2eac43267fa96be5cb46c620a9b64187427ba069e": "0.1.0",
+    "bd4ac6c3e2befd9baa72adc62137736aa4855295f01ad3b98f74715ed3a6c884": "0.1.0",
+    "838eb807714a12bb9b8db57b52a075869faf51454c97a82f292660ecc5af2fc9": "0.1.0",
+}
+"""The `equations_hash` of each edition that an earlier release shipped."""
+_RELEASED_DEFAULTS = {"70fbd7d50edbcb7ab536782dc63f719bb2165ded1c98c2496ea2bb0dd294b4a8": "0.1.0"}
 
-def compare_with_shipped(project: Project) -> Iterator[Message]:
+
+def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
     name = project.edition.definition.name
     if name not in shipped_editions():
         yield _('The edition "{name}" is not one that hazardflow ships. Review its equations.', name=name)
+    elif release := _RELEASED_EQUATIONS.get(hashes.equations):
+        yield _(
+            "The equations are those of {name} as hazardflow {release} shipped it. The manual's page on upgrading "
+            "says what has been corrected since.",
+            name=name,
+            release=release,
+        )
     elif nodes := _names_of(_arithmetic(project.edition) ^ _arithmetic(load_edition(name))):
         yield _("The equations differ from {name} as this hazardflow ships it, in {nodes}.", name=name, nodes=nodes)
     else:
         yield _("The equations are those of {name} as this hazardflow ships it.", name=name)
 
     stored = project.parameters.table.filter(to_arrow(project.parameters.layers == SHIPPED_LAYER))
-    if names := _names_of(_rows(stored) ^ _rows(shipped_values())):
+    names = _names_of(_rows(stored) ^ _rows(shipped_values()))
+    digest = hashlib.sha256(repr(sorted(map(repr, _rows(stored)))).encode()).hexdigest()
+    if names and digest in _RELEASED_DEFAULTS:
+        yield _(
+            "The shipped default values in the run are those of hazardflow {release}.",
+            release=_RELEASED_DEFAULTS[digest],
+        )
+    elif names:
         yield _("The shipped default values in the run differ from this hazardflow's, in {names}.", names=names)
     else:
         yield _("The shipped default values in the run are this hazardflow's.")
@@ -37,7 +62,10 @@ def _arithmetic(edition: Model) -> set[tuple[Any, ...]]:
     """All that bears on a number or a warning; not labels, sources or help."""
     return {
         *((name, case, rule.expression) for name, rules in edition.rules.items() for case, rule in rules.items()),
-        *((name, own.neutral, own.dimensions, own.set_by) for name, own in edition.inputs.items()),
+        *(
+            (name, own.neutral, own.dimensions, own.set_by, repr(own.usual), own.measure_can_change)
+            for name, own in edition.inputs.items()
+        ),
         *((name, own.severity) for name, own in edition.equations.items()),
         ("values_of", edition.definition.values_of),
     }

@@ -81,7 +81,7 @@ def _chosen(run: Run, ids: Sequence[str], top: int | None, language: str) -> Seq
         results = results.filter(pc.equal(results["variant"], text_scalar(BASELINE)))
         rows = to_numpy(pc.index_in(whole(results["object"]), value_set=objects.ids))
         chosen |= set(rows[np.lexsort((rows, -to_numpy(results["collective_risk"])))[:top]].tolist())
-    return sorted(chosen)
+    return list(run.project.with_their_pieces(np.array(sorted(chosen), np.intp)).tolist())
 
 
 def _unknown(run: Run, object_id: str) -> Message:

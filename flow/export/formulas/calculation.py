@@ -32,7 +32,19 @@ class Calculation:
             for name in names
             if self.edition.dimensions[name] - set(TABLES[table])
         }
-        self._last = {name for name in self.edition.results if not self.edition.downstream(name)} - summed
+        parts = {
+            name: [part for rule in rules.values() for part in ex.walk(rule.expression)]
+            for name, rules in self.edition.rules.items()
+        }
+        summed |= {
+            name
+            for own in parts.values()
+            for part in own
+            if isinstance(part, ex.Whole) or (isinstance(part, ex.Reduce) and isinstance(part.operand, ex.Name))
+            for name in ex.names(part)
+        }
+        self._dashed = {name for name, own in parts.items() if ex.Undefined() in own} - summed - {*self.edition.checks}
+        """These show a dash where they have no value. Inside a sum, a spreadsheet would pass a dash over."""
 
     def write_nodes(self, own: Sheet, sheet: Any) -> None:
         book, translator = self.book, self._translator(sheet)
@@ -56,12 +68,15 @@ class Calculation:
                     continue
                 rule, self.terms.owner = self.edition.rule(node, kind), (sheet.name, column, row)
                 expression = rule.expression if rule else ex.Undefined()
+                if self.edition.is_whole(node, kind) and (first := self.grid.pieces(node, at)[0]) != at:
+                    book.formula(sheet, row, column, translator.reference(node, first), value, styles[node])
+                    continue
                 if node in self.edition.checks:
                     # As in a run, a check that lacks a value does not fail.
                     text = f"IFERROR(IF({translator.condition(expression, at)},1,0),0)"
                     value = float(value != 0 and not math.isnan(value))
                 else:
-                    text = translator.formula(expression, at, node in self._last)
+                    text = translator.formula(expression, at, node in self._dashed)
                 book.formula(sheet, row, column, text, self._saved(node, value), styles[node])
 
     def write_result(
@@ -69,7 +84,7 @@ class Calculation:
     ) -> None:
         """A cell of one of the run's tables of results."""
         self.terms.owner = sheet.name, column, row
-        text = self._translator(sheet).formula(result_expression(self.edition, table, node), at)
+        text = self._translator(sheet).formula(result_expression(self.edition, table, node), at, node in self._dashed)
         style = self.book.style_of(node)
         self.book.formula(sheet, row, column, text, self._saved(node, math.nan if value is None else value), style)
 
@@ -96,10 +111,10 @@ class Calculation:
             book.texts(sheet, row, cells, "wrapped")
 
     def _saved(self, node: str, value: float) -> float | str:
-        return NO_VALUE if node in self._last and math.isnan(value) else value
+        return NO_VALUE if node in self._dashed and math.isnan(value) else value
 
     def _translator(self, sheet: Any) -> Translator:
-        return Translator(self.grid, self.computed, sheet.name, self._given, self.terms.add)
+        return Translator(self.grid, self.computed, sheet.name, self._given, self.terms.add, self._dashed)
 
     def _given(self, name: str, at: Positions) -> str:
         if self.edition.inputs[name].set_by == "intensities":

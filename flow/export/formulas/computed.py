@@ -14,6 +14,7 @@ from flow.engine.model import Total
 from flow.engine.sweep import Evaluation
 from flow.export.formulas.grid import Axes, Grid, Sheet
 from flow.project.edition import LAYOUT
+from flow.project.parameters import PROJECT_LAYER
 from flow.runs.blocks import ProjectBlock
 
 _OBJECTS = LAYOUT.axis("object")
@@ -52,6 +53,10 @@ class Computed:
 
     def value(self, node: str, at: Positions) -> float:
         return self.row(self.grid.axes[node], at).value(node)
+
+    def is_stated(self, name: str, at: Positions) -> bool:
+        winner = self.row(self.grid.axes[name], at).winner(name)
+        return bool(self.grid.space.resolver.layers[winner] == PROJECT_LAYER)
 
     def total(self, total: Total, at: Positions) -> float:
         """Over all objects of the project."""

@@ -55,7 +55,7 @@ class Entries:
         entry = self.entry(name, at, self.computed.row(self.grid.axes[name], at).winner(name))
         return cell(column, self.rows[entry], self.sheet.name)
 
-    def has_idle_placeholders(self) -> bool:
+    def has_unused_placeholders(self) -> bool:
         grades = (self.project.parameters.row(entry.winner)["grade"] for entry in self.rows if entry.winner >= 0)
         return not self.book.run.not_for_submission and "placeholder" in grades
 
@@ -132,22 +132,31 @@ class Entries:
         checked = f"IF(AND({','.join([f'ISNUMBER({value})', *rules])}),{value},NA())"
         return checked if own.neutral is None else f"IF(ISBLANK({value}),{plain(own.neutral).upper()},{checked})"
 
+    def _shares(self) -> set[tuple[int, ...]]:
+        """The rows of the situations' shares, for each hazard."""
+        by_hazard: dict[int | None, list[int]] = defaultdict(list)
+        if any(entry.name == "share" for entry in self.rows):
+            sheet = self.grid.sheet_of("share")
+            for at in sheet.places():
+                if (winner := self.computed.row(sheet.axes, at).winner("share")) >= 0:
+                    by_hazard[at.get("hazard")].append(self.rows[self.entry("share", at, winner)])
+        return set(map(tuple, by_hazard.values()))
+
     def _rules_between_rows(self) -> dict[int, list[str]]:
         """What the reader of a project sees to: return periods ascend, and the situations' shares add up to 1."""
         rules: dict[int, list[str]] = defaultdict(list)
         periods: dict[str, dict[float, int]] = defaultdict(dict)
-        shares = []
         for entry, row in self.rows.items():
             set_by = self.grid.edition.inputs[entry.name].set_by
             if set_by == "hazards" and entry.winner >= 0:
                 own = self.project.parameters.row(entry.winner)
                 periods[own["hazard"]][own["value"]] = row
-            elif set_by == "situations" and entry.winner >= 0:
-                shares.append(row)
         for rows in periods.values():
             for (_short, low), (_long, high) in pairwise(sorted(rows.items())):
                 for row in (low, high):
                     rules[row].append(f"{cell(VALUE, low)}<{cell(VALUE, high)}")
-        for row in shares:
-            rules[row].append(f"ABS(SUM({cell(VALUE, shares[0])}:{cell(VALUE, shares[-1])})-1)<={_SHARES_WITHIN}")
+        for shares in sorted(self._shares()):
+            total = "+".join(cell(VALUE, row) for row in shares)
+            for row in shares:
+                rules[row].append(f"ABS({total}-1)<={_SHARES_WITHIN}")
         return rules

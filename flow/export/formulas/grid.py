@@ -113,6 +113,12 @@ class Grid:
     def kind(self, at: Positions) -> str | None:
         return KINDS[self.project.kinds[at["object"]]] if "object" in at else None
 
+    def pieces(self, node: str, at: Positions) -> list[dict[str, int]]:
+        """The places of a node for the pieces of an object's whole."""
+        block = self.space.block_at(at["object"], at["hazard"] if "hazard" in self.axes[node] else None)
+        rows = block.with_pieces().rows
+        return [{**at, "object": row} for row in ([] if rows is None else rows.tolist())]
+
     def nodes_at(self, sheet: Sheet, at: Positions) -> list[str]:
         """Those of a row that its kind of object has a use for."""
         kind, exists = self.kind(at), self.exists(at)

@@ -145,7 +145,7 @@ class Summary:
             "Which value holds where is as in the run. A scenario keeps its name and its values when its return "
             "period is changed, and a cell that is emptied does not fall back on a default."
         )
-        if calculation.entries.has_idle_placeholders():
+        if calculation.entries.has_unused_placeholders():
             yield _(
                 "The inputs hold placeholder values, in red, that the run did not need. A result that comes to rest "
                 "on one is not for submission."

@@ -3,7 +3,7 @@
 Every cell holds a number or an error. An error is handed on by every operator, as the engine hands on a missing value.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 from itertools import product
@@ -21,7 +21,9 @@ _BINDING = {"+": _SUM, "-": _SUM, "*": _PRODUCT, "/": _PRODUCT}
 _SPELLING = {"==": "=", "!=": "<>", "log": "LN"}
 # Excel takes 8,192 characters, 64 levels of functions and 255 arguments. A formula joins up to three such parts.
 _LONGEST, _MOST_BRACKETS, _MOST_ARGUMENTS = 2000, 50, 24
-_LEAST = "-1E+307"
+_NO_TERM = {"SUM": "0", "MAX": "-1E+307", "MIN": "1E+307"}
+_OWN = "own"
+"""Among the positions of a term, that of the result which it is for."""
 
 
 @dataclass(frozen=True)
@@ -50,9 +52,12 @@ class Translator:
     set_aside: Callable[[Sequence[Formula | float]], str]
     """Puts parts that do not fit into a formula in consecutive cells elsewhere, and returns their range."""
 
-    def formula(self, expression: Expression, at: Positions, last: bool = False) -> str:
-        """Of a node that nothing else reads, `last`, a value that is not defined is shown as a dash."""
-        return self._number(expression, at, last).text
+    dashed: Collection[str]
+    """The nodes that show a dash where they have no value."""
+
+    def formula(self, expression: Expression, at: Positions, dash: bool = False) -> str:
+        """With `dash`, a value that is not defined is shown as a dash."""
+        return self._number(expression, at, dash).text
 
     def condition(self, expression: Expression, at: Positions) -> str:
         return self._any(expression, at).text
@@ -61,36 +66,44 @@ class Translator:
         sheet = self.grid.sheet_of(node)
         return cell(sheet.columns[node], sheet.row(at), None if sheet.name == self.sheet else sheet.name)
 
-    def _number(self, expression: Expression, at: Positions, last: bool = False) -> Formula:
-        return _as_number(self._any(expression, at, last))
+    def _number(self, expression: Expression, at: Positions, dash: bool = False) -> Formula:
+        return _as_number(self._any(expression, at, dash))
 
-    def _any(self, expression: Expression, at: Positions, last: bool = False) -> Formula:
-        return self._fitted(self._translate(expression, at, last))
+    def _any(self, expression: Expression, at: Positions, dash: bool = False) -> Formula:
+        return self._fitted(self._translate(expression, at, dash))
 
     def _fitted(self, part: Formula) -> Formula:
         if len(part.text) <= _LONGEST and part.text.count("(") <= _MOST_BRACKETS:
             return part
         return Formula(self.set_aside([part]), truth=part.truth)
 
-    def _translate(self, expression: Expression, at: Positions, last: bool) -> Formula:
+    def _translate(self, expression: Expression, at: Positions, dash: bool) -> Formula:
         match expression:
             case ex.Number(value):
                 return Formula(plain(value).upper(), _LOOSE if value < 0 else _ATOM)
-            case ex.Name(name):
+            case ex.Name(name) if dash:
                 return Formula(self.reference(name, at))
+            case ex.Name(name):
+                return self._read(name, at)
             case ex.At(name, dimension, label):
-                return Formula(self.reference(name, {**at, dimension: LAYOUT.fixed_labels[dimension].index(label)}))
+                return self._read(name, {**at, dimension: LAYOUT.fixed_labels[dimension].index(label)})
             case ex.Next(name) if self._has_next(at):
-                return Formula(self.reference(name, {**at, LAYOUT.ordered: at[LAYOUT.ordered] + 1}))
+                return self._read(name, {**at, LAYOUT.ordered: at[LAYOUT.ordered] + 1})
             case ex.HasNext():
                 return _TRUE if self._has_next(at) else _FALSE
+            case ex.Own(name):
+                return self._read(name, {**at, **dict.fromkeys(self.grid.axes[name], at[_OWN])})
+            case ex.Whole(name):
+                return self._over_cells("SUM", name, self.grid.pieces(name, at))
+            case ex.Given(name, True):
+                return _TRUE if self.computed.is_stated(name, at) else _FALSE
             case ex.Given(name):
                 return Formula(self.given(name, at), truth=True)
             case ex.Choice(test, then, otherwise):
                 condition = self._any(test, at)
                 if condition in (_TRUE, _FALSE):
-                    return self._any(then if condition == _TRUE else otherwise, at, last)
-                return _if(condition, self._number(then, at, last), self._number(otherwise, at, last))
+                    return self._any(then if condition == _TRUE else otherwise, at, dash)
+                return _if(condition, self._number(then, at, dash), self._number(otherwise, at, dash))
             case ex.Operation("and" | "or" as operator, operands):
                 return self._logic(operator, [self._any(operand, at) for operand in operands])
             case ex.Operation("not", (operand,)):
@@ -99,11 +112,16 @@ class Translator:
                 return self._operation(operator, [self._number(operand, at) for operand in operands])
             case ex.Reduce():
                 return self._reduce(expression, at)
-            case ex.Undefined() if last:
+            case ex.Undefined() if dash:
                 return Formula(f'"{NO_VALUE}"')
             case ex.Undefined() | ex.Next():
                 return _MISSING
         raise TypeError(expression)
+
+    def _read(self, node: str, at: Positions) -> Formula:
+        """A comparison would hold a dash to be greater than any number."""
+        own = self.reference(node, at)
+        return Formula(f"IF(ISNUMBER({own}),{own},NA())" if node in self.dashed else own)
 
     def _has_next(self, at: Positions) -> bool:
         return at[LAYOUT.ordered] + 1 < len(self.grid.positions(LAYOUT.ordered, at[LAYOUT.groups]))
@@ -123,7 +141,7 @@ class Translator:
     def _operation(self, operator: str, operands: Sequence[Formula]) -> Formula:
         spelt = _SPELLING.get(operator, operator.upper())
         if operator in ex.FUNCTIONS:
-            return self._call(spelt, operands)
+            return self._call(spelt, [*operands, _ZERO] if operator == "round" else operands)
         # A spreadsheet reads -2^2 as (-2)^2 and 2^3^2 as (2^3)^2, so neither is ever left to its precedence.
         if operator == "negative":
             return Formula(f"-{_within(operands[0], _ATOM)}", _LOOSE)
@@ -145,6 +163,7 @@ class Translator:
 
     def _reduce(self, reduction: ex.Reduce, at: Positions) -> Formula:
         operand, over, where, function = reduction.operand, reduction.over, reduction.where, reduction.operator.upper()
+        at = {**at, _OWN: at[over[0]]} if reduction.pairs else at
         if self.grid.partial and "object" in over and (total := self.grid.edition.total(reduction)):
             return Formula(self.set_aside([self.computed.total(total, at)]))
         if isinstance(operand, ex.Name) and where is None:
@@ -160,7 +179,7 @@ class Translator:
         if where is None:
             return self._call(function, terms)
         conditions = [self._any(where, place) for place in places]
-        otherwise = _ZERO if function == "SUM" else Formula(_LEAST)
+        otherwise = Formula(_NO_TERM[function])
         whole = self._call(function, [_if(*pair, otherwise) for pair in zip(conditions, terms, strict=True)])
         if function == "SUM":
             return whole

@@ -8,7 +8,6 @@ import altair as alt
 import numpy as np
 
 from flow.analysis.appraisal import Event, event_nodes, events, has_aversion, hull_steps
-from flow.analysis.verdicts import best_within_limits
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
@@ -29,8 +28,8 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
     """Every variant as a numbered point, with the lower hull. None for a run without measures."""
     if len(run.variants) < 2:
         return None
-    words, optimal, best = Wording(run, language), run.optimal_variant, best_within_limits(run.variants)
-    hull = [BASELINE, *(step.end for step in hull_steps(run.variants))]
+    words, optimal, best = Wording(run, language), run.optimal_variant, run.recommended_variant
+    hull = [BASELINE, *(step.end for step in hull_steps(run.variants, run.verdicts))]
     points = {
         variant: {"cost": results["annual_cost"] or 0.0, "risk": results["collective_risk"] or 0.0}
         for variant, results in run.variants.items()

@@ -8,7 +8,6 @@ from itertools import accumulate
 import numpy as np
 
 from flow.analysis.breakdown import Groups, breakdown_of, largest
-from flow.analysis.verdicts import best_within_limits
 from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
@@ -16,7 +15,7 @@ from flow.report.charts.bars import Series, bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row, result_cell
 from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
 from flow.report.wording import Wording
-from flow.runs.run import Run, least_cost_plus_risk
+from flow.runs.run import Run
 from flow.text.messages import Message, _, ngettext, sentences
 from flow.text.numbers import beside
 
@@ -111,7 +110,7 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
     """In the project's order. Of very many, the baseline and the best."""
     if len(run.variants) <= MOST_VARIANTS:
         return list(run.variants), None
-    first = (BASELINE, featured_variant(run), best_within_limits(run.variants))
+    first = (BASELINE, featured_variant(run), run.recommended_variant)
     ranked = sorted(run.variants, key=lambda each: (each not in first, run.variants[each]["cost_plus_risk"]))
     kept = set(ranked[:MOST_VARIANTS])
     note = _(
@@ -124,11 +123,11 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
 
 
 def featured_variant(run: Run) -> str:
-    """The one that a chart first shows beside the baseline: the optimal, else the best within the limits or of all."""
-    others = {variant: results for variant, results in run.variants.items() if variant != BASELINE}
-    if run.optimal_variant != BASELINE or not others:
-        return run.optimal_variant
-    return best_within_limits(others) or least_cost_plus_risk(others)
+    """The one that a chart first shows beside the baseline: the recommended one, else the best of the others."""
+    if run.recommended_variant not in (None, BASELINE):
+        return str(run.recommended_variant)
+    others = {variant: own["cost_plus_risk"] or 0.0 for variant, own in run.variants.items() if variant != BASELINE}
+    return min(others, key=lambda variant: (others[variant], variant), default=BASELINE)
 
 
 def grouping_name(words: Wording, grouping: str) -> str:

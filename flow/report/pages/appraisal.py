@@ -8,7 +8,6 @@ from markupsafe import Markup
 
 from flow.analysis.appraisal import has_aversion, hull_steps
 from flow.analysis.damage_matrix import Column, DamageMatrix, damage_matrices
-from flow.analysis.verdicts import best_within_limits
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
@@ -46,8 +45,8 @@ def pages(context: Context) -> Iterator[Page]:
     body = context.render(
         "appraisal.html",
         optimal=run.optimal_variant,
-        best=best_within_limits(run.variants),
-        steps=hull_steps(run.variants),
+        best=run.recommended_variant,
+        steps=hull_steps(run.variants, run.verdicts),
         cost_and_risk=live(context, cost_and_risk(run, language)),
         events=with_menus(
             context,

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.verdicts import best_within_limits, objects_above_limit
+from flow.analysis.verdicts import objects_above_limit
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -19,7 +19,7 @@ def pages(context: Context) -> Iterator[Page]:
     body = context.render(
         "overview.html",
         optimal=run.optimal_variant,
-        best=best_within_limits(run.variants),
+        best=run.recommended_variant,
         above=context.once(_above_limit),
         sections=[module.summary(context) for module in page_modules() if hasattr(module, "summary")],
         secondary=[problem for problem in run.problems if problem.code in ("secondary", "placeholder")],

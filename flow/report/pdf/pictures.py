@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
 from flow.report.charts import (
     benefit_and_cost,
@@ -49,4 +48,4 @@ def maps(write: Writer) -> Iterator[Block]:
 
 def _shown_variant(run: Run) -> str:
     """The one whose individual risks are set against the baseline's."""
-    return best_within_limits(run.variants) or run.optimal_variant
+    return run.recommended_variant or run.optimal_variant

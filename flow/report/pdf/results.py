@@ -8,7 +8,6 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.analysis.verdicts import best_within_limits
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.runs.run import Run
@@ -190,7 +189,7 @@ def individual_risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
 
 def _side_by_side(run: Run) -> list[str]:
     """As many variants as fit across the page, always with those that the verdict names."""
-    named = [BASELINE, run.optimal_variant, best_within_limits(run.variants) or BASELINE]
+    named = [BASELINE, run.optimal_variant, run.recommended_variant or BASELINE]
     chosen = list(dict.fromkeys([*named, *run.variants]))[:MOST_VARIANTS]
     return [variant for variant in run.variants if variant in chosen]
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Any
 
-from flow.analysis.verdicts import best_within_limits, result_text
+from flow.analysis.verdicts import result_text
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
@@ -116,7 +116,7 @@ def _verdict_lines(write: Writer) -> Iterator[Message]:
         )
     else:
         yield _("Without measures, no object is above its limit on individual risk.")
-    best = best_within_limits(variants)
+    best = write.run.recommended_variant
     if best is None and len(variants) > 1:
         yield _("No variant meets the individual limits.")
     elif best == optimal != BASELINE:

@@ -1,6 +1,7 @@
 """What `run.duckdb` is called and holds, and the version of its format."""
 
-FORMAT = 1
+FORMAT = 2
+"""2 has findings with their answers, verdicts as equations, and operations in formulas that 1 lacks."""
 FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")

@@ -23,6 +23,7 @@ from flow.project.outline import Outline
 from flow.project.parameters import SCHEMA, Parameters
 from flow.project.project import Project
 from flow.project.provenance import Provenance
+from flow.project.wholes import part_of
 from flow.runs.hashes import Hashes
 from flow.runs.run import Run
 from flow.runs.storage.format import ATTACHMENT, FILE, FORMAT, INPUT_TABLES
@@ -112,7 +113,7 @@ class StoredRun(Run):
         """It takes no longer to read from a large run than from a small one."""
         with self._reading():
             objects = self._read("objects", "id = ?", [object_id])
-            if objects.num_rows != 1:
+            if objects.num_rows != 1 or part_of(self._objects(objects)).null_count == 0:
                 return None
             rows = self._read("intensity_rows", "object = ?", objects["_position"].to_pylist())
             parameters = self._read("parameters", "object IS NULL OR object = ?", [object_id])
