@@ -4,12 +4,19 @@ Each holds the reference project one-house, with an office's defaults that doubl
 edition that doubles the material risk.
 """
 
+import json
+import re
 import zipfile
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import flow
+from flow.analysis.verify.shipped import compare_with_shipped
+from flow.engine.folders import read_definition
+from flow.project.edition import edition_of
+from flow.runs.hashes import hashes_of
 
 RISK = pytest.approx(4 * 45.5 + 118.745088, rel=1e-12)
 
@@ -32,3 +39,32 @@ def test_a_run_opens_explains_verifies_and_is_replaced(released):
         assert run.explain("collective_risk", object="h1").value == RISK
     assert flow.verify(released / "run").to_json()["differences"] == []
     assert flow.run(released / "project.toml", released / "run", site=False).path.is_file()
+
+
+@pytest.mark.parametrize("name", ["riskko-1.0", "valdorisk-2.0", "planat-2009", "combined-1.0"])
+def test_a_copy_of_a_released_edition_still_runs(name, reference, tmp_path):
+    """Three of them remove or change nodes of the shipped riskko-1.0, which has gained others since."""
+    with zipfile.ZipFile(Path(__file__).parent / "editions" / "0.1.0.zip") as archive:
+        archive.extractall(tmp_path)
+    own = (tmp_path / name).rename(tmp_path / "own")
+    own.joinpath("edition.toml").write_text(
+        f'values_of = ["{name}"]\n' + re.sub(r"values_of = .*", "", own.joinpath("edition.toml").read_text("utf-8")),
+        "utf-8",
+    )
+    case = reference / ("valley" if name == "planat-2009" else "pass-road")
+    expected = json.loads((case / f"expected-{name}.json").read_text("utf-8"))
+    run = flow.run(case, edition=own)
+    assert run.optimal_variant == expected["optimal_variant"]
+    for variant, results in expected["variants"].items():
+        assert run.variants[variant]["collective_risk"] == pytest.approx(results["collective_risk"], rel=1e-9)
+
+
+def test_the_equations_of_a_released_run_count_as_shipped(tmp_path):
+    with zipfile.ZipFile(Path(__file__).parent / "editions" / "0.1.0.zip") as archive:
+        archive.extractall(tmp_path)
+    for folder in sorted(tmp_path.iterdir()):
+        project = replace(
+            flow.load(Path(__file__).parents[1] / "reference" / "one-house"),
+            edition=edition_of(read_definition(folder, tmp_path)),
+        )
+        assert "as hazardflow 0.1.0 shipped it" in str(next(compare_with_shipped(project, hashes_of(project))))

@@ -1,5 +1,6 @@
 """The results against those of a separate implementation, of the manuals, and of arithmetic by hand."""
 
+import csv
 import json
 import re
 from pathlib import Path
@@ -118,3 +119,21 @@ def test_riskko_cites_all_18_equations():
     sources = {rule.source for rules in load_edition("riskko-1.0").rules.values() for rule in rules.values()}
     cited = " ".join(source.partition("eq.")[2] for source in sources if source.startswith("Riskko"))
     assert set(map(int, re.findall(r"\d+", cited))) == set(range(1, 19))
+
+
+def test_the_damages_are_those_of_an_outside_tool(reference):
+    """MiResiliencia gives the damage of each scenario; its README says how."""
+    run, folder = flow.run(reference / "miresiliencia"), reference / "miresiliencia"
+    keys = ("variant", "object", "hazard", "return_period")
+    frequencies = {"stream": {30: 1 / 30 - 1 / 100, 100: 1 / 100 - 1 / 300, 300: 1 / 300}}
+    frequencies["gully"] = {10: 1 / 10 - 1 / 30, 30: 1 / 30 - 1 / 100, 100: 1 / 100}
+    ours = {tuple(row[key] for key in keys): row for row in run.table("scenario_results").to_pylist()}
+    with (folder / "expected-miresiliencia.csv").open(encoding="utf-8") as file:
+        theirs = {(*(row[key] for key in keys[:3]), float(row[keys[3]])): row for row in csv.DictReader(file)}
+    assert ours.keys() == theirs.keys()
+    columns = {"material_risk": "property_damage", "fatality_risk": "deaths", "individual_risk": "death_probability"}
+    for key, row in theirs.items():
+        for name, column in columns.items():
+            assert ours[key][name] == close(frequencies[key[2]][key[3]] * float(row[column])), (key, name)
+    assert [own["collective_risk"] for own in run.variants.values()] == [close(271747.12776875), close(63680.88466875)]
+    assert run.variants["dam"]["benefit_cost_ratio"] == pytest.approx(7.926, abs=5e-4)

@@ -48,7 +48,8 @@ class Plausibility:
                 describe = partial(self._unusual, name, declared.usual[number], evaluator)
                 self.cases.add(f"unusual_{name}", number, outside, block, dimensions, describe)
         if not declared.measure_can_change and len(values := evaluator.value(name)) > 1:
-            changed = needed & (values != values[:1]) & ~np.isnan(values - values[:1])
+            changed = needed.any(axis=0, keepdims=True) & evaluator.members(dimensions)
+            changed = changed & (values != values[:1]) & ~np.isnan(values - values[:1])
             if changed.any():
                 describe = partial(self._changed, name, evaluator)
                 self.cases.add(f"variant_changes_{name}", None, changed, block, dimensions, describe)
