@@ -39,11 +39,12 @@ nav:
   - index.md
   - For engineers:
       - first-project.md
-      - Reference: [projects.md, tables.md, workbooks.md, editor.md, defaults.md, maps.md, uncertainty.md, pdf.md, languages.md]
+      - Reference: [projects.md, tables.md, workbooks.md, editor.md, findings.md, defaults.md, maps.md, uncertainty.md, pdf.md, languages.md]
   - For auditors:
       - checking-a-run.md
       - Reference: [site.md, method.md, appraisal.md, audit.md, publish.md]
   - For reviewers:
       - changing-an-equation.md
       - Reference: [editions.md, diff.md]
+  - upgrading.md
   - For programmers: [commands.md, api.md, performance.md, architecture.md, contributing.md]

@@ -17,6 +17,7 @@ import flow
 from flow.export import formulas
 from flow.export.formulas import write_formulas
 from flow.project.parameters import Parameters
+from tests.runs.invented import cut, invent
 
 REFERENCE = Path(__file__).parents[1] / "reference"
 CASES = {
@@ -181,6 +182,8 @@ def written(tmp_path_factory):
     runs["situations"] = flow.run(situations_project(folder / "situations.toml"))
     runs["own"] = flow.run(own_edition_project(folder / "own"))
     runs["street"] = flow.run(street_project(folder / "street"))
+    (folder / "pieces.json").write_text(json.dumps(cut(invent(3), 3)), "utf-8")
+    runs["pieces"] = flow.run(folder / "pieces.json")
     for name, run in runs.items():
         write_formulas(run, folder / f"{name}.xlsx")
     write_formulas(runs["planat-2009"], folder / "part.xlsx", objects=["signal"], top=1)
@@ -237,7 +240,7 @@ def test_the_recalculated_summary_matches_the_reference_and_the_run(edition, wri
     assert_results(found, written[1][edition].variants)
 
 
-@pytest.mark.parametrize("name", [*CASES, "own", "street", "part", "french", "situations"])
+@pytest.mark.parametrize("name", [*CASES, "own", "street", "part", "french", "situations", "pieces"])
 def test_every_cell_recalculates_to_what_the_engine_computed(name, written, recalculated):
     saved, fresh = opened(written[0] / f"{name}.xlsx", data_only=True), recalculated(name)
     numbers = 0
