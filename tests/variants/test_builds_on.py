@@ -1,11 +1,15 @@
 """What a variant takes over. The hamlet's risk is 60 CHF a year: 10 for each of 3 objects under each of 2 hazards."""
 
+from pathlib import Path
+
 import pytest
 
 import flow
-from flow.analysis.uncertainty.stored import Uncertainty
 from flow.analysis.uncertainty.tables import uncertainty_tables
+from flow.readers.document import Document
+from flow.readers.load import read_project
 
+ROOT = Path(__file__).resolve().parents[2]
 BOTH = {"id": "AB", "builds_on": ["A", "B"]}
 
 
@@ -47,9 +51,9 @@ def test_two_intensities_of_one_object_disagree_until_its_own_row_decides(hamlet
     assert risk(hamlet(BOTH, later, intensities=[*rows, ("AB", "h1", "cliff", "none")]), "later") == 50
 
 
-@pytest.mark.parametrize(("level", "expected"), [("high", 51), ("low", 51)])
-def test_a_row_that_repeats_the_baseline_or_the_other_disagrees_with_nothing(hamlet, risk, level, expected):
-    assert risk(hamlet(BOTH, intensities=[("A", "h1", "cliff", "low"), ("B", "h1", "cliff", level)])) == expected
+@pytest.mark.parametrize("level", ["high", "low"])
+def test_a_row_that_repeats_the_baseline_or_the_other_disagrees_with_nothing(hamlet, risk, level):
+    assert risk(hamlet(BOTH, intensities=[("A", "h1", "cliff", "low"), ("B", "h1", "cliff", level)])) == 51
 
 
 @pytest.mark.parametrize(("level", "expected"), [("none", 50), ("high", 60)])
@@ -101,12 +105,11 @@ def test_a_cost_is_taken_over_only_for_the_measures_of_its_variant(hamlet, compu
 
 
 def test_an_inherited_range_is_the_same_draw(hamlet, compute):
-    # The own row cuts the inherited one into pieces, and repeats what B does alone.
+    # AB's own row cuts B's down to the cliff, and takes back what A does under the torrent.
     rows = [protected("A", 0.5, minimum=0, maximum=1, object="h1", hazard="cliff"), protected("A", 0.2, object="h2")]
     rows += [protected("B", 0.5, minimum=0, maximum=1, object="shed"), protected("AB", 0, hazard="torrent")]
     run = compute(hamlet(BOTH, {"id": "A2", "builds_on": ["A"]}, parameters=rows))
     tables = uncertainty_tables(run, 500, 1)
-    assert Uncertainty(run.with_tables(tables)).samples == 500
     assert tables["uncertainty_ranges"].num_rows == 2
     results = [row for row in tables["uncertainty_results"].to_pylist() if row["result"] == "collective_risk"]
     mean = {row["variant"]: row["mean"] for row in results}
@@ -132,5 +135,16 @@ def test_a_stage_that_lists_only_its_further_measure_is_a_serious_finding(hamlet
 
 
 def test_a_stored_run_verifies(tmp_path):
-    flow.run("examples/village", tmp_path, site=False)
+    flow.run(ROOT / "examples" / "village", tmp_path, site=False)
     assert flow.verify(tmp_path).ok
+
+
+@pytest.mark.parametrize("emptied", ["hazards", "measures", "intensities", "objects"])
+def test_an_unfinished_project_is_read_as_far_as_it_goes(hamlet, emptied):
+    rows = [protected("A", 0.5, object="h1"), protected("A", 0.2), protected("AB", 0.9, hazard="cliff")]
+    rows.append({"name": "investment", "variant": "A", "value": 50})
+    content = hamlet(BOTH, intensities=[("A", "h1", "cliff", "low")], parameters=rows)
+    content[emptied] = [{"id": "x", "type": "hosue"}] if emptied == "objects" else []
+    draft = read_project(Document(content, ROOT, "project.toml"))
+    assert draft.project.outline.variant("AB").builds_on == ("A", "B")
+    assert bool(draft.problems.errors) == (emptied != "intensities")

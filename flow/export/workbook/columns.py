@@ -44,7 +44,9 @@ _HELP: dict[tuple[str | None, str], Message] = {
     (None, "variant"): _("Leave it empty for the baseline, the state without measures."),
     ("hazards", "return_periods"): _("In years, with semicolons between them: 30; 100; 300."),
     ("measures", "type"): _("Optional. It picks default values, such as the lifetime."),
-    ("variants", "measures"): _("The ids of its measures, with semicolons between them."),
+    ("variants", "measures"): _(
+        "The ids of its measures, with semicolons between them. It may stay empty if the variant builds on others."
+    ),
     ("variants", "builds_on"): _(
         "Optional: the ids of other variants, with semicolons between them. This one starts from their intensities, "
         "maps and parameters, and has their measures unless it lists its own."
