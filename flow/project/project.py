@@ -30,6 +30,8 @@ class Project:
     attachments: Mapping[str, pa.Table] = field(default_factory=dict)
     """Further tables that are stored with a run and that no equation reads, such as geometry."""
     warnings: tuple[Problem, ...] = ()
+    account: tuple[Problem, ...] = ()
+    """How each file of geodata was understood, a line at a time."""
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.objects)} objects, {self.edition.definition.name}>"

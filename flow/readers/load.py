@@ -52,7 +52,7 @@ def read_project(
     problems = Problems(distinct(found.errors), distinct(found.warnings))
     project = draft.project
     if project is not None and not problems.errors:
-        project = replace(project, warnings=tuple(problems.warnings))
+        project = replace(project, warnings=tuple(problems.warnings), account=tuple(distinct(draft.problems.account)))
     # A cell that was refused would otherwise be reported as a missing value too.
     spoiled = frozenset(project.edition.inputs) if project and document.problems.errors else draft.spoiled
     return Draft(project, problems, draft.language, spoiled)

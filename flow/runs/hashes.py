@@ -49,7 +49,7 @@ def hashes_of(project: Project) -> Hashes:
                 files,
                 project.outline.model_dump(mode="json"),
                 dict(project.objects.headers),
-                [warning.to_json() for warning in project.warnings],
+                [line.to_json() for line in (*project.warnings, *project.account)],
                 *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
                 *project.parameters.table.select(["place", "row"]).columns,
             ]

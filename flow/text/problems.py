@@ -138,6 +138,8 @@ class Problems:
 
     errors: list[Problem] = field(default_factory=list)
     warnings: list[Problem] = field(default_factory=list)
+    account: list[Problem] = field(default_factory=list)
+    """How each file of geodata was understood. Nothing is amiss with these."""
 
     def error(self, place: Place | None, message: Message, code: str | None = None) -> None:
         self.errors.append(Problem(message, place, code))
@@ -153,6 +155,10 @@ class Problems:
     ) -> None:
         """Adds a finding."""
         self.warnings.append(Problem(message, place, code, serious).about(objects))
+
+    def tell(self, place: Place, message: Message) -> None:
+        """Adds a line to the account of a file."""
+        self.account.append(Problem(message, place))
 
     def more_errors(self, place: Place | None, total: int) -> None:
         """Count the rest, after the first `MOST_OF_A_KIND` of `total` like errors were listed."""

@@ -17,8 +17,8 @@ import shapely
 from numpy.typing import NDArray
 
 from flow.readers.gis.crs import Extent, Geometries, crs_name
+from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.located import Located, Origin
-from flow.readers.gis.maps import ScenarioMap
 from flow.tables.arrays import text_array, to_arrow
 
 _SIMPLIFIED = 0.2

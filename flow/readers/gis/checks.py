@@ -11,8 +11,8 @@ from numpy.typing import NDArray
 from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.features import some
+from flow.readers.gis.ground import ScenarioMap, gap
 from flow.readers.gis.located import Located
-from flow.readers.gis.maps import ScenarioMap, gap
 from flow.readers.gis.overlay import Positions, Targets, overlay, reaches_beyond
 from flow.text.messages import _, sentences
 from flow.text.problems import MOST_OF_A_KIND, Place, Problems

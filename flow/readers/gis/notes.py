@@ -7,7 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.readers.gis.maps import ScenarioMap
+from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.overlay import Hits, Positions
 from flow.readers.gis.vocabularies import CLASS_NAMES
 from flow.tables.arrays import text_array, text_scalar, to_arrow, to_numpy

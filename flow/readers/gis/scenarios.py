@@ -23,8 +23,9 @@ from flow.readers.gis.checks import (
     warn_of_no_hits,
 )
 from flow.readers.gis.features import some
+from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
-from flow.readers.gis.maps import MapReader, ScenarioMap
+from flow.readers.gis.maps import MapReader
 from flow.readers.gis.notes import write_notes
 from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
 from flow.readers.gis.register import report_unresolved

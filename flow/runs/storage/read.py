@@ -107,6 +107,7 @@ class StoredRun(Run):
                 project,
                 attachments=attachments,
                 warnings=tuple(map(Problem.from_json, self._documents["project_warnings"])),
+                account=tuple(map(Problem.from_json, self._documents.get("account", ()))),
             )
 
     def project_of(self, object_id: str) -> Project | None:

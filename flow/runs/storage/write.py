@@ -118,6 +118,8 @@ def _run_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
         "project_warnings": [warning.to_json() for warning in project.warnings],
         "warnings": [warning.to_json() for warning in run.problems],
     }
+    if project.account:
+        documents["account"] = [line.to_json() for line in project.account]
     contents = [json.dumps(content, ensure_ascii=False) for content in documents.values()]
     yield "documents", pa.table({"name": text_array(list(documents)), "content": text_array(contents)})
     yield "labels", _labels(project)

@@ -1,0 +1,92 @@
+"""What the maps of every kind are laid over, and what each of them gives."""
+
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import shapely
+from numpy.typing import NDArray
+
+from flow.project.schema import MapEntry
+from flow.readers.gis import crs as systems
+from flow.readers.gis.crs import Extent, Geometries
+from flow.readers.gis.located import Located, Origin
+from flow.readers.gis.overlay import Targets
+from flow.text.messages import _, sentences
+from flow.text.problems import InputError, Place, Problems
+
+AWAY = 1000.0
+"""Metres between the extents of a map and of the objects, beyond which they do not belong together."""
+
+
+@dataclass(frozen=True)
+class ScenarioMap:
+    origin: Origin
+    period: float
+    label: str
+    """Names the map in a note."""
+    zones: Geometries
+    classes: NDArray[np.int8]
+    """1 to 3."""
+    ids: pa.Array | None
+    """Of each zone's feature. None for a raster."""
+    drawn: tuple[Geometries, NDArray[np.int8]]
+    extent: Extent | None
+    outline: shapely.Geometry | None = None
+    """Of a raster that says nothing about the places outside it."""
+    nodata: Geometries = field(default_factory=lambda: np.empty(0, object))
+
+    @property
+    def name(self) -> str:
+        return map_name(self.origin.place)
+
+
+@dataclass
+class Ground:
+    """The objects that the maps are laid over."""
+
+    located: Located
+    targets: Targets
+    view: Extent
+    folder: Path
+    problems: Problems
+
+    def origin(
+        self, place: Place, declared: str | None, entry: MapEntry, extent: Extent | None
+    ) -> tuple[Origin, Extent | None]:
+        """How the map gets to the objects, and its extent there. Refuses a map that does not get near them."""
+        chosen = systems.choose_crs(declared, entry.crs, self.folder, place, self.problems)
+        crs = systems.require_crs(chosen, extent, place)
+        origin = Origin(place, systems.reprojection(crs, self.located.crs, place), extent)
+        if extent is None:
+            return origin, None
+        moved = origin.way.transformer.transform_bounds(*extent) if origin.way.transformer else extent
+        objects = systems.outer(self.targets.bounds)
+        if objects is not None and not gap(np.array([objects]), moved)[0] <= AWAY:
+            own = self.located.origin
+            message = _(
+                "The objects lie wholly away from this map. They span {objects} in {objects_crs}; the map spans {map} "
+                "in {map_crs}.",
+                objects=systems.write_extent(own.extent),
+                objects_crs=systems.crs_name(own.way.source),
+                map=systems.write_extent(extent),
+                map_crs=systems.crs_name(crs),
+            )
+            hint = systems.likely_crs(own.extent, own.way.source) or systems.likely_crs(extent, crs)
+            raise InputError(
+                sentences(message, hint or _("Check the crs of both, and that the map is the right one.")), place
+            )
+        systems.report_reprojection(origin.way, place, self.problems)
+        return origin, moved
+
+
+def gap(bounds: NDArray[np.float64], extent: Extent) -> NDArray[np.float64]:
+    """The distance from each row of west, south, east and north to an extent."""
+    apart = np.maximum(np.maximum(bounds[:, :2] - extent[2:], extent[:2] - bounds[:, 2:]), 0)
+    distances: NDArray[np.float64] = np.hypot(apart[:, 0], apart[:, 1])
+    return distances
+
+
+def map_name(place: Place) -> str:
+    return place.file if place.section is None else f"{place.file} › {place.section}"
