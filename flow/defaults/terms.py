@@ -61,7 +61,8 @@ def term(group: str, key: str, language: str) -> str:
 @cache
 def vocabulary(group: str) -> Vocabulary:
     """Finds a term of the group by its id, by its label in any language or by an alias."""
-    return Vocabulary({own.id: (own.id, *own.label.values(), *own.aliases) for own in terms(group).values()})
+    spellings = {own.id: (own.id, *own.label.values(), *own.aliases) for own in terms(group).values()}
+    return Vocabulary(spellings, {own.id: own.label for own in terms(group).values()})
 
 
 @cache

@@ -6,9 +6,9 @@ from typing import Any
 
 from flow.defaults.terms import vocabulary
 from flow.editing.edited_project import EditedProject, put
-from flow.editing.files.table import Row, doubt_about, entered, text_of
+from flow.editing.files.table import Row, doubt_about, entered_period, text_of
 from flow.project.edition import BASELINE
-from flow.tables.numerals import parse_number
+from flow.tables.periods import parse_period, parse_periods
 from flow.text.messages import Message, _, listing, ngettext
 from flow.text.problems import InputError
 
@@ -197,13 +197,18 @@ def _remove_from_answers(edited: EditedProject, gone: Collection[str]) -> None:
 
 
 def periods_of(hazard: Row) -> list[int | float | str | None]:
-    return [entered(text_of(period)) for period in listed(hazard.get("return_periods"))]
+    return [entered_period(text_of(period)) for period in _listed_periods(hazard)]
+
+
+def _listed_periods(hazard: Row) -> list[Any]:
+    given = hazard.get("return_periods")
+    return parsed if isinstance(given, str) and isinstance(parsed := parse_periods(given), list) else listed(given)
 
 
 def period_problem(hazard: Row, position: int, text: str) -> Message | None:
-    period, periods = entered(text), periods_of(hazard)
+    period, periods = entered_period(text), periods_of(hazard)
     if not isinstance(period, int | float):
-        reason = parse_number(text)
+        reason = parse_period(text)
         return reason if text.strip() and isinstance(reason, Message) else _("Give the return period in years.")
     if doubt := doubt_about(text):
         return doubt
@@ -215,18 +220,18 @@ def period_problem(hazard: Row, position: int, text: str) -> Message | None:
 def set_period(edited: EditedProject, index: int, position: int, text: str | None) -> None:
     """The rows of a scenario follow its return period. A position past the end adds one, and None removes one."""
     hazard = edited.entries("hazards")[index]
-    periods, name = listed(hazard.get("return_periods")), text_of(hazard.get("id"))
+    periods, name = _listed_periods(hazard), text_of(hazard.get("id"))
     if text is not None and (problem := period_problem(hazard, position, text)):
         raise InputError(problem)
-    new = None if text is None else entered(text)
+    new = None if text is None else entered_period(text)
     hazard["return_periods"] = [*periods[:position], *([] if new is None else [new]), *periods[position + 1 :]]
-    old = entered(text_of(periods[position])) if position < len(periods) else None
+    old = entered_period(text_of(periods[position])) if position < len(periods) else None
     if old is None or old in periods_of(hazard) or not name:
         return
     rows = [
         (key, row)
         for key, row in _references(edited, "hazard", {name, ""})
-        if entered(edited.tables[key].text(row, "return_period")) == old
+        if entered_period(edited.tables[key].text(row, "return_period")) == old
         and (edited.tables[key].text(row, "hazard") or _holds_only_for(edited, hazard, edited.tables[key].rows[row]))
     ]
     if new is not None:
@@ -235,7 +240,7 @@ def set_period(edited: EditedProject, index: int, position: int, text: str | Non
         return
     _delete_rows(edited, rows)
     maps = [entry for entry in edited.entries("maps") if text_of(entry.get("hazard")) == name]
-    _remove_maps(edited, [entry for entry in maps if entry.get("return_period") == old])
+    _remove_maps(edited, [entry for entry in maps if entered_period(text_of(entry.get("return_period"))) == old])
 
 
 def _holds_only_for(edited: EditedProject, hazard: Row, row: Row | None) -> bool:
@@ -247,7 +252,7 @@ def _holds_only_for(edited: EditedProject, hazard: Row, row: Row | None) -> bool
     if row is None or "name" not in row or process(row) not in (None, process(hazard)):
         return False
     others = (each for each in edited.entries("hazards") if process(row) in (None, process(each)))
-    return not any(entered(text_of(row.get("return_period"))) in periods_of(each) for each in others)
+    return not any(entered_period(text_of(row.get("return_period"))) in periods_of(each) for each in others)
 
 
 def _columns(edited: EditedProject, dimension: str, old: str) -> list[str]:

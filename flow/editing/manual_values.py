@@ -13,7 +13,7 @@ import numpy as np
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import vocabulary
 from flow.editing.edited_project import EditedProject, put
-from flow.editing.files.table import Row, entered, text_of
+from flow.editing.files.table import Row, entered, entered_period, text_of
 from flow.project.edition import BASELINE
 from flow.project.inputs import Inputs
 from flow.tables.numerals import Numeral, hundredth, parse_number
@@ -45,7 +45,7 @@ def typed_number(inputs: Inputs, name: str, text: str) -> float | Message:
 @lru_cache(20_000)
 def _label(column: str, text: str) -> Any:
     if column == "return_period":
-        return entered(text)
+        return entered_period(text)
     if column == "type":
         return vocabulary("type").find(text) or vocabulary("measure_type").find(text) or text
     if column in ("kind", "process", "intensity"):

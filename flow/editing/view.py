@@ -186,6 +186,6 @@ class View:
     def _errors(self) -> dict[Place, list[Message]]:
         found: dict[Place, list[Message]] = {}
         for problem in self.assessment.errors:
-            if problem.place and problem.code != "missing":
-                found.setdefault(problem.place, []).append(problem.message)
+            for place in problem.places() if problem.code != "missing" else ():
+                found.setdefault(place, []).append(problem.message)
         return found

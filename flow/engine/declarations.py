@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, TypeVar
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, FiniteFloat
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, FiniteFloat, InstanceOf
 from pydantic_core import PydanticKnownError
 
-from flow.text.problems import Place
+from flow.text.problems import Place, Problem
 from flow.text.validation import added_later
 
 FORMAT = 1
@@ -139,3 +139,5 @@ class Definition(_Declaration):
     functions: dict[str, Function] = {}
     inputs: dict[str, Input] = {}
     equations: dict[str, Equation] = {}
+    findings: tuple[InstanceOf[Problem], ...] = Field((), exclude=True)
+    """What reading its files gave to query. They are stored with a run's own."""

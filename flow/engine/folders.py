@@ -66,7 +66,7 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
     folder = folder.resolve()
     problems = Problems()
     place = Place(f"{folder.name}/{MANIFEST}")
-    manifest = _read_manifest(folder, place)
+    manifest = _read_manifest(folder, place, problems)
     parent = Definition(name="")
     if manifest.extends is not None:
         base = find_folder(manifest.extends, folder, library)
@@ -105,6 +105,7 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
         notice=parent.notice if manifest.notice is None else manifest.notice,
         values_of=tuple(dict.fromkeys(name for name in values_of if name)),
         results={table: tuple(dict.fromkeys(names)) for table, names in results.items()},
+        findings=(*parent.findings, *problems.warnings),
         **sections,
     )
 
@@ -128,8 +129,8 @@ def _drop_stranded(merged: _Sections, inherited: _Sections, removed: list[str], 
             del equations[name]
 
 
-def _read_manifest(folder: Path, place: Place) -> _Manifest:
-    content = _read_toml(folder / MANIFEST, place)
+def _read_manifest(folder: Path, place: Place, problems: Problems) -> _Manifest:
+    content = _read_toml(folder / MANIFEST, place, problems)
     if isinstance(content.get("format"), int) and content["format"] > FORMAT:
         newer = _(
             "The edition has format {found}, and this hazardflow reads up to format {known}. Upgrade hazardflow.",
@@ -140,13 +141,12 @@ def _read_manifest(folder: Path, place: Place) -> _Manifest:
     try:
         return _Manifest.model_validate(content)
     except ValidationError as error:
-        problems = Problems()
         report_invalid(error, _Manifest, place, problems)
         raise InputError(problems.errors) from None
 
 
-def _read_toml(path: Path, place: Place) -> dict[str, Any]:
-    return read_structured_text(path, place, tomllib.loads, MOST_BYTES)
+def _read_toml(path: Path, place: Place, problems: Problems) -> dict[str, Any]:
+    return read_structured_text(path, place, tomllib.loads, MOST_BYTES, problems)
 
 
 def _read_files(files: list[Path], problems: Problems) -> _Sections:
@@ -154,7 +154,7 @@ def _read_files(files: list[Path], problems: Problems) -> _Sections:
     for path in files:
         file = f"{path.parent.name}/{path.name}"
         try:
-            content = _read_toml(path, Place(file))
+            content = _read_toml(path, Place(file), problems)
         except InputError as error:
             problems.errors += error.problems
             continue

@@ -163,11 +163,16 @@ def review_edition(edition: Model) -> list[Problem]:
     """What a reviewer should know, though it does not stop a run: nodes that nothing uses, or that cite no source."""
     unused = _("No result uses this node.")
     uncited = _("This equation cites no source. Add a key `source`.")
-    return [Problem(unused, edition.place(name), "unused_node") for name in edition.unused()] + [
-        Problem(uncited, edition.place(name), "no_source")
-        for name, rules in edition.rules.items()
-        if name not in edition.checks and not all(rule.source for rule in rules.values())
-    ]
+    found = [*edition.definition.findings]
+    return (
+        found
+        + [Problem(unused, edition.place(name), "unused_node") for name in edition.unused()]
+        + [
+            Problem(uncited, edition.place(name), "no_source")
+            for name, rules in edition.rules.items()
+            if name not in edition.checks and not all(rule.source for rule in rules.values())
+        ]
+    )
 
 
 @cache

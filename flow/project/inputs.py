@@ -1,5 +1,6 @@
 """The inputs that a project may give: their names, and the values that their declarations permit."""
 
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from flow.engine.declarations import Input
 from flow.engine.model import Model
 from flow.project.edition import KINDS, load_edition, shipped_editions
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, sentences, suggest
+from flow.text.messages import LANGUAGES, Message, Words, _, in_language, sentences
 
 SCOPE_NEEDS = {
     "variant": ("variant",),
@@ -63,10 +64,21 @@ class Inputs:
     def declaration(self, name: str) -> Input:
         return self.edition.inputs[name] if name in self.edition.inputs else self._foreign[name]
 
+    def name(self, name: str) -> Words:
+        """What a message calls an input."""
+        return (self.vocabulary if name in self.edition.inputs else self._foreign_vocabulary).name(name)
+
+    def unit(self, name: str) -> Words:
+        """What a message calls an input's unit."""
+        labels = {key: unit.label for key, unit in self.edition.definition.units.items() if unit.label}
+        units = ", ".join(dict.fromkeys(self.declaration(name).unit.values()))
+        parts = re.split(r"(\w+)", units)
+        return {own: "".join(in_language(labels.get(part, {"en": part}), own) for part in parts) for own in LANGUAGES}
+
     def unknown(self, text: str) -> Message:
         if text in self.edition.equations:
             return _('"{text}" is computed, and cannot be given. Give the inputs of its equation.', text=text)
-        hint = suggest(text, [*self.edition.inputs, *self._foreign]) or self.vocabulary.mend(text)
+        hint = (self.vocabulary | self._foreign_vocabulary).suggest(text) or self.vocabulary.mend(text)
         return sentences(_('"{text}" is not an input.', text=text), hint)
 
     def in_percent(self, name: str) -> bool:
@@ -85,7 +97,8 @@ class Inputs:
         return outside
 
     def range_message(self, name: str, value: float) -> Message:
-        return sentences(_("{value} is out of range for {name}.", value=value, name=name), *self._bounds(name, value))
+        outside = _("{value} is out of range for {name}.", value=value, name=self.name(name))
+        return sentences(outside, *self._bounds(name, value))
 
     def _bounds(self, name: str, value: float) -> Iterator[Message]:
         own = self.declaration(name)
@@ -132,4 +145,5 @@ def may_differ_by(declaration: Input, scope: str) -> bool:
 
 
 def _vocabulary(inputs: Mapping[str, Input]) -> Vocabulary:
-    return Vocabulary({name: (name, *own.label.values()) for name, own in inputs.items()})
+    labels = {name: own.label for name, own in inputs.items()}
+    return Vocabulary({name: (name, *label.values()) for name, label in labels.items()}, labels)

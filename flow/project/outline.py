@@ -106,4 +106,5 @@ def usual_unit(kind: str) -> str:
 
 def type_vocabulary(types: Iterable[TypeEntry]) -> Vocabulary:
     shipped = vocabulary("type").spellings
-    return Vocabulary({entry.id: shipped.get(entry.id, (entry.id, *entry.label.values())) for entry in types})
+    spellings = {entry.id: shipped.get(entry.id, (entry.id, *entry.label.values())) for entry in types}
+    return Vocabulary(spellings, vocabulary("type").labels)

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
 
 from flow.project.edition import DEFAULT_EDITION
-from flow.text.messages import _
+from flow.text.messages import Message, _
 from flow.text.numbers import plain
 from flow.text.validation import added_later
 
@@ -46,9 +46,29 @@ def _as_number(value: Any) -> Any:
         raise ValueError(_('"{value}" is not a number.', value=str(value).lower()))
     if not isinstance(value, str):
         return value
-    if not isinstance(numeral := parse_number(value.strip(), True), Numeral):
+    if not isinstance(numeral := parse_number(value.strip(), False), Numeral):
         raise ValueError(numeral)
     return hundredth(numeral.value) if numeral.percent else numeral.value
+
+
+def _as_period(value: Any) -> Any:
+    from flow.tables.numerals import Numeral
+    from flow.tables.periods import parse_period
+
+    if not isinstance(value, str):
+        return _as_number(value)
+    if not isinstance(numeral := parse_period(value), Numeral):
+        raise ValueError(numeral)
+    return numeral.value
+
+
+def _as_periods(value: Any) -> Any:
+    from flow.tables.periods import parse_periods
+
+    periods = parse_periods(value) if isinstance(value, str) else _as_list(value)
+    if isinstance(periods, Message):
+        raise ValueError(periods)
+    return periods
 
 
 def _as_list(value: Any) -> Any:
@@ -58,6 +78,7 @@ def _as_list(value: Any) -> Any:
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_number)]
+_Period = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_period, json_schema_input_type=float | str)]
 _Verbatim = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | float), Field(min_length=1)]
 """A name in another file, which is looked up as it is typed."""
 _Bound = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
@@ -94,7 +115,7 @@ class Hazard(_Named):
     model_config = ConfigDict(extra="allow")
 
     process: Id = Field(description="What happens, such as rockfall or avalanche.")
-    return_periods: Annotated[tuple[Number, ...], BeforeValidator(_as_list)] = Field(
+    return_periods: Annotated[tuple[_Period, ...], BeforeValidator(_as_periods)] = Field(
         min_length=1, description="One for each scenario, in years and in any order."
     )
     source: Text = Field("", description="Where its values come from.")
@@ -153,10 +174,8 @@ class MapEntry(_Keys):
     variant: _Verbatim | None = Field(
         None, description="The variant that the map shows. It replaces the baseline's map for its return periods."
     )
-    return_period: float | None = Field(
+    return_period: Annotated[_Bound, BeforeValidator(_as_period, json_schema_input_type=float | str)] | None = Field(
         None,
-        gt=0,
-        allow_inf_nan=False,
         description="The return period in years: of the whole map, or of the features to pick where they state one.",
     )
     columns: dict[Literal["intensity", "return_period", "process"], _Verbatim] = Field(

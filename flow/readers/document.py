@@ -5,11 +5,12 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
+from flow.defaults.terms import vocabulary
 from flow.project.edition import DEFAULT_EDITION, load_edition
 from flow.project.inputs import Inputs
 from flow.tables.table import Table
 from flow.text.numbers import plain
-from flow.text.problems import InputError, Place, Problem, Problems
+from flow.text.problems import InputError, Place, Problem, Problems, Untyped
 
 
 @dataclass(frozen=True)
@@ -47,13 +48,19 @@ class Document:
             place = problem.place
             if place is None or place.file != self.file or place.column is None:
                 return problem
-            if place.sheet is None and place.section is None:
+            if place.sheet is None and place.section in (None, "info", "report") and place.column in self.places:
                 return replace(problem, place=self.place(place.column))
-            header = self.headers.get(place.sheet or "", {}).get(place.column, place.column)
-            return replace(problem, place=replace(place, column=header))
+            if self.file.lower().endswith((".toml", ".json")):
+                return problem
+            if place.sheet is None:
+                return replace(problem, place=Place(self.file) if place.section is None else place)
+            if place.sheet not in self.headers or place.column in self.headers[place.sheet].values():
+                return problem
+            untyped = Untyped.of(place.column, vocabulary("column").name(place.column))
+            return replace(problem, place=place.at(column=self.headers[place.sheet].get(place.column, untyped)))
 
         own = [in_cell(problem) for problem in self.problems.errors]
-        reported = {problem.place for problem in own}
+        reported = {place for problem in own for place in problem.places()}
         errors = [problem for problem in map(in_cell, found.errors) if problem.place not in reported]
         return Problems(own + errors, self.problems.warnings + list(map(in_cell, found.warnings)))
 

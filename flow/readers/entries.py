@@ -234,7 +234,8 @@ class Entries:
                     )
             elif usual_unit(kind) not in ("piece", unit):
                 fixed = _(
-                    'The equations count this kind of object in "{unit}". Leave the unit out.', unit=usual_unit(kind)
+                    'The equations count this kind of object in "{unit}". Leave the unit out.',
+                    unit=vocabulary("unit").name(usual_unit(kind)),
                 )
                 self.problems.error(place.at(column="unit"), fixed)
             else:

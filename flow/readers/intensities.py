@@ -14,6 +14,7 @@ from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.provenance import provenance_of
 from flow.readers.reading import Codes, Reading
+from flow.readers.stated_units import check_unit_of_quantity
 from flow.tables.arrays import to_arrow, to_numpy
 from flow.tables.cells import BAD, EMPTY, as_typed, numbers, terms
 from flow.tables.columns import filled
@@ -44,6 +45,8 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
         targets = lookup.result()
     reading.problems.errors += apart.problems.errors
     reading.require(table, "object", targets == EMPTY)
+    for name in CLASSES:
+        check_unit_of_quantity(table, name, targets, objects, reading)
     placed = (targets >= 0) & (periods >= 0) & (variants != BAD)
     if measured is not None:
         is_point = np.array([entry.kind in POINT_KINDS for entry in reading.outline.types])
@@ -108,7 +111,7 @@ def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16
     periods: NDArray[np.int16] = lookup[hazards, nearest]
     unknown = (periods < 0) & (hazards >= 0) & ~np.isnan(read.values)
     reading.report(
-        table, "return_period", unknown, lambda i: unknown_period(reading.outline, hazards[i], read.values[i])
+        table, "return_period", unknown, lambda i: unknown_period(reading.outline, hazards[i], read.values[i]), hazards
     )
     return periods
 

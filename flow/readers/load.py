@@ -79,7 +79,7 @@ def _read(
     _check_abilities(entries, reading)
     project = _read_tables(entries, reading)
     if project is not None and not problems.errors:
-        unused = [problem for problem in review_edition(model) if problem.code == "unused_node"]
+        unused = [problem for problem in review_edition(model) if problem.code != "no_source"]
         notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
         problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, reading.inputs)]
     return Draft(project, problems, outline.language, frozenset(reading.spoiled))

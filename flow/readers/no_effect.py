@@ -12,7 +12,7 @@ from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import Project
 from flow.readers.occupancy import emptied_objects
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
-from flow.text.messages import Message, _, ngettext
+from flow.text.messages import Message, Words, _, ngettext
 from flow.text.problems import Problem
 
 
@@ -54,7 +54,7 @@ def _unhit(project: Project) -> Iterator[Problem]:
             yield Problem(message, outline.places["variant"][variant], "variant_without_effect", serious=True)
 
 
-def _not_in_edition(project: Project, name: str) -> Message:
+def _not_in_edition(project: Project, name: Words) -> Message:
     return _(
         "The edition {edition} does not use {name}, so this value has no effect.",
         edition=project.edition.definition.name,
@@ -72,10 +72,10 @@ def _unread_columns(project: Project, inputs: Inputs) -> Iterator[Problem]:
             for_these = _(
                 "The edition {edition} does not use {name} for this kind of object, so it has no effect for {ids}.",
                 edition=project.edition.definition.name,
-                name=name,
+                name=inputs.name(name),
                 ids=project.objects.listing(positions),
             )
-            message = for_these if using else _not_in_edition(project, name)
+            message = for_these if using else _not_in_edition(project, inputs.name(name))
             problem = Problem(message, project.objects.place(positions[0], name), "unused_value", inputs=(name,))
             yield project.objects.finding(problem, positions)
 
@@ -117,7 +117,10 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
             continue
         if not (using := inputs.kinds_using(name)):
             yield Problem(
-                _not_in_edition(project, name), parameters.place(rows[own][0]), "unused_value", inputs=(name,)
+                _not_in_edition(project, inputs.name(name)),
+                parameters.place(rows[own][0]),
+                "unused_value",
+                inputs=(name,),
             )
             continue
         dimensions = project.edition.dimensions[name]
@@ -130,7 +133,7 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
                 "{count} values of {name}, this one among them, "
                 "apply to nothing in the project for which the edition {edition} uses it.",
                 len(unread),
-                name=name,
+                name=inputs.name(name),
                 edition=definition.name,
             )
             yield Problem(message, parameters.place(unread[0]), "unused_value", inputs=(name,))

@@ -5,19 +5,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.defaults.terms import vocabulary
 from flow.project.objects import Objects
 from flow.project.outline import type_vocabulary
 from flow.project.provenance import provenance_of
 from flow.project.wholes import PART_OF
 from flow.readers.entries import repeated_id
 from flow.readers.reading import Reading
+from flow.readers.stated_units import check_unit_of_quantity
 from flow.tables.arrays import is_valid, to_arrow, to_numpy
 from flow.tables.cells import EMPTY, as_typed, numbers, texts
 from flow.tables.ids import sort_order
 from flow.tables.table import Table
 from flow.text.messages import _
-from flow.text.problems import Place, Problem
+from flow.text.problems import Place
 
 _OWN_COLUMNS = ("id", "name", "type", "source")
 
@@ -70,26 +70,11 @@ def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.i
         headers={name: table.headers[key] for name, key in columns.items()},
         provenance=provenance_of(table).take(order),
     )
-    _check_unit_of_quantity(table, objects, reading)
+    if "quantity" in objects.values and ("quantity" in table.units or "quantity" in table.shown):
+        positions = np.full(len(table), -1)
+        positions[order] = np.arange(len(order))
+        check_unit_of_quantity(table, "quantity", positions, objects, reading)
     return objects, order
-
-
-def _check_unit_of_quantity(table: Table, objects: Objects, reading: Reading) -> None:
-    """Under `quantity [m³]`, a house of 800 would count as 800 dwellings."""
-    stated = table.units.get("quantity", "")
-    if "quantity" not in objects.values or (unit := vocabulary("unit").find(stated)) is None:
-        return
-    counted = ("dwelling", "parking space", "piece") if unit == "piece" else (unit,)
-    other = np.array([entry.unit not in counted for entry in reading.outline.types])[objects.type]
-    if len(positions := np.flatnonzero(other & ~np.isnan(objects.values["quantity"]))):
-        message = _(
-            'The header says "{stated}", but the quantity of {ids} is read in another unit, that of its type.',
-            stated=stated,
-            ids=objects.listing(positions),
-        )
-        place = table.place.at(column=table.headers["quantity"])
-        problem = Problem(message, place, "other_unit", serious=True, inputs=("quantity",))
-        reading.problems.warnings.append(objects.finding(problem, positions))
 
 
 def _input_columns(table: Table, reading: Reading) -> dict[str, str]:

@@ -1,13 +1,18 @@
 """Finds a project's file, and reads it in whichever form it has: TOML, JSON or a workbook."""
 
 import json
+import re
 import tomllib
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from flow.readers.document import Document
+from flow.tables import thousands
 from flow.text.messages import _
-from flow.text.problems import InputError, Place
+from flow.text.problems import InputError, Place, Problem, Problems
 from flow.text.validation import read_structured_text
 
 MOST_BYTES = 200_000_000
@@ -36,12 +41,66 @@ def read_document(path: Path) -> Document:
         return read_workbook(path)
     if suffix not in (".toml", ".json"):
         raise InputError(_("A project is a .toml, .json or .xlsx file, or a folder with one."), Place(str(path)))
-    content = read_structured_text(path, Place(path.name), tomllib.loads if suffix == ".toml" else _json, MOST_BYTES)
+    problems, place, decimals = Problems(), Place(path.name), _Decimals()
+    parse = partial(tomllib.loads if suffix == ".toml" else _json, parse_float=decimals.parse)
+    content = read_structured_text(path, place, parse, MOST_BYTES, problems)
     content.pop("$schema", None)
-    return Document(content, path.resolve().parent, path.name)
+    if decimals.doubtful:
+        found = list(_made_plain(content, place))
+        problems.warnings += [] if decimals.padded else _thousands_points(found)
+    return Document(content, path.resolve().parent, path.name, problems=problems)
 
 
-def _json(text: str) -> Any:
+class _Doubtful(float):
+    """A bare number like 450.000, which is 450 by the rules of TOML and JSON."""
+
+    text: str
+
+
+@dataclass
+class _Decimals:
+    """Watches how a file writes its decimals. One that has 0.500 fills three places by habit."""
+
+    doubtful: bool = False
+    padded: bool = False
+
+    def parse(self, text: str) -> float:
+        if text.endswith("0") and re.match(thousands.POINT_OR_GROUP, text):
+            number = _Doubtful(text)
+            number.text, self.doubtful = text, True
+            return number
+        self.padded = self.padded or (text.endswith("0") and re.match(thousands.PADDED, text) is not None)
+        return float(text)
+
+
+def _made_plain(outer: dict[str, Any] | list[Any], place: Place) -> Iterator[tuple[Place, str]]:
+    """Turns each doubtful number into a plain one, and gives its place and its text."""
+    key: Any
+    for key, value in outer.items() if isinstance(outer, dict) else enumerate(outer):
+        own = place.at(column=key) if isinstance(key, str) else place
+        if isinstance(key, int) and isinstance(value, dict):
+            own = Place(place.file, section=place.column, row=key + 1)
+        if isinstance(value, _Doubtful):
+            outer[key] = float(value)
+            yield own, value.text
+        elif isinstance(value, dict | list):
+            yield from _made_plain(value, own)
+
+
+def _thousands_points(found: list[tuple[Place, str]]) -> list[Problem]:
+    """One finding for each key."""
+    alike: dict[Place, list[tuple[Place, str]]] = {}
+    for place, text in found:
+        alike.setdefault(replace(place, row=None), []).append((place, text))
+    return [
+        Problem(thousands.read_as_decimal(own[0][1]), code=thousands.CODE, serious=True).in_rows(
+            {own[0][0]: [place.row for place, _text in own if place.row]}
+        )
+        for own in alike.values()
+    ]
+
+
+def _json(text: str, parse_float: Callable[[str], float]) -> Any:
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         keys = dict(pairs)
         if len(keys) < len(pairs):
@@ -50,4 +109,4 @@ def _json(text: str) -> Any:
             raise ValueError(_('the key "{name}" is given twice in one place', name=repeated))
         return keys
 
-    return json.loads(text, object_pairs_hook=without_repeats)
+    return json.loads(text, object_pairs_hook=without_repeats, parse_float=parse_float)

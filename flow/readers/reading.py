@@ -2,6 +2,8 @@
 
 from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field
+from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,17 +14,28 @@ from flow.defaults.terms import vocabulary
 from flow.project.edition import BASELINE
 from flow.project.inputs import Inputs
 from flow.project.outline import Outline
+from flow.project.schema import LISTS
 from flow.tables.arrays import is_valid, text_array, to_numpy
-from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, report_cells, terms, texts
+from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, terms, texts
 from flow.tables.columns import distinct, filled
+from flow.tables.faults import report_cells
 from flow.tables.ids import ABSENT, positions_in
+from flow.tables.numerals import Numeral
+from flow.tables.periods import parse_period
 from flow.tables.table import Table, number_text
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, closest, is_not, mend, sentences, suggest
+from flow.text.messages import Message, _, closest, is_not, mend, sentences
 from flow.text.problems import Problems
 
 Codes = NDArray[np.int32]
 _MOST_SUGGESTED = 2000
+_SHEETS = {
+    "project": _("Project"),
+    "hazards": _("Hazards"),
+    "situations": _("Situations"),
+    "types": _("Own types"),
+    "intensities": _("Intensities"),
+}
 _BY_ID = ("variant", "hazard", "measure", "situation")
 _BY_WORD = ("type", "process", "intensity")
 
@@ -39,15 +52,33 @@ class Reading:
     spoiled: set[str] = field(default_factory=set)
     """The inputs of which a value was refused, so that it is not reported as missing as well."""
 
-    def report(self, table: Table, column: str | None, bad: NDArray[np.bool_], cause: Callable[[int], Message]) -> None:
-        report_cells(table, column, bad, cause, self.problems)
+    def report(
+        self,
+        table: Table,
+        column: str | None,
+        bad: NDArray[np.bool_],
+        cause: Callable[[int], Message],
+        by: NDArray[np.integer[Any]] | None = None,
+    ) -> None:
+        report_cells(table, column, bad, cause, self.problems, by)
+
+    def part(self, key: str) -> Message:
+        """What a message calls a part of the project: its key, or in a workbook its sheet."""
+        if key in LISTS and self.outline.file.lower().endswith((".toml", ".json")):
+            return Message({"en": key})
+        return _SHEETS.get(key, Message({"en": key}))
+
+    @property
+    def own_types(self) -> Message:
+        return _('A type of your own is declared under "{part}".', part=self.part("types"))
 
     def has_columns(self, table: Table, *columns: str) -> bool:
         lacking = [column for column in columns if column not in table.columns and len(table)]
         for column in lacking:
-            meant = closest(column, set(table.columns) - set(self.inputs.headers.ids))
+            strange, name = set(table.columns) - set(self.inputs.headers.ids), self.inputs.headers.name(column)
+            meant = next(filter(None, (closest(word, strange) for word in (column, *name.values()))), None)
             hint = _('Is it "{header}"? Rename it.', header=meant) if meant else _("Add it.")
-            self.problems.error(table.place, sentences(_('The column "{name}" is missing.', name=column), hint))
+            self.problems.error(table.place, sentences(_('The column "{name}" is missing.', name=name), hint))
         return not lacking
 
     def require(self, table: Table, column: str, empty: NDArray[np.bool_]) -> None:
@@ -60,15 +91,16 @@ class Reading:
             if key in known:
                 continue
             place = table.place.at(column=table.headers[key])
-            if (meant := closest(key, absent) or self._scope_of(table, key, absent)) and filled(
-                table.columns[key]
-            ).any():
-                self.problems.error(
-                    place,
-                    _('This column is not known. Did you mean "{word}"? If not, give it another name.', word=meant),
+            meant = self._misspelt(key, absent) or self._scope_of(table, key, absent)
+            if meant and filled(table.columns[key]).any():
+                message = _(
+                    'This column is not known. Did you mean "{word}"? If not, give it another name.',
+                    word=self.inputs.headers.name(meant),
                 )
+                self.problems.error(place, message)
             else:
-                hint = suggest(key, set(known) - set(table.columns))
+                meant = self._misspelt(key, set(known) - set(table.columns))
+                hint = _('Did you mean "{word}"?', word=self.inputs.headers.name(meant)) if meant else None
                 self.problems.warn(
                     place,
                     sentences(_("This column is not known, and no result uses it."), hint),
@@ -76,14 +108,23 @@ class Reading:
                     serious=hint is not None,
                 )
 
+    def _misspelt(self, header: str, keys: Collection[str]) -> str | None:
+        """The key that a header nearly spells. A label has to be nearer, since many labels share a word."""
+        labels = {label: key for key in sorted(keys) for label in self.inputs.headers.name(key).values()}
+        near = get_close_matches(header[:200].capitalize(), labels, n=1, cutoff=0.88)
+        return closest(header, keys) or (labels[near[0]] if near else None)
+
     def _scope_of(self, table: Table, key: str, scopes: Sequence[str]) -> str | None:
         """The scope of which a column holds nothing but this project's labels, as `Szenario` holds 30 and 100."""
         periods = {number_text(period) for hazard in self.outline.hazards for period in hazard.return_periods}
         labels = {"return_period": periods} | {scope: set(self.outline.axes[scope]) for scope in _BY_ID}
-        words = distinct(table.columns[key])[1]
-        if not 0 < len(words) <= _MOST_SUGGESTED:
+        cells = distinct(table.columns[key])[1]
+        if not 0 < len(cells) <= _MOST_SUGGESTED:
             return None
-        typed = set(words.to_pylist())
+        typed = set(cells.to_pylist())
+        for text in typed if "return_period" in scopes else ():
+            if isinstance(period := parse_period(text), Numeral) and number_text(period.value) in periods:
+                periods.add(text)
         for scope in scopes:
             if typed <= labels.get(scope, set()) or (scope in _BY_WORD and all(map(vocabulary(scope).find, typed))):
                 return scope
@@ -117,7 +158,8 @@ class Reading:
 
     def types(self, table: Table, known: Vocabulary) -> NDArray[np.int16]:
         refused = sorted(self.refused.get("type", set()) - set(known.ids))
-        codes = terms(table, "type", known | Vocabulary(dict.fromkeys(refused, ())), _("an object type"), self.problems)
+        named = known | Vocabulary(dict.fromkeys(refused, ()))
+        codes = terms(table, "type", named, _("an object type"), self.problems, self.own_types)
         return np.where(codes >= len(known.ids), BAD, codes) if refused else codes
 
     def _report_unknown(
@@ -135,6 +177,10 @@ class Reading:
 
         def cause(index: int) -> Message:
             text = cells[index].as_py()
+            if column == "variant":
+                return is_not(
+                    text, what, sentences(mend(text, known[1:]), _("For the baseline, leave the cell empty."))
+                )
             hint = mend(text, known) or _("Declare it, or remove the row.")
             return is_not(text, what, hint)
 

@@ -22,7 +22,7 @@ from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
 from flow.runs.units import PURE_NUMBER, step_unit
-from flow.text.messages import Message, _, in_language, listing, mend, sentences
+from flow.text.messages import Message, Words, _, in_language, listing, mend, sentences
 from flow.text.numbers import plain
 from flow.text.problems import InputError
 
@@ -185,7 +185,11 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
         axis for axis in labels if axis in behind or (node in edition.results and axis not in {*dimensions, "variant"})
     ]:
         raise InputError(
-            _("{name} has no value of its own for each {dimension}. Leave that out.", name=node, dimension=surplus[0])
+            _(
+                "{name} has no value of its own for each {dimension}. Leave that out.",
+                name=node,
+                dimension=_dimension(surplus[0]),
+            )
         )
 
     additive = edition.equations[node].additive if node in edition.equations else ()
@@ -201,7 +205,7 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
             _(
                 "{name} does not add up over {dimensions}. Say which with {options}.",
                 name=node,
-                dimensions=lacking,
+                dimensions=list(map(_dimension, lacking)),
                 options=options,
             )
         )
@@ -211,6 +215,10 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
     if case and node not in edition.upstream([*edition.results, *edition.checks], case):
         raise InputError(_("{name} is not used for this kind of object.", name=node))
     return addresses[0]
+
+
+def _dimension(axis: str) -> Words:
+    return vocabulary("column").name(axis)
 
 
 def _checked_labels(space: ProjectSpace, asked: Mapping[str, Label]) -> dict[str, Label]:
@@ -224,12 +232,15 @@ def _checked_labels(space: ProjectSpace, asked: Mapping[str, Label]) -> dict[str
     for axis, label in labels.items():
         if space.position(axis, label, hazard) is None:
             known = space.project.objects.ids[:2000].to_pylist() if axis == "object" else space.labels(axis, hazard)
+            words = vocabulary(axis).only(map(str, known)) if axis == "intensity" else None
             hint = (
-                mend(label, map(str, known))
+                (words.mend(label) if words else mend(label, map(str, known)))
                 if isinstance(label, str)
                 else _("Use one of {choices}.", choices=listing(known))
             )
-            raise InputError(sentences(_('The run has no {dimension} "{label}".', dimension=axis, label=label), hint))
+            raise InputError(
+                sentences(_('The run has no {dimension} "{label}".', dimension=_dimension(axis), label=label), hint)
+            )
     return labels
 
 

@@ -5,15 +5,17 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from flow.defaults.terms import vocabulary
 from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
 from flow.engine.layout import Block
 from flow.project.edition import LAYOUT
+from flow.project.inputs import Inputs
 from flow.project.parameters import PLACEHOLDER_LAYER
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
-from flow.text.messages import Message, _, listing, sentences
-from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problem
+from flow.text.messages import Message, _, in_language, listing, named, sentences
+from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problem, Untyped
 
 Scope = tuple[tuple[str, Label], ...]
 _MOST_NAMED = 5
@@ -80,23 +82,39 @@ class Gaps:
         return sorted(found, key=lambda gap: (gap.name, [_order(column, label) for column, label in gap.scope]))
 
     def problems(self, missing: Sequence[Missing]) -> Iterator[Problem]:
-        for gap in missing[:MOST_OF_A_KIND]:
-            declaration = self.space.project.edition.inputs[gap.name]
-            scope = [_('{column} "{label}"', column=column, label=label) for column, label in gap.scope]
-            name = _("{name} ({label})", name=gap.name, label=declaration.label) if declaration.label else gap.name
-            by_object = "object" in dict(gap.scope)
-            message = sentences(
-                _("{name} has no value for {scope}.", name=name, scope=scope)
-                if scope
-                else _("{name} has no value.", name=name),
-                _("It is needed for {ids}.", ids=listing(gap.objects, _MOST_NAMED))
-                if gap.objects and not by_object
-                else None,
-                _("Give it, or give {other}.", other=declaration.alternative) if declaration.alternative else None,
-            )
-            yield Problem(message, gap.place, "missing")
-        if len(missing) > MOST_OF_A_KIND:
-            yield Problem(_("Further missing values: {count}.", count=len(missing) - MOST_OF_A_KIND), code="missing")
+        """An input that many objects lack is one problem."""
+        alike: dict[tuple[str, Scope], list[Missing]] = {}
+        for gap in missing:
+            shared = tuple((column, "" if column == "object" else label) for column, label in gap.scope)
+            alike.setdefault((gap.name, shared), []).append(gap)
+        inputs = Inputs(self.space.project.edition)
+        for gaps in list(alike.values())[:MOST_OF_A_KIND]:
+            yield self._problem(gaps, inputs)
+        if len(alike) > MOST_OF_A_KIND:
+            yield Problem(_("Further missing values: {count}.", count=len(alike) - MOST_OF_A_KIND), code="missing")
+
+    def _problem(self, gaps: Sequence[Missing], inputs: Inputs) -> Problem:
+        gap, place = gaps[0], gaps[0].place
+        declaration = inputs.declaration(gap.name)
+        scope = [_scope_name(column, label) for column, label in gap.scope if column != "object" or len(gaps) == 1]
+        if len(gaps) > 1:
+            ids = listing((key for each in gaps for key in each.objects), _MOST_NAMED)
+            scope.append(_("{count} objects ({ids})", count=len(gaps), ids=ids))
+        label = in_language(declaration.label, "en")
+        name = named(f"{gap.name} ({label})" if label else gap.name, inputs.name(gap.name))
+        other = declaration.alternative
+        message = sentences(
+            _("{name} has no value for {scope}.", name=name, scope=scope)
+            if scope
+            else _("{name} has no value.", name=name),
+            _("It is needed for {ids}.", ids=listing(gap.objects, _MOST_NAMED))
+            if gap.objects and "object" not in dict(gap.scope)
+            else None,
+            _("Give it, or give {other}.", other=inputs.name(other)) if other else None,
+        )
+        if place and place.column == gap.name and gap.name not in self.space.project.objects.headers:
+            place = place.at(column=Untyped.of(gap.name, inputs.name(gap.name)))
+        return Problem(message, place, "missing")
 
     def advice(self) -> Message:
         fill = _(
@@ -104,9 +122,13 @@ class Gaps:
             "or as a row of the parameters. "
             '"hazardflow check PROJECT --missing FILE" writes the rows to fill in.'
         )
+        is_keyed = self.space.project.outline.file.lower().endswith((".toml", ".json"))
         estimate = _(
-            'For a first estimate, defaults = ["placeholder"] fills the gaps with model-estimated values, '
-            "except for facts of the site such as traffic."
+            "For a first estimate, {setting} fills the gaps with model-estimated values, "
+            "except for facts of the site such as traffic.",
+            setting='defaults = ["placeholder"]'
+            if is_keyed
+            else _('"placeholder" in the row "Defaults" of the first sheet'),
         )
         return sentences(fill, None if (self.space.project.parameters.layers == PLACEHOLDER_LAYER).any() else estimate)
 
@@ -125,6 +147,13 @@ class Gaps:
                 yield column, hazard.id if column == "hazard" else hazard.process
             elif column in at and column != "measure":
                 yield column, self.space.label(column, at[column], block.group)
+
+
+def _scope_name(column: str, label: Label) -> Message:
+    """A column of the parameters and its cell, as they can be typed."""
+    is_term = column in ("type", "kind", "process", "intensity")
+    cell = vocabulary(column).name(str(label)) if is_term else label
+    return _('{column} "{label}"', column=vocabulary("column").name(column), label=cell)
 
 
 def _order(column: str, label: Label) -> tuple[str, float, str]:

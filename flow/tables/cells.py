@@ -4,33 +4,34 @@ Python sees only the distinct values of a column, and of those only the ones tha
 """
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.tables import thousands
 from flow.tables.arrays import is_valid, to_arrow, to_numpy
 from flow.tables.columns import as_text, distinct, is_number, what_is_held, widened
+from flow.tables.faults import in_rows, report_cells
 from flow.tables.numerals import Numeral, hundredth, parse_number, shortened
+from flow.tables.periods import parse_period
 from flow.tables.table import Held, Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, is_not
-from flow.text.problems import MOST_OF_A_KIND, Problems
+from flow.text.messages import Message, _, is_not, sentences
+from flow.text.problems import Problems
 
 EMPTY = -1
 BAD = -2
 
-_AS_TEXT = (Held.MERGED_DOWN,)
+_AS_TEXT = (Held.MERGED_DOWN, Held.DIVIDED)
 _PLAIN = r"^-?[0-9]+(\.[0-9]+)?([eE][-+]?[0-9]{1,2})?$"
-_POINT_OR_GROUP = r"^-?[1-9][0-9]{0,2}\.[0-9]{3}$"
-_COMMA_IS_DECIMAL = r"^[^\pL,]*[0-9],([0-9]{1,2}|[0-9]{4,})\s*%?\s*$|^\s*-?0,[0-9]+|^\s*[0-9]{1,3}(\.[0-9]{3}){2,}\s*$"
-_POINT_IS_DECIMAL = r"^[^\pL.]*[0-9]\.([0-9]{1,2}|[0-9]{4,})\s*%?\s*$"
-_BELOW_ONE = r"^\s*-?0\.[0-9]+\s*$"
 PER_CENT = re.compile(r"%|per ?cent|prozent|pour ?-?cent", re.IGNORECASE)
-_MULTIPLE = re.compile(r"‰|\b(1?['’ ]?000|[kmt] ?(chf|fr)|mio|mrd|tsd|tausend|thousand|mill|migliaia|milion)", re.I)
+_MULTIPLE = re.compile(
+    r"‰|\b(1?['’ ]?000|[kmt] ?(chf|fr)|mio|mrd|mln|tsd|tausend|thousand|mill|migliaia|milion|k$)", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,10 @@ def coded_texts(table: Table, column: str, problems: Problems) -> tuple[NDArray[
     return distinct(table.columns.get(column, pa.nulls(len(table))))
 
 
-def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, problems: Problems) -> NDArray[np.int16]:
-    """Each cell's position in `vocabulary.ids`, or `EMPTY`, or `BAD`."""
+def terms(
+    table: Table, column: str, vocabulary: Vocabulary, what: Message, problems: Problems, advice: Message | None = None
+) -> NDArray[np.int16]:
+    """Each cell's position in `vocabulary.ids`, or `EMPTY`, or `BAD`. `advice` ends the message for an unknown word."""
     if column not in table.columns:
         return np.full(len(table), EMPTY, np.int16)
     refused = _refuse_held(table, column, problems, _AS_TEXT)
@@ -70,7 +73,7 @@ def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, prob
 
     def unknown(index: int) -> Message:
         word = typed[codes[index]]
-        return is_not(shortened(word), what, vocabulary.mend(word))
+        return is_not(shortened(word), what, sentences(vocabulary.mend(word), advice))
 
     if (found == BAD).any():
         report_cells(table, column, (result == BAD) & ~refused, unknown, problems)
@@ -81,7 +84,8 @@ def terms(table: Table, column: str, vocabulary: Vocabulary, what: Message, prob
 def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArray[np.bool_] = False) -> Numbers:
     """Finite numbers. `80 %` is 0.8, but 80 where `percent` says that the cell's own unit is per cent.
 
-    Under a header with `[%]`, 80 is the same as `80 %`.
+    Under a header with `[%]`, 80 is the same as `80 %`, and so it is where the cell's format adds the sign.
+    In the column `return_period`, `HQ100` is 100.
     """
     if column not in table.columns:
         return Numbers(np.full(len(table), np.nan), np.zeros(len(table), np.bool_))
@@ -95,6 +99,9 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
         message = _('The header gives the unit "{unit}". Write the numbers out in full, and remove it.', unit=unit)
         problems.error(table.place.at(column=table.headers.get(column, column)), message)
         bad = bad | ~np.isnan(values)
+    if column in table.shown:
+        scaled, marked = _shown_factors(table, column, ~bad, percent, values, problems)
+        bad, in_percent = bad | scaled, in_percent | marked
     if bad.any():
         values = np.where(bad, np.nan, values)
     if PER_CENT.search(unit):
@@ -104,6 +111,45 @@ def numbers(table: Table, column: str, problems: Problems, percent: bool | NDArr
         values = values.copy()
         values[shares] = np.array([hundredth(value) for value in each])[codes]
     return Numbers(values, bad)
+
+
+def shown_units(table: Table, column: str) -> Iterator[tuple[str, NDArray[np.bool_]]]:
+    """Each unit that the number formats of a column show, with its rows."""
+    units = table.shown.get(column, np.empty(0, object))
+    return ((unit, units == unit) for unit in dict.fromkeys(units.tolist()) if unit)
+
+
+def _shown_factors(
+    table: Table,
+    column: str,
+    sound: NDArray[np.bool_],
+    percent: bool | NDArray[np.bool_],
+    values: NDArray[np.float64],
+    problems: Problems,
+) -> tuple[NDArray[np.bool_], NDArray[np.bool_]]:
+    """The cells whose format shows a multiple, which are refused, and those to which it adds a per cent sign."""
+    scaled, marked = np.zeros(len(table), np.bool_), np.zeros(len(table), np.bool_)
+    for unit, rows in shown_units(table, column):
+        if is_multiple(unit) and (rows & sound).any():
+            message = _(
+                'The format of the cell shows "{unit}", which its number does not hold. '
+                "Write the number out in full, and change the format.",
+                unit=unit,
+            )
+            problems.errors.append(in_rows(table, column, np.flatnonzero(rows & sound), message))
+            scaled |= rows
+        elif PER_CENT.search(unit):
+            marked |= rows & sound
+    # Above 1, the number could not be a share anyway.
+    if len(small := np.flatnonzero(marked & ~np.asarray(percent) & (values <= 1))):
+        value = values[small[0]]
+        message = _(
+            "The cell holds {value}, and its format adds a per cent sign. It is read as shown, which is {share}.",
+            value=value,
+            share=hundredth(value),
+        )
+        problems.warnings.append(replace(in_rows(table, column, small, message), code="per_cent_in_format"))
+    return scaled, marked
 
 
 def is_multiple(unit: str) -> bool:
@@ -120,44 +166,38 @@ def _parse(
     values = np.full(len(words) + 1, np.nan)
     values[:-1][plain] = to_numpy(words.filter(to_arrow(plain)).cast(pa.float64()))
     plain = plain & np.isfinite(values[:-1])
-    two_ways = np.append(to_numpy(pc.match_substring_regex(words, _POINT_OR_GROUP)), False)
-    point_is_decimal = (plain.all() and not two_ways.any()) or _point_is_decimal(table, words)
+    two_ways = np.append(to_numpy(pc.match_substring_regex(words, thousands.POINT_OR_GROUP)), False)
+    two_ways &= not pa.types.is_decimal(table.columns[column].type)
+    parse = parse_period if column == "return_period" else parse_number
+    if parse is parse_period:
+        two_ways[:-1] &= to_numpy(pc.ends_with(words, "0"))
+    point_is_decimal = (plain.all() and not two_ways.any()) or thousands.point_is_decimal(table, words)
     in_percent, wrong = np.zeros(len(values), np.bool_), np.zeros(len(values), np.bool_)
     others = np.flatnonzero(~plain)
     for code, word in zip(others.tolist(), words.take(to_arrow(others)).to_pylist(), strict=True):
-        if isinstance(numeral := parse_number(word, point_is_decimal), Numeral):
+        if isinstance(numeral := parse(word, point_is_decimal and parse is parse_number), Numeral):
             values[code], in_percent[code] = numeral.value, numeral.percent
         else:
             wrong[code] = True
     bad = wrong[codes]
-    if not point_is_decimal:
-        bad |= two_ways[codes] & (table.held.get(column, Held.TEXT) != Held.NUMBER)
+    if point_is_decimal and two_ways.any():
+        two_ways &= np.append(thousands.doubtful(table, words), False)
+    doubted = two_ways[codes] & (table.held.get(column, Held.TEXT) != Held.NUMBER)
+    if not (point_is_decimal and table.separator):
+        bad |= doubted
+    elif len(indices := np.flatnonzero(doubted)):
+        finding = in_rows(table, column, indices, thousands.read_as_decimal(words[int(codes[indices[0]])].as_py()))
+        ids = as_typed(table, "id" if "id" in table.columns else "object").take(to_arrow(indices)).drop_null()
+        finding = replace(finding, code=thousands.CODE, serious=True).about(ids.unique().to_pylist())
+        problems.warnings.append(finding)
 
     def cause(index: int) -> Message:
-        message = parse_number(words[int(codes[index])].as_py(), point_is_decimal)
+        message = parse(words[int(codes[index])].as_py(), False)
         assert isinstance(message, Message)
         return message
 
     report_cells(table, column, bad & ~refused, cause, problems)
     return values[codes], in_percent[codes], bad | refused
-
-
-def _point_is_decimal(table: Table, words: pa.Array) -> bool:
-    """Whether `1.200` is 1.2, going by the other cells of the table."""
-    columns = [
-        column.filter(to_arrow(table.held[key] == Held.TEXT)) if key in table.held else column
-        for key, column in table.columns.items()
-        if column.type == pa.string()
-    ]
-
-    def occurs(pattern: str, among: list[pa.Array]) -> bool:
-        return any(pc.any(pc.match_substring_regex(column, pattern)).as_py() for column in among)
-
-    if occurs(_COMMA_IS_DECIMAL, [words, *columns]):
-        return False
-    if table.point_is_decimal:
-        return True
-    return occurs(_BELOW_ONE, columns) or (not table.held and occurs(_POINT_IS_DECIMAL, [words]))
 
 
 def _refuse_held(table: Table, column: str, problems: Problems, allowed: Sequence[Held] = ()) -> NDArray[np.bool_]:
@@ -173,7 +213,7 @@ def _refuse_held(table: Table, column: str, problems: Problems, allowed: Sequenc
         text = as_text(table.columns[column].slice(index, 1))[0].as_py()
         return _why_refused(Held(held[index]), shortened(text or ""))
 
-    report_cells(table, column, refused, cause, problems)
+    report_cells(table, column, refused, cause, problems, held)
     return refused
 
 
@@ -197,16 +237,13 @@ def _why_refused(held: Held, text: str) -> Message:
                 "Recalculate the workbook in Excel or LibreOffice and save it, or type the value.",
                 text=text,
             )
+        case Held.DIVIDED:
+            return _(
+                "The cell holds {text}, but its format shows it in thousands or millions. "
+                "Change the format, and check the number.",
+                text=text,
+            )
         case Held.MERGED_DOWN | Held.MERGED_ACROSS:
             return _('The cell is merged with one that holds "{text}". Unmerge them, and fill in each.', text=text)
         case _:
             return _("{text} is not a single value. Write one number or one text.", text=text)
-
-
-def report_cells(
-    table: Table, column: str | None, bad: NDArray[np.bool_], cause: Callable[[int], Message], problems: Problems
-) -> None:
-    indices = np.flatnonzero(bad)
-    for index in indices[:MOST_OF_A_KIND].tolist():
-        problems.error(table.at(index, column), cause(index))
-    problems.more_errors(table.place.at(column=table.headers.get(column or "", column)), len(indices))

@@ -13,12 +13,12 @@ import pyarrow.compute as pc
 
 from flow.tables import limits
 from flow.tables.arrays import text_array, whole
-from flow.tables.encodings import decode
 from flow.tables.grid import Grid
 from flow.tables.headers import HeaderFinder
 from flow.tables.vocabulary import Vocabulary
+from flow.text.encodings import decode
 from flow.text.messages import Message, _
-from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
+from flow.text.problems import InputError, Place, Problems
 
 _DELIMITERS = ",;\t|"
 DECLARED_SEPARATOR = re.compile(r'"?sep=([^\r\n\w"])"?[,;\t ]*(\r\n|\r|\n)', re.IGNORECASE)
@@ -51,7 +51,7 @@ def read_delimited(data: bytes, place: Place, known: Vocabulary, find_header: He
         columns = [text_array([cell or None for cell in column[1:]]) for column in cells]
     if ("=" in body and '="' in body) or ("'" in body and re.search("'[-=+@]", body)):
         columns = [_without_text_guards(column) for column in columns]
-    return Grid(place, above, header, [(column, None) for column in columns], point_is_decimal=delimiter == ",")
+    return Grid(place, above, header, [(column, None) for column in columns], delimiter)
 
 
 def _reader(lines: io.StringIO, delimiter: str, strict: bool = False) -> Iterator[list[str]]:
@@ -165,23 +165,24 @@ def _check_lengths(rows: list[list[str]], header: list[str], delimiter: str, fir
     # Some programs end every row with a delimiter.
     habit = len(lengths) == 1 and (delimiter != "," or len(suspect) < len(long))
     slipped = [index for index in long if any(map(str.strip, rows[index][width:])) or (index in suspect and not habit)]
-    for index in slipped[:MOST_OF_A_KIND]:
-        if delimiter == "," and index in suspect:
+    for is_split in (True, False):
+        if not (alike := [index for index in slipped if (delimiter == "," and index in suspect) == is_split]):
+            continue
+        if is_split:
             message = _(
                 "The row has {cells} cells, but the header has {headers}. "
                 "In a file with commas between its cells, write numbers like 0.8 and 1200, not 0,8 and 1,200.",
-                cells=len(rows[index]),
+                cells=len(rows[alike[0]]),
                 headers=width,
             )
         else:
             message = _(
                 "The row has {cells} cells, but the header has {headers}. "
                 "Put quotation marks around a text that holds the separator, or give the further column a header.",
-                cells=len(rows[index]),
+                cells=len(rows[alike[0]]),
                 headers=width,
             )
-        problems.error(first.at((first.row or 0) + index), message)
-    problems.more_errors(Place(first.file), len(slipped))
+        problems.error_in_rows((first.at((first.row or 0) + index) for index in alike), message)
 
 
 def _may_hold_split_number(row: list[str]) -> bool:

@@ -1,8 +1,8 @@
 """From the cells of a text file or a sheet to a table: the header, and what is above and beside it."""
 
 import re
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flow.tables.columns import filled
 from flow.tables.headers import HeaderFinder, column_keys, column_letters, find_header
+from flow.tables.summary_rows import without_summary_rows
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
@@ -29,7 +30,9 @@ class Grid:
     header: Sequence[str]
     body: Sequence[tuple[pa.Array, NDArray[np.int8] | None]]
     """The columns below the header, each with what its cells held."""
-    point_is_decimal: bool
+    separator: str | None = None
+    shown: Mapping[int, NDArray[np.object_]] = field(default_factory=dict)
+    """By the position of a column, the unit that the number format shows in each row from row 1."""
 
 
 def table_from_grid(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
@@ -48,9 +51,11 @@ def table_from_grid(grid: Grid, known: Vocabulary, problems: Problems) -> Table:
         {key: " ".join(grid.header[position].split()) for position, (key, _unit) in keys.items()},
         {key: held for position, (key, _unit) in keys.items() if (held := grid.body[position][1]) is not None},
         {key: unit for key, unit in keys.values() if unit},
-        grid.point_is_decimal,
+        grid.separator,
+        {key: grid.shown[position][header_row:] for position, (key, _unit) in keys.items() if position in grid.shown},
+        known,
     )
-    return without_empty_rows(table)
+    return without_summary_rows(without_empty_rows(table), problems)
 
 
 @dataclass(frozen=True)
@@ -76,11 +81,13 @@ def without_empty_rows(table: Table) -> Table:
 def _check_above(grid: Grid, problems: Problems) -> None:
     """Sorting a sheet with its header moves rows of data above the header, where they would pass for a title."""
     headed = [position for position, header in enumerate(grid.header) if header.strip()]
+    places = []
     for index, row in enumerate(grid.above):
         cells = [row[position] for position in headed if position < len(row) and row[position].strip()]
         if len(cells) >= max(2, min(3, len(headed))) and any(map(_NUMBER.fullmatch, cells)):
-            message = _(
-                "This row looks like data, but stands above the header in row {row}. Move it below, or delete it.",
-                row=str(len(grid.above) + 1),
-            )
-            problems.error(grid.place.at(index + 1), message)
+            places.append(grid.place.at(index + 1))
+    message = _(
+        "This row looks like data, but stands above the header in row {row}. Move it below, or delete it.",
+        row=str(len(grid.above) + 1),
+    )
+    problems.error_in_rows(places, message)

@@ -43,6 +43,7 @@ def read_parquet(path: Path, place: Place, known: Vocabulary, problems: Problems
         np.arange(1, stored.num_rows + 1, dtype=np.int32),
         {key: names[position].strip() for position, (key, _unit) in keys.items()},
         units={key: unit for key, unit in keys.values() if unit},
+        known=known,
     )
     return without_empty_rows(table)
 

@@ -11,6 +11,7 @@ from functools import lru_cache
 from xml.etree import ElementTree
 from zipfile import BadZipFile, ZipFile
 
+from flow.tables.number_formats import NumberFormat, number_format
 from flow.tables.table import Held, Marked
 
 _PREFIX = rb"(?:\w+:)?"
@@ -19,9 +20,7 @@ _ATTRIBUTE = re.compile(rb"""\b([rst])\s*=\s*["']([^"']*)""")
 _VALUE = re.compile(rb"<%bv\b[^<>]*(?<!/)>([^<]*)" % _PREFIX)
 _FORMULA = re.compile(rb"<%bf\b[^<>]*>([^<]*)" % _PREFIX)
 _MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})([0-9]+):([A-Z]{1,3})([0-9]+)""")
-_LITERAL = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
-PER_CENT = "%"
 
 
 @dataclass(frozen=True)
@@ -31,8 +30,8 @@ class Package:
     sheets: dict[str, str]
     """The path in the archive, by the sheet's name."""
     hidden: frozenset[str]
-    formats: dict[bytes, str]
-    """By style: `%`, or the zeros to which a whole number is padded."""
+    formats: dict[bytes, NumberFormat]
+    """By style, those that show more than the bare number."""
     never_calculated: bool
     """A program that cannot calculate stores 0 for each formula, and asks for a calculation on opening."""
 
@@ -44,7 +43,8 @@ class Survey:
     rows: int = 0
     columns: int = 0
     flawed: dict[tuple[int, int], Marked] = field(default_factory=dict)
-    formats: dict[tuple[int, int], str] = field(default_factory=dict)
+    formats: dict[tuple[int, int], tuple[NumberFormat, float | None]] = field(default_factory=dict)
+    """With the number that the cell holds: calamine takes one for a date if its format has a bare `CHF` or `m`."""
     merged: list[tuple[int, int, int, int]] = field(default_factory=list)
     """First row and column, last row and column."""
 
@@ -92,9 +92,10 @@ def survey(xml: bytes, package: Package) -> Survey:
             found.rows = row + 1
         if column >= found.columns:
             found.columns = column + 1
-        if shown := package.formats.get(attributes.get(b"s", b"0")):
-            found.formats[row, column] = shown
         kind = attributes.get(b"t")
+        if shown := package.formats.get(attributes.get(b"s", b"0")):
+            stored = _VALUE.search(content) if kind in (None, b"n") else None
+            found.formats[row, column] = shown, float(stored[1]) if stored and stored[1].strip() else None
         if (kind == b"e" or b"f" in content) and (flaw := _flaw(content, kind, package)):
             found.flawed[row, column] = flaw
     found.merged = [
@@ -124,7 +125,7 @@ def _flaw(content: bytes, kind: bytes | None, package: Package) -> Marked | None
     return None
 
 
-def _formats(archive: ZipFile) -> dict[bytes, str]:
+def _formats(archive: ZipFile) -> dict[bytes, NumberFormat]:
     if "xl/styles.xml" not in archive.namelist():
         return {}
     styles = _parse(archive, "xl/styles.xml")
@@ -132,11 +133,8 @@ def _formats(archive: ZipFile) -> dict[bytes, str]:
     codes = _BUILT_IN_FORMATS | own
     formats = {}
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):
-        code = codes.get(style.get("numFmtId", ""), "")
-        if PER_CENT in _LITERAL.sub("", code).split(";")[0]:
-            formats[b"%d" % index] = PER_CENT
-        elif re.fullmatch("00+", code):
-            formats[b"%d" % index] = code
+        if shown := number_format(codes.get(style.get("numFmtId", ""), "")):
+            formats[b"%d" % index] = shown
     return formats
 
 

@@ -39,7 +39,12 @@ def stacked(tables: Sequence[Table], place: Place) -> Table:
         {key: header for table in reversed(tables) for key, header in table.headers.items()},
         held,
         {key: unit for table in tables for key, unit in table.units.items()},
-        all(table.point_is_decimal for table in tables),
+        tables[0].separator,
+        {
+            key: np.concatenate([table.shown.get(key, np.full(len(table), "", object)) for table in tables])
+            for key in dict.fromkeys(key for table in tables for key in table.shown)
+        },
+        tables[0].known,
         tuple(origins),
         np.concatenate(origin),
         tuple(origin_headers),

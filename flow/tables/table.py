@@ -16,9 +16,10 @@ from flow.tables.headers import column_keys, meaning
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
 from flow.text.numbers import plain
-from flow.text.problems import Place, Problems
+from flow.text.problems import Place, Problems, Untyped
 
 EXACT_INTEGERS = 2**53
+_BY_COLUMN = ("columns", "headers", "held", "units", "shown")
 
 
 class Held(IntEnum):
@@ -35,6 +36,8 @@ class Held(IntEnum):
     """A formula with no stored value."""
     MERGED_DOWN = 8
     MERGED_ACROSS = 9
+    DIVIDED = 10
+    """A number that its format shows in thousands or millions, without saying so."""
 
 
 @dataclass(frozen=True)
@@ -52,8 +55,12 @@ class Table:
     """`Held` for each cell, in the text columns that hold more than text."""
     units: dict[str, str] = field(default_factory=dict)
     """What a known header has in brackets."""
-    point_is_decimal: bool = True
-    """Whether `1.200` is 1.2 when no other cell tells. Not so in a file with semicolons, or in a text cell."""
+    separator: str | None = None
+    """That of a text file, in which a number cannot but be text."""
+    shown: dict[str, NDArray[np.object_]] = field(default_factory=dict)
+    """For each cell, the unit that its number format shows, or an empty text; in the columns that have any."""
+    known: Vocabulary | None = None
+    """The headers that it was read by, which name the columns that it lacks."""
     origins: tuple[Place, ...] = ()
     """In a table that was unfolded from a matrix: the sheets and columns that its rows came from."""
     origin: NDArray[np.integer[Any]] | None = None
@@ -69,8 +76,20 @@ class Table:
         if self.origin is not None:
             origin: Place = self.origins[self.origin[index]]
             headers = self.origin_headers[self.origin[index]] if self.origin_headers else self.headers
-            return origin.at(self.rows[index], headers.get(column or "", origin.column or column))
-        return self.place.at(self.rows[index], None if column is None else self.headers.get(column, column))
+            return origin.at(self.rows[index], headers.get(column or "", origin.column or self._untyped(column)))
+        return self.place.at(self.rows[index], self.headers.get(column or "") or self._untyped(column))
+
+    def _untyped(self, column: str | None) -> str | None:
+        return Untyped.of(column, self.known.name(column)) if column and self.known else column
+
+    def select(self, sources: Mapping[str, str]) -> "Table":
+        """The table with these columns only, each under a new key: `sources` has the old one by the new."""
+
+        def renamed(by_key: Mapping[str, Any]) -> dict[str, Any]:
+            return {key: by_key[source] for key, source in sources.items() if source in by_key}
+
+        parts: dict[str, Any] = {part: renamed(getattr(self, part)) for part in _BY_COLUMN}
+        return replace(self, **parts)
 
     def take(self, indices: NDArray[np.integer[Any]]) -> "Table":
         """The table with these rows only."""
@@ -80,6 +99,7 @@ class Table:
             columns={key: column.take(chosen) for key, column in self.columns.items()},
             rows=self.rows[indices],
             held={key: held[indices] for key, held in self.held.items()},
+            shown={key: units[indices] for key, units in self.shown.items()},
             origin=None if self.origin is None else self.origin[indices],
         )
 
@@ -116,6 +136,7 @@ def table_from_rows(
         {key: header.strip() for key, header in typed.items()},
         {key: held for key, (_column, held) in packed.items() if held is not None},
         {key: unit for key, header in typed.items() if (unit := meanings[header][1])},
+        known=headers,
     )
 
 

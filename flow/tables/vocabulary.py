@@ -5,7 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 
-from flow.text.messages import Message, _, listing, mend, suggest
+from flow.text.messages import Message, Words, _, closest, listing, named, quoted
 
 _GAPS = re.compile(r"[\s_\-‐‑‒–—]+")
 _SPELT_UMLAUT = re.compile(r"(?<=[aou])e+")
@@ -24,13 +24,22 @@ def fold(text: str) -> str:
 class Vocabulary:
     """Ids, each with its other spellings, such as its labels in four languages."""
 
-    def __init__(self, spellings: Mapping[str, Iterable[str]]) -> None:
+    def __init__(self, spellings: Mapping[str, Iterable[str]], labels: Mapping[str, Words] | None = None) -> None:
         self.spellings: Mapping[str, tuple[str, ...]] = {key: tuple(others) for key, others in spellings.items()}
         self.ids: tuple[str, ...] = tuple(self.spellings)
+        self.labels: Mapping[str, Words] = labels or {}
 
     def __or__(self, other: "Vocabulary") -> "Vocabulary":
         ids = dict.fromkeys(self.ids + other.ids)
-        return Vocabulary({key: self.spellings.get(key, ()) + other.spellings.get(key, ()) for key in ids})
+        spellings = {key: self.spellings.get(key, ()) + other.spellings.get(key, ()) for key in ids}
+        return Vocabulary(spellings, {**other.labels, **self.labels})
+
+    def only(self, ids: Iterable[str]) -> "Vocabulary":
+        return Vocabulary({key: self.spellings.get(key, ()) for key in ids}, self.labels)
+
+    def name(self, key: str) -> Words:
+        """What a message calls an id, in each language by a word that `find` takes for it."""
+        return named(key, {own: text for own, text in self.labels.get(key, {}).items() if self.find(text) == key})
 
     def find(self, text: str) -> str | None:
         """The id that the text stands for. An exact id always wins; a spelling shared by two ids finds nothing."""
@@ -48,8 +57,15 @@ class Vocabulary:
         """How to mend a text that `find` does not know."""
         if len(meanings := self.meanings(text)) > 1:
             return _("It can mean more than one thing. Use one of {choices}.", choices=listing(meanings))
+        choices = listing((quoted(self.name(key)) for key in self.ids), 40)
+        return self.suggest(text) or (_("Use one of {choices}.", choices=choices) if self.ids else None)
+
+    def suggest(self, text: str) -> Message | None:
+        """Names the word that a misspelt one most likely stands for."""
         others = [spelling for spellings in self.spellings.values() for spelling in spellings if self.find(spelling)]
-        return suggest(text, [*others, *self.ids]) or mend(text, self.ids)
+        if (match := closest(text, [*others, *self.ids])) is None:
+            return None
+        return _('Did you mean "{word}"?', word=named(match, self.name(self.find(match) or match)))
 
     @cached_property
     def _by_fold(self) -> dict[str, tuple[str, ...]]:

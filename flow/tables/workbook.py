@@ -11,13 +11,16 @@ from typing import Any
 from xml.etree.ElementTree import ParseError
 from zipfile import BadZipFile, ZipFile
 
+import numpy as np
+from numpy.typing import NDArray
 from python_calamine import CalamineError, CalamineWorkbook
 
 from flow.tables import limits
 from flow.tables.grid import Grid
 from flow.tables.headers import HeaderFinder, find_header
-from flow.tables.sheet_xml import PER_CENT, Survey, read_package, survey
-from flow.tables.table import Held, Marked, mark, pack
+from flow.tables.number_formats import Shown
+from flow.tables.sheet_xml import Survey, read_package, survey
+from flow.tables.table import Held, Marked, mark, number_text, pack
 from flow.tables.vocabulary import Vocabulary, fold
 from flow.text.messages import _, listing, mend, sentences
 from flow.text.problems import InputError, Place
@@ -79,7 +82,7 @@ class Workbook:
         rows, found = self._sheet(sheet)
         place = Place(self.place.file, sheet)
         if not rows:
-            return Grid(place, [], [], [], point_is_decimal=False)
+            return Grid(place, [], [], [])
         index = self._header(sheet, known, find)[0]
         top = [_texts(row) for row in rows[: index + 1]]
         body = [list(column[1:]) for column in zip(*rows[index:], strict=True)]
@@ -89,7 +92,7 @@ class Workbook:
                 for row, column in islice(product(down, range(left, min(right + 1, len(body)))), 1, None):
                     held = Held.MERGED_DOWN if column == left else Held.MERGED_ACROSS
                     body[column][row] = Marked(mark(value).text, held)
-        return Grid(place, top[:-1], top[-1], [pack(column) for column in body], point_is_decimal=False)
+        return Grid(place, top[:-1], top[-1], [pack(column) for column in body], shown=_units(found, rows))
 
     def _header(self, sheet: str, known: Vocabulary, find: HeaderFinder) -> tuple[int, int]:
         rows = self.cells(sheet)
@@ -121,15 +124,32 @@ def _with_survey(values: list[list[Any]], found: Survey) -> list[list[Any]]:
         [None if cell == "" else cell for cell in row] + [None] * (width - len(row)) for row in values
     ]
     rows += [[None] * width for _row in range(found.rows - len(rows))]
-    for (row, column), shown in found.formats.items():
-        if type(value := rows[row][column]) in (int, float):
-            if shown == PER_CENT:
-                rows[row][column] = Marked(f"{Decimal(repr(value)).scaleb(2):f}%", Held.NUMBER)
-            elif value >= 0 and float(value).is_integer():
-                rows[row][column] = Marked(str(int(value)).zfill(len(shown)), Held.NUMBER)
+    for (row, column), (own, number) in found.formats.items():
+        if number is not None:
+            rows[row][column] = _as_shown(number, own.shows(number))
     for (row, column), flaw in found.flawed.items():
         rows[row][column] = flaw
     return rows
+
+
+def _as_shown(number: float, shown: Shown) -> float | Marked:
+    if shown.times_hundred:
+        return Marked(f"{Decimal(repr(number)).scaleb(2):f}%", Held.NUMBER)
+    if shown.width and number >= 0 and number.is_integer():
+        return Marked(str(int(number)).zfill(shown.width), Held.NUMBER)
+    return Marked(number_text(number), Held.DIVIDED) if shown.divisor > 1 and number else number
+
+
+def _units(found: Survey, rows: list[list[Any]]) -> dict[int, NDArray[np.object_]]:
+    """The units that only the formats show. Zero is the same in any unit."""
+    units: dict[int, NDArray[np.object_]] = {}
+    for (row, column), (own, number) in found.formats.items():
+        shown = own.of_text if number is None else own.shows(number)
+        if shown.unit and number != 0 and rows[row][column] is not None:
+            if column not in units:
+                units[column] = np.full(len(rows), "", object)
+            units[column][row] = shown.unit
+    return units
 
 
 def _texts(row: list[Any]) -> list[str]:

@@ -77,11 +77,20 @@ def sentences(*parts: Message | None) -> Message:
 def listing(items: Iterable[Any], most: int = 10, total: int | None = None) -> Message:
     """The first items of a list, and how many more there are. Texts are put in quotation marks."""
     every = list(items)
-    shown = [_('"{text}"', text=item) if isinstance(item, str) else item for item in every[:most]]
+    shown = [quoted(item) if isinstance(item, str) else item for item in every[:most]]
     more = (len(every) if total is None else total) - len(shown)
     if more > 0:
         return _("{items} and {more} more", items=shown, more=more)
     return Message({"en": "{items}"}, {"items": shown})
+
+
+def named(key: str, label: Words) -> Words:
+    """How a message names what may be typed by its key or by its label. In English the key reads well enough."""
+    return {**label, "en": key}
+
+
+def quoted(text: str | Words) -> Message:
+    return _('"{text}"', text=text)
 
 
 def closest(word: str, known: Iterable[str]) -> str | None:

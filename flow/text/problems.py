@@ -1,18 +1,30 @@
 """Problems in what a user gave us: where each is, what is wrong, and how to mend it."""
 
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sized
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence, Sized
 from contextlib import contextmanager
 from dataclasses import asdict, dataclass, field, replace
 from itertools import islice
 from typing import Any
 
-from flow.text.messages import LANGUAGES, Message, _, is_not, mend, ngettext
+from flow.text.messages import LANGUAGES, Message, Words, _, is_not, listing, mend, ngettext, sentences
 
 MOST_OF_A_KIND = 100
 """A check that fails on many rows lists this many, and counts the rest."""
 MOST_OBJECTS = 1000
 """A finding holds the ids of this many objects, and counts the rest."""
 _SINCE_FORMAT_2 = ("serious", "objects", "further_objects", "inputs", "reason")
+
+
+class Untyped(str):
+    """The key of a column that a file lacks. The user never typed it, so messages give its label."""
+
+    words: Words
+
+    @classmethod
+    def of(cls, key: str, words: Words) -> "Untyped":
+        column = cls(key)
+        column.words = words
+        return column
 
 
 @dataclass(frozen=True)
@@ -39,7 +51,8 @@ class Place:
             parts.append(_("row {number}", number=str(self.row)))
         if self.column is not None:
             keyed = self.file.lower().endswith((".toml", ".json"))
-            parts.append(_('key "{name}"', name=self.column) if keyed else _('column "{name}"', name=self.column))
+            name = self.column.words if isinstance(self.column, Untyped) else self.column
+            parts.append(_('key "{name}"', name=name) if keyed else _('column "{name}"', name=name))
         return Message({"en": "{parts}"}, {"parts": parts})
 
     def __str__(self) -> str:
@@ -62,6 +75,8 @@ class Problem:
     inputs: tuple[str, ...] = ()
     reason: str | None = None
     """The project's answer."""
+    rows: Mapping[Place, Sequence[int]] = field(default_factory=dict, compare=False, repr=False)
+    """If it is about several rows: their numbers, by the first cell of each column. They are not stored."""
 
     @property
     def is_open(self) -> bool:
@@ -73,6 +88,32 @@ class Problem:
         ids = tuple(islice(objects, MOST_OBJECTS))
         total = len(objects) if total is None and isinstance(objects, Sized) else total or len(ids)
         return replace(self, objects=ids, further_objects=total - len(ids))
+
+    def saying(self, more: Message) -> "Problem":
+        return replace(self, message=sentences(self.message, more))
+
+    def in_rows(self, rows: Mapping[Place, Sequence[int]]) -> "Problem":
+        """The problem at the first of these places, saying how many rows it is about."""
+        by_table: dict[Place, set[int]] = {}
+        for place, numbers in rows.items():
+            by_table.setdefault(replace(place, row=None, column=None), set()).update(numbers)
+        problem, count = replace(self, place=next(iter(rows)), rows=rows), sum(map(len, by_table.values()))
+        if count > 1:
+            first = [Message({"en": str(number)}) for number in sorted(next(iter(by_table.values())))[:5]]
+            problem = problem.saying(
+                _("This concerns {count} rows: {rows}.", count=count, rows=listing(first, total=count))
+            )
+        columns = list(dict.fromkeys(place.column for place in rows if place.column))
+        if len(columns) > 1:
+            problem = problem.saying(_("The columns are {columns}.", columns=listing(columns)))
+        return problem
+
+    def places(self) -> Iterator[Place]:
+        """Every place that it is about."""
+        if self.place:
+            yield self.place
+        for first, numbers in self.rows.items():
+            yield from (replace(first, row=number) for number in numbers if (first, number) != (self.place, first.row))
 
     def as_finding(self, language: str) -> dict[str, Any]:
         """As `--json` prints it."""
@@ -143,6 +184,16 @@ class Problems:
 
     def error(self, place: Place | None, message: Message, code: str | None = None) -> None:
         self.errors.append(Problem(message, place, code))
+
+    def error_in_rows(self, places: Iterable[Place], message: Message) -> None:
+        """One error for all these places, if there are any."""
+        firsts: dict[Place, Place] = {}
+        rows: dict[Place, list[int]] = {}
+        for place in places:
+            first = firsts.setdefault(replace(place, row=None), place)
+            rows.setdefault(first, []).extend([] if place.row is None else [place.row])
+        if rows:
+            self.errors.append(Problem(message).in_rows(rows))
 
     def warn(
         self,

@@ -1,6 +1,5 @@
 """Reads TOML and JSON text, and turns what pydantic finds wrong in it into problems that say how to mend it."""
 
-import codecs
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
@@ -8,6 +7,7 @@ from typing import Any, get_args
 from pydantic import BaseModel, Field, ValidationError
 from pydantic_core import ErrorDetails
 
+from flow.text.encodings import decode
 from flow.text.messages import Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problems
 
@@ -19,8 +19,8 @@ def added_later(default: Any, description: str | None = None) -> Any:
     return Field(default, description=description, exclude_if=lambda value: value == default)
 
 
-def read_text(path: Path, place: Place, most_bytes: int) -> str:
-    """The text of a file as editors save it: UTF-8 or UTF-16, with or without a mark, or Windows-1252."""
+def read_text(path: Path, place: Place, most_bytes: int, problems: Problems | None = None) -> str:
+    """The text of a file as editors save it. `problems` gets a finding if its encoding had to be guessed."""
     try:
         if not path.is_file():
             raise InputError(_("There is no such file."), place)
@@ -29,23 +29,15 @@ def read_text(path: Path, place: Place, most_bytes: int) -> str:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(_("The file cannot be read: {reason}.", reason=error.strerror or str(error)), place) from None
-    encodings = ["utf-8-sig", "cp1252"]
-    if content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        encodings = ["utf-16"]
-    elif b"\0" in content[:2]:
-        encodings = ["utf-16-be" if content[0] == 0 else "utf-16-le"]
-    for encoding in encodings:
-        try:
-            return content.decode(encoding).replace("\r\n", "\n").replace("\r", "\n").lstrip("\ufeff")
-        except UnicodeDecodeError:
-            continue
-    raise InputError(_("The file is not text. Save it as UTF-8."), place)
+    return decode(content, place, problems or Problems()).replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_structured_text(path: Path, place: Place, parse: Callable[[str], Any], most_bytes: int) -> dict[str, Any]:
+def read_structured_text(
+    path: Path, place: Place, parse: Callable[[str], Any], most_bytes: int, problems: Problems
+) -> dict[str, Any]:
     too_deep = _("The file is nested more than {most} deep.", most=MOST_NESTING)
     try:
-        content = parse(read_text(path, place, most_bytes))
+        content = parse(read_text(path, place, most_bytes, problems))
     except ValueError as error:
         reason = error.args[0] if isinstance(error.args[0], Message) else str(error)
         raise InputError(_("The file cannot be read: {reason}.", reason=reason), place) from None
@@ -98,6 +90,10 @@ def _describe(detail: ErrorDetails, keys: list[str]) -> Message:
             value=found,
             choices=context["expected"].replace(" or ", ", "),
         )
+    if kind == "greater_than":
+        return _("It has to be above {low}.", low=context["gt"])
+    if kind == "greater_than_equal":
+        return _("It has to be at least {low}.", low=context["ge"])
     if kind in ("too_short", "string_too_short"):
         return _("This is empty. Fill it in.")
     if kind == "value_error" and context["error"].args and isinstance(context["error"].args[0], Message):

@@ -95,7 +95,7 @@ def test_no_spelling_names_both_an_object_type_and_a_measure_type():
 
 
 def test_words_of_hazard_maps_and_unspecific_processes_are_not_guessed():
-    assert [vocabulary("intensity").find(word) for word in ("gering", "erheblich")] == [None, None]
+    assert [vocabulary("intensity").find(word) for word in ("Restgefährdung", "erheblich")] == [None, None]
     assert [vocabulary("process").find(word) for word in ("flood", "Rutschung")] == [None, None]
 
 

@@ -205,8 +205,9 @@ def test_lengths_that_fill_the_object_to_the_last_bit_are_accepted(house, comput
 
 def test_many_like_errors_are_counted(house, compute):
     add(objects=[{"id": i, "type": "hosue"} for i in range(150)])(house)
-    with pytest.raises(flow.InputError, match="50 more rows"):
+    with pytest.raises(flow.InputError, match=r'declared under "types". This concerns 150 rows: 2, 3, 4') as refusal:
         compute(house)
+    assert len(refusal.value.problems) == 1
 
 
 @pytest.mark.parametrize(("unit", "warned"), [("m³", True), ("m", True), ("Wohneinheiten", False), ("Stück", False)])

@@ -104,7 +104,9 @@ def test_a_multiple_in_the_header_is_refused(read, unit):
 def test_many_bad_cells_are_counted(read):
     found = read("id,value\n" + "a,x\n" * 250)
     found.numbers("value")
-    assert found.errors[100:] == ['t.csv, column "value": 150 more rows are like these.']
+    assert [error.partition("empty. ")[2] for error in found.errors] == [
+        "This concerns 250 rows: 2, 3, 4, 5, 6 and 245 more."
+    ]
 
 
 def test_terms(read):

@@ -5,7 +5,8 @@ import openpyxl
 import pytest
 
 import flow
-from flow.readers.workbook.lists import parse_ids, parse_periods
+from flow.readers.workbook.lists import parse_ids
+from flow.tables.periods import parse_periods
 from flow.text.messages import LANGUAGES, Message
 
 PER_CENT = "0.0%"

@@ -10,10 +10,10 @@ from typing import Any
 from flow.editing.files.table import UNREAD, EditedTable, Row, text_of
 from flow.tables.cells import PER_CENT
 from flow.tables.delimited import DECLARED_SEPARATOR, read_delimited
-from flow.tables.encodings import decode
 from flow.tables.grid import Layout
 from flow.tables.headers import column_keys
 from flow.tables.vocabulary import Vocabulary
+from flow.text.encodings import decode
 from flow.text.problems import Place, Problems
 
 _GUARDED = re.compile(r"""="([^"]*)"|'('*[-=+@].*)""", re.DOTALL)

@@ -11,13 +11,14 @@ import numpy as np
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.editing.files.csv_text import Style, per_cent_columns, read_csv
 from flow.editing.files.disk import bytes_of, is_inside
-from flow.editing.files.table import UNREAD, EditedTable, Row
+from flow.editing.files.table import UNREAD, EditedTable, Row, text_of
 from flow.project.inputs import Inputs
 from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.gis.formats import is_located
+from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
 from flow.tables import limits
-from flow.tables.cells import as_typed, numbers
+from flow.tables.cells import PER_CENT, as_typed, numbers, shown_units
 from flow.tables.columns import is_number
 from flow.tables.grid import PLAIN
 from flow.tables.headers import meaning
@@ -107,6 +108,8 @@ def inline_rows(table: EditedTable) -> list[dict[str, Any]]:
 
 def editable(as_read: Table, inputs: Inputs, problems: Problems) -> EditedTable:
     """A number that is doubtful in the table is a problem here, since a copy might be read without doubt."""
+    if as_read.shown:
+        check_stated_units(as_read, inputs, problems)
     columns: dict[str, list[Any]] = {}
     for key, column in as_read.columns.items():
         columns[key] = as_typed(as_read, key).to_pylist()
@@ -114,9 +117,12 @@ def editable(as_read: Table, inputs: Inputs, problems: Problems) -> EditedTable:
             numbers(as_read, key, problems)
             held = as_read.held.get(key, np.full(len(as_read), Held.NUMBER if is_number(column) else Held.TEXT))
             columns[key] = [
-                float(text) if text and kind == Held.NUMBER else text
+                float(text) if text and kind == Held.NUMBER and not text.endswith("%") else text
                 for text, kind in zip(columns[key], held.tolist(), strict=True)
             ]
+            for unit, cells in shown_units(as_read, key):
+                for index in np.flatnonzero(cells).tolist() if PER_CENT.search(unit) else ():
+                    columns[key][index] = f"{text_of(columns[key][index]).removesuffix('%')} %"
     rows: list[Row | None] = [
         {key: cell for key, cell in zip(columns, cells, strict=True) if cell is not None}
         for cells in zip(*columns.values(), strict=True)

@@ -9,7 +9,8 @@ from typing import Any, TypeAlias
 from unicodedata import normalize
 
 from flow.tables.numerals import Numeral, parse_number
-from flow.tables.table import EXACT_INTEGERS, number_text
+from flow.tables.periods import parse_period
+from flow.tables.table import EXACT_INTEGERS, number_text, whole_if_it_is
 from flow.text.messages import Message
 from flow.text.problems import InputError, Place
 
@@ -38,9 +39,17 @@ def entered(text: str) -> int | float | str | None:
     return int(numeral.value) if whole else numeral.value
 
 
+@lru_cache(4096)
+def entered_period(text: str) -> int | float | str | None:
+    """As `entered`, for a return period: `HQ100` is 100."""
+    numeral = parse_period(text, point_is_decimal=True)
+    return whole_if_it_is(numeral.value) if isinstance(numeral, Numeral) else text.strip() or None
+
+
 def doubt_about(text: str) -> Message | None:
     """Whoever types 450.000 hardly means 450. The editor shows no number so, but it does show 1.125."""
-    doubt = parse_number(text, False) if re.fullmatch(r"[0-9]+\.[0-9]{2}0", text.strip()) else None
+    digits = re.fullmatch(r"[^0-9%]*([0-9]+\.[0-9]{2}0)[^0-9%]*", text)
+    doubt = parse_number(digits[1], False) if digits else None
     return doubt if isinstance(doubt, Message) else None
 
 
@@ -85,7 +94,7 @@ class EditedTable:
         """`is_per_cent` says that the input's own unit is per cent."""
         if text.strip() == self.text(index, key):
             return
-        value = entered(text)
+        value = entered_period(text) if key == "return_period" else entered(text)
         if key in self.in_per_cent and not is_per_cent and isinstance(value, int | float):
             value = float(Decimal(repr(value)).scaleb(2))
         self.set(index, key, value)

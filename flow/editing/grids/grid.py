@@ -140,8 +140,9 @@ def shown_number(text: str, language: str) -> str:
 def cell_errors(view: View, table: EditedTable) -> dict[tuple[int, str | None], str]:
     found: dict[tuple[int, str | None], str] = {}
     for problem in view.assessment.errors:
-        if problem.code != "missing" and (cell := table.cell_of(problem.place)):
-            found[cell] = f"{found.get(cell, '')} {view.say(problem.message)}".strip()
+        said = view.say(problem.message)
+        for cell in filter(None, map(table.cell_of, problem.places() if problem.code != "missing" else ())):
+            found[cell] = f"{found.get(cell, '')} {said}".strip()
     return found
 
 

@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.editing.files.stores import editable
-from flow.editing.files.table import Row, entered, text_of
+from flow.editing.files.table import Row, entered, entered_period, text_of
 from flow.editing.grids.grid import UNUSED, Cell, Column, Grid, cell_errors, pasted_cells, shown_number, with_error
 from flow.editing.ids import periods_of
 from flow.editing.manual_values import ManualValues
@@ -274,7 +274,7 @@ def _where(row: Row) -> _Where:
 
 @lru_cache(4096)
 def _scenario(hazard: str, period: str, variant: str) -> tuple[str, Any, str]:
-    return hazard, entered(period), BASELINE if variant.casefold() in ("", BASELINE) else variant
+    return hazard, entered_period(period), BASELINE if variant.casefold() in ("", BASELINE) else variant
 
 
 def _index(manual: ManualValues) -> dict[_Where, int]:

@@ -45,7 +45,7 @@ def load_set(name: str, edition: str | None = None) -> DefaultSet:
     gathered = gather_parameters(None, [tables], False, None, _stand_in_objects(_ids(tables, "object")), reading)
     Problems(distinct(problems.errors)).raise_errors()
     values = _values(Parameters(gathered.table.filter(to_arrow(gathered.layers == FIRST_DEFAULTS_LAYER))))
-    warnings = [*problems.warnings, *_unknown_types(values, inputs), *_falling(values)]
+    warnings = [*problems.warnings, *_unknown_types(values, inputs), *_falling(values, inputs)]
     return DefaultSet(name, values, inputs, tuple(distinct(warnings)))
 
 
@@ -99,13 +99,13 @@ def _unknown_types(values: Iterable[Default], inputs: Inputs) -> Iterable[Proble
         if (text := str(value.scope.get("type", ""))) and text not in known.ids and text not in found:
             message = sentences(
                 _('"{text}" is not a shipped type. Its values hold only where a project uses this id.', text=text),
-                suggest(text, [spelling for spellings in known.spellings.values() for spelling in spellings]),
+                known.suggest(text),
             )
             found[text] = Problem(message, value.place and value.place.at(), "unknown_type")
     return found.values()
 
 
-def _falling(values: Sequence[Default]) -> Iterable[Problem]:
+def _falling(values: Sequence[Default], inputs: Inputs) -> Iterable[Problem]:
     """A block that was pasted one column off shows as damage that falls as the intensity rises."""
     by_class: dict[tuple[object, ...], list[Default]] = {}
     for value in values:
@@ -117,7 +117,7 @@ def _falling(values: Sequence[Default]) -> Iterable[Problem]:
             if stronger.value < weaker.value:
                 message = _(
                     "{name} falls from {weaker} to {stronger} as the intensity rises. Check the order of the values.",
-                    name=stronger.name,
+                    name=inputs.name(stronger.name),
                     weaker=weaker.value,
                     stronger=stronger.value,
                 )

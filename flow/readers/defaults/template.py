@@ -18,7 +18,8 @@ from flow.tables.arrays import text_array
 from flow.tables.columns import filled
 from flow.tables.grid import Grid, Layout, table_from_grid
 from flow.tables.headers import column_letters, meaning
-from flow.tables.numerals import Numeral, parse_number
+from flow.tables.numerals import Numeral
+from flow.tables.periods import parse_period
 from flow.tables.read import read_sheet
 from flow.tables.table import Table, mark
 from flow.tables.vocabulary import Vocabulary
@@ -40,8 +41,6 @@ INPUTS = {
 
 Scope: TypeAlias = Mapping[str, str]
 """What a column's header says of its values: their `name`, and some scope columns."""
-
-_PERIOD = re.compile(r"(?:T|HQ)? *=? *([0-9][0-9'’ .,]*?) *(?:a|years?|jahre?|ans?|ann[oi])?", re.IGNORECASE)
 
 
 def is_template(workbook: "Workbook") -> bool:
@@ -106,14 +105,14 @@ def check_format(version: int, newest: int, place: Place, problems: Problems) ->
 @cache
 def _headers(content: str) -> Vocabulary:
     """The words that may head a column of the sheet."""
-    spellings = {**vocabulary("column").spellings, **vocabulary("template_column").spellings, FORMAT_KEY: ()}
+    known = vocabulary("template_column") | vocabulary("column")
     own = {
         "about": (FORMAT_KEY,),
         "objects": ("type", "unit", *INPUTS["objects"]),
         "measures": ("type", *INPUTS["measures"]),
         "spatial_probability": ("process", "other_periods"),
     }
-    return Vocabulary({key: spellings[key] for key in (*own.get(content, ("type", *CLASSES)), "source")})
+    return known.only((*own.get(content, ("type", *CLASSES)), "source"))
 
 
 def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Problems) -> list[Table]:
@@ -158,8 +157,8 @@ def _read_matrix(workbook: "Workbook", sheet: str, content: str, problems: Probl
         used |= filled(table.columns[key])
     # Without its type or process, a value would hold for every one.
     nameless = used & ~filled(table.columns[down])
-    for index in np.flatnonzero(nameless).tolist():
-        problems.error(table.at(index, down), _("This cell is empty, and its row has values. Say what they are for."))
+    unsaid = _("This cell is empty, and its row has values. Say what they are for.")
+    problems.error_in_rows((table.at(index, down) for index in np.flatnonzero(nameless).tolist()), unsaid)
     table = table.take(np.flatnonzero(used & ~nameless))
     _check_units(table, problems)
     columns = (_column(replace(table, units=units), down, key, scope) for key, scope in scopes.items())
@@ -189,10 +188,9 @@ def _scope(content: str, typed: str, above: str, place: Place, problems: Problem
             return {"name": content}
         if key or not re.search("[0-9]", typed):
             return None
-        period = (match := _PERIOD.fullmatch(typed)) and parse_number(match[1], point_is_decimal=False)
-        if isinstance(period, Numeral):
+        if isinstance(period := parse_period(typed), Numeral):
             return {"name": content, "return_period": plain(period.value)}
-        problems.error(place, _('"{text}" is not a return period. Write one number, such as 100.', text=typed))
+        problems.error(place, period)
     elif key in CLASSES:
         if process := meaning(above, vocabulary("process"))[0]:
             return {"name": content, "process": process, "intensity": key}
@@ -225,12 +223,11 @@ def _check_units(table: Table, problems: Problems) -> None:
 def _column(table: Table, down: str, key: str, scope: Scope) -> Table:
     """The filled cells of one column, as a parameter table."""
     kept = {down: down, "value": key} | ({"source": "source"} if "source" in table.columns else {})
+    chosen = table.select(kept)
     parameters = replace(
-        table,
-        columns={name: table.columns[old] for name, old in kept.items()}
-        | {name: text_array([text] * len(table)) for name, text in scope.items()},
-        headers={name: table.headers[old] for name, old in kept.items()} | dict.fromkeys(scope, table.headers[key]),
-        held={name: table.held[old] for name, old in kept.items() if old in table.held},
+        chosen,
+        columns=chosen.columns | {name: text_array([text] * len(table)) for name, text in scope.items()},
+        headers=chosen.headers | dict.fromkeys(scope, table.headers[key]),
         units={"value": table.units[key]},
     )
     return parameters.take(np.flatnonzero(filled(table.columns[key])))

@@ -18,6 +18,7 @@ from rasterio.features import shapes
 from rasterio.transform import Affine
 from rasterio.windows import Window
 
+from flow.defaults.terms import vocabulary
 from flow.project.schema import MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
@@ -58,7 +59,7 @@ def open_raster(path: Path, entry: MapEntry, process: str) -> Iterator[Raster]:
         message = _(
             'The process "{process}" has no standard class bounds. State the bounds of the medium class, as in '
             "thresholds = [0.5, 2].",
-            process=process,
+            process=vocabulary("process").name(process),
         )
         raise InputError(message, place)
     if bounds is not None and bounds[0] > bounds[1]:

@@ -42,10 +42,11 @@ _COLUMNS = {
     "grado_di_pericolo",
 }
 _CLASSES = {
-    0: "none no_impact keine_Einwirkung keine aucune_atteinte aucune nessun_impatto nessuna",
-    1: "low schwach faible debole",
-    2: "medium mean mittel moyenne moyen medio media",
-    3: "high stark forte fort",
+    0: "none no_impact keine_Einwirkung keine aucune_atteinte aucune nessun_impatto nessuna kein nul "
+    "nulle aucun nessuno nulla nullo",
+    1: "low weak schwach schwache faible debole",
+    2: "medium mean mittel mittlere moyenne moyen medio media",
+    3: "high strong stark starke forte fort",
     UNCLASSED: "existing_impact Einwirkung_vorhanden vorhanden atteinte_existe impatto_presente",
     HAZARD_LEVEL: "gering erheblich Restgefaehrdung nicht_gefaehrdet slight substantial residual_hazard not_in_danger "
     "eleve residuel danger_residuel elevato residuo pericolo_residuo rot blau gelb rouge bleu jaune rosso blu giallo "
@@ -125,10 +126,8 @@ def intensity_class(text: str) -> int:
     """0 to 3 for none to high, or what else the value is."""
     if not text:
         return EMPTY
-    if (known := _lookup("classes").get(_key(text))) is not None:
-        return int(known)
-    term = vocabulary("intensity").find(text)
-    return CLASS_NAMES.index(term) if term in CLASS_NAMES and any(map(str.isalpha, text)) else UNKNOWN
+    # The further words that a table may use, such as "gering" and "hoch", are also those of hazard levels.
+    return int(_lookup("classes").get(_key(text), UNKNOWN))
 
 
 def return_period(text: str) -> float | None:

@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from flow.defaults.terms import vocabulary
 from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import vocabularies as words
 from flow.readers.gis.features import Features, distinct, select
@@ -111,7 +112,7 @@ def _of_process(features: Features, entry: MapEntry, hazard: Hazard, problems: P
         message = _(
             'No feature is of the process "{process}" of the hazard "{hazard}". The processes are {values}. To use '
             'one of them all the same, pick it with "where".',
-            process=hazard.process,
+            process=vocabulary("process").name(hazard.process),
             hazard=hazard.id,
             values=listing(sorted(values), most=20),
         )

@@ -1,6 +1,6 @@
 """Lays a project's values over its defaults and the shipped ones, and refuses two rows that say the same thing."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -9,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
+from flow.defaults.terms import vocabulary
 from flow.project.inputs import may_differ_by
 from flow.project.objects import Objects
 from flow.project.parameters import (
@@ -31,7 +32,7 @@ from flow.readers.stated_units import check_stated_units
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.tables.table import Table, table_from_rows
 from flow.text.messages import _
-from flow.text.problems import MOST_OF_A_KIND, Place
+from flow.text.problems import Place
 
 
 def gather_parameters(
@@ -72,7 +73,11 @@ def _keys_of_entries(reading: Reading) -> Iterator[Table]:
                 place = outline.places[scope][entry.id].at(column=key)
                 name = reading.inputs.find(key)
                 if name and not may_differ_by(reading.inputs.declaration(name), scope):
-                    misplaced = _("{name} cannot differ by {scope}. Remove this key.", name=name, scope=scope)
+                    misplaced = _(
+                        "{name} cannot differ by {scope}. Remove this key.",
+                        name=reading.inputs.name(name),
+                        scope=vocabulary("column").name(scope),
+                    )
                     reading.problems.error(place, misplaced)
                 elif value != "" and not reading.inputs.range_end(key):
                     ends = ranges.get(name or "", {})
@@ -142,9 +147,7 @@ def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
         else:
             keep[second] = False
             repeats.append((second, first))
-    for second, first in repeats[:MOST_OF_A_KIND]:
-        _repeated(parameters, second, parameters.place(first), reading)
-    reading.problems.more_errors(None, len(repeats))
+    _repeated(parameters, [second for second, _first in repeats], lambda at: parameters.place(repeats[at][1]), reading)
     return parameters if keep.all() else Parameters(parameters.table.filter(to_arrow(keep)))
 
 
@@ -156,18 +159,26 @@ def _check_against_columns(parameters: Parameters, objects: Objects, reading: Re
             positions = to_numpy(pc.index_in(parameters.column("object").take(to_arrow(rows)), value_set=objects.ids))
             adds_range = is_valid(parameters.column("minimum"))[rows] & (parameters.values[rows] == cells[positions])
             clashes = np.flatnonzero(~np.isnan(cells[positions]) & ~adds_range)
-            for clash in clashes[:MOST_OF_A_KIND]:
-                _repeated(parameters, rows[clash], objects.place(positions[clash], name), reading)
-            reading.problems.more_errors(None, len(clashes))
+            others = [objects.place(position, name) for position in positions[clashes[:1]]]
+            _repeated(parameters, rows[clashes].tolist(), others.__getitem__, reading)
 
 
-def _repeated(parameters: Parameters, index: int, other: Place | None, reading: Reading) -> None:
-    message = _(
-        "{name} is given for the same scope in {place}. Keep one of them.",
-        name=parameters.row(index)["name"],
-        place=other.message() if other else "",
-    )
-    reading.problems.error(parameters.place(index), message)
+def _repeated(
+    parameters: Parameters, indices: Sequence[int], other: Callable[[int], Place | None], reading: Reading
+) -> None:
+    """One error for each input. `other` gives the place that the row at a position in `indices` clashes with."""
+    by_name: dict[str, list[int]] = {}
+    for position, index in enumerate(indices):
+        by_name.setdefault(parameters.column("name")[index].as_py(), []).append(position)
+    for name, positions in by_name.items():
+        place = other(positions[0])
+        message = _(
+            "{name} is given for the same scope in {place}. Keep one of them.",
+            name=reading.inputs.name(name),
+            place=place.message() if place else "",
+        )
+        places = (parameters.place(indices[position]) or Place(reading.outline.file) for position in positions)
+        reading.problems.error_in_rows(places, message)
 
 
 def _check_return_periods(parameters: Parameters, reading: Reading) -> None:

@@ -14,7 +14,7 @@ from flow.readers.reading import Reading
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.columns import filled
 from flow.tables.table import Table
-from flow.text.messages import Message, _
+from flow.text.messages import Message, Words, _
 from flow.text.problems import Place
 
 
@@ -30,7 +30,7 @@ def object_ranges(table: Table, objects: Objects, order: NDArray[np.intp], readi
         ranged = np.logical_or.reduce([filled(table.columns[key]) for key in keys.values()])
         value_key = next((key for key in table.columns if reading.inputs.find(key) == name), None)
         alone = ranged if value_key is None else ranged & ~filled(table.columns[value_key])
-        reading.report(table, next(iter(keys.values())), alone, partial(_needs_value, name))
+        reading.report(table, next(iter(keys.values())), alone, partial(_needs_value, reading.inputs.name(name)))
         if name not in objects.values:
             continue
         positions = np.flatnonzero(ranged[order] & ~np.isnan(objects.values[name]))
@@ -42,12 +42,10 @@ def object_ranges(table: Table, objects: Objects, order: NDArray[np.intp], readi
             "source": objects.sources.take(chosen),
         }
         yield replace(
-            rows,
+            rows.select(keys),
             columns=columns | {end: rows.columns[key] for end, key in keys.items()},
             headers={"value": objects.headers[name]}
             | {end: rows.headers[keys[end]] if end in keys else f"{name}_{end}" for end in ENDS},
-            held={end: rows.held[key] for end, key in keys.items() if key in rows.held},
-            units={end: rows.units[key] for end, key in keys.items() if key in rows.units},
         )
 
 
@@ -60,7 +58,7 @@ def key_ranges(keys: Mapping[str, Any], place: Place, reading: Reading) -> dict[
             continue
         name, end = meant
         if name not in given and name not in found:
-            reading.problems.error(place.at(column=key), _needs_value(name))
+            reading.problems.error(place.at(column=key), _needs_value(reading.inputs.name(name)))
         if (first := found.setdefault(name, {}).setdefault(end, key)) != key:
             twice = _('"{first}" and "{second}" mean the same. Keep one of them.', first=first, second=key)
             reading.problems.error(place.at(column=key), twice)
@@ -77,5 +75,5 @@ def _range_columns(table: Table, inputs: Inputs) -> dict[str, dict[str, str]]:
     return found
 
 
-def _needs_value(name: str, _index: int = 0) -> Message:
+def _needs_value(name: Words, _index: int = 0) -> Message:
     return _("A range needs its likeliest value. Give {name} beside it.", name=name)

@@ -23,7 +23,7 @@ from flow.tables.arrays import text_array, to_arrow
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import Message, _, closest, is_not, mend, sentences, suggest
+from flow.text.messages import Message, _, closest, is_not, sentences, suggest
 from flow.text.problems import Place
 
 _ALSO_BY_ROW = ("return_period", "share")
@@ -38,7 +38,7 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
     # "neutral" is the grade of a value that no row gives.
-    known = Vocabulary({key: own for key, own in vocabulary("grade").spellings.items() if key != NEUTRAL})
+    known = vocabulary("grade").only(key for key in vocabulary("grade").ids if key != NEUTRAL)
     grades = terms(table, "grade", known, _("a grade"), reading.problems)
     rows.sound &= grades != BAD
     reading.spoiled.update(rows.names[code] for code in np.unique(rows.name[~rows.sound & ~rows.blank]) if code >= 0)
@@ -88,8 +88,11 @@ class _Rows:
     def by_name(self, flags: Sequence[bool]) -> Mask:
         return np.array([*flags, False, False], np.bool_)[self.name]
 
-    def refuse(self, column: str, bad: Mask, cause: Message | Callable[[int], Message]) -> None:
-        self.reading.report(self.table, column, bad, cause if callable(cause) else lambda _index: cause)
+    def refuse(
+        self, column: str, bad: Mask, cause: Message | Callable[[int], Message], by: Codes | None = None
+    ) -> None:
+        say = cause if callable(cause) else lambda _index: cause
+        self.reading.report(self.table, column, bad, say, self.name if by is None else by)
         self.sound &= ~bad
 
     def values(self) -> dict[str, pa.Array]:
@@ -129,8 +132,8 @@ class _Rows:
         name = self.names[self.name[index]]
         return _(
             '{name} is no parameter. It is set under "{part}".',
-            name=name,
-            part=self.reading.inputs.declaration(name).set_by,
+            name=self.reading.inputs.name(name),
+            part=self.reading.part(self.reading.inputs.declaration(name).set_by or ""),
         )
 
     def scopes(self, object_ids: pa.Array) -> dict[str, pa.Array]:
@@ -165,8 +168,9 @@ class _Rows:
             self.refuse(scope, barred & filled[scope], partial(self._cannot_differ, scope))
         by_hazard = filled["situation"] & (filled["hazard"] | filled["process"]) & (self.layer == PROJECT_LAYER)
         elsewhere = _(
-            'A share is set under "situations". The project\'s own parameters can only give it another value for one '
-            "situation and one hazard or process."
+            'A share is set under "{part}". The project\'s own parameters can only give it another value for one '
+            "situation and one hazard or process.",
+            part=reading.part("situations"),
         )
         self.refuse("name", self.by_name([name == "share" for name in self.names]) & ~by_hazard, elsewhere)
         for code in codes.values():
@@ -181,8 +185,8 @@ class _Rows:
         return _(
             "In the edition {edition}, {name} cannot differ by {scope}. Leave this cell empty.",
             edition=self.reading.inputs.edition.definition.name,
-            name=self.names[self.name[index]],
-            scope=scope,
+            name=self.reading.inputs.name(self.names[self.name[index]]),
+            scope=vocabulary("column").name(scope),
         )
 
     def _types(self) -> tuple[Codes, list[str]]:
@@ -192,7 +196,7 @@ class _Rows:
         typed = words.to_pylist()
         of_measure = self.by_name(["measure" in inputs.declaration(name).dimensions for name in self.names])
         of_objects, own = type_vocabulary(outline.types), {measure.type for measure in outline.measures if measure.type}
-        known = (list(of_objects.ids), sorted({*vocabulary("measure_type").ids, *own}))
+        known = (of_objects, vocabulary("measure_type") | Vocabulary(dict.fromkeys(sorted(own), ())))
         ids: list[str] = []
         result = np.full(len(codes), EMPTY, np.int32)
         causes: dict[int, Message] = {}
@@ -208,7 +212,11 @@ class _Rows:
                 misspelt = closest(text, own if is_measure else object_types()) is not None
                 if not found and (self.layer == PROJECT_LAYER or misspelt):
                     what = _("a type of measure") if is_measure else _("an object type")
-                    causes[len(ids)] = is_not(text, what, mend(text, known[is_measure]))
+                    causes[len(ids)] = is_not(
+                        text,
+                        what,
+                        sentences(known[is_measure].mend(text), None if is_measure else self.reading.own_types),
+                    )
                     if text in self.reading.refused.get("type", ()):
                         self.sound &= ~rows
                         del causes[len(ids)]
@@ -217,7 +225,7 @@ class _Rows:
                     self.reading.problems.warn(Place(self.table.place.file), unused, "unused_value")
                 result[rows] = len(ids)
                 ids.append(found or text)
-        self.refuse("type", np.isin(result, list(causes)), lambda index: causes[int(result[index])])
+        self.refuse("type", np.isin(result, list(causes)), lambda index: causes[int(result[index])], result)
         return result, ids
 
     def _editions(self) -> tuple[Codes, list[str]]:
@@ -246,7 +254,7 @@ class _Rows:
         read = numbers(self.table, "return_period", self.reading.problems)
         self.sound &= ~read.bad
         self.refuse("return_period", read.values < 1, _("A return period has to be at least 1. Give it in years."))
-        candidate = np.full(len(self.table), -1)
+        candidate = np.full(len(self.table), -1, np.int32)
         listed = np.zeros(len(self.table), np.bool_)
         for position, hazard in enumerate(outline.sorted_hazards):
             of_process = (processes == EMPTY) | (processes == vocabulary("process").ids.index(hazard.process))
@@ -257,6 +265,9 @@ class _Rows:
             (read.values >= 1) & (candidate >= 0) & ~listed & ((hazards >= 0) | ("hazard" not in self.reading.refused))
         )
         self.refuse(
-            "return_period", unknown, lambda index: unknown_period(outline, candidate[index], read.values[index])
+            "return_period",
+            unknown,
+            lambda index: unknown_period(outline, candidate[index], read.values[index]),
+            candidate,
         )
         return read.values

@@ -6,16 +6,14 @@ from functools import cache
 
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.project.edition import BASELINE
-from flow.tables.numerals import Numeral, parse_number
+from flow.tables.numerals import Numeral
+from flow.tables.periods import PERIOD_WORDS, parse_period
 from flow.tables.table import number_text
 from flow.tables.vocabulary import fold
 
-_WITHOUT_MEASURES = ("without measures", "ohne Massnahmen", "sans mesures", "sans mesure", "senza misure")
-_FILLERS = (
-    *("t", "tr", "hq", "a", "y", "j", "year", "years", "Jahr", "Jahre", "jährlich", "an", "ans", "anno", "anni"),
-    *("scenario", "scenarios", "Szenario", "Szenarien", "scenari", "m", "are"),
-    *("intensities", "Intensitäten", "intensités"),
-)
+WITHOUT_MEASURES = {"en": BASELINE, "de": "ohne Massnahmen", "fr": "sans mesures", "it": "senza misure"}
+"""What a header or a sheet's name calls the baseline."""
+_FILLERS = (*PERIOD_WORDS, "m", "are", "intensities", "Intensitäten", "intensités")
 _WORD = re.compile(r"[0-9]+(?:['’.,][0-9]+)*|[^\W\d_]+|[^\w\s/|:;,.=()\[\]·]")
 _MOST_WORDS = 24
 
@@ -44,7 +42,7 @@ class ScenarioWords:
         for role, key, spellings in (
             *(("hazard", key, (key,)) for key in hazards),
             *(("variant", key, (key,)) for key in variants if key != BASELINE),
-            ("variant", BASELINE, (BASELINE, *_WITHOUT_MEASURES)),
+            ("variant", BASELINE, (*WITHOUT_MEASURES.values(), "without measures", "sans mesure")),
             *(("class", key, classes[key]) for key in CLASSES),
         ):
             for words in set(map(words_of, spellings)):
@@ -66,7 +64,7 @@ class ScenarioWords:
             roles = list(self._roles.get(words[:length], ()))
             if not roles and words[:length] in _filler_words():
                 yield from self._read(words[length:], so_far)
-            if length == 1 and isinstance(period := parse_number(words[0]), Numeral):
+            if length == 1 and isinstance(period := parse_period(words[0]), Numeral):
                 roles.append(("return_period", number_text(period.value)))
             for role, key in roles:
                 if role not in so_far:

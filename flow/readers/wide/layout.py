@@ -8,7 +8,8 @@ import numpy as np
 import pyarrow as pa
 
 from flow.defaults.terms import CLASSES, vocabulary
-from flow.readers.wide.headers import Meaning, ScenarioWords
+from flow.project.edition import BASELINE
+from flow.readers.wide.headers import WITHOUT_MEASURES, Meaning, ScenarioWords
 from flow.tables.arrays import text_scalar, to_arrow
 from flow.tables.cells import as_typed
 from flow.tables.columns import as_text, distinct, filled
@@ -17,8 +18,8 @@ from flow.tables.headers import column_letters, find_header, meaning
 from flow.tables.stack import stacked
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.messages import _, listing
-from flow.text.problems import Problems
+from flow.text.messages import _, listing, quoted
+from flow.text.problems import Problems, Untyped
 
 _LONG_ONLY = {"intensity", *CLASSES}
 _FOR_THE_EYE = ("name", "type", "quantity")
@@ -87,11 +88,13 @@ def _table(words: ScenarioWords, given: Mapping[str, str], grid: Grid, known: Vo
             problems.error(grid.place.at(len(grid.above) + 1, column_letters(position)), message)
     body = [(column[rows_below:], None if held is None else held[rows_below:]) for column, held in grid.body]
     above: list[list[str]] = [[]] * (len(grid.above) + rows_below)
-    beside = Vocabulary({key: known.spellings[key] for key in _BESIDE if key in known.ids})
+    beside = known.only(_BESIDE.intersection(known.ids))
     wide = table_from_grid(replace(grid, above=above, header=header, body=body), beside, problems)
     if not scenarios and len(wide):
         message = _(
-            'The table needs the columns "return_period" and "intensity", or a column for each scenario, such as "30".'
+            'The table needs the columns "{period}" and "{intensity}", or a column for each scenario, such as "30".',
+            period=known.name("return_period"),
+            intensity=known.name("intensity"),
         )
         problems.error(grid.place.at(len(grid.above) + 1), message)
     return _with_given(_unfolded(wide, scenarios, problems), given, words.hazards)
@@ -157,7 +160,7 @@ def _scenario_of(words: ScenarioWords, label: str, grid: Grid, position: int, pr
             'a variant ({variants}) and a class, as in "100 medium".',
             header=label,
             hazards=listing(words.hazards),
-            variants=listing(dict.fromkeys(("baseline", *words.variants))),
+            variants=listing([quoted(WITHOUT_MEASURES), *(key for key in words.variants if key != BASELINE)]),
         )
         problems.error(place, message)
     return None
@@ -179,13 +182,8 @@ def _unfolded(wide: Table, scenarios: Mapping[_Scenario, Mapping[str, str]], pro
         for key in columns.keys() & sources.keys():
             used |= filled(wide.columns[sources[key]])
         label = next(iter(columns.values()))
-        part = replace(
-            wide,
-            columns={key: wide.columns[source] for key, source in sources.items()},
-            headers={"return_period": label} | {key: wide.headers[source] for key, source in sources.items()},
-            held={key: wide.held[source] for key, source in sources.items() if source in wide.held},
-            units={},
-        ).take(np.flatnonzero(used))
+        part = replace(wide.select(sources), units={}, known=vocabulary("column")).take(np.flatnonzero(used))
+        part.headers["return_period"] = label
         part.columns["return_period"] = to_arrow(np.full(len(part), float(scenario.return_period)))
         for key, stated in (("hazard", scenario.hazard), ("variant", scenario.variant)):
             if stated is None:
@@ -195,6 +193,7 @@ def _unfolded(wide: Table, scenarios: Mapping[_Scenario, Mapping[str, str]], pro
                 problems.error(part.at(int(twice.argmax()), key), message)
             part.columns[key] = pa.repeat(text_scalar(stated), len(part))
             part.held.pop(key, None)
+            part.shown.pop(key, None)
             part.headers[key] = label
         parts.append(part)
     if not parts:
@@ -208,4 +207,5 @@ def _with_given(table: Table, given: Mapping[str, str], hazards: Sequence[str] =
     """Fill the empty cells of hazard and variant with what the sheet's name says, or with the only hazard."""
     stated = ({"hazard": hazards[0]} if len(hazards) == 1 else {}) | dict(given)
     columns = {key: as_typed(table, key).fill_null(text_scalar(text)) for key, text in stated.items()}
-    return replace(table, columns=table.columns | columns, headers={key: key for key in columns} | table.headers)
+    headers: dict[str, str] = {key: Untyped.of(key, vocabulary("column").name(key)) for key in columns}
+    return replace(table, columns=table.columns | columns, headers=headers | table.headers)

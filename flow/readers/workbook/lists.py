@@ -5,21 +5,7 @@ import tomllib
 from collections.abc import Collection, Sequence
 from typing import Any
 
-from flow.tables.numerals import Numeral, parse_number, shortened
-from flow.tables.table import whole_if_it_is
 from flow.text.messages import Message, _
-
-
-def parse_periods(text: str) -> list[float] | Message:
-    """`30; 100; 300`, or the same with commas, slashes or spaces. `2,33` and `1 000` are one period each."""
-    parts: list[str] = []
-    for part in re.split(r"[;/|\n]|,\s", text.strip("[] ")):
-        parts += part.split(",") if part.count(",") > 1 else re.split(r"\s+(?!0)", part.strip())
-    numerals = [parse_number(part) for part in parts if part.strip()]
-    periods = [numeral.value for numeral in numerals if isinstance(numeral, Numeral) and not numeral.percent]
-    if len(periods) < len(numerals) or re.search(r"\.000\b", text):
-        return _('"{text}" is not a list of return periods. Write it like 30; 100; 300.', text=shortened(text))
-    return list(map(whole_if_it_is, periods))
 
 
 def parse_ids(text: str, known: Collection[str]) -> list[str]:

@@ -9,18 +9,19 @@ from flow.project.inputs import Inputs
 from flow.project.schema import FORMAT, LISTS
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
 from flow.readers.stated_units import check_stated_units
-from flow.readers.wide.headers import ScenarioWords, words_of
+from flow.readers.wide.headers import WITHOUT_MEASURES, ScenarioWords, words_of
 from flow.readers.wide.layout import intensity_layout
-from flow.readers.workbook.lists import parse_ids, parse_options, parse_periods
+from flow.readers.workbook.lists import parse_ids, parse_options
 from flow.readers.workbook.settings import Settings, read_settings
 from flow.readers.workbook.terms import ID_LISTS, words
 from flow.tables.cells import as_typed, numbers, texts
+from flow.tables.periods import parse_periods
 from flow.tables.read import open_workbook, read_sheet
 from flow.tables.stack import stacked
 from flow.tables.table import Table, whole_if_it_is
 from flow.tables.vocabulary import Vocabulary, fold
 from flow.tables.workbook import Workbook
-from flow.text.messages import Message, _, closest, listing
+from flow.text.messages import Message, _, closest, listing, quoted
 from flow.text.problems import InputError, Place, Problems
 
 _TERMS = {"process": "process", "kind": "kind", "type": "measure_type"}
@@ -174,7 +175,7 @@ def _intensities(
                 "Beside the word for intensities, a sheet's name can state a hazard ({hazards}) and a variant "
                 "({variants}). Rename this sheet.",
                 hazards=listing(hazards),
-                variants=listing(["baseline", *variants]),
+                variants=listing([quoted(WITHOUT_MEASURES), *variants]),
             )
             problems.error(Place(workbook.place.file, name), message)
             continue

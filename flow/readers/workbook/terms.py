@@ -103,5 +103,6 @@ def word(group: str, key: str, language: str) -> str:
 
 @cache
 def words(group: str) -> Vocabulary:
-    own = Vocabulary(_WORDS[group])
+    labels = {key: dict(zip(LANGUAGES, spellings, strict=False)) for key, spellings in _WORDS[group].items()}
+    own = Vocabulary(_WORDS[group], labels)
     return vocabulary(group) | own if group == "column" else own
