@@ -20,7 +20,7 @@ from flow.text.messages import Message
 INPUTS = Inputs(load_edition("combined-1.0"))
 GROUPS = ("column", "type", "process", "intensity", "kind", "measure_type", "grade", "unit")
 COMMON = "the is of and or not has it this row rows sheet key baseline years year day persons vehicles types hazards"
-TO_BE_TYPED = re.compile(r"hazardflow|--\w+|\w+-\d[\d.]*|«\s?placeholder\s?»")
+TO_BE_TYPED = re.compile(r"hazardflow \w+|--\w+|\w+-\d[\d.]*|«\s?placeholder\s?»")
 """The command, its options, the editions, and the name of a set of defaults."""
 
 # A text with a leading @ is written as its label.
@@ -130,7 +130,7 @@ def test_bad_workbooks(tmp_path, language):
         assert len(said) > 1 or "x.xlsx" in said[0], f"{cells} drew no message"
         if foreign := words_in(TO_BE_TYPED.sub("", text) for text in said) & english:
             found[str(cells)] = foreign, said
-    assert found == {}
+    assert not found, "\n".join(map(str, found.items()))
 
 
 @pytest.mark.parametrize("language", ["de", "fr", "it"])
