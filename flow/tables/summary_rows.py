@@ -47,7 +47,8 @@ def _holds_units(cells: list[str]) -> bool:
     """A variant `a` of the measure `m` is none, so the first cell has to be no id."""
     units = [cell for cell in cells if _UNITS.fullmatch(cell.strip("()"))]
     others = [cell for cell in cells if cell not in units]
-    return bool(units) and all(_NO_UNIT.fullmatch(cell.strip("()")) for cell in (cells[0], *others))
+    dashes = sum(cell in ("-", "–") for cell in cells)
+    return bool(units or dashes > 1) and all(_NO_UNIT.fullmatch(cell.strip("()")) for cell in (cells[0], *others))
 
 
 def _totals(table: Table) -> list[int]:

@@ -71,6 +71,7 @@ def test_a_return_period_with_decimals_or_thousands():
         ("a,x,1,5\nb,y,2,6\n,Totale:,,CHF 11", 4, "totals"),
         ("a,x,1,5\nb,y,2,6\n,,3,11", 4, "totals"),
         (",,m,CHF/m³\na,x,1,5\nb,y,2,6", 2, "units"),
+        (",,-,-\na,x,1,5\nb,y,2,6", 2, "units"),
         ("[-],[-],[Stk.],[Fr.]\na,x,1,5\nb,y,2,6", 2, "units"),
     ],
 )
