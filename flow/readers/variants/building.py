@@ -13,7 +13,7 @@ from flow.readers.variants.combinations import lacking_effects, parts_of
 from flow.readers.variants.intensities import HeldIntensities
 from flow.readers.variants.parameters import HeldValues
 from flow.tables.arrays import is_valid, to_arrow
-from flow.text.messages import Message, _, ngettext, sentences
+from flow.text.messages import Message, _, named, ngettext, sentences
 from flow.text.problems import Problem, Problems
 
 
@@ -23,9 +23,9 @@ def with_inherited_rows(project: Project, inputs: Inputs, problems: Problems) ->
     building = [variant.id for variant in outline.variants if variant.builds_on]
     if not building and not any(parts_of(outline, variant) for variant in outline.variants):
         return project
-    named = parameters.column("name").filter(to_arrow(is_valid(parameters.column("variant")))).unique().to_pylist()
+    stated = parameters.column("name").filter(to_arrow(is_valid(parameters.column("variant")))).unique().to_pylist()
     intensities = HeldIntensities(project)
-    values = {name: HeldValues(project, inputs, name) for name in named if name in project.edition.inputs}
+    values = {name: HeldValues(project, inputs, name) for name in stated if name in project.edition.inputs}
     # A row that was refused may be the very one that decides.
     if not problems.errors:
         for variant in building:
@@ -81,7 +81,7 @@ def _unlike_values(variant: str, values: Mapping[str, HeldValues], intensities: 
                 here=held.cite(held.own(clash.first)[cells][0]),
                 second=clash.second,
                 there=held.cite(held.own(clash.second)[cells][0]),
-                name=name,
+                name=named(name, held.project.edition.label(name)),
             )
             which = _("This concerns {ids}.", ids=held.project.objects.listing(np.unique(objects)))
             mend = _('Give "{variant}" a row of its own, which says what holds with both.', variant=variant)

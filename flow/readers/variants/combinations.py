@@ -17,7 +17,7 @@ from flow.readers.variants.holding import Rows
 from flow.readers.variants.intensities import HeldIntensities
 from flow.readers.variants.parameters import HeldValues
 from flow.tables.arrays import text_array, to_numpy
-from flow.text.messages import Message, _, listing, ngettext, sentences
+from flow.text.messages import Message, _, listing, named, ngettext, sentences
 from flow.text.problems import Problem
 
 _SPARING = {"quantity": (), "branch_probability": (), "spatial_probability": ("road", "railway")}
@@ -101,7 +101,8 @@ class _Combination:
         concerned[objects] = True
         if not cells.any():
             return None
-        return _("It lacks the value of {name} ({place}).", name=held.name, place=held.cite(theirs[cells][0]))
+        name = named(held.name, held.project.edition.label(held.name))
+        return _("It lacks the value of {name} ({place}).", name=name, place=held.cite(theirs[cells][0]))
 
     @cached_property
     def _held(self) -> Rows:
