@@ -48,7 +48,7 @@ def test_lines_areas_and_footprints_are_exact_across_windows(site):
 
 
 def test_only_the_windows_under_objects_are_read_in_full(site, monkeypatch):
-    from flow.readers.gis import raster
+    from flow.readers.gis.rasters import grid as raster
 
     sizes, read = [], raster.read_classes
     monkeypatch.setattr(raster, "read_classes", lambda *given: sizes.append((found := read(*given)).size) or found)

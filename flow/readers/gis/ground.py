@@ -13,6 +13,7 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.located import Located, Origin
 from flow.readers.gis.overlay import Targets
+from flow.readers.parameters.class_bounds import ClassBounds
 from flow.text.messages import _, sentences
 from flow.text.problems import InputError, Place, Problems
 
@@ -51,6 +52,7 @@ class Ground:
     view: Extent
     folder: Path
     problems: Problems
+    class_bounds: ClassBounds = field(default_factory=ClassBounds, kw_only=True)
 
     def origin(
         self, place: Place, declared: str | None, entry: MapEntry, extent: Extent | None

@@ -48,7 +48,7 @@ class MapReader(Ground):
         if not is_raster:
             return self._vector(path, entry, hazard, claimed)
         # rasterio takes a quarter of a second to load.
-        from flow.readers.gis.raster_map import read_raster_map
+        from flow.readers.gis.rasters.read import read_raster_map
 
         return [read_raster_map(self, path, entry, hazard)]
 

@@ -29,6 +29,7 @@ from flow.readers.gis.maps import MapReader
 from flow.readers.gis.notes import write_notes
 from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
 from flow.readers.gis.register import report_unresolved
+from flow.readers.parameters.class_bounds import ClassBounds
 from flow.tables.arrays import text_array, to_arrow
 from flow.text.messages import _, mend, sentences
 from flow.text.problems import InputError, Place, Problems
@@ -44,6 +45,7 @@ def overlay_maps(
     place: Place,
     problems: Problems,
     typed: Intensities,
+    class_bounds: ClassBounds | None = None,
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
@@ -55,7 +57,7 @@ def overlay_maps(
     if (extent := systems.outer(targets.bounds)) is None:
         return no_intensities(), {}
     view = view_around(extent)
-    reader = MapReader(located, targets, view, folder, problems)
+    reader = MapReader(located, targets, view, folder, problems, class_bounds=class_bounds or ClassBounds())
     maps, failed = _read_maps(entries, reader, hazards, variants, place)
     if entries:
         check_scenarios(entries, maps, failed, hazards, variants, stated, place, problems)

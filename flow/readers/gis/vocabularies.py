@@ -15,18 +15,6 @@ CLASS_NAMES = ("none", "low", "medium", "high")
 UNKNOWN, UNCLASSED, HAZARD_LEVEL, EMPTY = -1, -2, -3, -4
 """What a class value can be instead of a class."""
 
-STANDARD_BOUNDS = {
-    "rockfall": (30.0, 300.0),  # kJ
-    "avalanche": (3.0, 30.0),  # kPa
-    "flood_static": (0.5, 2.0),  # depth in m
-    "flood_dynamic": (0.5, 2.0),  # depth in m, or velocity times depth in m²/s
-    "spontaneous_landslide": (0.5, 2.0),  # m
-    "hillslope_debris_flow": (0.5, 2.0),  # m
-    "bank_erosion": (0.5, 2.0),  # m
-    "permanent_landslide": (2.0, 10.0),  # cm a year
-}
-"""The bounds of the medium class, after the cantons of Valais and Solothurn and the WSL."""
-
 _COLUMNS = {
     "intensity": "intensity_class Intensitaetsklasse Intensitaet Intensitaet_* classe_intensites classe_d_intensites "
     "classe_intensite classe_intensita int_stufe intensity intensite intensita",

@@ -24,7 +24,7 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.damage import check_ascii_grid, check_ascii_start
 from flow.readers.gis.located import Origin
-from flow.readers.gis.vocabularies import CLASS_NAMES, STANDARD_BOUNDS
+from flow.readers.gis.vocabularies import CLASS_NAMES
 from flow.text.messages import _
 from flow.text.problems import InputError, Place
 
@@ -51,10 +51,10 @@ class Raster:
 
 
 @contextmanager
-def open_raster(path: Path, entry: MapEntry, process: str) -> Iterator[Raster]:
+def open_raster(path: Path, entry: MapEntry, process: str, standard: tuple[float, float] | None) -> Iterator[Raster]:
     place, driver = Place(entry.path), RASTER_DRIVERS[path.suffix.lower()]
     codes = _codes(entry, place)
-    bounds = None if codes else entry.thresholds or STANDARD_BOUNDS.get(process)
+    bounds = None if codes else entry.thresholds or standard
     if not codes and bounds is None:
         message = _(
             'The process "{process}" has no standard class bounds. State the bounds of the medium class, as in '

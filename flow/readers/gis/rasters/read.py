@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from flow.project.schema import Hazard, MapEntry
-from flow.readers.gis import raster as rasters
 from flow.readers.gis.ground import Ground, ScenarioMap, map_name
+from flow.readers.gis.rasters import grid as rasters
 from flow.text.messages import _
 from flow.text.numbers import plain
 from flow.text.problems import InputError, Place
@@ -13,7 +13,8 @@ from flow.text.problems import InputError, Place
 def read_raster_map(ground: Ground, path: Path, entry: MapEntry, hazard: Hazard) -> ScenarioMap:
     if entry.return_period is None and len(hazard.return_periods) != 1:
         raise InputError(_('A raster shows one scenario. State its "return_period".'), Place(entry.path))
-    with rasters.open_raster(path, entry, hazard.process) as raster:
+    bounds = ground.class_bounds.of(hazard)
+    with rasters.open_raster(path, entry, hazard.process, (bounds.lower, bounds.upper) if bounds else None) as raster:
         declared = raster.dataset.crs.to_wkt() if raster.dataset.crs else None
         origin, extent = ground.origin(raster.place, declared, entry, raster.extent)
         zones, classes = rasters.zones_under(raster, origin, ground.targets.tree)

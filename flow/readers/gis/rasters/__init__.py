@@ -1,0 +1,1 @@
+"""From the rasters of simulations to zones of intensity classes."""
