@@ -21,6 +21,7 @@ from flow.readers.gis.formats import is_located, require_gis
 from flow.readers.intensities import check_intensities
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
+from flow.readers.parameters.class_bounds import ClassBounds
 from flow.readers.parameters.layers import gather_parameters
 from flow.readers.parameters.ranges import object_ranges, without_ranges
 from flow.readers.reading import Reading
@@ -133,6 +134,9 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     intensities = (
         no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
     )
+    correction = document.place("linear_correction") if entries.keys.linear_correction else None
+    ranges = object_ranges(objects_table, objects, order, reading)
+    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
     attachments: Mapping[str, Any] = {}
     if located is not None:
         from flow.readers.gis.scenarios import overlay_maps
@@ -141,8 +145,9 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         kinds = np.array([entry.kind for entry in outline.types])[objects.type]
         sound = [entry for entry in map_entries if entry.hazard not in reading.refused.get("hazard", ())]
         axes = outline.sorted_hazards, outline.axes["variant"]
+        bounds = ClassBounds(parameters, reading.inputs.edition)
         mapped, attachments = overlay_maps(
-            sound, located.take(order), kinds, *axes, document.folder, place, problems, intensities
+            sound, located.take(order), kinds, *axes, document.folder, place, problems, intensities, bounds
         )
         intensities = joined([intensities, mapped]) if len(mapped) else intensities
     elif map_entries:
@@ -150,9 +155,6 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             document.place("objects"),
             _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
         )
-    correction = document.place("linear_correction") if entries.keys.linear_correction else None
-    ranges = object_ranges(objects_table, objects, order, reading)
-    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
     project = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
     return with_inherited_rows(project, reading.inputs, problems)
 
