@@ -191,6 +191,20 @@ class MapEntry(_Keys):
     nodata: Literal["none"] | None = Field(
         None, description='For a raster: "none" says that there is no hazard in nodata cells and outside the raster.'
     )
+    unit: _Verbatim | None = Field(
+        None, description='For a raster: the unit of its cells, such as "cm" or "Pa". It overrules the band\'s own.'
+    )
+    markers: Annotated[tuple[Number, ...], BeforeValidator(_as_list, json_schema_input_type=float | list[float])] = (
+        Field((), description="For a raster: cell values that stand for no data, such as 9999.")
+    )
+    possible_up_to: _Bound | None = Field(
+        None, description="For a raster: cells up to this value, in the raster's unit, are real and are not refused."
+    )
+    dry_buildings: Literal["hit", "spared"] | None = Field(
+        None,
+        description='For a building in a small hole of the map: "hit" gives it the highest intensity around the hole, '
+        'and "spared" says that it does stay dry.',
+    )
 
 
 class ObjectSource(_Keys):
