@@ -159,6 +159,18 @@ class DefaultRows(_Keys):
     rows: Rows
 
 
+def _as_file(value: Any) -> Any:
+    return {"path": value} if isinstance(value, str) else value
+
+
+class PerimeterSource(_Keys):
+    """Polygons around the ground that a map has assessed."""
+
+    path: _Verbatim = Field(description="A vector or INTERLIS 2 file, relative to the project.")
+    layer: _Verbatim | None = Field(None, description="The layer, where the file has several.")
+    where: _Where = Field(default_factory=dict, description=_WHERE)
+
+
 class MapEntry(_Keys):
     """An intensity map: polygons with intensity classes, or a raster from a simulation."""
 
@@ -189,7 +201,15 @@ class MapEntry(_Keys):
         None, description="For a raster: the lower and the upper bound of the medium class, in the raster's unit."
     )
     nodata: Literal["none"] | None = Field(
-        None, description='For a raster: "none" says that there is no hazard in nodata cells and outside the raster.'
+        None,
+        description='"none" says that there is no hazard in nodata cells and outside a raster, or outside the '
+        "perimeter of a vector map.",
+    )
+    perimeter: (
+        Annotated[PerimeterSource, BeforeValidator(_as_file, json_schema_input_type=str | PerimeterSource)] | None
+    ) = Field(None, description="The ground that the map has assessed. Objects outside it are refused.")
+    split_by: _Verbatim | None = Field(
+        None, description="An attribute, such as the process source. Each of its values becomes a hazard of its own."
     )
     unit: _Verbatim | None = Field(
         None, description='For a raster: the unit of its cells, such as "cm" or "Pa". It overrules the band\'s own.'
