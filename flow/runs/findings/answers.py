@@ -7,8 +7,11 @@ from flow.project.outline import Outline
 from flow.text.messages import _, listing, sentences, suggest
 from flow.text.problems import Problem
 
+SAMPLING_CODES = ("no_range", "unused_range", "few_samples", "no_sobol", "undefined_samples")
+"""Only `uncertainty` finds these, so only it can tell that an answer to one matches nothing."""
 
-def answered(findings: Sequence[Problem], outline: Outline) -> Iterator[Problem]:
+
+def answered(findings: Sequence[Problem], outline: Outline, of_sampling: bool = False) -> Iterator[Problem]:
     """The findings, each with its reason if it has one; then a note for each answer that matches none.
 
     A finding that is answered for only some of its objects is given twice: for those, and for the others.
@@ -36,6 +39,8 @@ def answered(findings: Sequence[Problem], outline: Outline) -> Iterator[Problem]
             yield part if number is None else replace(part, reason=answers[number].reason)
     codes = {finding.code for finding in findings if finding.code}
     for number, answer in enumerate(answers):
+        if (answer.finding in SAMPLING_CODES) != of_sampling:
+            continue
         place = outline.places["accepted"][str(number)]
         if others := [key for key in answer.objects if key not in matched.get(number, ())]:
             message = _(
