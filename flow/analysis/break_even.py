@@ -1,4 +1,4 @@
-"""Break-even values: by what factor all values of one input have to change for a variant's ratio to be 1."""
+"""Break-even values: by what factor all values of one input have to change for a variant to just pay."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from flow.analysis.checked_variation import Totals, batch_size, checked_results, error_checks, work_of
+from flow.analysis.verdicts import REQUIRED, states_required_ratio, verdict_of
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, Floats, Mask
 from flow.engine.declarations import Input
@@ -38,7 +39,10 @@ _NOT_VARIED = ("quantity",)
 """A factor on it would not reach the lengths and areas that the intensities give."""
 
 Ratios = Callable[[Indices, Floats], tuple[Floats, Mask]]
-"""For pairs of an input's position and a factor: the ratios by variant and pair, and where the checks refuse them."""
+"""For pairs of an input's position and a factor: the ratios by variant and pair, and where the checks refuse them.
+
+The search takes each ratio as a share of the required one, so that it always looks for 1.
+"""
 
 
 @dataclass(frozen=True)
@@ -48,7 +52,7 @@ class BreakEven:
     factor: float | None
     """The one nearest to 1. None if there is none within the input's permitted range."""
     nearest_ratio: float | None
-    """If there is none: of the ratios that were found, the one nearest to 1."""
+    """If there is none: of the ratios that were found, the one nearest to the required one."""
     smallest: float
     """Of the input's values that the ratio rests on, 0 aside."""
     largest: float
@@ -90,15 +94,16 @@ def break_even_values(run: Run, bounded: bool = True) -> BreakEvens:
 
 
 def focus_of(run: Run) -> str:
-    """The variant that a summary speaks of: the optimal one, or if that has no ratio, the one with the best."""
+    """The recommended variant, or else the economic optimum; or if neither has a ratio, the one with the best."""
     ratios = {variant: ratio for variant, own in run.variants.items() if (ratio := own[RATIO]) is not None}
-    optimal = run.optimal_variant
-    return optimal if optimal in ratios or not ratios else max(sorted(ratios), key=ratios.__getitem__)
+    verdict = verdict_of(run)
+    named = (variant for variant in (verdict.leading, verdict.optimum) if variant in ratios)
+    return next(named, None) or max(sorted(ratios), key=ratios.__getitem__, default=verdict.leading)
 
 
-def nearest_first(values: Sequence[BreakEven], variant: str) -> list[BreakEven]:
+def nearest_first(values: Sequence[BreakEven], variant: str, required: float = 1.0) -> list[BreakEven]:
     def distance(own: BreakEven) -> tuple[bool, float, str]:
-        far = abs((own.nearest_ratio or 0) - 1) if own.factor is None else _distance(own.factor)
+        far = abs((own.nearest_ratio or 0) - required) if own.factor is None else _distance(own.factor)
         return own.factor is None, round(far, 8), own.input
 
     return sorted((own for own in values if own.variant == variant), key=distance)
@@ -144,7 +149,8 @@ def _search(run: Run, resolver: Resolver, names: Sequence[str], fixed: Totals | 
         own = roots[(variants == variant) & (positions == position) & ~np.isnan(roots)].tolist()
         factor = min(own, key=_distance, default=None)
         sound = ratios[variant, position][~refused[variant, position] & np.isfinite(ratios[variant, position])]
-        nearest = float(sound[np.abs(sound - 1).argmin()]) if factor is None else None
+        required = verdict_of(run).required[axis[variant]]
+        nearest = required * float(sound[np.abs(sound - 1).argmin()]) if factor is None else None
         smallest, largest = extremes[names[position]][:, variant].tolist()
         yield BreakEven(axis[variant], names[position], factor, nearest, smallest, largest)
 
@@ -180,15 +186,18 @@ def _roots(ratios_at: Ratios, variants: Indices, positions: Indices, ends: Float
 def _ratios(
     run: Run, resolver: Resolver, names: Sequence[str], fixed: Totals | None, positions: Indices, factors: Floats
 ) -> tuple[Floats, Mask]:
+    wanted = [RATIO, REQUIRED] if states_required_ratio(run.edition) else [RATIO]
     parts, size = [], len(factors) if fixed else batch_size(run.project)
     for start in range(0, len(factors), size):
         which, own = positions[start : start + size], factors[start : start + size]
         varied = {names[position]: np.where(which == position, own, 1.0) for position in np.unique(which).tolist()}
         space = ProjectSpace(run.project, Variation(len(own), factors=varied, capped=True), resolver)
-        parts.append(checked_results(space, [RATIO], error_checks(run.edition, varied), fixed=fixed))
+        parts.append(checked_results(space, wanted, error_checks(run.edition, varied), fixed=fixed))
     refused = np.concatenate([part.refused for part in parts], axis=1)
+    with np.errstate(all="ignore"):
+        shares = [part.results[RATIO] / part.results.get(REQUIRED, 1.0) for part in parts]
     # Every ratio rests on the baseline too.
-    return np.concatenate([part.results[RATIO] for part in parts], axis=1), refused | refused[:1]
+    return np.concatenate(shares, axis=1), refused | refused[:1]
 
 
 def _grid(own: Input, smallest: Floats, values: Floats | None) -> Floats:

@@ -11,6 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.analysis.limits import OWN_RISK, wholes_of
 from flow.engine.expression import Label
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS
@@ -52,12 +53,28 @@ class Breakdown:
         """The columns of `object_results`, with the objects by position."""
         table, ids = self.run.table("object_results"), self.run.project.objects.ids
         index = positions(table["variant"], text_array(self.variants)), positions(table["object"], ids)
-        columns = {
-            name: np.zeros((len(self.variants), len(ids))) for name in (*RISKS, "individual_risk", "above_limit")
-        }
+        names = (*RISKS, OWN_RISK, wholes_of(self.run).node, "above_limit")
+        columns = {name: np.zeros((len(self.variants), len(ids))) for name in names}
         for name, column in columns.items():
             column[index] = to_numpy(table[name])
         return columns
+
+    @cached_property
+    def against_limit(self) -> tuple[Numbers, Numbers]:
+        """By variant and object: the risk that is held against the limit, and 1 where it is above.
+
+        A whole stands at one of its pieces, and the others are 0: at that which is above its limit most often,
+        and then has the highest risk.
+        """
+        wholes = wholes_of(self.run)
+        risks, above = self.objects[wholes.node], self.objects["above_limit"]
+        if (firsts := wholes.firsts) is None:
+            return risks, above
+        order = np.lexsort((-self.objects[OWN_RISK].max(axis=0), -above.sum(axis=0)))
+        stands = np.zeros(len(firsts))
+        stands[order[np.unique(firsts[order], return_index=True)[1]]] = 1
+        any_above = np.array([add_up(firsts, row, len(firsts))[firsts] > 0 for row in above])
+        return risks * stands, any_above * stands
 
     @cached_property
     def scenarios(self) -> list[tuple[str, float]]:

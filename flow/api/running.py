@@ -19,7 +19,7 @@ from flow.runs.storage.format import FILE
 from flow.runs.storage.read import open_run
 from flow.runs.storage.write import write_run
 from flow.text.messages import _
-from flow.text.problems import InputError, errors_in
+from flow.text.problems import InputError, Problem, errors_in
 from flow.text.progress import report_progress
 
 SITE = "site"
@@ -39,9 +39,13 @@ def check(path: str | Path, *, edition: str | Path | None = None, language: str 
     """The warnings of a project that can be run, or of an edition. Raises `InputError` if there is an error."""
     if not is_edition(path):
         return run_project(load(path, edition=edition, language=language)).warnings
+    return [problem.render(language or "en") for problem in review(path, language)]
+
+
+def review(path: str | Path, language: str | None = None) -> list[Problem]:
+    """The findings about an edition."""
     with errors_in(language):
-        model = load_edition(path if Path(path).exists() else LIBRARY / path)
-    return [problem.render(language or "en") for problem in review_edition(model)]
+        return review_edition(load_edition(path if Path(path).exists() else LIBRARY / path))
 
 
 def is_edition(path: str | Path) -> bool:

@@ -4,7 +4,8 @@ from typing import Annotated
 import typer
 
 import flow
-from flow.cli.terminal import EditionOption, JsonOption, LanguageOption, print_json, say, say_warnings
+from flow.cli.findings import say_open, say_others
+from flow.cli.terminal import EditionOption, JsonOption, LanguageOption, print_json, say
 from flow.text.messages import _
 
 
@@ -19,7 +20,7 @@ def command(
     json: JsonOption = False,
 ) -> None:
     """Report every problem of a project or an edition, without writing a run."""
-    from flow.api.running import is_edition
+    from flow.api.running import is_edition, review
     from flow.runs.missing import MissingValuesError
     from flow.runs.run import run_project
 
@@ -28,7 +29,7 @@ def command(
 
         check_file_name(missing)
     if is_edition(path):
-        warnings, language = flow.check(path, language=language), language or "en"
+        problems, language, file = review(path, language), language or "en", ""
     else:
         try:
             checked = run_project(flow.load(path, edition=edition, language=language))
@@ -36,11 +37,13 @@ def command(
             if missing:
                 error.advice = write_missing(error, missing)
             raise
-        warnings, language = checked.warnings, checked.outline.language
+        problems, language, file = list(checked.problems), checked.outline.language, checked.outline.file
     if json:
-        print_json({"warnings": warnings})
+        findings = [problem.as_finding(language) for problem in problems]
+        print_json({"findings": findings, "warnings": [finding["message"] for finding in findings]})
         return
-    say_warnings(warnings, language)
     say(_("{path}: no errors.", path=str(path)), language)
+    say_open(problems, language, file)
+    say_others(problems, language)
     if missing:
         say(_("No value is missing, so {path} was not written.", path=str(missing)), language)

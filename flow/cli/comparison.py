@@ -15,7 +15,7 @@ from flow.engine import expression as ex
 from flow.engine.compare.differences import AFTER, BEFORE, Formulas
 from flow.report.diff.terms import TEXTS
 from flow.report.diff.verdicts import flip_messages
-from flow.report.diff.words import MAIN_RESULTS, Wording
+from flow.report.diff.words import Wording
 from flow.text.messages import Message, _, ngettext
 
 _MOST_DETAILS = 8
@@ -26,7 +26,10 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
     words = Wording(comparison, comparison.languages[0])
     outline = comparison.sides[AFTER].outline
     _line(words, f"{outline.name}: {words.title}" if outline else words.title, "bold")
-    for side in comparison.sides:
+    for position, side in enumerate(comparison.sides):
+        for text, style in ((words.headline(position), ""), (words.alarm(position), "bold red")):
+            if text:
+                _line(words, _("{place}: {text}", place=side.name, text=text), style)
         if side.not_for_submission:
             _line(words, _("Not for submission: {name} rests on placeholder values.", name=side.name), "bold red")
     if comparison.attribution and comparison.changes:
@@ -67,21 +70,19 @@ def _heading(words: Wording, heading: Message) -> None:
 
 
 def _print_effects(words: Wording) -> None:
-    comparison, language = words.comparison, words.language
+    comparison, language, main = words.comparison, words.language, words.main_results
     table = new_table([_("Variant and cause").render(language)], ())
-    for name in MAIN_RESULTS:
+    for name in main:
         heading = wrapped(words.label(name), _HEADING_WIDTH, words.unit(name))
         table.add_column(printable(heading), justify="right", no_wrap=True)
     for variant in comparison.variants:
         table.add_row(printable(variant), style="bold")
-        table.add_row(
-            _indented(comparison.sides[BEFORE].name), *(words.result(BEFORE, variant, n) for n in MAIN_RESULTS)
-        )
-        for change in words.causes(variant, MAIN_RESULTS):
-            effects = [change.effects[variant].get(name) for name in MAIN_RESULTS]
+        table.add_row(_indented(comparison.sides[BEFORE].name), *(words.result(BEFORE, variant, n) for n in main))
+        for change in words.causes(variant, main):
+            effects = [change.effects[variant].get(name) for name in main]
             cells = [words.signed(effect) if effect else "" for effect in effects]
             table.add_row(_indented(f"{words.name(change)} ({words.sort(change)})", 4), *cells)
-        table.add_row(_indented(comparison.sides[AFTER].name), *(words.result(AFTER, variant, n) for n in MAIN_RESULTS))
+        table.add_row(_indented(comparison.sides[AFTER].name), *(words.result(AFTER, variant, n) for n in main))
     say("")
     console().print(table)
     say("")

@@ -4,6 +4,7 @@ from typing import Annotated
 import typer
 
 import flow
+from flow.cli.findings import say_open
 from flow.cli.terminal import JsonOption, RunArgument, print_json, say
 from flow.text.messages import _
 
@@ -39,3 +40,4 @@ def command(
     for problem in run.problems:
         if problem.code == "placeholder":
             say(problem.render(run.outline.language))
+    say_open(run.problems, run.outline.language, run.outline.file)

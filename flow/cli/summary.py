@@ -2,7 +2,8 @@
 
 from typing import TYPE_CHECKING
 
-from flow.cli.terminal import console, new_table, print_json, printable, say, say_warnings, wrapped
+from flow.cli.findings import say_open, say_others
+from flow.cli.terminal import console, new_table, print_json, printable, say, say_loudly, wrapped
 from flow.text.messages import _, in_language, listing
 
 if TYPE_CHECKING:
@@ -25,10 +26,24 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
         return
     language = run.outline.language
     say(f"{run.outline.name} ({run.edition.definition.name})")
+    say_verdict(run)
+    say("")
     _print_variants(run)
-    _say_verdicts(run)
-    say_warnings(run.warnings, language)
+    _say_above_limit(run)
+    say_others(run.problems, language)
     say_paths(run, site, pdf)
+
+
+def say_verdict(run: "Run") -> None:
+    """With the findings that put it in doubt."""
+    from flow.analysis.verdicts import verdict_of
+
+    language = run.outline.language
+    headline, *grounds = verdict_of(run).lines(lambda variant, _node: variant, language)
+    say_loudly(headline, language)
+    for line in grounds:
+        say(line, language)
+    say_open(run.problems, language, run.outline.file)
 
 
 def say_paths(run: "Run", site: bool, pdf: bool, page: str = "index.html") -> None:
@@ -44,28 +59,26 @@ def say_paths(run: "Run", site: bool, pdf: bool, page: str = "index.html") -> No
 
 
 def _print_variants(run: "Run") -> None:
-    from flow.analysis.verdicts import result_text
+    from flow.analysis.verdicts import verdict_of, with_weighted_ratio
     from flow.runs.units import unit_text
 
-    language = run.outline.language
+    language, verdict, columns = run.outline.language, verdict_of(run), with_weighted_ratio(_COLUMNS, run.edition)
     headings = [
         wrapped(in_language(run.edition.label(name), language), _HEADING_WIDTH, unit_text(run.edition, name, language))
-        for name in _COLUMNS
+        for name in columns
     ]
     table = new_table([_("Variant").render(language), *headings], range(1, len(headings) + 1))
     for variant, results in run.variants.items():
-        cells = [result_text(name, results[name], language) for name in _COLUMNS]
-        table.add_row(printable(variant), *cells, style="bold" if variant == run.optimal_variant else None)
+        cells = [verdict.text(name, variant, results[name], language) for name in columns]
+        table.add_row(printable(variant), *cells, style="bold" if variant == verdict.recommended else None)
     console().print(table)
 
 
-def _say_verdicts(run: "Run") -> None:
-    from flow.analysis.verdicts import objects_above_limit, verdict_lines
+def _say_above_limit(run: "Run") -> None:
+    from flow.analysis.limits import objects_above_limit, wholes_of
 
-    language, optimal = run.outline.language, run.optimal_variant
-    for variant in dict.fromkeys([next(iter(run.variants)), optimal]):
+    for variant in dict.fromkeys([next(iter(run.variants)), run.optimal_variant]):
         if ids := objects_above_limit(run, variant, _MOST_NAMED):
-            named = listing(ids, _MOST_NAMED, int(run.variants[variant]["objects_above_limit"] or 0))
-            say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named), language)
-    for line in verdict_lines(run, str):
-        say(line, language)
+            count = int(run.variants[variant]["objects_above_limit"] or 0)
+            named = listing(map(wholes_of(run).key, ids), _MOST_NAMED, count)
+            say(_('Above the individual limit in "{variant}": {ids}', variant=variant, ids=named), run.outline.language)

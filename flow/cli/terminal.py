@@ -72,6 +72,10 @@ def say(text: str | Message, language: str = "en", stream: TextIO | None = None)
     print(printable(rendered(text, language)), file=_tolerant(stream or sys.stdout))
 
 
+def say_loudly(text: str | Message, language: str, style: str = "bold") -> None:
+    console().print(printable(rendered(text, language)), style=style, soft_wrap=True)
+
+
 def say_warnings(warnings: Iterable[str], language: str) -> None:
     for warning in warnings:
         say(_("Warning: {text}", text=warning), language)

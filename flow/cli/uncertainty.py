@@ -3,7 +3,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flow.cli.summary import say_paths
+from flow.cli.findings import say_others
+from flow.cli.summary import say_paths, say_verdict
 from flow.cli.terminal import (
     EditionOption,
     JsonOption,
@@ -18,11 +19,9 @@ from flow.cli.terminal import (
     printable,
     rendered,
     say,
-    say_warnings,
     wrapped,
 )
 from flow.text.messages import Message, _, in_language, listing
-from flow.text.numbers import significant
 
 if TYPE_CHECKING:
     from flow.analysis.uncertainty.stored import Uncertainty
@@ -53,44 +52,44 @@ def command(
         return
     run, language = found.run, found.run.outline.language
     say(f"{run.outline.name} ({run.edition.definition.name})")
+    say_verdict(run)
     if found.inputs:
+        say("")
         drawn = _("Samples: {samples}, with the seed {seed}.", samples=found.samples, seed=str(found.seed))
         say(drawn, language)
         _print_results(found)
         _print_objects(found)
         _print_inputs(found)
     _print_break_even(found)
+    say_others([*found.problems, *run.problems], language)
     say("")
-    say_warnings(found.warnings, language)
     say_paths(run, site, pdf, "uncertainty.html")
 
 
 def _print_results(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty.stored import PERCENTILES, PROBABILITIES, RISK, per_cent, rounded
-    from flow.analysis.verdicts import result_text
+    from flow.analysis.uncertainty.stored import PERCENTILES, RISK, per_cent
+    from flow.analysis.verdicts import verdict_of, with_weighted_ratio
     from flow.project.edition import RATIO
     from flow.runs.units import unit_text
 
     edition, language = found.run.edition, found.run.outline.language
     headings: list[Message | str] = [_("Variant"), _("Nominal"), _("Mean")]
     headings += [per_cent(share, language) for share in PERCENTILES.values()]
-    for name in (RISK, RATIO):
+    for name in with_weighted_ratio((RISK, RATIO), edition):
         label, unit = in_language(edition.label(name), language), unit_text(edition, name, language)
         rows = [
             [
                 variant,
-                result_text(name, own[name]["nominal"], language),
-                *(rounded(name, own[name][key], language) for key in ("mean", *PERCENTILES)),
+                verdict_of(found.run).text(name, variant, own[name]["nominal"], language),
+                *(found.rounded(name, variant, own[name][key], language) for key in ("mean", *PERCENTILES)),
             ]
             for variant, own in found.variants.items()
             if own[name]["mean"] is not None
         ]
         _print_table(f"{label} ({unit})" if unit else label, headings, rows, language)
-    rows = [
-        [variant, *(per_cent(own[key], language) for key in PROBABILITIES)] for variant, own in found.variants.items()
-    ]
-    rows[0][1] = significant(None)
-    _print_table(_("Probabilities"), [_("Variant"), *PROBABILITIES.values()], rows, language)
+    keys = found.probabilities
+    rows = [[variant, *(found.probability_text(key, variant, language) for key in keys)] for variant in found.variants]
+    _print_table(_("Probabilities"), [_("Variant"), *keys.values()], rows, language)
 
 
 def _print_objects(found: "Uncertainty") -> None:
@@ -112,14 +111,14 @@ def _print_objects(found: "Uncertainty") -> None:
 
 
 def _print_inputs(found: "Uncertainty") -> None:
-    from flow.analysis.uncertainty.stored import rounded, share_text
+    from flow.analysis.uncertainty.stored import share_text
 
     language, variant = found.run.outline.language, found.focus
     name, indices = found.main_result(variant), {row["input"]: row for row in found.sobol(variant)}
     rows = [
         [
             row["input"],
-            *(rounded(name, row[end], language) for end in ("at_minimum", "at_maximum")),
+            *(found.rounded(name, variant, row[end], language) for end in ("at_minimum", "at_maximum")),
             share_text(indices.get(row["input"]), "total_order", language),
         ]
         for row in found.tornado(variant)[:_MOST_INPUTS]
@@ -132,11 +131,13 @@ def _print_inputs(found: "Uncertainty") -> None:
 
 def _print_break_even(found: "Uncertainty") -> None:
     from flow.analysis.break_even import change_text, nearest_first
+    from flow.analysis.verdicts import verdict_of
 
     language, variant = found.run.outline.language, found.focus
     crossing = [own for own in nearest_first(found.break_even, variant) if own.factor is not None]
     rows = [[own.input, change_text(own, language)] for own in crossing[:_MOST_INPUTS]]
-    title = _('What brings the ratio of "{variant}" to 1', variant=variant)
+    required = verdict_of(found.run).required[variant]
+    title = _('What brings the ratio of "{variant}" to {required}', variant=variant, required=required)
     _print_table(title, [_("Input"), _("Change")], rows, language)
 
 

@@ -6,7 +6,8 @@ from functools import cached_property, partial
 from itertools import product
 from typing import Any
 
-from flow.analysis.verdicts import objects_above_limit, verdict_lines
+from flow.analysis.limits import objects_above_limit, wholes_of
+from flow.analysis.verdicts import verdict_of
 from flow.defaults.terms import CLASSES, term, terms, vocabulary
 from flow.editing.assessment import Assessment
 from flow.editing.edited_project import EditedProject
@@ -164,11 +165,11 @@ class View:
 
     def verdicts(self, run: Run) -> Iterator[Message]:
         title = partial(self.title, "variant")
-        if above := objects_above_limit(run, BASELINE):
-            names = listing([self.objects[each].name or each for each in above], 5)
-            yield _('Above the individual limit in "{variant}": {ids}', variant=title(BASELINE), ids=names)
-        if len(run.variants) > 1:
-            yield from verdict_lines(run, title)
+        yield from verdict_of(run).lines(lambda variant, _node: title(variant), self.language)
+        if above := objects_above_limit(run, BASELINE, 5):
+            names = [wholes_of(run).name(each) or self.objects[each].name or each for each in above]
+            ids = listing(names, 5, int(run.variants[BASELINE]["objects_above_limit"] or 0))
+            yield _('Above the individual limit in "{variant}": {ids}', variant=title(BASELINE), ids=ids)
 
     def is_wanted(self, name: str) -> bool:
         return any(self.is_used(name, own) for own in self.present_types)

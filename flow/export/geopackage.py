@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.analysis.findings import finding_line, findings_of
 from flow.defaults.terms import CLASSES
 from flow.readers.gis.formats import require_gis
 from flow.runs.run import Run
@@ -102,6 +103,7 @@ def _about(run: Run, language: str) -> pa.Table:
     results = run.edition.definition.results
     names = (name for table in ("object_results", "scenario_results", "variant_results") for name in results[table])
     units = {name: unit_text(run.edition, name, language) for name in names}
+    findings = findings_of(run.problems)
     rows = [
         ("project", run.outline.name),
         ("edition", run.edition.definition.name),
@@ -109,8 +111,10 @@ def _about(run: Run, language: str) -> pa.Table:
         ("program_version", run.version),
         ("created", run.created),
         ("not_for_submission", str(run.not_for_submission).lower()),
+        ("recommended_variant", run.recommended_variant or ""),
+        ("open_serious_findings", str(len(findings.open))),
         *((f"unit of {name}", unit) for name, unit in units.items() if unit),
-        *(("warning", problem.render(language)) for problem in run.problems),
+        *(("warning", finding_line(problem, language).render(language)) for problem in findings),
     ]
     keys, values = zip(*rows, strict=True)
     return pa.table({"key": text_array(keys), "value": text_array(values)})

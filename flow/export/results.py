@@ -8,6 +8,8 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.analysis.findings import alarm, finding_line, findings_of
+from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.project.edition import TABLES
 from flow.runs.run import Run
 from flow.runs.storage.read import open_run
@@ -26,12 +28,11 @@ _NUMBER_FORMATS = (
     (1000, "#,##0"),
     (100, "0.0"),
     (10, "0.00"),
-    (1.001, "0.000"),
-    (0.999, "General"),
+    (1, "0.000"),
     (0.1, "0.0000"),
     (0, "0.000E+00"),
 )
-"""By the least magnitude. A cell holds all its digits and shows four; a ratio just below 1 must not show as 1."""
+"""By the least magnitude. A cell holds all its digits and shows four, but for a ratio near the required one."""
 
 
 def export_results(
@@ -127,6 +128,7 @@ def _write_parquet(run: Run, name: str, path: Path) -> None:
     ]
     about = {"table": name, "project": run.outline.name, "edition": run.edition.definition.name}
     about |= {"version": run.version, "fingerprint": run.fingerprint, MARK: str(run.not_for_submission).lower()}
+    about["open_serious_findings"] = str(len(findings_of(run.problems).open))
     with pa.OSFile(str(path), "wb") as file:
         pq.write_table(pa.Table.from_arrays(table.columns, schema=pa.schema(fields, about)), file)
 
@@ -166,10 +168,14 @@ def _write_workbook(run: Run, names: Sequence[str], path: Path) -> None:
 def _about(run: Run, tables: dict[str, pa.Table]) -> Iterator[tuple[Message | str, str]]:
     yield _("Project"), run.outline.name
     yield _("Edition"), run.edition.definition.name
-    yield _("Optimal variant"), run.optimal_variant
+    language, findings = run.outline.language, findings_of(run.problems)
+    lines = verdict_of(run).lines(lambda variant, _node: variant, language)
+    yield _("Verdict"), "\n".join(line.render(language) for line in lines)
+    if findings.open:
+        yield _("Findings"), alarm(len(findings.open)).render(language)
     yield _("Computed"), f"{run.created}, hazardflow {run.version}"
     yield _("Fingerprint"), run.fingerprint
-    yield from ((_("Warning"), warning) for warning in run.warnings)
+    yield from ((_("Finding"), finding_line(own, language).render(language)) for own in findings)
     yield "", ""
     for column in dict.fromkeys(column for table in tables.values() for column in table.column_names):
         if text := _described(run, column):
@@ -194,10 +200,14 @@ def _write_sheet(sheet: Any, table: pa.Table, run: Run, header: Any, digits: Seq
     rows = (
         row for batch in table.to_batches(10_000) for row in zip(*(c.to_pylist() for c in batch.columns), strict=True)
     )
+    ratios = {position for position, column in enumerate(table.column_names) if column in RATIOS}
+    required = set(verdict_of(run).required.values())
     for row, cells in enumerate(rows, 1):
         for position, cell in enumerate(cells):
             rounded = (
                 isinstance(cell, float) and math.isfinite(cell) and (abs(cell) >= 1000 or float(f"{cell:.4g}") != cell)
             )
+            if rounded and position in ratios:
+                rounded = not any(math.isclose(cell, own, rel_tol=1e-3) for own in required)
             style = next(style for least, style in digits if abs(cell) >= least) if rounded else None
             write_cells(sheet, row, [cell], style, position)

@@ -7,8 +7,11 @@ from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
+from flow.analysis.breakdown import breakdown_of
+from flow.analysis.limits import wholes_of
+from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.engine.typeset import Typesetter
@@ -21,6 +24,8 @@ from flow.report.templates import render
 from flow.report.wording import name_of
 from flow.runs.run import Run
 from flow.runs.units import unit_text
+from flow.runs.verdicts import has_verdicts
+from flow.tables.arrays import text_array
 from flow.text.messages import Message, in_language
 from flow.text.numbers import NO_VALUE, as_entered, beside, significant
 
@@ -76,7 +81,8 @@ class Context:
         self.root = up if language == work.run.outline.language else f"../{up}"
         self.name: Callable[[str, Label], str] = cache(partial(name_of, self.run.project, language=language))
         """What a variant, object, measure, hazard, return period, situation, intensity or type is called."""
-        self.typesetter = Typesetter(self.run.edition, language, word=self._word)
+        self.verdict, self.wholes = verdict_of(self.run), wholes_of(self.run)
+        self.typesetter = Typesetter(self.run.edition, language, word=self.word)
         self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
         self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
         self.text = cache(self._text)
@@ -89,6 +95,14 @@ class Context:
     @property
     def extent(self) -> Extent:
         return self.work.extent
+
+    @cached_property
+    def against_limit(self) -> list[str]:
+        """The objects with pages, and of a whole only one piece; the highest individual risk without measures first."""
+        breakdown, rows = breakdown_of(self.run), self.extent.objects
+        risks, stands = breakdown.objects[self.wholes.node][0], breakdown.against_limit[0].max(axis=0)
+        ranked = sorted(rows, key=lambda key: (-risks[rows[key]], not stands[rows[key]]))
+        return list(self.wholes.once(text_array(ranked)).to_pylist())
 
     def once(self, compute: Callable[..., T], *arguments: Any) -> T:
         """`compute(run, *arguments)`, done once for all pages and languages."""
@@ -160,6 +174,28 @@ class Context:
         href = self.object_href(object_id) or self.up + OTHER_OBJECTS
         return Markup('<a href="{}">{}</a>').format(href, self.name("object", object_id))
 
+    def whole_link(self, object_id: str) -> Markup:
+        """As `object_link`, but a piece goes by the name of its whole."""
+        href = self.object_href(object_id) or self.up + OTHER_OBJECTS
+        return Markup('<a href="{}">{}</a>').format(href, self.wholes.name(object_id) or self.name("object", object_id))
+
+    def verdict_link(self, node: str, variant: str, text: str | Message) -> Markup:
+        """Some words as a link to a verdict's derivation. In a run whose edition has no such node, they are none."""
+        words = text if isinstance(text, str) else text.render(self.language)
+        if not has_verdicts(self.run.edition):
+            return escape(words)
+        return Markup('<a href="{}">{}</a>').format(self.href(node, variant=variant), words)
+
+    def chosen(self, variant: str, node: str) -> Markup:
+        """The name of a variant, as a link to the verdict that picks it."""
+        return Markup("<strong>{}</strong>").format(self.verdict_link(node, variant, self.name("variant", variant)))
+
+    def grounds(self) -> list[Message]:
+        return list(self.verdict.grounds(self.chosen, lambda node, variant: self.number(node, variant=variant)))
+
+    def columns(self, *nodes: str) -> list[str]:
+        return with_weighted_ratio(nodes, self.run.edition)
+
     def node_link(self, node: str) -> Markup:
         return Markup('<a href="{}equations/{}.html">{}</a>').format(self.up, node, self.label(node))
 
@@ -175,7 +211,7 @@ class Context:
         limit = None if math.isnan(value) else self.work.steps.limit(entry)
         return significant(value, self.language) if limit is None else beside(value, limit, self.language)
 
-    def _word(self, word: str) -> str:
+    def word(self, word: str) -> str:
         if word == BASELINE:
             return self.name("variant", BASELINE)
         declared = self.run.edition.definition.units.get(word)

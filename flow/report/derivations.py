@@ -92,6 +92,10 @@ class StepWriter:
             return self._part("scope", entry.origin.scope)
         at = dict(entry.step.address.at)
         labels = tuple((axis, at[axis]) for axis in self._axes if axis in at and axis != "variant")
+        key = str(at.get("object"))
+        row = self.context.extent.objects.get(key)
+        if row is not None and self.steps.is_of_whole(entry.step.address.name, row):
+            labels = tuple(("whole", self.context.wholes.key(key)) if own[0] == "object" else own for own in labels)
         return self._part("where", entry.variants, labels)
 
     def _worked(self, entry: Entry) -> Markup | None:

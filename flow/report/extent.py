@@ -4,11 +4,10 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 import numpy as np
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.analysis.breakdown import breakdown_of
 from flow.runs.run import Run
-from flow.tables.arrays import text_array, to_numpy, whole
 
 WHOLE = (500, 6_000)
 """Up to so many objects and cases, a site shows every object. A case is an object in one scenario and variant."""
@@ -40,17 +39,6 @@ def extent_of(run: Run) -> Extent:
     )
 
 
-def by_object(run: Run, *names: str) -> list[NDArray[np.float64]]:
-    """Columns of `object_results`, each with a row a variant and the objects by position."""
-    table, ids = run.table("object_results"), run.project.objects.ids
-    variants = to_numpy(pc.index_in(whole(table["variant"]), value_set=text_array(list(run.variants))))
-    positions = to_numpy(pc.index_in(whole(table["object"]), value_set=ids))
-    columns = [np.zeros((len(run.variants), len(ids))) for _name in names]
-    for name, column in zip(names, columns, strict=True):
-        column[variants, positions] = to_numpy(table[name])
-    return columns
-
-
 def _cases(run: Run) -> NDArray[np.float64]:
     outline, rows = run.outline, run.project.intensities
     first = (np.diff(rows.object, prepend=-1) != 0) | (np.diff(rows.hazard, prepend=-1) != 0)
@@ -63,7 +51,8 @@ def _weightiest(run: Run, cases: NDArray[np.float64]) -> NDArray[np.intp]:
     """Those with the highest collective and individual risk, taken in turn from each variant."""
     most = min(PART[0], len(cases))
     rankings = []
-    for risks in np.concatenate(by_object(run, "collective_risk", "individual_risk")):
+    breakdown = breakdown_of(run)
+    for risks in (*breakdown.objects["collective_risk"], *breakdown.against_limit[0]):
         candidates = np.flatnonzero((risks >= np.partition(risks, -most)[-most]) & (risks > 0))
         rankings.append(candidates[np.argsort(-risks[candidates], kind="stable")][:most].tolist())
     in_turn = [position for rank in zip_longest(*rankings) for position in rank if position is not None]

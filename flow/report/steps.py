@@ -1,7 +1,8 @@
 """The steps that a site derives, and the page and anchor of each. It holds no words, so the languages share it.
 
-Two things keep a site small. A step that rests on the same rows in several variants is written once, and says in
-which. A value of a parameter row is written once, however many objects use it.
+Three things keep a site small. A step that rests on the same rows in several variants is written once, and says in
+which. A value of a parameter row is written once, however many objects use it. A sum over the pieces of
+a road is written once, with its first piece.
 """
 
 from collections.abc import Iterable, Iterator
@@ -11,6 +12,7 @@ from typing import cast
 
 import numpy as np
 
+from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine import expression as ex
 from flow.engine.derivation import Step, Tracer
 from flow.engine.expression import Address
@@ -68,7 +70,9 @@ class Steps:
         self._space = _RememberingSpace(self.project)
         terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
         self.tracer = Tracer(Evaluation(self.model, self._space), terms)
-        self._variants = tuple(run.variants)
+        self._variants, self._required = tuple(run.variants), verdict_of(run).required
+        firsts, shown = self.project.wholes, reversed(extent.objects.items())
+        self._first_with_page = {} if firsts is None else {firsts[row]: key for key, row in shown}
         self._entries: dict[tuple[tuple[str, int], str], Entry] = {}
         self.entry = cache(self._entry)
         self.inputs = cache(self._inputs)
@@ -102,8 +106,9 @@ class Steps:
     def limit(self, entry: Entry) -> float | None:
         """The threshold that a verdict compares this value with, if there is one."""
         address = entry.step.address
-        if address.name == "benefit_cost_ratio":
-            return 1.0
+        if address.name in (*RATIOS, "marginal_cost"):
+            required = self._required.get(str(dict(address.at).get("variant")))
+            return required and (required if address.name in RATIOS else 1 / required)
         if address.name == "max_individual_risk" and entry.step.inputs:
             address = entry.step.inputs[0].address
         at = dict(address.at)
@@ -117,11 +122,19 @@ class Steps:
                 return limit
         return None
 
+    def is_of_whole(self, name: str, row: int) -> bool:
+        """Whether a node of this object is the same for all the pieces of its whole."""
+        return bool(self.project.in_pieces[row]) and self.model.is_whole(name, self.project.type_of(row).kind)
+
     def _entry(self, address: Address) -> Entry | None:
         name, labels = address.name, dict(address.at)
         row = self.extent.objects.get(str(labels["object"])) if "object" in labels else None
         if "object" in labels and row is None:
             return None
+        if row is not None and (firsts := self.project.wholes) is not None and self.is_of_whole(name, row):
+            first = self._first_with_page[firsts[row]]
+            if first != labels["object"]:
+                return self.entry(self.tracer.address(name, {**labels, "object": first}))
         hazard = self._space.position("hazard", labels["hazard"]) if "hazard" in labels else None
         at = {axis: self._space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
         if None in at.values():

@@ -12,6 +12,7 @@ from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
 
+from flow.analysis.findings import alarm, how_to_answer
 from flow.defaults.terms import term
 from flow.resources import SHIPPED
 from flow.text.messages import Message, in_language
@@ -84,6 +85,8 @@ def environment(language: str) -> Environment:
         "_": gettext,
         "ngettext": ngettext,
         "language": language,
+        "alarm": alarm,
+        "how_to_answer": how_to_answer,
         "term": partial(term, language=language),
         "significant": lambda value, digits=4: significant(value, language, digits),
         "as_entered": partial(as_entered, language=language),

@@ -4,6 +4,8 @@ import math
 from collections import Counter
 from dataclasses import dataclass
 
+from flow.analysis.limits import wholes_of
+from flow.analysis.verdicts import Verdict, verdict_of
 from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
@@ -24,6 +26,17 @@ class Wording:
 
     def name(self, dimension: str, label: Label) -> str:
         return name_of(self.run.project, dimension, label, self.language)
+
+    def whole_name(self, object_id: str) -> str:
+        """What a list about the individual limit calls an object: a piece goes by the name of its whole."""
+        return wholes_of(self.run).name(object_id) or self.name("object", object_id)
+
+    @property
+    def verdict(self) -> Verdict:
+        return verdict_of(self.run)
+
+    def result(self, node: str, variant: str) -> str:
+        return self.verdict.text(node, variant, self.run.variants[variant][node], self.language)
 
     def term(self, group: str, key: str) -> str:
         return term(group, key, self.language)

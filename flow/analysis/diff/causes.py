@@ -15,6 +15,7 @@ from flow.analysis.diff.values import NO_PARTNER, ValuePair, rows_in_force
 from flow.engine.arithmetic import Mask
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES, ModelPair
 from flow.engine.layout import Indices
+from flow.project.wholes import PART_OF
 from flow.runs.run import Run
 from flow.tables.arrays import is_valid, to_numpy, whole
 
@@ -22,6 +23,8 @@ MOST_SINGLE = 4
 """Up to this many added objects are a cause each, and more are one cause. So too if removed, or of another type."""
 MOST_HAZARDS = 8
 """Up to this many hazards have their changed intensities as a cause each."""
+WHOLES = Key("wholes", PART_OF)
+"""The cause that joins or parts objects that both sides have."""
 ALWAYS, NEVER = -1, -2
 """In place of the cause that owns a row."""
 
@@ -47,6 +50,7 @@ class Causes:
         """The inputs that only one edition has and that its project gives values for, with that side."""
         self.object_owners = np.full(len(self.objects.ids), ALWAYS, np.intp)
         self._own_objects()
+        self._list_wholes()
         self.intensity_owners = np.full(len(self.intensities.side), ALWAYS, np.intp)
         self._own_intensities()
         self.row_owners = [np.full(len(table), ALWAYS, np.intp) for table in self.values.tables]
@@ -77,9 +81,16 @@ class Causes:
                 key = Key("object", objects.id(i))
                 names = [name for name in sorted(objects.columns) if objects.differing_cells(name)[i]]
                 cells = [objects.cell_detail(name, i, (("name", name),)) for name in names]
+                cells += [own for own in [objects.whole_detail(i)] if own.before != own.after]
                 label = {"en": objects.title(i)}
                 self._add(Change(key, "object", kind, label), [objects.type_detail(i), *cells], len(cells) + 1)
                 self.object_owners[i] = self.number(key)
+
+    def _list_wholes(self) -> None:
+        objects = self.objects
+        if len(positions := np.flatnonzero(objects.regrouped)):
+            details = [objects.whole_detail(i, (("object", objects.id(i)),)) for i in positions[:MOST_DETAILS]]
+            self._add(Change(WHOLES, "objects", CHANGED), details, len(positions))
 
     @cached_property
     def _in_common_scenario(self) -> Mask:

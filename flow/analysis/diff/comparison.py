@@ -12,6 +12,7 @@ from flow.analysis.diff.changes import CHANGED, FUNCTION, MOST_DETAILS, NODE, Ch
 from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.flips import Flip, flips_between
 from flow.analysis.diff.values import ValuePair, rows_in_force
+from flow.analysis.verdicts import Verdict, verdict_of
 from flow.defaults.store import shipped_values
 from flow.engine.compare.differences import SIDES, ModelPair
 from flow.engine.model import Model
@@ -29,7 +30,7 @@ class Side:
     edition: Model
     outline: Outline | None = None
     variants: Mapping[str, Mapping[str, float | None]] = field(default_factory=dict)
-    optimal_variant: str | None = None
+    verdict: Verdict | None = None
     problems: tuple[Problem, ...] = ()
     not_for_submission: bool = False
     fingerprint: str | None = None
@@ -39,7 +40,9 @@ class Side:
             "name": self.name,
             "edition": self.edition.definition.name,
             "variants": self.variants,
-            "optimal_variant": self.optimal_variant,
+            "recommended_variant": self.verdict and self.verdict.recommended,
+            "optimal_variant": self.verdict and self.verdict.optimum,
+            "findings": [problem.as_finding(language) for problem in self.problems],
             "warnings": [problem.render(language) for problem in self.problems],
             "not_for_submission": self.not_for_submission,
             "fingerprint": self.fingerprint,
@@ -122,7 +125,7 @@ def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[
             run.edition,
             run.outline,
             run.variants,
-            run.optimal_variant,
+            verdict_of(run),
             run.problems,
             run.not_for_submission,
             run.fingerprint,

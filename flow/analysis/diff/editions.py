@@ -12,7 +12,7 @@ from flow.project.edition import KINDS
 _BY_KIND = ("unit", "source")
 _PLAIN = (
     *("neutral", "minimum", "above", "maximum", "dimensions", "additive", "alternative", "set_by", "severity"),
-    *("about", "usually_by", "symbol", "label", "help", "reading", "message"),
+    *("usual", "measure_can_change", "about", "usually_by", "symbol", "label", "help", "reading", "message"),
 )
 _UNORDERED = ("dimensions", "additive")
 
@@ -88,6 +88,10 @@ def _differing(aspects: Iterable[str], before: Any, after: Any) -> Iterator[Deta
 
 
 def _value(aspect: str, value: Any) -> Value:
+    if aspect == "usual":
+        return "; ".join(own.model_dump_json(exclude_none=True) for own in value or ()) or None
+    if isinstance(value, bool):
+        return str(value).lower()
     if isinstance(value, tuple):
         return ", ".join(sorted(value) if aspect in _UNORDERED else value) or None
     if isinstance(value, Mapping):

@@ -5,9 +5,10 @@ from functools import lru_cache
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.analysis.diff.causes import ALWAYS, NEVER, Causes
+from flow.analysis.diff.causes import ALWAYS, NEVER, WHOLES, Causes
 from flow.analysis.diff.changes import FUNCTION, NODE, Key
 from flow.analysis.diff.objects import ABSENT, codes_in
 from flow.analysis.diff.outlines import mixed_outline
@@ -23,6 +24,7 @@ from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.parameters import Parameters, parameters_of
 from flow.project.project import Project
+from flow.project.wholes import PART_OF
 from flow.runs.blocks import Variation
 from flow.tables.arrays import to_arrow, to_numpy
 
@@ -70,7 +72,9 @@ class Mixture:
                 values[name] = cells[side][present]
         ids = pair.ids.filter(to_arrow(present))
         nothing = pa.nulls(len(ids), pa.string())
-        return Objects(ids, nothing, types[present].astype(np.int16), nothing, values, {}, {}, _NOWHERE), present
+        later = to_arrow(np.where(pair.kept, WHOLES in applied, sides[owners] == AFTER))
+        extras = {PART_OF: pc.if_else(later, pair.wholes[AFTER], pair.wholes[BEFORE]).filter(to_arrow(present))}
+        return Objects(ids, nothing, types[present].astype(np.int16), nothing, values, extras, {}, _NOWHERE), present
 
     def _intensities(self, outline: Outline, present: Mask, sides: NDArray[np.int8]) -> Intensities:
         rows = self.causes.intensities

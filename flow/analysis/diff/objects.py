@@ -17,7 +17,8 @@ from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.engine.layout import Indices
 from flow.project.intensities import MEASURED
 from flow.project.project import Project
-from flow.tables.arrays import text_array, to_numpy
+from flow.project.wholes import PART_OF, part_of
+from flow.tables.arrays import text_array, text_scalar, to_arrow, to_numpy
 from flow.text.numbers import plain
 
 ABSENT = -1
@@ -72,6 +73,27 @@ class ObjectPair:
             for name, cells in project.objects.values.items():
                 columns.setdefault(name, np.full((2, len(self.ids)), np.nan))[side, self.positions[side]] = cells
         return columns
+
+    @cached_property
+    def wholes(self) -> list[pa.Array]:
+        """By side, each object's `part_of`, or null."""
+        found = []
+        for side, project in enumerate(self.projects):
+            rows = np.full(len(self.ids), ABSENT, np.intp)
+            rows[self.positions[side]] = np.arange(len(project.objects))
+            found.append(part_of(project.objects).take(to_arrow(rows, rows == ABSENT)))
+        return found
+
+    @cached_property
+    def regrouped(self) -> Mask:
+        """The kept objects whose `part_of` differs."""
+        before, after = (pc.fill_null(texts, text_scalar("")) for texts in self.wholes)
+        regrouped: Mask = self.kept & to_numpy(pc.not_equal(before, after))
+        return regrouped
+
+    def whole_detail(self, position: int, scope: Scope = ()) -> Detail:
+        before, after = (texts[int(position)].as_py() for texts in self.wholes)
+        return Detail(PART_OF, before, after, scope)
 
     def differing_cells(self, name: str) -> Mask:
         if name not in self.columns:

@@ -9,6 +9,7 @@ import numpy as np
 
 from flow.analysis.evidence.sample import Sample, sample_of
 from flow.analysis.variation import variant_results
+from flow.analysis.verdicts import verdict_of
 from flow.engine.arithmetic import Array, number
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Block, Indices, Origin
@@ -49,7 +50,9 @@ class Influence:
     ratio_variant: str | None
     """The variants whose risk and whose ratio move most."""
     weight: float
-    """The larger of the two moves: the risk's as a share of the baseline's, the ratio's as one of itself or of 1."""
+    """The larger of the two moves: the risk's as a share of the baseline's, the ratio's as one of itself or of the
+    required ratio.
+    """
 
 
 @dataclass(frozen=True)
@@ -157,7 +160,7 @@ def _influences(run: Run, sample: Sample, rows: Indices) -> list[Influence]:
     wanted = ("collective_risk", "benefit_cost_ratio")
     results = variant_results(sample.project, variation, wanted, evaluation=partial(_ChangedEvaluation, weigh))
     risks, ratios = (results[name][:, 1:] - results[name][:, :1] for name in wanted)
-    baseline = abs(results["collective_risk"][0, 0]) or 1.0
+    baseline, required = abs(results["collective_risk"][0, 0]) or 1.0, verdict_of(run).required
 
     def influence(turn: int, row: int) -> Influence:
         risk, ratio = (
@@ -165,10 +168,8 @@ def _influences(run: Run, sample: Sample, rows: Indices) -> list[Influence]:
             for changes in (risks, ratios)
         )
         by_risk = {each: _settled(abs(own) / baseline) for each, own in risk.items()}
-        by_ratio = {
-            each: _settled(abs(own) / max(1.0, abs(run.variants[each]["benefit_cost_ratio"] or 0.0)))
-            for each, own in ratio.items()
-        }
+        scales = {each: max(required[each], abs(run.variants[each]["benefit_cost_ratio"] or 0.0)) for each in ratio}
+        by_ratio = {each: _settled(abs(own) / (scales[each] or 1.0)) for each, own in ratio.items()}
         return Influence(
             names[row],
             float(parameters.values[row]),

@@ -9,22 +9,27 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.analysis.break_even import BreakEven, focus_of
+from flow.analysis.limits import wholes_of
 from flow.analysis.uncertainty.ranges import names_of
+from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine.layout import Indices
-from flow.project.edition import RATIO
+from flow.project.edition import BASELINE, RATIO
+from flow.runs.findings.answers import answered
 from flow.runs.run import Run
 from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
-from flow.text.messages import _, ngettext
+from flow.text.messages import Message, _, ngettext
 from flow.text.numbers import beside, separators, significant
 from flow.text.problems import InputError, Problem
 
-FORMAT = 1
+FORMAT = 2
+"""Format 1 has no `probability_recommended`."""
 PREFIX = "uncertainty_"
 RISK = "collective_risk"
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 PROBABILITIES = {
+    "probability_recommended": _("It is recommended"),
     "probability_cost_effective": _("It pays"),
-    "probability_optimal": _("It is optimal"),
+    "probability_optimal": _("It is the economic optimum"),
     "probability_within_limits": _("It meets the limits"),
 }
 FEW_SAMPLES = 1000
@@ -41,13 +46,6 @@ _COLUMNS = {
     "break_even": (("variant", "input"), ("factor", "nearest_ratio", "smallest", "largest")),
 }
 """Those of texts and those of numbers."""
-
-
-def rounded(name: str, value: float | None, language: str) -> str:
-    """A sampled figure has three digits at best. A ratio stays on its side of 1."""
-    if name == RATIO:
-        return beside(value, 1, language, digits=3)
-    return significant(None if value is None else float(f"{value:.2e}"), language, digits=3)
 
 
 def table_of(name: str, rows: Sequence[Mapping[str, Any]]) -> pa.Table:
@@ -85,6 +83,7 @@ class Uncertainty:
         settings = self.rows("settings")[0]
         if settings["format"] > FORMAT:
             raise InputError(_("A newer hazardflow sampled this run. Upgrade hazardflow."))
+        self.format: int = settings["format"]
         self.samples: int = settings["samples"]
         self.seed: int = settings["seed"]
         self.sobol_base: int = settings["sobol_base"]
@@ -106,6 +105,23 @@ class Uncertainty:
         for row in self.rows("variants"):
             found[row.pop("variant")].update(row)
         return found
+
+    @cached_property
+    def probabilities(self) -> dict[str, Message]:
+        """The headings of those that the run has."""
+        return {key: heading for key, heading in PROBABILITIES.items() if key in self.variants[BASELINE]}
+
+    def probability_text(self, key: str, variant: str, language: str) -> str:
+        """Whether the baseline pays is no question."""
+        if (key, variant) == ("probability_cost_effective", BASELINE):
+            return significant(None)
+        return per_cent(self.variants[variant][key], language)
+
+    def rounded(self, name: str, variant: str, value: float | None, language: str) -> str:
+        """A sampled figure has three digits at best. A ratio stays on its side of the required one."""
+        if name not in RATIOS and value is not None:
+            value = float(f"{value:.2e}")
+        return verdict_of(self.run).text(name, variant, value, language, digits=3)
 
     @cached_property
     def inputs(self) -> dict[str, Indices]:
@@ -145,21 +161,27 @@ class Uncertainty:
         return sorted(rows, key=lambda row: (-row["total_order"], row["input"]))
 
     def above_limit(self, variant: str) -> dict[str, float]:
-        """The objects that exceed their individual limit in some sample, the likeliest first."""
+        """The objects that exceed their individual limit in some sample, the likeliest first; a whole by its name."""
         table = self.run.table(PREFIX + "objects")
         chosen = to_numpy(pc.equal(table["variant"], text_scalar(variant)))
         table = table.filter(to_arrow(chosen & (to_numpy(table["probability_above_limit"]) > 0)))
         table = table.take(pc.sort_indices(table, [("probability_above_limit", "descending"), ("object", "ascending")]))
-        return dict(zip(table["object"].to_pylist(), table["probability_above_limit"].to_pylist(), strict=True))
+        shares = dict(zip(table["object"].to_pylist(), table["probability_above_limit"].to_pylist(), strict=True))
+        wholes = wholes_of(self.run)
+        return {wholes.key(own): shares[own] for own in wholes.once(whole(table["object"])).to_pylist()}
 
     @cached_property
     def problems(self) -> tuple[Problem, ...]:
-        """The warnings about the sampling. Those about the project are the run's."""
-        return tuple(self._problems())
+        """The findings about the sampling, with their answers. Those about the project are the run's."""
+        return tuple(answered(list(self._problems()), self.run.outline, of_sampling=True))
 
     @property
     def warnings(self) -> list[str]:
-        return [*(problem.render(self.run.outline.language) for problem in self.problems), *self.run.warnings]
+        return [finding["message"] for finding in self.findings]
+
+    @property
+    def findings(self) -> list[dict[str, Any]]:
+        return [*(problem.as_finding(self.run.outline.language) for problem in self.problems), *self.run.findings]
 
     def summary(self) -> dict[str, Any]:
         """What `uncertainty --json` prints."""
@@ -171,6 +193,7 @@ class Uncertainty:
             "variants": self.variants,
             "probability_above_limit": {variant: self.above_limit(variant) for variant in self.variants},
             **{name: self.rows(name) for name in ("tornado", "sobol", "break_even")},
+            "findings": self.findings,
             "warnings": self.warnings,
         }
 

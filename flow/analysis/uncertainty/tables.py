@@ -43,7 +43,7 @@ def check_settings(samples: int, seed: int, language: str = "en") -> None:
     problems.raise_errors(language)
 
 
-def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]:
+def uncertainty_tables(run: Run, samples: int, seed: int, format: int = FORMAT) -> dict[str, pa.Table]:
     """Raises `InputError` if the ranges allow values that cannot be computed."""
     project, language = run.project, run.outline.language
     check_settings(samples, seed, language)
@@ -71,7 +71,7 @@ def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]
     few = screened(inputs, _importance(swings))
     base = base_size(project, samples, len(few))
     indices = sobol_indices(sampler, few, outputs, base, seed) if base else []
-    settings = {"format": FORMAT, "samples": samples, "seed": seed, "sobol_base": base, "sobol_inputs": len(few)}
+    settings = {"format": format, "samples": samples, "seed": seed, "sobol_base": base, "sobol_inputs": len(few)}
     rows = {
         "settings": [settings],
         "results": list(_statistics(run, results)),
@@ -81,6 +81,8 @@ def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]
         "break_even": list(map(asdict, break_even_values(run, bounded=False).values)),
     }
     tables = {name: table_of(name, own) for name, own in rows.items()}
+    if format == 1:
+        tables["variants"] = tables["variants"].drop_columns("probability_recommended")
     tables |= {"objects": _objects(run, above / count), "ranges": _ranges(run, ranges, inputs)}
     return {PREFIX + name: table for name, table in tables.items()}
 
@@ -88,7 +90,9 @@ def uncertainty_tables(run: Run, samples: int, seed: int) -> dict[str, pa.Table]
 def recomputed_tables(run: Run) -> Mapping[str, pa.Table]:
     """Those of a stored run, from its own seed and number of samples."""
     stored = Uncertainty(run)
-    return uncertainty_tables(run, stored.samples, stored.seed)
+    # The stated format is under no hash, so the equations have to bear it out.
+    is_first = stored.format == 1 and not has_verdicts(run.edition)
+    return uncertainty_tables(run, stored.samples, stored.seed, 1 if is_first else FORMAT)
 
 
 def _at_the_ends(sampler: Sampler, inputs: Sequence[UncertainInput]) -> Samples:
@@ -129,10 +133,12 @@ def _probabilities(run: Run, verdicts: Samples) -> Iterator[dict[str, Any]]:
     axis = run.outline.axes["variant"]
     # Of several that are equal, the first is the optimum, as in a run.
     optimal = verdicts["economic_optimum"].argmax(axis=0)
+    recommended = np.where((verdicts["recommended"] > 0).any(axis=0), verdicts["recommended"].argmax(axis=0), -1)
     for variant in run.variants:
         position = axis.index(variant)
         yield {
             "variant": variant,
+            "probability_recommended": (recommended == position).mean(),
             "probability_cost_effective": verdicts["pays"][position].mean(),
             "probability_optimal": (optimal == position).mean(),
             "probability_within_limits": verdicts["meets_limits"][position].mean(),

@@ -5,7 +5,7 @@ from functools import partial
 
 from nicegui import ui
 
-from flow.editing import PURE_NUMBER, Address, Derivation, Label, View, result_text
+from flow.editing import PURE_NUMBER, Address, Derivation, Label, View, verdict_of
 from flow.editor.screens.parts import box, icon_button, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
@@ -18,7 +18,7 @@ def number(tab: Tab, node: str, at: Mapping[str, Label], value: float | None = N
     run = tab.view.assessment.run
     assert run is not None
     value = run.tracer.value(run.tracer.address(node, at)) if value is None else value
-    made = text("button", result_text(node, value, tab.language), "number")
+    made = text("button", verdict_of(run).text(node, str(at.get("variant")), value, tab.language), "number")
     made.props.update({"title": tab.say(_("Show the derivation")), "data-node": node})
     made.on("click", lambda: open_derivation(tab, node, at), args=[])
 
@@ -96,7 +96,9 @@ def _origin(view: View, tree: Derivation) -> None:
 def _value(view: View, tree: Derivation) -> str:
     if tree.name in view.edition.inputs:
         return as_entered(tree.value, view.language) + " *" * bool(tree.replaces)
-    return result_text(tree.name, tree.value, view.language, _DIGITS)
+    assert view.assessment.run is not None
+    verdict = verdict_of(view.assessment.run)
+    return verdict.text(tree.name, str(tree.at.get("variant")), tree.value, view.language, _DIGITS)
 
 
 def _unit(tree: Derivation) -> str:

@@ -13,7 +13,7 @@ from flow.editor.screens.problems import ask_missing, count_at, show_errors
 from flow.editor.screens.summary import LANGUAGE_NAMES, import_button
 from flow.editor.screens.tab import Tab
 from flow.editor.state import Editor
-from flow.text.messages import _
+from flow.text.messages import _, ngettext
 
 STEPS = {
     "project": _("Project"),
@@ -141,6 +141,9 @@ def _outcome(tab: Tab) -> None:
     text("span", tab.say(_("Collective risk without measures")))
     number(tab, "collective_risk", {"variant": BASELINE}, run.variants[BASELINE]["collective_risk"])
     text("span", tab.view.unit("collective_risk"))
+    if count := sum(problem.is_open for problem in run.problems):
+        words = tab.say(ngettext("{count} serious finding", "{count} serious findings", count))
+        text("button", words, "serious").on("click", partial(_go, tab, "risks"), [])
     if run.not_for_submission:
         text("span", tab.say(_("Not for submission")), "grade placeholder")
     elif any(problem.code == "secondary" for problem in run.problems):

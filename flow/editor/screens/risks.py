@@ -4,9 +4,10 @@ from functools import partial
 
 from flow.editing import Grid, ResultGrid, Run
 from flow.editor.screens.derivation import open_derivation
+from flow.editor.screens.findings import show_notes
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.parts import box, heading, picked, picker
-from flow.editor.screens.results import show_variants, show_warnings, with_results
+from flow.editor.screens.results import show_variants, with_results
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 
@@ -23,11 +24,11 @@ def _risks(tab: Tab, run: Run) -> None:
         return picked(tab, "variant", tab.view.titles("variant")), picked(tab, "risk hazard", hazards())
 
     def clicked(grid: Grid, row: str, node: str) -> None:
-        if isinstance(grid, ResultGrid):
-            open_derivation(tab, node, grid.at(row))
+        if isinstance(grid, ResultGrid) and (shown := grid.node(row, node)):
+            open_derivation(tab, shown, grid.at(row))
 
     show_variants(tab, run)
-    show_warnings(tab, run)
+    show_notes(tab, run)
     heading(tab, _("By object"), _("Click any number to see how it came about. Choose a hazard to see its scenarios."))
     with box("pickers"):
         picker(tab, "risk hazard", _("Hazard"), hazards)

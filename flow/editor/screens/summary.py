@@ -8,8 +8,9 @@ from nicegui import events, ui
 from flow.api import running
 from flow.editing import MOST_BYTES, EditedProject, Run, exchange, listed, text_of
 from flow.editor.screens.fields import choice_field
+from flow.editor.screens.findings import show_notes
 from flow.editor.screens.parts import box, button, heading, text
-from flow.editor.screens.results import show_variants, show_warnings, with_results
+from flow.editor.screens.results import show_variants, with_results
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 from flow.text.problems import InputError
@@ -79,7 +80,7 @@ def _reports(tab: Tab, run: Run) -> None:
             text("p", tab.say(_("Both are in {path}, with the stored run.", path=str(tab.editor.out))), "lead")
 
     show_variants(tab, run)
-    show_warnings(tab, run)
+    show_notes(tab, run)
     heading(tab, _("Reports"), _("The site explains every number. The PDF sums the project up for its dossier."))
     with box("card"):
         with box("fields"):

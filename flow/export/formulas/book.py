@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
+from flow.analysis.verdicts import RATIOS
 from flow.defaults.terms import term
 from flow.engine.layout import Positions
 from flow.export.formulas.grid import FIRST_ROW, Axes, Grid, cell, sheet_name
@@ -99,7 +100,7 @@ class Book:
         sheet.write_formula(row, column, f"={text}", self.styles[style], saved)
 
     def style_of(self, node: str) -> str:
-        if node in ("benefit_cost_ratio", "benefit"):
+        if node in (*RATIOS, "benefit"):
             return "balance" if node == "benefit" else "ratio"
         unit = self.grid.edition.unit(node)
         return "money" if unit.startswith("CHF") else "rate" if unit.endswith("/year") else "number"

@@ -7,16 +7,20 @@ from typing import Any
 
 import pyarrow.compute as pc
 
+from flow.analysis.findings import alarm, finding_line, findings_of, notes_left_out
+from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.export.formulas.calculation import Calculation
 from flow.export.formulas.grid import FIRST_ROW, cell
 from flow.project.edition import TABLES
+from flow.runs.verdicts import has_verdicts
 from flow.tables.arrays import text_array
 from flow.text.messages import Message, _, in_language
 from flow.text.numbers import NO_VALUE
 
 _LEADING = ("benefit_cost_ratio", "benefit", "annual_cost", "collective_risk", "cost_plus_risk", "max_individual_risk")
 _TEXT_COLUMNS, _TEXT_WIDTH = 8, 125
-_MOST_WARNINGS = 50
+_VERDICTS = ("recommended", "pays", "meets_limits", "economic_optimum")
+_MOST_NOTES = 50
 _LONGEST_MESSAGE = 2000
 _LONGEST_LITERAL = 120
 """Excel takes 255 UTF-16 units in one text of a formula."""
@@ -26,7 +30,9 @@ class Summary:
     def __init__(self, calculation: Calculation, sheet: Any) -> None:
         self.calculation, self.book, self.grid, self.sheet = calculation, calculation.book, calculation.grid, sheet
         self.run, self.row = self.book.run, 0
-        self.nodes = list(dict.fromkeys([*_LEADING, *self.run.edition.definition.results["variant_results"]]))
+        edition = self.run.edition
+        results = [*with_weighted_ratio(_LEADING, edition), *edition.definition.results["variant_results"]]
+        self.nodes = list(dict.fromkeys([*(_VERDICTS if has_verdicts(edition) else ()), *results]))
 
     def write(self) -> None:
         run, language = self.run, self.book.language
@@ -45,6 +51,14 @@ class Summary:
         self._line(made)
         if notice := in_language(run.edition.definition.notice, language):
             self._paragraph(notice)
+        findings = findings_of(run.problems, _MOST_NOTES)
+        self._heading(_("Verdict of the run"))
+        for line in verdict_of(run).lines(lambda variant, _node: variant, language):
+            self._line(line)
+        if findings.open:
+            self._line(alarm(len(findings.open)), "alarm")
+        for problem in findings.open:
+            self._paragraph(finding_line(problem, language))
         if self.grid.partial:
             part = _(
                 "This workbook holds only {shown} of the project's {all} objects. It calculates their risks and the "
@@ -56,17 +70,18 @@ class Summary:
         else:
             self._variants(_("Results of this workbook: they follow every change"), live=True)
         self._variants(_("Results of the run, for the whole project: fixed numbers"), live=False)
-        self._line(_("Optimal variant of the run: {variant}", variant=run.optimal_variant))
+        if has_verdicts(run.edition):
+            self._line(_("In the columns of the verdicts, 1 is yes and 0 is no."))
         self._checks()
         self._heading(_("How to use this workbook"))
         for text in self._advice():
             self._paragraph(text)
-        if run.problems:
-            self._heading(_("Warnings of the run"))
-        for problem in run.problems[:_MOST_WARNINGS]:
-            self._paragraph(problem.render(language))
-        if len(run.problems) > _MOST_WARNINGS:
-            self._line(_("Further warnings, which the run file has: {count}", count=len(run.problems) - _MOST_WARNINGS))
+        if others := [*findings.answered, *findings.notes]:
+            self._heading(_("Answered findings and notes"))
+        for problem in others:
+            self._paragraph(finding_line(problem, language))
+        if findings.left_out:
+            self._line(notes_left_out(findings.left_out))
 
     def _variants(self, title: Message, live: bool) -> None:
         book, sheet = self.book, self.sheet
@@ -80,10 +95,11 @@ class Summary:
         for position, (variant, results) in zip(self.grid.positions("variant"), self.run.variants.items(), strict=True):
             book.texts(sheet, self.row, [variant], "key")
             for column, node in enumerate(self.nodes, 1):
-                value = results[node]
+                table = "variant_results" if node in results else "verdict_results"
+                value = results[node] if node in results else self.run.verdicts[variant][node]
                 if live:
                     at = {"variant": position}
-                    self.calculation.write_result(sheet, self.row, column, "variant_results", node, at, value)
+                    self.calculation.write_result(sheet, self.row, column, table, node, at, value)
                 else:
                     book.texts(sheet, self.row, [NO_VALUE if value is None else value], book.style_of(node), column)
             self.row += 1
@@ -107,7 +123,8 @@ class Summary:
             words = re.sub(
                 r"\{[\w:]+\}", "…", in_language(self.run.edition.equations[name].message, self.book.language)
             )
-            kind = _("Error: {text}", text=words) if self._is_error(name) else _("Warning: {text}", text=words)
+            kinds = {"error": _("Error: {text}", text=words), "serious": _("Serious: {text}", text=words)}
+            kind = kinds.get(self.run.edition.equations[name].severity or "", _("Note: {text}", text=words))
             self.book.texts(self.sheet, self.row, [name], "key")
             self.book.formula(self.sheet, self.row, 1, self._count(name), failing)
             said = kind.render(self.book.language)[:_LONGEST_MESSAGE]

@@ -11,7 +11,7 @@ from flow.analysis.appraisal import Event, event_nodes, events, has_aversion, hu
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
-from flow.report.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, Decades, legend_colours, number_axis
+from flow.report.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, Decades, legend_colours, number_axis
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import _, sentences
@@ -20,6 +20,12 @@ HEIGHT = 300
 MOST_NAMED = 12
 MOST_EVENTS = 30
 MOST_CORNERS = 300
+_STATES = {
+    "recommended": (_("Recommended"), GREEN, "square"),
+    "optimum": (_("Economic optimum"), PURPLE, "diamond"),
+    "hull": (_("On the hull"), BLUE, "circle"),
+    "above": (_("Above the hull"), ORANGE, "triangle-up"),
+}
 _NEAR = 0.085
 """Points closer than this share of both axes have one label between them."""
 
@@ -37,23 +43,30 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
     numbers = {variant: number for number, variant in enumerate(points)}
     urgent = list(dict.fromkeys([BASELINE, optimal, *([best] if best else []), *hull, *points]))
     named = sorted(urgent[:MOST_NAMED], key=numbers.__getitem__)
-    states = [words.say(state) for state in (_("Optimal"), _("On the hull"), _("Above the hull"))]
+    states = {variant: "hull" if variant in hull else "above" for variant in points}
+    states |= {optimal: "optimum", **({best: "recommended"} if best else {})}
     nodes = ("cost_plus_risk", "annual_cost", "collective_risk")
     rows = [
         Row(
             words.name("variant", variant),
             [result_cell(words, node, variant) for node in nodes],
-            {**point, "state": states[0 if variant == optimal else 1 if variant in hull else 2]},
+            {**point, "state": words.say(_STATES[states[variant]][0])},
         )
         for variant, point in points.items()
     ]
     right = 1.08 * max(point["cost"] for point in points.values()) or 1.0
     bottom, top = _risk_range([point["risk"] for point in points.values()])
-    least = points[optimal]["cost"] + points[optimal]["risk"]
-    reading = _(
-        "The line is the lower hull. Along the dashed line a franc of cost removes a franc of risk; "
-        "it touches the hull at the optimal variant."
+    slope, tangent = words.verdict.threshold, []
+    if slope:
+        least = slope * points[optimal]["cost"] + points[optimal]["risk"]
+        ends = max(0, (least - top) / slope), min(right, (least - bottom) / slope)
+        tangent = [{"cost": cost, "risk": least - slope * cost} for cost in ends]
+    dashed = _(
+        "Along the dashed line, cost removes risk at the required ratio of {required}; "
+        "it touches the hull at the economic optimum.",
+        required=slope,
     )
+    reading = sentences(_("The line is the lower hull."), dashed if slope else None)
     cut = _("The axis of risk does not start at 0.") if bottom else None
     unnamed = _("Of the {count} points, {shown} are numbered.", count=len(points), shown=len(named))
     return Figure(
@@ -62,13 +75,11 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
         caption=words.say(sentences(reading, unnamed if len(named) < len(points) else None, cut)),
         columns=[words.heading("variant"), *map(words.with_unit, nodes)],
         rows=rows,
-        chart=_cost_chart(words, states, right, (bottom, top)),
+        chart=_cost_chart(words, [own for own in _STATES if own in states.values()], right, (bottom, top)),
         height=HEIGHT,
         more={
             "hull": [points[variant] for variant in hull],
-            "tangent": [
-                {"cost": cost, "risk": least - cost} for cost in (max(0, least - top), min(right, least - bottom))
-            ],
+            "tangent": tangent,
             "numbers": _point_labels({numbers[variant]: points[variant] for variant in named}, right, top - bottom),
             "key": [
                 {"line": line, "number": numbers[variant], "name": words.name("variant", variant)}
@@ -199,13 +210,14 @@ def _cost_chart(words: Wording, states: Sequence[str], right: float, risks: tupl
             scale=alt.Scale(domain=list(risks), zero=False, nice=False),
         ),
     }
+    labels, colours, shapes = zip(*((words.say(_STATES[own][0]), *_STATES[own][1:]) for own in states), strict=True)
     points = (
         alt.Chart(ROWS)
         .mark_point(filled=True, opacity=1, size=120)
         .encode(
             **at,
-            color=alt.Color("state:N", **legend_colours(dict(zip(states, (GREEN, BLUE, ORANGE), strict=True)))),
-            shape=alt.Shape("state:N", scale=alt.Scale(domain=list(states), range=["square", "circle", "triangle-up"])),
+            color=alt.Color("state:N", **legend_colours(dict(zip(labels, colours, strict=True)))),
+            shape=alt.Shape("state:N", scale=alt.Scale(domain=list(labels), range=list(shapes))),
         )
     )
     key, line = alt.Chart(alt.NamedData("key")), alt.ExprRef("height + 56 + 17 * datum.line")

@@ -31,7 +31,7 @@ class Cell:
 
 def result_cell(words: Wording, node: str, variant: str) -> Cell:
     value = words.run.variants[variant][node]
-    return Cell(value, words.number(value), node, {"variant": variant})
+    return Cell(value, words.result(node, variant), node, {"variant": variant})
 
 
 @dataclass(frozen=True)

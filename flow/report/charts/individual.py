@@ -6,6 +6,7 @@ import altair as alt
 import numpy as np
 
 from flow.analysis.breakdown import Numbers, breakdown_of, largest
+from flow.analysis.limits import wholes_of
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
 from flow.report.charts.bars import folded, line_of_row, list_height, quoted, row_texts
@@ -28,7 +29,7 @@ def individual_risks(
     words, breakdown = Wording(run, language), breakdown_of(run)
     variant = variant or featured_variant(run)
     compared, index = variant != BASELINE, breakdown.variants.index(variant)
-    risks, above = breakdown.objects[_RISK], breakdown.objects["above_limit"]
+    risks, above = breakdown.against_limit
     highest = np.maximum(risks[0], risks[index])
     shown = _most_urgent(highest, above[index] != 0, above[0] != 0, most)
     if not shown:
@@ -36,11 +37,12 @@ def individual_risks(
 
     def cells(position: int) -> list[Cell]:
         object_id = run.project.objects.id(position)
+        node = wholes_of(run).node_of(object_id)
 
         def risk(each: str, value: float) -> Cell:
             at = {"variant": each, "object": object_id}
             limit = words.value(_LIMIT, **at)
-            return Cell(value, words.number(value) if limit is None else beside(value, limit, language), _RISK, at)
+            return Cell(value, words.number(value) if limit is None else beside(value, limit, language), node, at)
 
         at = {"variant": variant, "object": object_id}
         limit = words.value(_LIMIT, **at)
@@ -57,7 +59,7 @@ def individual_risks(
         marks = {name: None if value is None else decades.place(value) for name, value in places.items()}
         text = f"{before.text} → {after.text}" if compared else after.text
         state = {"text": text, "above": bool(above[index, position])}
-        return Row(words.name("object", run.project.objects.id(position)), line, marks | state)
+        return Row(words.whole_name(run.project.objects.id(position)), line, marks | state)
 
     baseline = words.name("variant", BASELINE)
     whose = _("Before and after: {variant}.", variant=words.name("variant", variant)) if compared else None

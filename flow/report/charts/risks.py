@@ -8,16 +8,16 @@ from itertools import accumulate
 import numpy as np
 
 from flow.analysis.breakdown import Groups, breakdown_of, largest
+from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
-from flow.project.edition import BASELINE
+from flow.project.edition import BASELINE, RATIO
 from flow.report.charts.bars import Series, bar_list, list_height
 from flow.report.charts.figure import Cell, Figure, Row, result_cell
 from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import Message, _, ngettext, sentences
-from flow.text.numbers import beside
 
 MOST_BARS = 12
 MOST_VARIANTS = 20
@@ -85,21 +85,19 @@ def benefit_and_cost(run: Run, language: str = "en") -> Figure | None:
     """None for a run without measures."""
     words = Wording(run, language)
     shown, note = shown_variants(run)
-    rows = []
+    rows, nodes = [], with_weighted_ratio((RATIO, "benefit", "annual_cost"), run.edition)
     for variant in shown[1:]:
-        benefit, cost = result_cell(words, "benefit", variant), result_cell(words, "annual_cost", variant)
-        value = run.variants[variant]["benefit_cost_ratio"]
-        ratio = Cell(value, beside(value, 1, language), "benefit_cost_ratio", {"variant": variant})
-        marks = {"end0": _rounded(benefit.value), "reference": _rounded(cost.value), "text": ratio.text}
-        rows.append(Row(words.name("variant", variant), [ratio, benefit, cost], marks))
+        cells = [result_cell(words, node, variant) for node in nodes]
+        marks = {"end0": _rounded(cells[-2].value), "reference": _rounded(cells[-1].value), "text": cells[0].text}
+        rows.append(Row(words.name("variant", variant), cells, marks))
     if not rows:
         return None
-    reading = _("The number is the benefit-cost ratio. A variant pays if its benefit is at least its cost.")
+    reading = _("The number is the benefit-cost ratio.")
     return Figure(
         name="benefit-and-cost",
         title=words.with_unit("benefit", words.say(_("Benefit against cost"))),
-        caption=words.say(sentences(reading, note)),
-        columns=[words.heading("variant"), *map(words.with_unit, ("benefit_cost_ratio", "benefit", "annual_cost"))],
+        caption=words.say(sentences(reading, words.verdict.rule, note)),
+        columns=[words.heading("variant"), *map(words.with_unit, nodes)],
         rows=rows,
         chart=bar_list(((words.label("benefit"), GREEN),), words.label("annual_cost")),
         height=list_height(len(rows)),
@@ -111,11 +109,11 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
     if len(run.variants) <= MOST_VARIANTS:
         return list(run.variants), None
     first = (BASELINE, featured_variant(run), run.recommended_variant)
-    ranked = sorted(run.variants, key=lambda each: (each not in first, run.variants[each]["cost_plus_risk"]))
+    ranked = sorted(verdict_of(run).ranking, key=lambda each: each not in first)
     kept = set(ranked[:MOST_VARIANTS])
     note = _(
         "Of the {count} variants with measures, {shown} are shown: those with the least cost plus risk, "
-        "and the best that meets the individual limits.",
+        "and the recommended one.",
         count=len(ranked) - 1,
         shown=len(kept) - 1,
     )
@@ -126,8 +124,7 @@ def featured_variant(run: Run) -> str:
     """The one that a chart first shows beside the baseline: the recommended one, else the best of the others."""
     if run.recommended_variant not in (None, BASELINE):
         return str(run.recommended_variant)
-    others = {variant: own["cost_plus_risk"] or 0.0 for variant, own in run.variants.items() if variant != BASELINE}
-    return min(others, key=lambda variant: (others[variant], variant), default=BASELINE)
+    return next((variant for variant in verdict_of(run).ranking if variant != BASELINE), BASELINE)
 
 
 def grouping_name(words: Wording, grouping: str) -> str:

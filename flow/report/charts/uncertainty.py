@@ -6,8 +6,7 @@ from typing import Any
 import altair as alt
 
 from flow.analysis.uncertainty.ranges import OTHERS
-from flow.analysis.uncertainty.stored import PERCENTILES, Uncertainty, per_cent, rounded, share_text
-from flow.analysis.verdicts import result_text
+from flow.analysis.uncertainty.stored import PERCENTILES, Uncertainty, per_cent, share_text
 from flow.project.edition import RATIO
 from flow.report.charts.bars import line_of_row, list_height, range_list, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
@@ -38,19 +37,20 @@ def spread(found: Uncertainty, name: str, language: str) -> Figure | None:
     for variant in shown:
         own = found.variants[variant][name]
         if own["mean"] is not None:
-            cells = [Cell(own[key], rounded(name, own[key], language)) for key in ("mean", *PERCENTILES)]
+            cells = [Cell(own[key], found.rounded(name, variant, own[key], language)) for key in ("mean", *PERCENTILES)]
             text = words.say(_("{minimum} to {maximum}", minimum=cells[1].text, maximum=cells[-1].text))
             marks = {"start": own["p05"], "end": own["p50"], "series": lower, "text": text}
             marks |= {"start2": own["p50"], "end2": own["p95"], "series2": upper}
             rows.append(Row(words.name("variant", variant), [result_cell(words, name, variant), *cells], marks))
+    line = words.verdict.threshold if name == RATIO else None
     caption = sentences(
         _("Nine samples in ten lie within the bar."),
-        _("To the right of the line at 1, a variant pays.") if name == RATIO else None,
+        None if line is None else _("To the right of the line at {required}, a variant pays.", required=line),
         note,
     )
     columns = [words.heading("variant"), words.say(_("Nominal")), words.say(_("Mean"))]
     columns += [per_cent(share, language) for share in PERCENTILES.values()]
-    chart = range_list(((lower, GREY), (upper, BLUE)), rule=1.0 if name == RATIO else None)
+    chart = range_list(((lower, GREY), (upper, BLUE)), rule=line)
     figure = Figure(
         f"spread-{name}", words.with_unit(name), words.say(caption), columns, rows, chart, list_height(len(rows))
     )
@@ -61,19 +61,21 @@ def tornado(found: Uncertainty, variant: str, language: str) -> Figure | None:
     words, name, swings = Wording(found.run, language), found.main_result(variant), found.tornado(variant)
     if not swings:
         return None
-    nominal = found.run.variants[variant][name]
+    nominal, required = found.run.variants[variant][name], words.verdict.required[variant]
     low, high = words.say(_("At its minimum")), words.say(_("At its maximum"))
     rows = []
     for own in swings[:MOST_BARS]:
-        cells = [Cell(own[end], rounded(name, own[end], language)) for end in ("at_minimum", "at_maximum")]
+        cells = [
+            Cell(own[end], found.rounded(name, variant, own[end], language)) for end in ("at_minimum", "at_maximum")
+        ]
         first, second = (nominal if cell.value is None else cell.value for cell in cells)
         marks = {"start": nominal, "end": first, "series": low, "start2": nominal, "end2": second, "series2": high}
         text = f"{cells[0].text} → {cells[1].text}"
         rows.append(Row(input_name(found, own["input"], words), cells, marks | {"text": text}))
     caption = sentences(
         _("One input goes to either end of its range, and all others keep their likeliest value."),
-        _("The bars start from the nominal result, {value}.", value=result_text(name, nominal, language)),
-        _("The line marks a ratio of 1.") if name == RATIO else None,
+        _("The bars start from the nominal result, {value}.", value=words.result(name, variant)),
+        _("The line marks the required ratio of {required}.", required=required) if name == RATIO else None,
         _("Values that are taken together all go to the same end, which independent values hardly ever do.")
         if any(len(found.inputs[own["input"]]) > 1 for own in swings[:MOST_BARS])
         else None,
@@ -87,7 +89,7 @@ def tornado(found: Uncertainty, variant: str, language: str) -> Figure | None:
         words.say(caption),
         [words.say(_("Input")), low, high],
         rows,
-        range_list(((low, BLUE), (high, ORANGE)), rule=1.0 if name == RATIO else None),
+        range_list(((low, BLUE), (high, ORANGE)), rule=required if name == RATIO else None),
         list_height(len(rows)),
     )
 

@@ -50,8 +50,8 @@ def _pages(words: Wording) -> Iterator[Page]:
         "diff/effects.html",
         language,
         flips=flip_messages(words),
-        main=MAIN_RESULTS,
-        others=[name for name in results if name not in MAIN_RESULTS],
+        main=words.main_results,
+        others=[name for name in results if name not in words.main_results],
         charts=partial(_waterfalls, words),
     )
     yield Page("index.html", _("Effects on the results").render(language), effects, styles=_STYLES)

@@ -52,8 +52,9 @@ def waterfall(words: Wording, variant: str, result: str) -> str:
     """As SVG. The two results are points and not bars, so the axis can leave out 0 and show a small effect."""
     rows = waterfall_rows(words, variant, result)
     levels = [row.marks["end"] for row in rows]
-    crosses = result == RATIO and min(levels) <= 1 <= max(levels)
-    figure = Figure("waterfall", "", "", (), rows, _chart(), list_height(len(rows)), {"one": [{"end": 1}] * crosses})
+    required = {side.verdict.required[variant] for side in words.comparison.sides if side.verdict and result == RATIO}
+    lines = [{"end": own} for own in sorted(required) if min(levels) <= own <= max(levels) or len(required) > 1]
+    figure = Figure("waterfall", "", "", (), rows, _chart(), list_height(len(rows)), {"required": lines})
     return to_svg(figure, words.language, WIDTH)
 
 
@@ -62,7 +63,7 @@ def _chart() -> Chart:
     scale = alt.Scale(zero=False, nice=False, padding=8)
     x = alt.X("end:Q", scale=scale, axis=number_axis(grid=False, tickCount=3))
     below = line_of_row(_BOTTOM)["y"]
-    one = alt.Chart(alt.NamedData("one")).mark_rule(color=GREY, strokeDash=[4, 3]).encode(x=x)
+    required = alt.Chart(alt.NamedData("required")).mark_rule(color=GREY, strokeDash=[4, 3]).encode(x=x)
     joints = alt.Chart().mark_rule(color=GREY, opacity=0.6, y2=line_of_row(STEP + _MIDDLE)["y"], **line_of_row(_MIDDLE))
     steps = [
         alt.Chart()
@@ -72,7 +73,7 @@ def _chart() -> Chart:
         for sort, colour in (("rise", ORANGE), ("fall", BLUE))
     ]
     sides = alt.Chart().mark_point(shape="diamond", filled=True, size=130, opacity=1, color=INK, **line_of_row(_MIDDLE))
-    layers = [joints.transform_filter("datum.goes_on").encode(x=x), one, *steps]
+    layers = [joints.transform_filter("datum.goes_on").encode(x=x), required, *steps]
     return alt.LayerChart(
         layer=[*layers, sides.transform_filter("datum.sort == 'side'").encode(x=x), *row_texts()], data=ROWS
     )

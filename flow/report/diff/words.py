@@ -3,18 +3,25 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
+from flow.analysis.diff.causes import WHOLES
 from flow.analysis.diff.changes import CHANGED, NODE, VALUES, Change, Detail, Value
 from flow.analysis.diff.comparison import Comparison
-from flow.analysis.verdicts import result_text
+from flow.analysis.findings import alarm, finding_line, findings_of
+from flow.analysis.verdicts import with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.compare.differences import AFTER, BEFORE
-from flow.project.edition import BASELINE, RATIO
+from flow.project.edition import BASELINE, RATIO, VERDICTS
 from flow.report.diff.terms import ASPECTS, SORTS, TEXTS
 from flow.runs.units import unit_text
-from flow.text.messages import Message, _, in_language, listing, ngettext
+from flow.text.messages import Message, _, in_language, listing, ngettext, sentences
 from flow.text.numbers import NO_VALUE, as_entered, significant
 
 MAIN_RESULTS = ("collective_risk", "annual_cost", RATIO, "max_individual_risk")
+
+
+def is_of_verdicts(change: Change) -> bool:
+    """Whether it can move a verdict, and no result."""
+    return bool(change.downstream) and set(change.downstream) <= set(VERDICTS) and not TEXTS.issuperset(change.aspects)
 
 
 @dataclass(frozen=True)
@@ -26,6 +33,19 @@ class Wording:
     def title(self) -> str:
         before, after = self.comparison.sides
         return f"{before.name} → {after.name}"
+
+    @property
+    def main_results(self) -> list[str]:
+        return with_weighted_ratio(MAIN_RESULTS, *(side.edition for side in self.comparison.sides))
+
+    def headline(self, side: int) -> Message | None:
+        verdict = self.comparison.sides[side].verdict
+        return verdict.headline(lambda variant, _node: self.variant(variant)) if verdict else None
+
+    def alarm(self, side: int) -> Message | None:
+        """Says that a side has open findings, and their codes."""
+        codes = [problem.code for problem in self.comparison.sides[side].problems if problem.is_open]
+        return sentences(alarm(len(codes)), _("Codes: {codes}.", codes=list(dict.fromkeys(codes)))) if codes else None
 
     def label(self, result: str) -> str:
         edition = next(side.edition for side in self.comparison.sides[::-1] if result in side.edition.dimensions)
@@ -46,8 +66,9 @@ class Wording:
         return unit_text(edition, result, self.language)
 
     def result(self, side: int, variant: str, name: str) -> str:
-        value = self.comparison.sides[side].variants.get(variant, {}).get(name)
-        return result_text(name, value, self.language)
+        own = self.comparison.sides[side]
+        value = own.variants.get(variant, {}).get(name)
+        return own.verdict.text(name, variant, value, self.language) if own.verdict else NO_VALUE
 
     def signed(self, value: float | None) -> str:
         return ("+" if value and value > 0 else "") + significant(value, self.language)
@@ -74,14 +95,16 @@ class Wording:
         return " + ".join(own[:3]) + (" + …" if len(own) > 3 else "")
 
     def own_name(self, change: Change) -> str:
-        if change.subject == "objects":
+        if change.subject == "objects" and change.key != WHOLES:
             return ngettext("{count} object", "{count} objects", change.count).render(self.language)
         return change.name
 
     def sort(self, change: Change) -> str:
         """A few words on what sort of change it is."""
         values = [detail for detail in change.details if detail.aspect in VALUES]
-        if change.subject == "objects":
+        if change.key == WHOLES:
+            message = ngettext("changed for {count} object", "changed for {count} objects", change.count)
+        elif change.subject == "objects":
             by_kind = {"added": _("objects added"), "removed": _("objects removed")}
             message = by_kind.get(change.kind, _("objects of another type"))
         elif change.kind != CHANGED or change.formulas or not values or change.key.family != NODE:
@@ -120,6 +143,7 @@ class Wording:
         computed = self.comparison.attribution is not None
         headings = {
             "effective": _("Changes with an effect"),
+            "verdicts": _("Changes to how the verdicts are reached"),
             "project": _("Other changes to the project"),
             "changed": _("Changed, with no effect of their own") if computed else _("Changed"),
             "added": _("Only in {name}", name=self.comparison.sides[AFTER].name),
@@ -134,6 +158,8 @@ class Wording:
     def _section(self, change: Change) -> str:
         if any(own.has_effect for own in self.comparison.group(change)):
             return "effective"
+        if change.kind == CHANGED and is_of_verdicts(change):
+            return "verdicts"
         if change.subject not in ("equation", "input", "check", "function", "unit", "edition"):
             return "project"
         return change.kind if change.kind != CHANGED or not TEXTS.issuperset(change.aspects) else "texts"
@@ -187,10 +213,13 @@ class Wording:
             else:
                 yield _("There is no difference.")
 
-    def warnings(self) -> list[tuple[Message, list[str]]]:
+    def findings(self) -> list[tuple[Message, list[str]]]:
         """Those of one side only, then those of both. One that only moved to another row is the same."""
         before, after = (
-            {problem.message.render(): problem.render(self.language) for problem in side.problems}
+            {
+                (problem.message.render(), problem.reason): finding_line(problem, self.language).render(self.language)
+                for problem in findings_of(side.problems)
+            }
             for side in self.comparison.sides
         )
         found = [

@@ -10,9 +10,10 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.analysis.breakdown import breakdown_of
+from flow.analysis.limits import wholes_of
 from flow.defaults.terms import CLASSES
 from flow.project.edition import BASELINE
-from flow.report.extent import by_object
 from flow.report.map import svg
 from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
 from flow.report.wording import Wording
@@ -35,7 +36,6 @@ FEWEST_OBJECTS, MOST_OBJECTS = 200, 1500
 ZONE_CHARACTERS = 300_000
 _LIMIT_COLOURS = (svg.NO_RISK, svg.RISK_COLOURS[1], svg.RISK_COLOURS[4])
 _LEGEND_HEIGHT = 9 * svg.LINE + 16
-_RESULTS = (*COLOURINGS, "above_limit")
 _SIDES = ("west", "south", "east", "north")
 
 
@@ -77,7 +77,9 @@ class Atlas:
         stored = stored.take(pc.index_in(self._objects.ids, value_set=whole(stored["object"])))
         self._geometries = stored["geometry"]
         self._bounds = np.column_stack([to_numpy(stored[side]) for side in _SIDES])
-        self._results = dict(zip(_RESULTS, by_object(run, *_RESULTS), strict=True))
+        results = breakdown_of(run).objects
+        # Every piece of a road shows the individual risk of the whole.
+        self._results = {**results, "individual_risk": results[wholes_of(run).node]}
         self._highest_risks = self._results["collective_risk"].max(axis=0)
         self._outlines: dict[int, tuple[int, str]] = {}
         keys = self._zones.group_by(["variant", "hazard", "return_period"]).aggregate([]).to_pylist()
@@ -148,7 +150,8 @@ class Atlas:
         marks = []
         for position in drawn:
             key = self._objects.id(position)
-            title = f"{self._words.name('object', key)}: {significant(values[position], self.language)} {unit}"
+            name = self._words.whole_name(key) if colouring == "individual_risk" else self._words.name("object", key)
+            title = f"{name}: {significant(values[position], self.language)} {unit}"
             address = href and href(key, variant, colouring)
             marks.append(svg.linked(self._outline(position)[1], entries[levels[position]][0], title, address or None))
         rest = ranked[most:]

@@ -16,6 +16,7 @@ from flow.report.charts.embed import CHART_PAGE, Menu, has_total, live, variant_
 from flow.report.context import Context
 from flow.report.extent import extent_of
 from flow.runs.run import Run
+from flow.runs.verdicts import has_verdicts
 from flow.text.messages import _
 
 _RISKS = ("human_risk", "material_risk", "direct_risk", "indirect_risk", "collective_risk", "weighted_risk")
@@ -44,8 +45,8 @@ def pages(context: Context) -> Iterator[Page]:
     listed = run.edition.definition.results["variant_results"]
     body = context.render(
         "appraisal.html",
-        optimal=run.optimal_variant,
-        best=run.recommended_variant,
+        verdict=context.verdict,
+        derived=has_verdicts(run.edition),
         steps=hull_steps(run.variants, run.verdicts),
         cost_and_risk=live(context, cost_and_risk(run, language)),
         events=with_menus(

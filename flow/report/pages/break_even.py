@@ -1,4 +1,4 @@
-"""How far each input has to move for a variant's ratio to cross 1."""
+"""How far each input has to move for a variant's ratio to cross the required one."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -19,7 +19,9 @@ def pages(context: Context) -> Iterator[Page]:
     run, found = context.run, context.once(_values)
     variants = [variant for variant, results in run.variants.items() if results[RATIO] is not None]
     if variants:
-        by_variant = {variant: nearest_first(found.values, variant) for variant in variants}
+        by_variant = {
+            variant: nearest_first(found.values, variant, context.verdict.required[variant]) for variant in variants
+        }
         body = context.render("break_even.html", by_variant=by_variant, most_factor=MOST_FACTOR, **_words(context))
         yield context.page("break-even.html", _("Break-even values"), body)
 

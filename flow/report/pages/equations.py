@@ -12,6 +12,7 @@ from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.graph import BOX_HEIGHT, BOX_WIDTH, neighbourhood
 from flow.report.pages.values import listed_values
+from flow.runs.findings.plausibility import usual_range
 from flow.text.messages import _
 
 
@@ -44,6 +45,7 @@ def pages(context: Context) -> Iterator[Page]:
             picture=neighbourhood(name, inputs, users, context.label),
             box=(BOX_WIDTH, BOX_HEIGHT),
             written=ex.write,
+            usual_range=usual_range,
             **common,
         )
         yield Page(f"equations/{name}.html", context.label(name), body, listed=False, wide=True)

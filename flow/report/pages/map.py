@@ -52,7 +52,8 @@ def summary(context: Context) -> str:
 
 
 def _href(context: Context, object_id: str, variant: str, result: str) -> str:
-    return context.href(result, variant=variant, object=object_id)
+    node = context.wholes.node_of(object_id) if result == "individual_risk" else result
+    return context.href(node, variant=variant, object=object_id)
 
 
 def _shown_for(keys: Sequence[str], layer: Layer) -> Layer:

@@ -7,9 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.analysis.breakdown import breakdown_of
+from flow.analysis.limits import WHOLE_RISK
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.report.extent import Extent, by_object
+from flow.report.extent import Extent
 from flow.report.pages.intensities import reach
 from flow.report.steps import parameters_behind
 from flow.runs.run import Run
@@ -44,15 +46,20 @@ class Grouping:
 def pages(context: Context) -> Iterator[Page]:
     project, extent = context.run.project, context.extent
     grouping = context.once(_grouping, extent) if extent.left_out else None
-    yield context.page("objects.html", _("Objects"), context.render("objects.html", grouping=grouping), wide=True)
-    results = context.run.edition.definition.results["object_results"]
+    wholes = {key: extent.objects[key] for key in context.against_limit if context.wholes.name(key)}
+    body = context.render("objects.html", grouping=grouping, wholes=wholes)
+    yield context.page("objects.html", _("Objects"), body, wide=True)
+    stored = context.run.edition.definition.results["object_results"]
     for key, position in extent.objects.items():
+        results = [name for name in stored if name != WHOLE_RISK or context.wholes.name(key)]
         entries = [
             context.entry(name, variant=variant, object=key) for name in results for variant in context.run.variants
         ]
         body = context.below.render(
             "object.html",
             id=key,
+            position=position,
+            results=results,
             type=project.type_of(position),
             place=project.objects.place(position),
             source=project.objects.sources[position].as_py(),
@@ -67,7 +74,7 @@ def _grouping(run: Run, extent: Extent) -> Grouping:
     column, cells = _column(run)
     encoded = pc.dictionary_encode(cells, null_encoding="encode")
     codes, size = to_numpy(encoded.indices), len(encoded.dictionary)
-    risks, above = by_object(run, "collective_risk", "above_limit")
+    risks, above = breakdown_of(run).objects["collective_risk"], breakdown_of(run).against_limit[1]
     without = np.ones(len(codes))
     without[list(extent.objects.values())] = 0
     weights = [np.ones(len(codes)), without, risks[0] * without, above[0], *risks]

@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.verdicts import objects_above_limit
+from flow.analysis.findings import findings_of
+from flow.analysis.limits import objects_above_limit
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -15,15 +16,15 @@ MOST_NAMED = 12
 
 
 def pages(context: Context) -> Iterator[Page]:
-    run = context.run
+    run, findings = context.run, findings_of(context.run.problems)
     body = context.render(
         "overview.html",
-        optimal=run.optimal_variant,
-        best=run.recommended_variant,
+        verdict=context.verdict,
+        findings=findings,
         above=context.once(_above_limit),
         sections=[module.summary(context) for module in page_modules() if hasattr(module, "summary")],
         secondary=[problem for problem in run.problems if problem.code in ("secondary", "placeholder")],
-        warnings=[problem for problem in run.problems if problem.code not in ("secondary", "placeholder")],
+        notes=[problem for problem in findings.notes if problem.code not in ("secondary", "placeholder")],
     )
     names = " ".join(context.name("variant", variant) for variant in run.variants)
     yield context.page("index.html", _("Summary"), body, wide=True, keywords=names)

@@ -12,15 +12,16 @@ def pages(context: Context) -> Iterator[Page]:
     hazards, derived = context.run.outline.hazards, context.extent.hazards
     others = [hazard for hazard in hazards if hazard.id not in derived]
 
-    def ranked(node: str) -> list[str]:
-        entries = {key: entry for key in context.extent.objects if (entry := context.entry(node, object=key))}
-        return sorted(entries, key=lambda key: -entries[key].step.value)
-
+    risks = {
+        key: entry.step.value
+        for key in context.extent.objects
+        if (entry := context.entry("collective_risk", object=key))
+    }
     body = context.render(
         "risks.html",
         hazards=[hazard for hazard in hazards if hazard.id in derived],
         others=others,
         totals=context.once(hazard_risks) if others else {},
-        ranked=ranked,
+        by_risk=sorted(rows, key=lambda key: -risks[rows[key]]),
     )
     yield context.page("risks.html", _("Risks"), body, wide=True, keywords=" ".join(each.title for each in hazards))

@@ -7,16 +7,15 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from flow.analysis.limits import wholes_of
 from flow.analysis.uncertainty.ranges import OTHERS
 from flow.analysis.uncertainty.stored import (
     PERCENTILES,
     PREFIX,
-    PROBABILITIES,
     RISK,
     Uncertainty,
     has_uncertainty,
     per_cent,
-    rounded,
 )
 from flow.project.edition import RATIO
 from flow.report.builder import Page
@@ -25,7 +24,7 @@ from flow.report.charts.embed import CHART_PAGE, Menu, live, variant_menu, with_
 from flow.report.context import Context
 from flow.report.wording import Wording
 from flow.runs.run import Run
-from flow.tables.arrays import to_arrow, to_numpy
+from flow.tables.arrays import to_arrow, to_numpy, whole
 from flow.text.messages import _
 
 MOST_LISTED = 200
@@ -78,9 +77,8 @@ def _words(context: Context) -> dict[str, Any]:
     return {
         "found": context.once(Uncertainty),
         "percentiles": PERCENTILES,
-        "probabilities": PROBABILITIES,
         "per_cent": partial(per_cent, language=context.language),
-        "rounded": partial(rounded, language=context.language),
+        "rounded": partial(context.once(Uncertainty).rounded, language=context.language),
     }
 
 
@@ -89,7 +87,8 @@ def _likeliest_objects(run: Run) -> tuple[dict[str, dict[str, float]], int]:
     table = run.table(PREFIX + "objects")
     table = table.filter(to_arrow(to_numpy(table["probability_above_limit"]) > 0))
     order = pc.sort_indices(table, [("probability_above_limit", "descending"), ("object", "ascending")])
-    ids = table["object"].take(order).unique()
+    wholes = wholes_of(run)
+    ids = wholes.once(whole(table["object"].take(order)))
     found: dict[str, dict[str, float]] = {key: {} for key in ids[:MOST_LISTED].to_pylist()}
     for row in table.filter(pc.is_in(table["object"], value_set=ids[:MOST_LISTED])).to_pylist():
         found[row["object"]][row["variant"]] = row["probability_above_limit"]

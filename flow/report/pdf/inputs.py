@@ -82,7 +82,8 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     ]
     legend = _(
         "* marks a value that replaces a default. A published value is stated in a manual or guide, a secondary one is "
-        "reported by a third party and unverified, and a placeholder is model-estimated. A number in square brackets "
+        "reported by a third party and unverified, and a placeholder is model-estimated. A value that is not given is "
+        "one that the edition takes because nobody gave another. A number in square brackets "
         "refers to the list of sources below the table."
     )
     yield write.text("paragraph", legend)

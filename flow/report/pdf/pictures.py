@@ -13,7 +13,6 @@ from flow.report.charts import (
 )
 from flow.report.map.atlas import draw_map, has_map
 from flow.report.pdf.blocks import Block, Writer
-from flow.runs.run import Run
 from flow.text.messages import _
 
 _OBJECTS_IN_A_CHART = 9
@@ -26,7 +25,7 @@ def charts(write: Writer) -> Iterator[Block]:
         risk_by(run, language, "variant"),
         benefit_and_cost(run, language),
         cost_and_risk(run, language),
-        individual_risks(run, language, _shown_variant(run), most=_OBJECTS_IN_A_CHART),
+        individual_risks(run, language, write.verdict.leading, most=_OBJECTS_IN_A_CHART),
         probability_consequence(run, language),
     ]
     yield write.text("heading", _("Charts"))
@@ -40,12 +39,7 @@ def maps(write: Writer) -> Iterator[Block]:
         return
     yield write.text("heading", _("Map"))
     yield write.picture(_("Intensities and collective risk without measures"), draw_map(run, write.language))
-    variant = _shown_variant(run)
+    variant = write.verdict.leading
     if variant != BASELINE:
         caption = _("Intensities and individual risk with “{variant}”", variant=write.name("variant", variant))
         yield write.picture(caption, draw_map(run, write.language, variant=variant, colouring="individual_risk"))
-
-
-def _shown_variant(run: Run) -> str:
-    """The one whose individual risks are set against the baseline's."""
-    return run.recommended_variant or run.optimal_variant

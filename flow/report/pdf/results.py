@@ -5,13 +5,13 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.analysis.breakdown import breakdown_of
+from flow.analysis.limits import wholes_of
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.runs.run import Run
-from flow.tables.arrays import text_array, to_numpy, whole
 from flow.text.messages import _, ngettext
 from flow.text.numbers import as_entered, beside
 
@@ -26,8 +26,9 @@ class ObjectResults:
     """`object_results` as arrays of variants, in the project's order, by objects."""
 
     def __init__(self, run: Run) -> None:
-        self._table, self._ids, self.variants = run.table("object_results"), run.project.objects.ids, list(run.variants)
-        self.risk, self.individual, self.above = map(self._of, ("collective_risk", "individual_risk", "above_limit"))
+        breakdown = breakdown_of(run)
+        self.variants, self.risk = breakdown.variants, breakdown.objects["collective_risk"]
+        self.individual, self.above = breakdown.against_limit
 
     @cached_property
     def by_risk(self) -> NDArray[np.intp]:
@@ -39,16 +40,6 @@ class ObjectResults:
         highest = self.individual.max(axis=0)
         some = np.flatnonzero(highest > 0)
         return some[np.lexsort((-highest[some], -self.above.sum(axis=0)[some].clip(max=1)))]
-
-    @cached_property
-    def _positions(self) -> tuple[NDArray[np.int32], ...]:
-        axes = {"variant": text_array(self.variants), "object": self._ids}
-        return tuple(to_numpy(pc.index_in(whole(self._table[key]), value_set=ids)) for key, ids in axes.items())
-
-    def _of(self, column: str) -> NDArray[np.float64]:
-        values = np.full((len(self.variants), len(self._ids)), np.nan)
-        values[self._positions] = to_numpy(self._table[column])
-        return values
 
 
 def hazards(write: Writer) -> Iterator[Block]:
@@ -168,7 +159,7 @@ def individual_risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
             text, above = beside(objects.individual[index], limit or 0, write.language, 3), bool(objects.above[index])
             cells.append(write.cell(f"▲\u00a0{text}" if above else text, alarm=above))
         stated = " / ".join(as_entered(limit, write.language) for limit in dict.fromkeys(limits.values()))
-        return [_object(write, position), stated, *cells]
+        return [wholes_of(run).name(at["object"]) or _object(write, position), stated, *cells]
 
     limit = write.column(_("Limit"), 0.7, write.unit("individual_risk"), numeric=True)
     columns = [write.column(_("Object"), 1.8), limit, *_variant_columns(write, variants, "individual_risk")]

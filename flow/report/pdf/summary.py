@@ -3,21 +3,22 @@
 from collections.abc import Iterator
 from typing import Any
 
-from flow.analysis.verdicts import result_text
+from flow.analysis.findings import Findings, alarm, finding_line, findings_of, how_to_answer, notes_left_out
+from flow.analysis.verdicts import with_weighted_ratio
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
 from flow.report.pdf.uncertainty import uncertainty
-from flow.text.messages import Message, _, in_language, ngettext
+from flow.text.messages import Message, _, in_language, ngettext, sentences
 
-MOST_WARNINGS = 60
+MOST_NOTES = 60
 _OVERVIEW = ("collective_risk", "benefit", "annual_cost", "benefit_cost_ratio", "max_individual_risk")
 
 
 def document_of(write: Writer) -> dict[str, Any]:
-    run, objects = write.run, ObjectResults(write.run)
+    run, objects, findings = write.run, ObjectResults(write.run), findings_of(write.run.problems, MOST_NOTES)
     footer = _(
         "hazardflow {version}, edition {edition}, fingerprint {fingerprint}",
         version=run.version,
@@ -34,9 +35,10 @@ def document_of(write: Writer) -> dict[str, Any]:
         "footer": write.say(footer),
         "blocks": [
             *_project(write),
-            *_verdicts(write),
+            *_verdicts(write, findings),
+            *([write.text("paragraph", run.outline.info.remarks)] if run.outline.info.remarks else []),
             *uncertainty(write),
-            *_warnings(write),
+            *_notes(write, findings),
             *hazards(write),
             *measures(write),
             *risks(write, objects),
@@ -63,93 +65,76 @@ def _project(write: Writer) -> Iterator[Block]:
             (_("Objects"), write.number(len(run.project.objects))),
         ]
     )
-    if info.remarks:
-        yield write.text("paragraph", info.remarks)
     if placeholders := [problem.message for problem in run.problems if problem.code == "placeholder"]:
         yield write.panel(placeholders, alarm=True)
     if notice := in_language(run.edition.definition.notice, write.language):
         yield write.text("paragraph", notice)
 
 
-def _verdicts(write: Writer) -> Iterator[Block]:
-    run = write.run
+def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
+    run, verdict, nodes = write.run, write.verdict, with_weighted_ratio(_OVERVIEW, write.run.edition)
     yield write.text("heading", _("Verdict"))
     yield write.panel(_verdict_lines(write))
+    if findings.open:
+        lines = (
+            sentences(finding_line(own, write.language), how_to_answer(own, run.outline.file)) for own in findings.open
+        )
+        yield write.panel([alarm(len(findings.open)), *lines], alarm=True)
+    if count := len(findings.answered):
+        heading = ngettext("The project answers {count} finding.", "The project answers {count} findings.", count)
+        yield write.panel([heading, *(finding_line(own, write.language) for own in findings.answered)])
 
     def row(variant: str) -> list[Cell]:
-        results, optimal = run.variants[variant], variant == run.optimal_variant
-        numbers = [result_text(node, results[node], write.language) for node in _OVERVIEW]
-        above = results["objects_above_limit"]
+        above, strong = run.variants[variant]["objects_above_limit"], variant == verdict.recommended
+        texts = [write.name("variant", variant), *(write.result(node, variant) for node in nodes)]
         return [
-            *(write.cell(text, strong=optimal) for text in (write.name("variant", variant), *numbers)),
-            write.cell(write.number(above), strong=optimal, alarm=bool(above)),
+            *(write.cell(text, strong=strong) for text in texts),
+            write.cell(write.number(above), strong=strong, alarm=bool(above)),
         ]
 
-    columns = [write.column(_("Variant"), 1.8), *map(write.node_column, (*_OVERVIEW, "objects_above_limit"))]
+    columns = [write.column(_("Variant"), 1.8), *map(write.node_column, (*nodes, "objects_above_limit"))]
     yield write.table(_("The variants compared"), columns, map(row, run.variants))
-    legend = _(
-        "The baseline is the state without measures. A variant pays if its benefit-cost ratio is at least 1. "
-        "The optimal variant, in bold, has the least sum of annual cost and remaining risk."
-    )
-    yield write.text("note", legend)
+    bold = _("The recommended variant is in bold.") if verdict.recommended else None
+    yield write.text("note", sentences(_("The baseline is the state without measures."), verdict.rule, bold))
 
 
 def _verdict_lines(write: Writer) -> Iterator[Message]:
-    variants, optimal = write.run.variants, write.run.optimal_variant
-    before, after = variants[BASELINE], variants[optimal]
-    if optimal != BASELINE:
-        yield _("The optimal variant is “{variant}”.", variant=write.name("variant", optimal))
-        yield _(
-            "It takes the collective risk from {before:4} to {after:4} CHF a year, and costs {cost:4} CHF a year.",
+    def name(variant: str, _node: str = "") -> Message:
+        return _("“{text}”", text=write.name("variant", variant))
+
+    headline, *grounds = write.verdict.lines(name, write.language)
+    yield headline
+    yield sentences(*grounds)
+    lead = write.verdict.leading
+    before, after = write.run.variants[BASELINE], write.run.variants[lead]
+    risk = _("The collective risk without measures is {risk:4} CHF a year.", risk=before["collective_risk"])
+    if lead != BASELINE:
+        risk = _(
+            "{variant} takes the collective risk from {before:4} to {after:4} CHF a year, "
+            "and costs {cost:4} CHF a year.",
+            variant=name(lead),
             before=before["collective_risk"],
             after=after["collective_risk"],
             cost=after["annual_cost"],
         )
-    else:
-        yield _("No variant removes more risk than it costs.") if len(variants) > 1 else _("No measure is appraised.")
-        yield _("The collective risk without measures is {risk:4} CHF a year.", risk=before["collective_risk"])
-    if count := int(before["objects_above_limit"] or 0):
-        yield ngettext(
-            "Without measures, {count} object is above its limit on individual risk.",
-            "Without measures, {count} objects are above their limit on individual risk.",
-            count,
-        )
-    else:
-        yield _("Without measures, no object is above its limit on individual risk.")
-    best = write.run.recommended_variant
-    if best is None and len(variants) > 1:
-        yield _("No variant meets the individual limits.")
-    elif best == optimal != BASELINE:
-        yield _("The optimal variant meets the individual limits.")
-    elif best not in (None, optimal) and optimal == BASELINE:
-        yield _(
-            "The best variant that meets the individual limits is “{variant}”.",
-            variant=write.name("variant", str(best)),
-        )
-    elif best not in (None, optimal):
-        yield _(
-            "The optimal variant does not meet the individual limits. The best variant that does is “{variant}”.",
-            variant=write.name("variant", str(best)),
-        )
+    count = int(before["objects_above_limit"] or 0)
+    above = ngettext(
+        "Without measures, {count} object is above its limit on individual risk.",
+        "Without measures, {count} objects are above their limit on individual risk.",
+        count,
+    )
+    none = _("Without measures, no object is above its limit on individual risk.")
+    yield sentences(risk, above if count else None if write.verdict.recommended == BASELINE else none)
 
 
-def _warnings(write: Writer) -> Iterator[Block]:
-    problems = write.run.problems
-    yield write.text("heading", _("Warnings"))
-    if not problems:
-        yield write.text("paragraph", _("The run has no warnings."))
-        return
-    # The first of each kind comes before any second, so that a long list of one kind hides no other.
-    firsts = {problem.code: index for index, problem in reversed(list(enumerate(problems)))}.values()
-    shown = sorted(list(dict.fromkeys([*firsts, *range(len(problems))]))[:MOST_WARNINGS])
-    yield write.items(problems[index].render(write.language) for index in shown)
-    if more := len(problems) - len(shown):
-        left_out = ngettext(
-            "{count} more warning is left out here. The run file has them all.",
-            "{count} more warnings are left out here. The run file has them all.",
-            more,
-        )
-        yield write.text("note", left_out)
+def _notes(write: Writer, findings: Findings) -> Iterator[Block]:
+    yield write.text("heading", _("Notes"))
+    if findings.notes:
+        yield write.items(finding_line(own, write.language) for own in findings.notes)
+    else:
+        yield write.text("paragraph", _("The run has no notes."))
+    if findings.left_out:
+        yield write.text("note", notes_left_out(findings.left_out))
 
 
 def _method(write: Writer) -> Iterator[Block]:

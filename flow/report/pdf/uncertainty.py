@@ -2,8 +2,9 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.uncertainty.stored import PROBABILITIES, RISK, Uncertainty, has_uncertainty, per_cent, rounded
-from flow.project.edition import BASELINE, RATIO
+from flow.analysis.findings import finding_line
+from flow.analysis.uncertainty.stored import RISK, Uncertainty, has_uncertainty
+from flow.project.edition import RATIO
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.text.messages import _
 
@@ -14,21 +15,22 @@ def uncertainty(write: Writer) -> Iterator[Block]:
     found, language = Uncertainty(write.run), write.language
     yield write.text("heading", _("Uncertainty"))
     if found.problems:
-        yield write.items(problem.render(language) for problem in found.problems)
+        yield write.items(finding_line(problem, language) for problem in found.problems)
     if not found.inputs:
         return
 
     def row(variant: str) -> list[Cell]:
         own = found.variants[variant]
-        ends = [[rounded(name, own[name][key], language) for key in ("p05", "p95")] for name in (RISK, RATIO)]
+        ends = [
+            [found.rounded(name, variant, own[name][key], language) for key in ("p05", "p95")] for name in (RISK, RATIO)
+        ]
         spreads = [low if low == high else _("{minimum} to {maximum}", minimum=low, maximum=high) for low, high in ends]
-        shares = [per_cent(own[key], language) for key in PROBABILITIES]
-        pays = write.number(None) if variant == BASELINE else shares[0]
-        return [write.name("variant", variant), *spreads, pays, *shares[1:]]
+        shares = [found.probability_text(key, variant, language) for key in found.probabilities]
+        return [write.name("variant", variant), *spreads, *shares]
 
     columns = [write.column(_("Variant"), 1.5)]
     columns += [write.column(write.label(name), 1.6, write.unit(name), numeric=True) for name in (RISK, RATIO)]
-    columns += [write.column(heading, numeric=True) for heading in PROBABILITIES.values()]
+    columns += [write.column(heading, numeric=True) for heading in found.probabilities.values()]
     yield write.table(_("How certain the verdicts are"), columns, map(row, found.variants))
     note = _(
         "From {samples} samples of the values that have a range, with the seed {seed}. All other values count as "

@@ -4,12 +4,13 @@ import datetime
 import hashlib
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from itertools import groupby
 from pathlib import Path
 
+from flow.analysis.verdicts import Verdict, verdict_of
 from flow.project.outline import Outline
 from flow.runs.run import Run
 from flow.runs.storage.format import FILE
@@ -32,8 +33,8 @@ class Entry:
     """The project's own, or else the day on which the run was made."""
     dated: bool
     """Whether the date is the project's own."""
-    variants: Mapping[str, Mapping[str, float | None]]
-    optimal_variant: str
+    verdict: Verdict
+    open_findings: int
     not_for_submission: bool
     folder: str
     """Made from the fingerprint, so that a link to a run outlasts the next publishing."""
@@ -44,9 +45,8 @@ class Entry:
         stated = self.outline.info.date
         return stated if self.dated and len(stated) <= len("2000-01") else self.date.isoformat()
 
-    @property
-    def optimal_title(self) -> str:
-        return next(variant.title for variant in self.outline.variants if variant.id == self.optimal_variant)
+    def title(self, variant: str) -> str:
+        return next(own.title for own in self.outline.variants if own.id == variant)
 
 
 def read_histories(paths: Iterable[Path], pdf: str) -> list[list[Entry]]:
@@ -90,8 +90,8 @@ def _entry(run: Run, path: Path, pdf: str) -> Entry:
         created=run.created,
         date=stated or _date(run.created) or datetime.date.min,
         dated=stated is not None,
-        variants=run.variants,
-        optimal_variant=run.optimal_variant,
+        verdict=verdict_of(run),
+        open_findings=sum(problem.is_open for problem in run.problems),
         not_for_submission=run.not_for_submission,
         folder=digest[:_SHORT],
     )

@@ -1,0 +1,75 @@
+"""The findings of the run: the serious ones beside the verdict, each with a field for its answer, and the notes."""
+
+from functools import partial
+
+from nicegui import ui
+
+from flow.editing import EditedProject, Run, alarm, answer, findings_of, notes_left_out, withdraw_answer
+from flow.editor.screens.parts import box, button, folded, text
+from flow.editor.screens.tab import Tab
+from flow.text.messages import _, ngettext
+from flow.text.problems import Problem
+
+NOTICES = {"placeholder": "danger", "secondary": "warning", "edition": "warning"}
+"""The notes that stand above every result, with their look."""
+_MOST_NOTES = 50
+
+
+def show_open(tab: Tab, run: Run) -> None:
+    if not (found := findings_of(run.problems).open):
+        return
+    with box("notice danger findings open"):
+        text("strong", tab.say(alarm(len(found))))
+        text("p", tab.say(_("Mend each, or say why it is right. The reports show your reason.")))
+        for problem in found:
+            _finding(tab, problem)
+            _ask_reason(tab, problem)
+
+
+def show_answered(tab: Tab, run: Run) -> None:
+    if not (found := findings_of(run.problems).answered):
+        return
+    with box("notice findings answered"):
+        count = ngettext("The project answers {count} finding.", "The project answers {count} findings.", len(found))
+        text("strong", tab.say(count))
+        for problem in found:
+            _finding(tab, problem)
+            with box("tools"):
+                text("span", tab.say(_("Reason: {reason}", reason=problem.reason)))
+                button(tab, _("Withdraw the answer"), partial(tab.edit, partial(withdraw_answer, finding=problem)))
+
+
+def show_notes(tab: Tab, run: Run) -> None:
+    found = findings_of((problem for problem in run.problems if problem.code not in NOTICES), _MOST_NOTES)
+
+    def build() -> None:
+        for problem in found.notes:
+            _finding(tab, problem)
+        if found.left_out:
+            text("p", tab.say(notes_left_out(found.left_out)), "lead")
+
+    if count := len(found.notes) + found.left_out:
+        tab.choices.setdefault("notes", count <= 8)
+        folded(tab, "notes", ngettext("{count} note", "{count} notes", count), build)
+
+
+def _finding(tab: Tab, problem: Problem) -> None:
+    with box("finding", "p"):
+        text("span", problem.render(tab.language))
+        text("code", problem.code or "")
+
+
+def _ask_reason(tab: Tab, problem: Problem) -> None:
+    def write(edited: EditedProject) -> None:
+        answer(edited, problem, reason.value.strip())
+
+    def save() -> None:
+        if reason.value.strip():
+            tab.edit(write)
+
+    label = tab.say(_("Why it is right"))
+    with box("tools"):
+        reason = ui.input(value="", placeholder=label).props("outlined dense").classes("answer")
+        reason.props.update({"aria-label": label, "autocomplete": "off"})
+        reason.on("keydown.enter", save, [])
+        button(tab, _("Answer"), save)
