@@ -39,7 +39,8 @@ class Breakdown:
     """Reads each table once, however many charts and languages ask."""
 
     def __init__(self, run: Run) -> None:
-        self.run = run
+        self.run: Run = proxy(run)
+        self.wholes = wholes_of(run)
         self.variants = list(run.variants)
         self._groups: dict[str, Groups] = {}
 
@@ -53,7 +54,7 @@ class Breakdown:
         """The columns of `object_results`, with the objects by position."""
         table, ids = self.run.table("object_results"), self.run.project.objects.ids
         index = positions(table["variant"], text_array(self.variants)), positions(table["object"], ids)
-        names = (*RISKS, OWN_RISK, wholes_of(self.run).node, "above_limit")
+        names = (*RISKS, OWN_RISK, self.wholes.node, "above_limit")
         columns = {name: np.zeros((len(self.variants), len(ids))) for name in names}
         for name, column in columns.items():
             column[index] = to_numpy(table[name])
@@ -66,9 +67,8 @@ class Breakdown:
         A whole stands at one of its pieces, and the others are 0: at that which is above its limit most often,
         and then has the highest risk.
         """
-        wholes = wholes_of(self.run)
-        risks, above = self.objects[wholes.node], self.objects["above_limit"]
-        if (firsts := wholes.firsts) is None:
+        risks, above = self.objects[self.wholes.node], self.objects["above_limit"]
+        if (firsts := self.wholes.firsts) is None:
             return risks, above
         order = np.lexsort((-self.objects[OWN_RISK].max(axis=0), -above.sum(axis=0)))
         stands = np.zeros(len(firsts))
@@ -131,7 +131,7 @@ _KEPT: "WeakKeyDictionary[Run, Breakdown]" = WeakKeyDictionary()
 def breakdown_of(run: Run) -> Breakdown:
     """It is kept for as long as the run is."""
     if run not in _KEPT:
-        _KEPT[run] = Breakdown(proxy(run))
+        _KEPT[run] = Breakdown(run)
     return _KEPT[run]
 
 

@@ -29,7 +29,7 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
     for position, side in enumerate(comparison.sides):
         for text, style in ((words.headline(position), ""), (words.alarm(position), "bold red")):
             if text:
-                _line(words, _("{place}: {text}", place=side.name, text=text), style)
+                _line(words, f"[{side.name}] {text.render(words.language)}", style)
         if side.not_for_submission:
             _line(words, _("Not for submission: {name} rests on placeholder values.", name=side.name), "bold red")
     if comparison.attribution and comparison.changes:

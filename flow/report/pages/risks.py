@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 
+from flow.analysis.breakdown import breakdown_of
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.extent import hazard_risks
@@ -12,11 +13,7 @@ def pages(context: Context) -> Iterator[Page]:
     hazards, derived = context.run.outline.hazards, context.extent.hazards
     others = [hazard for hazard in hazards if hazard.id not in derived]
 
-    risks = {
-        key: entry.step.value
-        for key in context.extent.objects
-        if (entry := context.entry("collective_risk", object=key))
-    }
+    risks, rows = breakdown_of(context.run).objects["collective_risk"][0], context.extent.objects
     body = context.render(
         "risks.html",
         hazards=[hazard for hazard in hazards if hazard.id in derived],
