@@ -82,7 +82,7 @@ class Context:
         self.name: Callable[[str, Label], str] = cache(partial(name_of, self.run.project, language=language))
         """What a variant, object, measure, hazard, return period, situation, intensity or type is called."""
         self.verdict, self.wholes = verdict_of(self.run), wholes_of(self.run)
-        self.typesetter = Typesetter(self.run.edition, language, word=self.word)
+        self.typesetter = Typesetter(self.run.edition, language, word=self._word)
         self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
         self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
         self.text = cache(self._text)
@@ -211,7 +211,7 @@ class Context:
         limit = None if math.isnan(value) else self.work.steps.limit(entry)
         return significant(value, self.language) if limit is None else beside(value, limit, self.language)
 
-    def word(self, word: str) -> str:
+    def _word(self, word: str) -> str:
         if word == BASELINE:
             return self.name("variant", BASELINE)
         declared = self.run.edition.definition.units.get(word)

@@ -101,7 +101,8 @@ class StepWriter:
     def _worked(self, entry: Entry) -> Markup | None:
         """The formula with the numbers put in, unless that says nothing new."""
         step = entry.step
-        if not isinstance(step.worked, ex.Operation) or (step.over and len(step.inputs) > MOST_TYPESET_TERMS):
+        is_sum = step.over or isinstance(step.taken, ex.Whole)
+        if not isinstance(step.worked, ex.Operation) or (is_sum and len(step.inputs) > MOST_TYPESET_TERMS):
             return None
         if step.worked.operator in ex.COMPARISONS:
             return self._with_numbers(step.worked)

@@ -92,13 +92,18 @@ class Steps:
         row = self.extent.objects.get(str(dict(use.address.at)["object"]))
         return row is not None and entry.page[1] not in self._space.groups_of(row)
 
-    def behind(self, entries: Iterable[Entry]) -> list[Entry]:
-        """These and all that they rest on."""
+    def behind(self, entries: Iterable[Entry], piece: int | None = None) -> list[Entry]:
+        """These and all that they rest on; for one piece of a whole, without what the other pieces add."""
+
+        def counts(part: Entry) -> bool:
+            about, row = part.page
+            return about != "object" or piece in (None, row) or self.is_of_whole(part.step.address.name, row)
+
         found = list(dict.fromkeys(entries))
         seen = set(found)
         for entry in found:
             for part in self.inputs(entry):
-                if part and part not in seen:
+                if part and part not in seen and counts(part):
                     seen.add(part)
                     found.append(part)
         return found
@@ -216,8 +221,8 @@ class Steps:
         return [own.tobytes() for own in by_variant] if len(by_variant) > 1 else None
 
 
-def parameters_behind(steps: Steps, entries: Iterable[Entry]) -> Iterator[Entry]:
+def parameters_behind(steps: Steps, entries: Iterable[Entry], piece: int | None = None) -> Iterator[Entry]:
     """The parameter values that some steps rest on, in the order of the edition's inputs."""
-    found = [entry for entry in steps.behind(entries) if entry.is_parameter]
+    found = [entry for entry in steps.behind(entries, piece) if entry.is_parameter]
     for name in steps.model.inputs:
         yield from (entry for entry in found if entry.step.address.name == name)

@@ -304,7 +304,7 @@ def test_a_failed_check_is_said_beside_the_results(recalculated):
 def test_the_message_of_a_check_stands_only_where_it_fails(recalculated):
     def messages(name):
         cells = (str(cell) for row in recalculated(name)["Summary"].values for cell in row)
-        return [cell.split(":")[0] for cell in cells if cell.startswith(("Error:", "Warning:"))]
+        return [cell.split(":")[0] for cell in cells if cell.startswith(("Error:", "Serious:", "Note:"))]
 
     assert (messages("refused"), messages("house")) == (["Error"], [])
 

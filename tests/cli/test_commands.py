@@ -15,7 +15,7 @@ def test_run_prints_the_verdicts_and_the_evidence(command, reference, tmp_path):
     rows = [line.split() for line in done.stdout.splitlines()]
     assert done.exit_code == 0
     assert ["net", "1.083", "800", "163.2", "0.204", "0", "0"] in rows
-    assert "Optimal variant: baseline\nIt meets the individual limits." in done.stdout
+    assert "Recommended variant: baseline\nEven without measures, no object is above its limit." in done.stdout
     assert "secondary values" in done.stdout
 
 

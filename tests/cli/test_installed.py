@@ -28,11 +28,11 @@ def install_and_demo(source, folder, *options):
 
 def test_from_a_wheel_built_from_the_source_archive(tmp_path):
     python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    assert "Optimal variant: basin" in install_and_demo(next(tmp_path.glob("*.whl")), tmp_path, "--pdf")
+    assert "Recommended variant: nets+basin" in install_and_demo(next(tmp_path.glob("*.whl")), tmp_path, "--pdf")
     assert "Valsasso" in (tmp_path / "hazardflow-demo" / "site" / "index.html").read_text(encoding="utf-8")
 
 
 def test_from_a_git_url(tmp_path):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("this is no git checkout")
-    assert "Optimal variant: basin" in install_and_demo(f"git+{ROOT.as_uri()}", tmp_path, "--no-site")
+    assert "Recommended variant: nets+basin" in install_and_demo(f"git+{ROOT.as_uri()}", tmp_path, "--no-site")

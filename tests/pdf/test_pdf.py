@@ -100,7 +100,7 @@ def test_a_run_with_maps_shows_them(tmp_path):
     write_pdf(flow.run(SHIPPED / "examples" / "village" / "project-maps.toml"), tmp_path / "summary.pdf")
     text = " ".join(pages_of(tmp_path / "summary.pdf"))
     assert text.count("LV95") == 2
-    assert "The optimal variant is “Retention basin”." in text
+    assert "The economic optimum is “Retention basin”" in text
 
 
 def test_without_typst_it_says_what_to_install(reference, command, tmp_path, monkeypatch):

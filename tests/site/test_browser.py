@@ -27,7 +27,7 @@ def expect_step(page, heading):
 
 
 def click_down_to_lethality(page):
-    page.locator("tr.optimal a.value[href$=benefit_cost_ratio]").first.click()
+    page.locator("tr.recommended a.value[href$=benefit_cost_ratio]").first.click()
     expect_step(page, "Benefit-cost ratio")
     for row, heading in WAY_DOWN:
         before = page.url

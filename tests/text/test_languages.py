@@ -50,4 +50,4 @@ def test_a_site_comes_in_every_language(command, reference, tmp_path):
     for folder, heading in [(".", "Optimale Variante"), ("fr", "Variante optimale"), ("it", "Variante ottimale")]:
         page = (tmp_path / "out" / "site" / folder / "index.html").read_text(encoding="utf-8")
         assert heading in page
-        assert "Optimal variant" not in page
+        assert "Recommended variant" not in page

@@ -61,7 +61,7 @@ def test_the_site_and_the_pdf_of_a_sampled_run(project, browser, tmp_path):
     tab.on("dialog", lambda dialog: dialogs.append(dialog))
     tab.goto((tmp_path / "out/site/index.html").as_uri())
     tab.get_by_role("link", name="The spread of each result").click()
-    row = " ".join(tab.locator("tr.optimal").inner_text().split())
+    row = " ".join(tab.locator("tr.recommended").inner_text().split())
     assert row.startswith(f"{NAME} 1.36 ")
     assert row.endswith("69 % 69 % 100 %")
     tornado = tab.locator("#tornado + figure")
@@ -69,7 +69,7 @@ def test_the_site_and_the_pdf_of_a_sampled_run(project, browser, tmp_path):
     tornado.locator("select").select_option(label="Baseline")
     tornado.get_by_text("Collective risk (CHF/year): Baseline").first.wait_for()
     assert tab.evaluate("document.documentElement.scrollWidth") <= 390
-    tab.locator("tr.optimal a.value").click()
+    tab.locator("tr.recommended a.value").click()
     assert "/derivations/" in tab.url
     tab.close()
     assert not dialogs

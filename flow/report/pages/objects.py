@@ -55,6 +55,7 @@ def pages(context: Context) -> Iterator[Page]:
         entries = [
             context.entry(name, variant=variant, object=key) for name in results for variant in context.run.variants
         ]
+        piece = position if context.wholes.name(key) else None
         body = context.below.render(
             "object.html",
             id=key,
@@ -65,7 +66,7 @@ def pages(context: Context) -> Iterator[Page]:
             source=project.objects.sources[position].as_py(),
             extras={header: cells[position].as_py() for header, cells in project.objects.extras.items()},
             reach=reach(context, key),
-            values=list(parameters_behind(context.work.steps, filter(None, entries))),
+            values=list(parameters_behind(context.work.steps, filter(None, entries), piece)),
         )
         yield Page(f"objects/{position}.html", context.name("object", key), body, listed=False, wide=True)
 
