@@ -83,8 +83,8 @@ def test_a_comparison_and_the_exports_say_so(slip, saved, command, tmp_path):
     assert sides["after"]["recommended_variant"] == "wall"
     for options in ([], ["--formulas"]):
         assert ALARM in command("export", runs[0], tmp_path / "x.xlsx", "--replace", *options).stdout
-        cells = sum(CalamineWorkbook.from_path(tmp_path / "x.xlsx").get_sheet_by_index(0).to_python(), [])
-        assert ALARM in cells
+        rows = CalamineWorkbook.from_path(tmp_path / "x.xlsx").get_sheet_by_index(0).to_python()
+        assert any(ALARM in row for row in rows)
 
 
 def test_the_index_of_many_runs_says_so(slip, saved, tmp_path):

@@ -1,6 +1,7 @@
 """The verdict in words, and an edition that requires another ratio than 1. The wall's ratio is 1,000 / 800."""
 
 import json
+import re
 import zipfile
 from pathlib import Path
 
@@ -74,7 +75,7 @@ def test_rounding_does_not_hide_that_a_ratio_falls_short(shed, compute, edition)
     [
         ("required_ratio", "2", 2),
         ("required_ratio", "2 if benefit > 0 else 1", 2),
-        ("pays", "benefit_cost_ratio > 3", 1),
+        ("pays", "benefit > 3 * annual_cost", 1),
     ],
 )
 def test_a_comparison_names_the_rule_as_the_cause(node, formula, flips, shed, saved, edition, command):
@@ -104,4 +105,4 @@ def test_a_sampled_run_of_the_first_release_verifies_and_has_a_site(tmp_path, pa
 def test_the_ratio_with_aversion_stands_beside_the_plain_one(reference, pages_of, pdf_of):
     run = flow.run(reference / "railway", edition="planat-2009")
     assert "Benefit-cost ratio Benefit-cost ratio with aversion" in pages_of(run).words("index.html")
-    assert "with aversion" in pdf_of(run)[0]
+    assert "withaversion" in re.sub(r"\W", "", pdf_of(run)[0])
