@@ -42,8 +42,11 @@ def command(
         findings = [problem.as_finding(language) for problem in problems]
         print_json({"findings": findings, "warnings": [finding["message"] for finding in findings]})
         return
-    say(_("{path}: no errors.", path=str(path)), language)
     say_open(problems, language, file)
     say_others(problems, language)
+    if any(problem.is_open for problem in problems):
+        say(_("{path}: no errors, but serious findings to mend or answer.", path=str(path)), language)
+    else:
+        say(_("{path}: no errors.", path=str(path)), language)
     if missing:
         say(_("No value is missing, so {path} was not written.", path=str(missing)), language)

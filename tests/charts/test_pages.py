@@ -117,7 +117,7 @@ def test_the_appraisal_shows_what_a_marginal_cost_is_made_of(site):
     html = (site / "appraisal.html").read_text("utf-8").replace("&#39;", "'")
     steps = html.split('id="steps"')[1].split("</table>")[0]
     # 1 million / 50 + 500 000 × 2 % = 30 000 a year removes 210 × (975 + 3548.16).
-    assert re.findall(r'class="value"[^>]*>([^<]*)', steps) == ["30'000", "0", "949'864", "0"]
+    assert re.findall(r'class="value"[^>]*>([^<]*)', steps) == ["30'000", "0", "949'864", "0", "0.03158"]
     assert "<b>0.03158</b>" in steps
 
 

@@ -36,7 +36,7 @@ def pages(compute, tmp_path):
 def test_it_states_the_results_of_the_reference_case(written):
     run, _path, pages = written
     # one-house/expected-riskko-1.0.json: a risk of 164.245 falls to 1.083 at a cost of 800, a ratio of 0.20395.
-    assert "No variant removes more risk than it costs." in pages[0]
+    assert "No variant pays." in pages[0]
     assert "net 1.083 163.2 800 0.204" in pages[0]
     text = " ".join(pages)
     assert "net 0 200 0 600 800" in text
@@ -69,7 +69,7 @@ def test_a_changed_value_has_a_star_and_its_default_and_a_risk_above_the_limit_i
     number = re.search(r"7'000'000 \* CHF/death 6'600'000 user (\[\d+\])", text)[1]
     assert f"{number} Cantonal guideline" in text
     assert "h1 5×10⁻⁶ ▲ 8.03×10⁻⁶ 0" in text
-    assert "The best variant that meets the individual limits is “net”." in text
+    assert "Recommended variant: “net”" in text
 
 
 def test_every_page_says_not_for_submission_and_users_text_stays_text(house, pages):

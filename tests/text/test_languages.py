@@ -46,8 +46,12 @@ def test_a_site_comes_in_every_language(command, reference, tmp_path):
     project = (reference / "one-house" / "project.toml").read_text(encoding="utf-8")
     (tmp_path / "project.toml").write_text(f'language = ["de", "fr", "it"]\n{project}', encoding="utf-8")
     result = command("run", tmp_path, "--out", tmp_path / "out")
-    assert "Optimale Variante" in result.stdout
-    for folder, heading in [(".", "Optimale Variante"), ("fr", "Variante optimale"), ("it", "Variante ottimale")]:
+    assert "Auch ohne Massnahmen liegt kein Objekt" in result.stdout
+    for folder, heading in [
+        (".", "Individuelle Grenzwerte"),
+        ("fr", "Limites individuelles"),
+        ("it", "Limiti individuali"),
+    ]:
         page = (tmp_path / "out" / "site" / folder / "index.html").read_text(encoding="utf-8")
         assert heading in page
-        assert "Recommended variant" not in page
+        assert "Individual limits" not in page

@@ -97,7 +97,7 @@ def test_a_break_even_value_entered_in_the_project_gives_a_ratio_of_1(house, com
 
 def test_a_large_run_varies_its_costs_without_evaluating_an_object(house, compute, monkeypatch):
     run = compute(house)
-    assert run.variants["net"]["annual_cost"] == approx(800)
+    assert (run.variants["net"]["annual_cost"], run.recommended_variant) == (approx(800), "baseline")
     monkeypatch.setattr(break_even, "MOST_WORK", 0)
     monkeypatch.setattr(break_even.ProjectSpace, "blocks", None)
     found = break_even_values(run)

@@ -54,7 +54,7 @@ def test_the_site_and_the_pdf_of_a_sampled_run(project, browser, tmp_path):
 
     uncertainty(project, tmp_path / "out", samples=40_000, seed=1, pdf=True)
     text = " ".join("".join(own.extract_text() for own in PdfReader(tmp_path / "out/summary.pdf").pages).split())
-    assert "69 % 69 % 100 %" in text
+    assert "69 % 69 % 69 % 100 %" in text
     assert "2'000 3'000 6'000" in text.split("The ranges")[1]
 
     tab, dialogs = browser.new_page(viewport={"width": 390, "height": 800}), []
@@ -62,8 +62,8 @@ def test_the_site_and_the_pdf_of_a_sampled_run(project, browser, tmp_path):
     tab.goto((tmp_path / "out/site/index.html").as_uri())
     tab.get_by_role("link", name="The spread of each result").click()
     row = " ".join(tab.locator("tr.recommended").inner_text().split())
-    assert row.startswith(f"{NAME} 1.36 ")
-    assert row.endswith("69 % 69 % 100 %")
+    assert row.startswith(f"{NAME} recommended 1.36 ")
+    assert row.endswith("69 % 69 % 69 % 100 %")
     tornado = tab.locator("#tornado + figure")
     assert "Benefit-cost ratio" in tornado.locator("figcaption").inner_text()
     tornado.locator("select").select_option(label="Baseline")

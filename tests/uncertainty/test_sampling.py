@@ -238,7 +238,7 @@ def test_a_seed_gives_the_same_numbers_whatever_the_order_format_and_batch_size(
         return {
             key: value
             for key, value in uncertainty(project, samples=301, seed=seed).summary().items()
-            if key != "warnings"
+            if key not in ("findings", "warnings")
         }
 
     monkeypatch.setattr(sobol, "USUAL_BASE", 64)
