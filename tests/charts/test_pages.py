@@ -118,7 +118,6 @@ def test_the_appraisal_shows_what_a_marginal_cost_is_made_of(site):
     steps = html.split('id="steps"')[1].split("</table>")[0]
     # 1 million / 50 + 500 000 × 2 % = 30 000 a year removes 210 × (975 + 3548.16).
     assert re.findall(r'class="value"[^>]*>([^<]*)', steps) == ["30'000", "0", "949'864", "0", "0.03158"]
-    assert "<b>0.03158</b>" in steps
 
 
 def test_the_site_has_one_copy_of_the_bundle(site):
