@@ -40,3 +40,7 @@ def magnitudes() -> Mapping[str, Magnitude]:
         )
         for row in text_rows(TEXT_FILES / "magnitudes.csv")
     }
+
+
+def flows(process: str) -> bool:
+    return process in magnitudes() and magnitudes()[process].flows

@@ -7,7 +7,9 @@ def test_zero_is_none_and_a_value_on_a_bound_is_medium(site):
     path = site.raster("energy.tif", [0, 0.001, 29.999, 30, 300, 300.001])
     found = site.overlay(site.points(5, 15, 25, 35, 45, 55), path)
     assert found.of() == {"p15": "low", "p25": "low", "p35": "medium", "p45": "medium", "p55": "high"}
-    assert found.notes["p55", 100, "baseline"] == "energy.tif, medium = [30, 300]: high"
+    assert found.notes["p55", 100, "baseline"] == (
+        "energy.tif, medium = [30, 300] kJ (secondary: Cantons of Valais and Solothurn, WSL), 300.001 kJ: high"
+    )
 
 
 @pytest.mark.parametrize(
@@ -47,14 +49,64 @@ def test_lines_areas_and_footprints_are_exact_across_windows(site):
     }
 
 
-def test_only_the_windows_under_objects_are_read_in_full(site, monkeypatch):
-    from flow.readers.gis.rasters import grid as raster
+def test_of_a_raster_of_the_country_only_the_ground_near_the_objects_is_read(site, monkeypatch):
+    import rasterio
 
-    sizes, read = [], raster.read_classes
-    monkeypatch.setattr(raster, "read_classes", lambda *given: sizes.append((found := read(*given)).size) or found)
-    path = site.raster("energy.tif", np.full((2048, 2048), 50), cell=1, dtype="uint8")
-    assert site.overlay(site.points(5), path).of() == {"p5": "medium"}
-    assert sum(sizes) < 2 * raster.WINDOW**2
+    from flow.readers.gis.rasters.grid import Raster
+
+    transform = rasterio.Affine(1, 0, 2_600_000, 0, -1, 1_200_010)
+    sparse = {"tiled": True, "blockxsize": 1024, "blockysize": 1024, "sparse_ok": True, "compress": "deflate"}
+    with rasterio.open(
+        site.folder / "ch.tif", "w", "GTiff", 300_000, 200_000, 1, "EPSG:2056", transform, "uint8", **sparse
+    ) as file:
+        file.write(np.full((1024, 1024), 100, np.uint8), 1, window=((0, 1024), (0, 1024)))
+    cells, read = [], Raster.read
+    monkeypatch.setattr(Raster, "read", lambda *given: cells.append(given[1].width * given[1].height) or read(*given))
+    for objects in ((5,), (5, 250_000)):
+        found = site.overlay(site.points(*objects), "ch.tif")
+        assert found.of() == {"p5": "medium"}
+        assert found.attachments["map_zones"].column("intensity").to_pylist() == [2]
+    assert sum(cells) < 2e6
+
+
+def test_a_note_gives_the_highest_cell_once(site):
+    objects = [
+        ("LINESTRING (0 5, 25 5)", {"id": "road", "type": "road"}),
+        ((2, 2, 20, 8), {"id": "h", "type": "house"}),
+    ]
+    entry = {"path": site.raster("d.tif", [20, 40, 120, 300]), "unit": "cm", "thresholds": [50, 200]}
+    notes = site.overlay(site.vector("o.gpkg", objects), entry, process="flood_static").notes
+    label = "d.tif, medium = [0.5, 2] m (thresholds)"
+    assert notes["h", 100, "baseline"] == f"{label}, max. 0.4 m: 108 m² low"
+    assert notes["road", 100, "baseline"] == f"{label}: 20 m low; {label}, max. 1.2 m: 5 m medium"
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_highest_cell_is_that_of_a_search_through_all_cells(site, seed):
+    """Half of the objects have their corners on the cells' borders. All lie around the corner of four windows."""
+    import shapely
+
+    random = np.random.default_rng(seed)
+    values = random.permutation(270 * 270).reshape(270, 270) / 100 + 1
+    corners = random.uniform(240, 275, (30, 4, 2)) - (0, 245)
+    corners[::2] = np.round(corners[::2])
+    boxes = shapely.envelope(shapely.multipoints(corners))
+    hulls = shapely.convex_hull(shapely.multipoints(corners))
+    rings = shapely.difference(shapely.buffer(hulls, 2), shapely.buffer(hulls, 1))
+    lines = [*shapely.linestrings(corners), *shapely.boundary(boxes)]
+    shapes = [*shapely.points(corners[:, 0]), *lines, *boxes, *hulls, *rings]
+    objects = [(shape.wkt, {"id": str(number), "type": "house"}) for number, shape in enumerate(shapes)]
+    entry = {"path": site.raster("r.tif", values, 1), "nodata": "none", "thresholds": [1, 2000]}
+    notes = site.overlay(site.vector("o.gpkg", objects), entry).notes
+
+    rows, columns = np.mgrid[235:270, 235:270].reshape(2, -1)
+    cells = shapely.box(columns, 269 - rows, columns + 1, 270 - rows)
+    for number, shape in enumerate(shapes):
+        shared = shapely.intersection(cells, shape)
+        met = [~shapely.is_empty(shared), shapely.length(shared) > 1e-5, shapely.area(shared) > 1e-9]
+        highest = values[rows, columns][met[shapely.get_dimensions(shape)]].max(initial=0)
+        note = notes.get((str(number), 100, "baseline"))
+        assert f" {highest:g}: " in note if highest else note is None
 
 
 @pytest.mark.parametrize(("value", "nodata"), [(-9999, -9999), (np.nan, None), (-9999, None), (3.4e38, None), (0, 0)])

@@ -45,8 +45,10 @@ def write_notes(hits: Hits, dimensions: NDArray[np.int32], maps: Sequence[Scenar
     owner, level, source = owner[starts], level[starts], source[starts]
     labels = text_array([each.label + ("" if each.ids is None else " ") for each in maps]).take(to_arrow(source))
 
+    peaks = _peaks(hits.objects[owner], dimensions[owner], source, maps)
+
     starts = _starts(owner, level)
-    maps = _join(_concatenate(labels, features), starts, " + ")
+    maps = _join(_concatenate(labels, features, peaks), starts, " + ")
     owner, level = owner[starts], level[starts]
     amounts = hits.amounts[level - 1, owner]
     # Millimetres, unless that would show an amount as 0.
@@ -55,6 +57,25 @@ def write_notes(hits: Hits, dimensions: NDArray[np.int32], maps: Sequence[Scenar
     endings = text_array([unit + name for unit in ("", " m ", " m² ") for name in CLASS_NAMES])
     parts = _concatenate(maps, text_scalar(": "), numbers, endings.take(to_arrow(dimensions[owner] * 4 + level)))
     return _join(parts, _starts(owner), "; ")
+
+
+def _peaks(
+    objects: Positions, dimensions: NDArray[np.int32], source: Positions, maps: Sequence[ScenarioMap]
+) -> pa.Array:
+    """`, 1.2 m` or `, max. 1.2 m`: an object's cell of a raster. Of its rows, the last has the highest class."""
+    values = np.full(len(objects), np.nan)
+    for number, each in enumerate(maps):
+        if each.cells is not None:
+            rows = np.flatnonzero(source == number)
+            rows = rows[np.diff(objects[rows], append=-1) != 0]
+            values[rows] = each.cells.highest[objects[rows]]
+    shown = values > 0
+    units = [each.cells.unit if each.cells else "" for each in maps]
+    texts = [
+        f", {'max. ' if dimension else ''}{value:.6g} {units[number]}".rstrip()
+        for dimension, value, number in zip(*(own[shown].tolist() for own in (dimensions, values, source)), strict=True)
+    ]
+    return text_array(["", *texts]).take(to_arrow(np.cumsum(shown) * shown))
 
 
 def _starts(*keys: NDArray[np.generic]) -> Positions:
