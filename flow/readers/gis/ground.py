@@ -1,5 +1,6 @@
 """What the maps of every kind are laid over, and what each of them gives."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -22,6 +23,19 @@ AWAY = 1000.0
 
 
 @dataclass(frozen=True)
+class Cells:
+    """What a raster knows beyond its classes."""
+
+    highest: NDArray[np.float64]
+    """The magnitude of each object: the highest cell that it meets, or NaN."""
+    unit: str
+    size: float
+    """Of a cell, in metres."""
+    measure: Callable[[Geometries, pa.Array], NDArray[np.float64]]
+    """Gives and checks the same for other geometries, which stand for the objects of these ids."""
+
+
+@dataclass(frozen=True)
 class ScenarioMap:
     origin: Origin
     period: float
@@ -37,6 +51,9 @@ class ScenarioMap:
     outline: shapely.Geometry | None = None
     """Of a raster that says nothing about the places outside it."""
     nodata: Geometries = field(default_factory=lambda: np.empty(0, object))
+    cells: Cells | None = field(default=None, kw_only=True)
+    dry_buildings: str | None = field(default=None, kw_only=True)
+    """As the map entry states it."""
 
     @property
     def name(self) -> str:

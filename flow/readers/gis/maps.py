@@ -20,6 +20,7 @@ from flow.text.messages import _, listing
 from flow.text.problems import InputError, Place
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".txt")
+_RASTER_KEYS = ("thresholds", "nodata", "unit", "markers", "possible_up_to")
 
 
 @dataclass
@@ -39,9 +40,7 @@ class MapReader(Ground):
             )
             raise InputError(message, Place(entry.path))
         is_raster = suffix in _RASTER_SUFFIXES
-        unused = [
-            key for key in (("columns", "where") if is_raster else ("thresholds", "nodata")) if getattr(entry, key)
-        ]
+        unused = [key for key in (("columns", "where") if is_raster else _RASTER_KEYS) if getattr(entry, key)]
         if unused:
             message = _("{keys} has no meaning for this kind of map. Remove it.", keys=listing(unused))
             raise InputError(message, Place(entry.path))

@@ -22,6 +22,7 @@ from flow.readers.gis.checks import (
     warn_of_corrections,
     warn_of_no_hits,
 )
+from flow.readers.gis.dry_buildings import with_dry_buildings
 from flow.readers.gis.features import some
 from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
@@ -64,6 +65,7 @@ def overlay_maps(
     check_places(located, targets, [each for own in maps.values() for each in own], bool(failed), problems)
 
     ids = pa.concat_arrays([located.ids, located.unresolved.ids])
+    maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
     is_hit = np.zeros(len(ids), bool)
     hit_by_baseline: dict[tuple[int, int], Positions] = {}
     parts = [no_intensities()]
@@ -143,7 +145,8 @@ def _read_maps(
                 raise InputError(message, place.at(row, "return_period"))
             claimed = [other.return_period for other in entries if other.return_period and _same_source(other, entry)]
             for each in reader.read(entry, hazards[hazard], claimed):
-                maps.setdefault((hazard, periods.index(each.period), variants.index(variant)), []).append(each)
+                own = maps.setdefault((hazard, periods.index(each.period), variants.index(variant)), [])
+                own.append(replace(each, dry_buildings=entry.dry_buildings))
         except InputError as error:
             reader.problems.errors.extend(error.problems)
             failed.add(entry.hazard)
