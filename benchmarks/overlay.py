@@ -4,9 +4,14 @@
 
 Both sides read the same two GeoPackages. Ours also checks and repairs the geometry, classes the features, writes a note
 for every row, and prepares what a run stores for its map. Exits with 1 if it takes more than twice the bare time.
+
+Then it times one house on a sparse raster of 1 m cells that covers the whole country, and on a small one.
 """
 
 import argparse
+import json
+import os
+import subprocess
 import sys
 import tempfile
 import time
@@ -16,6 +21,7 @@ from types import SimpleNamespace
 import numpy as np
 import pyarrow as pa
 import pyogrio
+import rasterio
 import shapely
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
@@ -80,6 +86,32 @@ def ours(folder):
     return len(np.unique(found.object))
 
 
+def one_house(folder, width, height):
+    """CPU seconds of a whole `hazardflow check`, of which most go into starting Python and its libraries."""
+    transform = rasterio.Affine(1, 0, 2_485_000, 0, -1, 1_296_000)
+    sparse = {"tiled": True, "blockxsize": 1024, "blockysize": 1024, "sparse_ok": True, "compress": "deflate"}
+    profile = "GTiff", width, height, 1, "EPSG:2056", transform, "float32", -9999
+    with rasterio.open(folder / "energy.tif", "w", *profile, **sparse) as raster:
+        raster.write(np.full((1024, 1024), 100, np.float32), 1, window=((0, 1024), (0, 1024)))
+    point = shapely.to_wkb(shapely.Point(2_485_500, 1_295_500))
+    house = pa.table({"id": ["a"], "type": ["house"], "quantity": [1], "geom": [point]})
+    pyogrio.write_arrow(house, folder / "house.gpkg", geometry_name="geom", geometry_type="Point", crs="EPSG:2056")
+    project = {
+        "objects": "house.gpkg",
+        "hazards": [{"id": "cliff", "process": "rockfall", "return_periods": [100]}],
+        "maps": [{"hazard": "cliff", "path": "energy.tif"}],
+    }
+    (folder / "project.json").write_text(json.dumps(project))
+    seconds = []
+    for _turn in range(3):
+        start = sum(os.times()[2:4])
+        subprocess.run(
+            [sys.executable, "-m", "flow", "check", folder / "project.json"], check=True, capture_output=True
+        )
+        seconds.append(sum(os.times()[2:4]) - start)
+    return min(seconds)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--footprints", type=int, default=200_000)
@@ -100,6 +132,9 @@ def main():
         theirs, own = min(seconds[bare]), min(seconds[ours])
         worst = max(worst, own / theirs)
         print(f"{name:7} {hit.pop():14,} {theirs:6.2f}  {own:6.2f}  {own / theirs:6.2f}")
+    for width, height in ((1024, 1024), (350_000, 220_000)):
+        with tempfile.TemporaryDirectory() as scratch:
+            print(f"one house on {width:,} × {height:,} cells: {one_house(Path(scratch), width, height):.2f}")
     return int(worst > 2)
 
 

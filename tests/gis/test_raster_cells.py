@@ -83,7 +83,7 @@ def test_bounds_follow_the_rule_of_layers_and_are_cited(run):
     found = run(cells, defaults=office)
     assert found.risk == 0.111
     cited = "[0.5, 1.5] m (secondary: Cantons of Valais and Solothurn, WSL; user: Guide, table 3), 1.8 m: high"
-    assert cited in found.run.explain("material_risk", object="h2").text(depth=20)
+    assert cited in str(found.run.explain("in_class", object="h2", hazard="h", return_period=100, intensity="high"))
     assert "Guide, table 3, project.json, office, row 1" in found.account
     own = [bound("upper", 1.9, process=FLOOD), bound("upper", 1, hazard="h"), bound("lower", 0.1, process="avalanche")]
     assert run(cells, defaults=office, parameters=own).risk == 0.201
