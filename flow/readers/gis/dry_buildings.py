@@ -86,21 +86,25 @@ def _in_holes(targets: Targets, buildings: Positions, maps: Sequence[ScenarioMap
     buildings = _surrounded(targets, buildings, zones)
     near = Targets(targets.geometries[buildings], np.zeros(len(buildings), bool))
     buildings = np.delete(buildings, overlay(near, zones, np.ones(len(zones), np.int8)).objects)
-    tree, cell = shapely.STRtree(zones), max(each.cells.size if each.cells else 0 for each in maps)
-    found, rims = [], []
-    for position, frame in zip(buildings.tolist(), surroundings(targets.bounds[buildings]), strict=True):
-        building = targets.geometries[position]
-        distance = max(_FROM_WALL if targets.dimensions[position] == 2 else _FROM_POINT, 1.5 * cell)
-        if not len(tree.query(building, "dwithin", distance)):
-            continue
-        wet = shapely.union_all(shapely.intersection(zones[tree.query(frame)], frame))
-        dry = shapely.get_parts(shapely.buffer(shapely.difference(frame, wet), -_GAP, join_style="mitre"))
-        hole = shapely.union_all(dry[shapely.dwithin(dry, building, 2 * _GAP)])
-        rim = shapely.buffer(hole, 2 * _GAP, join_style="mitre")
-        if 0 < hole.area <= max(_LARGEST_HOLE, 3 * building.area) and frame.contains(rim):
-            found.append(position)
-            rims.append(rim)
-    return np.array(found, np.intp), np.array(rims, object)
+    geometries, frames = targets.geometries[buildings], surroundings(targets.bounds[buildings])
+    holes = _holes(zones[np.unique(shapely.STRtree(frames).query(zones)[0])])
+    building, hole = shapely.STRtree(holes).query(geometries, "dwithin", 2 * _GAP)
+    # A hole may hold a patch of water with a hole of its own.
+    building, first = np.unique(building[order := np.argsort(shapely.area(holes[hole]))], return_index=True)
+    geometries, holes = geometries[building], holes[hole[order[first]]]
+    cell = max(each.cells.size if each.cells else 0 for each in maps)
+    distances = np.maximum(np.where(targets.dimensions[buildings[building]] == 2, _FROM_WALL, _FROM_POINT), 1.5 * cell)
+    small = shapely.area(holes) <= np.maximum(_LARGEST_HOLE, 3 * shapely.area(geometries))
+    small[small] = shapely.contains(frames[building[small]], holes[small])
+    small[small] = shapely.dwithin(geometries[small], shapely.boundary(holes[small]), distances[small])
+    return buildings[building[small]], shapely.buffer(holes[small], 2 * _GAP, join_style="mitre")
+
+
+def _holes(zones: Geometries) -> Geometries:
+    closed = shapely.buffer(shapely.union_all(zones), _GAP, join_style="mitre")
+    rings, polygon = shapely.get_rings(shapely.get_parts(closed), return_index=True)
+    inner = rings[np.diff(polygon, prepend=-1) == 0]
+    return np.asarray(shapely.polygons(inner) if len(inner) else [], object)
 
 
 def _surrounded(targets: Targets, buildings: Positions, zones: Geometries) -> Positions:
