@@ -55,7 +55,7 @@ def schema_text(edition: Model) -> str:
     }
     for key, (required, columns) in rows.items():
         for choice in keys[key]["anyOf"]:
-            if choice.get("type") == "array":
+            if choice.get("items", {}).get("type") == "object":
                 choice["items"] = {"type": "object", "required": required, "properties": {**columns, "source": _TEXT}}
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=1) + "\n"
 

@@ -228,17 +228,30 @@ class MapEntry(_Keys):
 
 
 class ObjectSource(_Keys):
-    """A file of objects with geometry, or the building register."""
+    """A file of objects as it was delivered: geodata, the building register, or a table."""
 
     path: _Verbatim = Field(
-        description="A GeoPackage, Shapefile, GeoJSON or FileGDB, or the building register, relative to the project."
+        description="A GeoPackage, Shapefile, GeoJSON or FileGDB, or a CSV, xlsx or Parquet table, "
+        "relative to the project."
     )
-    layer: _Verbatim | None = Field(None, description="The layer, where the file has several.")
+    layer: _Verbatim | None = Field(None, description="The layer or the sheet, where the file has several.")
     crs: _Verbatim | None = Field(None, description=_CRS)
     columns: dict[str, _Verbatim] = Field(
-        default_factory=dict, description='Which attribute holds what, as in { id = "EGID", type = "Nutzung" }.'
+        default_factory=dict,
+        description='Which attribute holds what, as in { id = "EGID", type = "Nutzung" }. '
+        "x and y name the coordinates of a table.",
     )
     where: _Where = Field(default_factory=dict, description=_WHERE)
+    type: Id | None = Field(
+        None, description="The type of all its objects, or of those whose code types does not list."
+    )
+    types: dict[str, Id] = Field(
+        default_factory=dict, description='The type that each of its codes stands for, as in { Wohnhaus = "house" }.'
+    )
+    structures: dict[Literal["tunnel", "gallery", "bridge", "underpass", "other"], Literal["hit", "not_hit"]] = Field(
+        default_factory=dict,
+        description='Whether the maps hit the lines that it marks as such, as in { gallery = "not_hit" }.',
+    )
     building_classes: _Verbatim | None = Field(
         None, description="For the building register: a table from building class to type, laid over the shipped one."
     )
@@ -281,7 +294,9 @@ class ProjectFile(_Keys):
     variants: tuple[Variant, ...] | None = Field(None, description="If absent, each measure is a variant.")
     situations: tuple[Situation, ...] = ()
     types: tuple[OwnType, ...] = ()
-    objects: Id | ObjectSource | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
+    objects: Id | ObjectSource | tuple[Id | ObjectSource, ...] | Rows | None = Field(
+        None, description="A file, relative to the project; a list of files; or the rows."
+    )
     intensities: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
     parameters: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
     maps: tuple[MapEntry, ...] = Field((), description="Intensity maps, in place of intensity rows or beside them.")
