@@ -103,8 +103,8 @@ def adopt(edited: EditedProject, document: Document) -> None:
 
 def _refuse_outside(document: Document) -> None:
     content = document.content
-    maps = content.get("maps")
-    sources = [content.get("objects"), *(maps if isinstance(maps, list | tuple) else ())]
+    listed = (content.get("objects"), content.get("maps"))
+    sources = [each for own in listed for each in (own if isinstance(own, list | tuple) else [own])]
     # A PROJ string can name files too.
     systems = [str(each["crs"]).strip() for each in sources if isinstance(each, dict) and each.get("crs")]
     paths = [*named_paths(document), str(content.get("edition") or "")]

@@ -6,7 +6,6 @@ Cells are read, so `1'200` is a number and `schwach` is `low`. Whether they make
 import os
 import re
 from collections.abc import Callable, Mapping
-from copy import deepcopy
 from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from typing import Any
@@ -21,7 +20,7 @@ from flow.project.schema import FORMAT, LISTS, PLACEHOLDER, TABLE_KEYS, DefaultR
 from flow.readers.defaults.files import read_defaults
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
 from flow.readers.entries import Entries
-from flow.readers.gis.formats import is_located
+from flow.readers.gis.objects.listed import listed_sources, lists_sources
 from flow.readers.wide.layout import intensity_layout
 from flow.readers.workbook.read import defaults_name
 from flow.tables.grid import PLAIN
@@ -78,7 +77,7 @@ def contents_of(document: Document, folder: Path) -> Contents:
     tables = {}
     optional = ("parameters", "intensities") if content.get("maps") else ("parameters",)
     for key in TABLE_KEYS:
-        if key == "objects" and _has_geometry(document):
+        if key == "objects" and listed_sources(document):
             keys[key] = _without_nulls(content[key])
         elif (table := _table(document, key, inputs, problems)) is not None and (len(table) or key not in optional):
             tables[key] = cleaner.clean(key, table)
@@ -92,16 +91,11 @@ def contents_of(document: Document, folder: Path) -> Contents:
 
 def named_paths(document: Document) -> list[str]:
     """Every path that reading a document would follow, as it is typed. No file is opened to find them."""
-    content = deepcopy(dict(document.content))
+    content = _without_nulls(document.content)
     listed = content.get("defaults")
     named = [*(listed if isinstance(listed, list | tuple) else [listed]), *map(content.get, TABLE_KEYS[1:])]
     files = [text for text in named if isinstance(text, str) and text not in document.default_sheets]
     return [text for text in files if text.strip() != PLACEHOLDER] + _rewrite_paths(content, str)
-
-
-def _has_geometry(document: Document) -> bool:
-    given = document.content.get("objects")
-    return isinstance(given, Mapping) or (isinstance(given, str) and is_located(document.path(given)))
 
 
 def _table(document: Document, key: str, inputs: Inputs, problems: Problems) -> Table | None:
@@ -136,16 +130,21 @@ def _defaults(document: Document, entry: str | DefaultRows, cleaner: Cleaner) ->
 
 def _rewrite_paths(keys: dict[str, Any], rewrite: Callable[[str], str]) -> list[str]:
     """Rewrites the paths of the edition, the objects and the maps in place, and lists them."""
-    slots = [(keys, "objects")]
+    objects, maps = keys.get("objects"), keys.get("maps")
+    sources = [objects]
+    slots: list[tuple[Any, Any]] = [(keys, "objects")]
+    if isinstance(objects, list):
+        slots = [(objects, index) for index in range(len(objects))] if lists_sources(objects) else []
+        sources = objects if slots else []
     if str(keys.get("edition", "")).strip() not in ("", *shipped_editions()):
         slots.append((keys, "edition"))
-    maps = keys.get("maps")
-    for source in (keys.get("objects"), *(maps if isinstance(maps, list | tuple) else ())):
+    for source in (*sources, *(maps if isinstance(maps, list | tuple) else ())):
         if isinstance(source, dict):
             slots += [(source, "path"), (source, "building_classes")]
             if re.search(r"\.(prj|wkt)\s*$", str(source.get("crs")), re.IGNORECASE):
                 slots.append((source, "crs"))
-    slots = [(holder, key) for holder, key in slots if isinstance(holder.get(key), str) and holder[key]]
+    slots = [(holder, key) for holder, key in slots if isinstance(holder, list) or key in holder]
+    slots = [(holder, key) for holder, key in slots if isinstance(holder[key], str) and holder[key]]
     for holder, key in slots:
         holder[key] = rewrite(holder[key])
     return [holder[key] for holder, key in slots]

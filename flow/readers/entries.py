@@ -1,7 +1,7 @@
 """Checks the keys of a project file one entry at a time, so that one bad entry hides no other problem."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
@@ -86,10 +86,16 @@ class Entries:
     def maps(self) -> list[MapEntry]:
         return [entry for entry, _place, _raw in self._each("maps", MapEntry) if entry]
 
-    def object_source(self) -> ObjectSource | None:
-        return self._validate(
-            self.document.content["objects"], ObjectSource, Place(self.document.file, section="objects")
-        )
+    def object_sources(self, listed: Sequence[Any]) -> list[tuple[ObjectSource, Place]] | None:
+        """Each source of objects with the place of its entry; None if one of them is not sound."""
+        document, found = self.document, []
+        for index, raw in enumerate(listed):
+            place = document.place("objects", index)
+            if place.sheet is None and not isinstance(document.content["objects"], list | tuple):
+                place = replace(place, row=None)
+            if source := self._validate({"path": raw} if isinstance(raw, str) else raw, ObjectSource, place):
+                found.append((source, place))
+        return found if len(found) == len(listed) else None
 
     def defaults(self) -> Iterator[str | DefaultRows]:
         listed = self.document.content.get("defaults") or []

@@ -13,11 +13,11 @@ from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
 from flow.project.intensities import joined, no_intensities
 from flow.project.project import Draft, Project
-from flow.project.schema import PLACEHOLDER, DefaultRows, ObjectSource
+from flow.project.schema import PLACEHOLDER, DefaultRows
 from flow.readers.defaults.files import read_defaults
 from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
-from flow.readers.gis.formats import is_located, require_gis
+from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.intensities import check_intensities
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
@@ -37,7 +37,7 @@ from flow.text.problems import InputError, Place, Problem, Problems, check_langu
 from flow.text.progress import report_progress
 
 if TYPE_CHECKING:
-    from flow.readers.gis.located import Located
+    from flow.readers.gis.objects.sources import Sources
 
 
 def read_project(
@@ -106,10 +106,10 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     document, problems = entries.document, reading.problems
     map_entries = entries.maps()
     report_progress(_("Reading the tables"))
-    located, objects_table = _objects_table(entries, reading)
+    sources, objects_table = _objects_table(entries, reading)
     layout = intensity_layout(ids_of(document.content, "hazards"), variant_ids(document.content))
     intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
-    for table in filter(None, (objects_table, intensities_table)):
+    for table in filter(None, (None if sources else objects_table, intensities_table)):
         check_stated_units(table, reading.inputs, problems)
     if not (
         document.content.get("maps")
@@ -126,10 +126,12 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     if len(problems.errors) > before:
         reading.spoiled.update(reading.inputs.edition.inputs)
     report_progress(_("Checking the tables"), len(objects_table or ()))
-    checked = None if objects_table is None else check_objects(without_ranges(objects_table, reading.inputs), reading)
-    if checked is None or objects_table is None:
+    if objects_table is None:
+        return None
+    if (checked := check_objects(without_ranges(objects_table, reading.inputs), reading, sources is None)) is None:
         return None
     objects, order = checked
+    sources = sources and sources.take(order)
 
     intensities = (
         no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
@@ -138,7 +140,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     ranges = object_ranges(objects_table, objects, order, reading)
     parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
     attachments: Mapping[str, Any] = {}
-    if located is not None:
+    if sources and sources.located:
         from flow.readers.gis.scenarios import overlay_maps
 
         outline, place = reading.outline, Place(document.file, section="maps")
@@ -147,8 +149,9 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         axes = outline.sorted_hazards, outline.axes["variant"]
         bounds = ClassBounds(parameters, reading.inputs.edition)
         mapped, attachments = overlay_maps(
-            sound, located.take(order), kinds, *axes, document.folder, place, problems, intensities, bounds
+            sound, sources.located, kinds, *axes, document.folder, place, problems, intensities, bounds
         )
+        mapped = sources.spare_structures(mapped, intensities, objects, reading)
         intensities = joined([intensities, mapped]) if len(mapped) else intensities
     elif map_entries:
         problems.error(
@@ -156,6 +159,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
         )
     project = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+    if sources and not problems.errors:
+        project = sources.with_wholes(project, reading)
     return with_inherited_rows(project, reading.inputs, problems)
 
 
@@ -181,18 +186,15 @@ def _table(
     return None
 
 
-def _objects_table(entries: Entries, reading: Reading) -> tuple["Located | None", Table | None]:
+def _objects_table(entries: Entries, reading: Reading) -> tuple["Sources | None", Table | None]:
     document, given = entries.document, entries.document.content.get("objects")
-    if isinstance(given, Mapping) or (isinstance(given, str) and is_located(document.path(given))):
-        source = entries.object_source() if isinstance(given, Mapping) else ObjectSource(path=given)
-        if source:
-            with reading.problems.gathering():
-                require_gis(Place(source.path))
-                from flow.readers.gis.objects import read_objects
+    if listed := listed_sources(document):
+        from flow.readers.gis.objects.sources import read_sources
 
-                types = reading.outline.types
-                located = read_objects(source, document.folder, reading.inputs.headers, types, reading.problems)
-                return located, located.table
+        if checked := entries.object_sources(listed):
+            with reading.problems.gathering():
+                sources = read_sources(checked, document, reading)
+                return sources, sources.table
         return None, None
     if given is None and "objects" not in document.tables:
         reading.problems.error(document.place("objects"), _("The project has no objects. Add a row for each."))

@@ -22,8 +22,8 @@ from flow.text.problems import Place
 _OWN_COLUMNS = ("id", "name", "type", "source")
 
 
-def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.intp]] | None:
-    """The objects that are sound, and the index of each in the table."""
+def check_objects(table: Table, reading: Reading, names_unused: bool = True) -> tuple[Objects, NDArray[np.intp]] | None:
+    """The objects that are sound, and the index of each in the table. `names_unused` reports unknown columns."""
     if not len(table):
         reading.problems.error(table.place, _("The project has no objects. Add a row for each."))
     if not len(table) or not reading.has_columns(table, "id", "type"):
@@ -52,7 +52,10 @@ def check_objects(table: Table, reading: Reading) -> tuple[Objects, NDArray[np.i
     group_by = reading.outline.report.group_by
     extras = [key for key in table.columns if key not in (*_OWN_COLUMNS, *columns.values())]
     known = {*_OWN_COLUMNS, *columns.values(), *reading.inputs.edition.inputs} - set(extras)
-    reading.unknown_columns(table, known | {PART_OF} | {key for key in extras if group_by in (key, table.headers[key])})
+    if names_unused:
+        reading.unknown_columns(
+            table, known | {PART_OF} | {key for key in extras if group_by in (key, table.headers[key])}
+        )
     if group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
         absent = _('The objects table has no column "{name}" to group by.', name=group_by)
         reading.problems.error(Place(reading.outline.file, section="report", column="group_by"), absent)

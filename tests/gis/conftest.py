@@ -9,19 +9,16 @@ import numpy as np
 import pyarrow as pa
 import pytest
 
-from flow.defaults.terms import object_types, vocabulary
+from flow.defaults.terms import object_types
 from flow.project.intensities import no_intensities
-from flow.project.outline import all_types
 from flow.project.schema import MapEntry, ObjectSource
+from flow.readers.document import Document, inputs_of
+from flow.readers.entries import Entries
+from flow.readers.reading import Reading
 from flow.tables import cells
-from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Place, Problems, distinct
 
 ORIGIN = (2_600_000, 1_200_000)
-INPUTS = ("unit_value", "people", "presence", "traffic", "speed", "vehicle_occupancy")
-HEADERS = Vocabulary(
-    {key: vocabulary("column").spellings.get(key, ()) for key in ("id", "name", "type", "quantity", *INPUTS)}
-)
 CLASSES = ("none", "low", "medium", "high")
 
 
@@ -82,7 +79,7 @@ class Site:
         return self.vector("objects.gpkg", [(f"POINT ({x} {y})", {"id": f"p{x}", "type": "house"}) for x in xs])
 
     def overlay(self, objects, *maps, periods=(100,), process="rockfall", variants=(), stated=None):
-        from flow.readers.gis.objects import read_objects
+        from flow.readers.gis.objects.sources import read_sources
         from flow.readers.gis.scenarios import overlay_maps
 
         problems, located = Problems(), None
@@ -90,7 +87,9 @@ class Site:
         entries = [MapEntry(**{"hazard": "h", **({"path": m} if isinstance(m, str) else m)}) for m in maps]
         outcome = Outcome({}, {}, "", "")
         with problems.gathering():
-            outcome.located = located = read_objects(source, self.folder, HEADERS, all_types({}), problems)
+            document = Document({"maps": maps}, self.folder, "p.toml")
+            reading = Reading(Entries(document, Problems()).outline(("en",)), inputs_of({}, self.folder), problems)
+            outcome.located = located = read_sources([(source, Place("p.toml"))], document, reading).located
         if located is not None:
             ids = located.ids.to_pylist()
             kinds = [object_types()[key].kind for key in cells.as_typed(located.table, "type").to_pylist()]

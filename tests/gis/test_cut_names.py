@@ -18,4 +18,6 @@ def test_cut_names_of_inputs_are_read(site, house, compute):
 def test_two_names_with_the_same_start_are_not_guessed(site, house, compute):
     found = run(site, house, compute, protection_factor_minimum=0.1, protection_factor=0.5)
     assert found.variants["baseline"]["collective_risk"] == pytest.approx(164.245088)
-    assert sum("not known" in warning for warning in found.warnings) == 2
+    unused = " ".join(str(own) for own in found.problems if own.code == "unknown_column")
+    assert '"protection"' in unused
+    assert '"protecti_1"' in unused

@@ -14,7 +14,7 @@ from flow.editing.files.disk import bytes_of, is_inside
 from flow.editing.files.table import UNREAD, EditedTable, Row, text_of
 from flow.project.inputs import Inputs
 from flow.readers.document import Document, ids_of, variant_ids
-from flow.readers.gis.formats import is_located
+from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
 from flow.tables import limits
@@ -49,17 +49,18 @@ def open_store(document: Document, key: str, inputs: Inputs, last: Store | None 
     """`last` is given again if its file is unchanged."""
     given = document.content.get(key)
     known = vocabulary("column") if key == "parameters" else inputs.headers
+    sources = listed_sources(document)
     if given is None:
-        inline = document.file.lower().endswith(".json") or isinstance(document.content.get("objects"), list)
-        return Store(EditedTable(Place(document.file, section=key)), inline)
+        has_rows = isinstance(document.content.get("objects"), list) and not sources
+        return Store(
+            EditedTable(Place(document.file, section=key)), document.file.lower().endswith(".json") or has_rows
+        )
+    if key == "objects" and sources:
+        reason = _("The objects are read from their files as they are. Add, remove or change them there.")
+        place = Place(str(sources[0].get("path", "") if isinstance(sources[0], Mapping) else sources[0]))
+        return Store(EditedTable(place, locked=reason), located=True)
     if isinstance(given, list) and all(isinstance(row, dict) for row in given):
         return Store(inline_table(given, Place(document.file, section=key), known), inline=True)
-    if key == "objects" and (
-        isinstance(given, Mapping) or (isinstance(given, str) and is_located(document.path(given)))
-    ):
-        reason = _("The objects come from a file with geometry. Add, remove or change them there.")
-        place = Place(str(given.get("path", "")) if isinstance(given, Mapping) else given)
-        return Store(EditedTable(place, locked=reason), located=True)
     if not isinstance(given, str):
         return _unreadable(Place(document.file, section=key))
     layout = PLAIN
@@ -149,6 +150,7 @@ def _may_rewrite(document: Document, key: str, given: str) -> bool:
     path = document.path(given)
     defaults = document.content.get("defaults")
     others = [document.content.get(other) for other in ("objects", "intensities", "parameters") if other != key]
+    others += [own.get("path") if isinstance(own, Mapping) else own for own in listed_sources(document)]
     others += defaults if isinstance(defaults, list) else [defaults]
     return (
         Path(given.strip()).suffix.lower() in _TEXT_FILES

@@ -46,8 +46,11 @@ _SETTINGS: dict[str, Message | None] = {
     ),
     **dict.fromkeys(("office", "author", "client", "municipality", "date", "remarks")),
     "group_by": _("Optional: a column of the objects by which a large report groups them."),
-    "objects": _FILE,
-    "object_options": _("Optional, for objects with geometry, as in TOML: {example}", example='layer = "buildings"'),
+    "objects": _(
+        "Optional: a file that stands in for the sheet, relative to this workbook. Repeat this row and the next for "
+        "more files."
+    ),
+    "object_options": _("Optional, for the file above, as in TOML: {example}", example='layer = "buildings"'),
     "intensities": _FILE,
     "parameters": _FILE,
     "format": _("The version of this workbook's layout. Leave it as it is."),
@@ -139,6 +142,10 @@ def write_settings(book: Book, values: Mapping[str, Sequence[Any]]) -> None:
         sheet.set_column(position, position, width)
         write_cells(sheet, _HEADER, [word("column", key, language)], book.styles["required"], position)
     rows = [(key, value) for key in _SETTINGS for value in values.get(key, [None])]
+    # Each file of objects has its options in the row below it.
+    files = [at for at, (key, _value) in enumerate(rows) if key in ("objects", "object_options")]
+    listed = rows[files[0] : files[-1] + 1]
+    rows[files[0] : files[-1] + 1] = [row for at in range(len(files) // 2) for row in listed[at :: len(files) // 2]]
     for row, (key, value) in enumerate(rows, _HEADER + 1):
         write_cells(sheet, row, [word("setting", key, language)], book.styles["label"])
         sheet.write_blank(row, 1, None, book.styles["entry"])

@@ -112,8 +112,7 @@ def _options(options: Mapping[str, Any]) -> str:
 
 
 def _settings(keys: Mapping[str, Any], defaults: Sequence[str], language: str) -> dict[str, Sequence[Any]]:
-    objects = keys.get("objects")
-    source = objects if isinstance(objects, Mapping) else {"path": objects}
+    sources = [own if isinstance(own, Mapping) else {"path": own} for own in _as_list(keys.get("objects"))] or [{}]
     correction = words("answer").find(str(keys.get("linear_correction", False))) != "no"
     single = {
         **keys.get("info", {}),
@@ -122,12 +121,13 @@ def _settings(keys: Mapping[str, Any], defaults: Sequence[str], language: str) -
         "language": "; ".join(_as_list(keys.get("language", "en"))),
         "edition": keys.get("edition", DEFAULT_EDITION),
         "linear_correction": word("answer", "yes" if correction else "no", language),
-        "objects": source.get("path"),
-        "object_options": _options({key: value for key, value in source.items() if key != "path"}),
         "format": keys["format"],
     }
     texts = {key: [mark(value).text] for key, value in single.items() if value not in (None, "")}
-    return {**texts, "defaults": [*defaults, None]}
+    texts["objects"] = [mark(source.get("path") or "").text for source in sources]
+    texts["object_options"] = [_options({key: own[key] for key in own if key != "path"}) for own in sources]
+    by_file = {key: [text or None for text in texts[key]] for key in ("objects", "object_options")}
+    return {**texts, **by_file, "defaults": [*defaults, None]}
 
 
 def _default_sheets(contents: Contents) -> dict[str, pa.Table | None]:

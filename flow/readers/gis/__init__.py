@@ -1,1 +1,1 @@
-"""From files with geometry to objects and intensity rows. All but `formats` need the `gis` extra."""
+"""From files with geometry to objects and intensity rows. All but `formats` and `objects` need the `gis` extra."""

@@ -57,7 +57,7 @@ def attach(
         **{side: to_arrow(column) for side, column in zip(_SIDES, bounds.T, strict=True)},
     }
     zones = [_zones(*scenario, view) for scenario in scenarios] or [_zones("", "", 0, [], view).slice(0, 0)]
-    origins = [located.origin, *(each.origin for *_keys, maps in scenarios for each in maps)]
+    origins = [*(located.files or [located.origin]), *(each.origin for *_keys, maps in scenarios for each in maps)]
     return {
         "map_frame": pa.table(frame),
         "map_objects": pa.table(objects).sort_by("object"),

@@ -89,7 +89,7 @@ def check_places(located: Located, targets: Targets, maps: list[ScenarioMap], fa
             extent=systems.write_extent(systems.outer(targets.bounds[stray])),
             maps=systems.write_extent(mapped),
         )
-        problems.error(origin.place, message, "stray_objects")
+        problems.error(located.place_of(stray), message, "stray_objects")
 
 
 def check_cover(

@@ -3,11 +3,15 @@
 from importlib.util import find_spec
 from pathlib import Path
 
-from flow.text.messages import _
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import InputError, Place
 
 GEOMETRY_SUFFIXES = (".gpkg", ".shp", ".geojson", ".json", ".gdb")
 REGISTER_COLUMNS = (b"EGID", b"GKODE", b"GKODN")
+_UNREAD = (
+    *(".dxf", ".dwg", ".dgn", ".ifc", ".kml", ".kmz", ".gml", ".gpx", ".osm", ".pbf", ".fgb", ".tab", ".mif"),
+    *(".sqlite", ".mdb", ".geojsonl", ".geojsons", ".topojson", ".xml"),
+)
 _EXTRA = ("defusedxml", "pyogrio", "pyproj", "rasterio", "shapely")
 
 
@@ -22,8 +26,29 @@ def require_gis(place: Place | None) -> None:
 
 
 def is_located(path: Path) -> bool:
-    """Whether a file of objects says where they are: a file with geometry, or the building register."""
-    return path.suffix.lower() in GEOMETRY_SUFFIXES or is_register(path)
+    """Whether a file of objects is geodata, in a format that we read or not, or the building register."""
+    return path.suffix.lower() in GEOMETRY_SUFFIXES or is_register(path) or bool(_conversion(path))
+
+
+def refuse_unread_format(path: Path, place: Place) -> None:
+    if how := _conversion(path):
+        raise InputError(sentences(_("Objects are not read from a {suffix} file.", suffix=path.suffix), how), place)
+
+
+def _conversion(path: Path) -> Message | None:
+    suffix = path.suffix.lower()
+    if suffix in (".zip", ".gz", ".7z", ".tar", ".rar"):
+        return _("Unpack it, and name the file that is in it.")
+    if suffix in (".dbf", ".shx", ".prj", ".cpg"):
+        return _("Name the .shp file beside it.")
+    if suffix in (".xtf", ".itf"):
+        return _("Convert it to a GeoPackage with ili2gpkg, or with the Model Baker of QGIS.")
+    if suffix in (".qgz", ".qgs", ".aprx", ".mxd", ".lyrx", ".tif", ".tiff", ".asc"):
+        return _("Export the objects from your GIS as a layer of a GeoPackage.")
+    if suffix in _UNREAD:
+        command = f'ogr2ogr "{path.stem}.gpkg" "{path.name}"'
+        return _("Convert it to a GeoPackage: export its layer from QGIS, or run: {command}", command=command)
+    return None
 
 
 def is_register(path: Path) -> bool:

@@ -44,6 +44,8 @@ class Unresolved:
     geometries: Geometries = field(default_factory=lambda: np.empty(0, object))
     lacks: NDArray[np.str_] = field(default_factory=lambda: np.empty(0, str))
     """`status`, `type` or `quantity`."""
+    places: tuple[Place, ...] = ()
+    """The file of each."""
 
 
 @dataclass(frozen=True)
@@ -53,9 +55,19 @@ class Located:
     geometries: Geometries
     quantities: NDArray[np.float64]
     origin: Origin
+    """The file; or the project's list of them, if there are several."""
     unresolved: Unresolved = field(default_factory=Unresolved)
     wkb: pa.Array | None = None
     """The geometries as the file has them, where they needed no change."""
+    files: tuple[Origin, ...] = ()
+    """Each of several."""
+
+    def place_of(self, chosen: NDArray[np.bool_]) -> Place:
+        """The file of the chosen objects, if they are all in one."""
+        if self.table.origin is None:
+            return self.origin.place
+        places = {self.table.origins[at] for at in np.unique(self.table.origin[chosen[: len(self.table)]])}
+        return places.pop() if len(places) == 1 else self.origin.place
 
     @property
     def crs(self) -> CRS:

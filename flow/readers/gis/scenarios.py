@@ -28,8 +28,8 @@ from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
 from flow.readers.gis.maps import MapReader
 from flow.readers.gis.notes import write_notes
+from flow.readers.gis.objects.register import report_unresolved
 from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
-from flow.readers.gis.register import report_unresolved
 from flow.readers.parameters.class_bounds import ClassBounds
 from flow.tables.arrays import text_array, to_arrow
 from flow.text.messages import _, mend, sentences
@@ -87,7 +87,10 @@ def overlay_maps(
             if (hazard, period) in hit_by_baseline:
                 warn_of_corrections(located, np.setdiff1d(by_rows, overruled), variants[variant], own[0], problems)
     if not failed:
-        report_unresolved(located.unresolved, is_hit[count:], located.origin.place, problems)
+        aside = located.unresolved
+        for file in dict.fromkeys(aside.places):
+            lacks = np.where([own == file for own in aside.places], aside.lacks, "")
+            report_unresolved(aside.ids, lacks, is_hit[count:], file, problems)
         warn_of_no_hits(maps, hit_by_baseline, hazards, located, problems)
 
     named = [(variants[v], hazards[h].id, sorted(hazards[h].return_periods)[p], own) for (h, p, v), own in maps.items()]
@@ -106,13 +109,13 @@ def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Pr
             "These objects are measured in metres, but are not drawn as lines: {objects}. Draw their centre lines.",
             objects=some(located.ids, lines),
         )
-        problems.error(located.origin.place, message)
+        problems.error(located.place_of(lines), message)
     if (areas := wrong & (needed == 2)).any():
         message = _(
             "These objects are measured in ares, but are not drawn as polygons: {objects}.",
             objects=some(located.ids, areas),
         )
-        problems.error(located.origin.place, message)
+        problems.error(located.place_of(areas), message)
     return targets
 
 
@@ -182,7 +185,7 @@ def _rows(
                 "ares for an area, or leave the quantity empty.",
                 objects=some(located.ids, wrong),
             )
-            problems.error(located.origin.place, message, "quantity_too_small")
+            problems.error(located.place_of(wrong), message, "quantity_too_small")
         measured[:, over] *= quantities[over] / total[over]
     intensity = np.where(is_measured, MEASURED, amounts.argmax(axis=0) + 1).astype(np.int8)
     return replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)

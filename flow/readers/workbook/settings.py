@@ -26,6 +26,7 @@ def read_settings(table: Table, problems: Problems) -> Settings:
         return settings
     values = texts(table, "value", problems, (Held.DATE, Held.BOOLEAN, Held.MERGED_DOWN)).to_pylist()
     given: dict[str, list[str]] = {}
+    sources: list[dict[str, Any]] = []
     for index, (typed, text) in enumerate(zip(as_typed(table, "setting").to_pylist(), values, strict=True)):
         key, place = words("setting").find((typed or "").rstrip(": ")), table.at(index, "value")
         if text is None:
@@ -34,6 +35,10 @@ def read_settings(table: Table, problems: Problems) -> Settings:
             problems.error(place, _("This value belongs to no setting. Name the setting beside it, or delete it."))
         elif key is None:
             problems.error(table.at(index, "setting"), is_not(typed, _("a setting"), words("setting").mend(typed)))
+        elif key in ("objects", "object_options"):
+            _add_to_sources(
+                sources, {"path": text} if key == "objects" else parse_options(text), place, settings, problems
+            )
         elif key in given and key != "defaults":
             problems.error(place, _("This setting is given twice. Keep one."))
         else:
@@ -47,10 +52,24 @@ def read_settings(table: Table, problems: Problems) -> Settings:
             settings.content.setdefault("info" if key in INFO else "report", {})[key] = value
         else:
             settings.content[key] = value
-    if options := settings.content.pop("object_options", None):
-        path = settings.content.get("objects")
-        settings.content["objects"] = ({"path": path} if path else {}) | options
+    if listed := [own["path"] if own.keys() == {"path"} else own for own in sources]:
+        settings.content["objects"] = listed[0] if len(listed) == 1 else listed
     return settings
+
+
+def _add_to_sources(
+    sources: list[dict[str, Any]], keys: dict[str, Any] | Message, place: Place, settings: Settings, problems: Problems
+) -> None:
+    """A path starts a further source of objects, and options belong to the path above them."""
+    if isinstance(keys, Message):
+        problems.error(place, keys)
+        return
+    if not sources or ("path" in keys and "path" in sources[-1]):
+        sources.append({})
+        settings.places.setdefault("objects", []).append(place)
+    if sources[-1].keys() & keys.keys():
+        problems.error(place, _("This setting is given twice. Keep one."))
+    sources[-1] |= keys
 
 
 def _value(key: str, text: str) -> Any:
@@ -63,6 +82,4 @@ def _value(key: str, text: str) -> Any:
         case "linear_correction":
             answer = words("answer").find(text)
             return answer == "yes" if answer else _('"{text}" is neither yes nor no.', text=text)
-        case "object_options":
-            return parse_options(text)
     return text

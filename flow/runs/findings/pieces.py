@@ -84,6 +84,10 @@ class LoosePieces:
     def _alike(self) -> tuple[np.ndarray, np.ndarray]:
         """The lines that look like pieces of one, and those that only may be."""
         project, positions = self.project, sorted(self._flow)
+        if "map_objects" in project.attachments:
+            # Their geometry has told the reader which lines are one. A text of the user's may still be misspelt.
+            named = is_valid(part_of(project.objects))
+            positions = [position for position in positions if named[position]]
         chosen = to_arrow(np.array(positions, np.intp))
         columns = (
             column.take(chosen).to_pylist()
