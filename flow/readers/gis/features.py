@@ -5,10 +5,8 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import shapely
 from numpy.typing import NDArray
 
-from flow.readers.gis.crs import Geometries
 from flow.tables import columns
 from flow.tables.arrays import to_arrow
 from flow.tables.vocabulary import fold
@@ -25,7 +23,7 @@ class Features:
     place: Place
     """The file, and the layer as its section where the format has layers."""
     attributes: dict[str, pa.Array]
-    geometries: Geometries
+    geometries: NDArray[Any]
     key: str
     """The attribute by which a user finds a feature, such as `fid`."""
     ids: pa.Array
@@ -110,8 +108,10 @@ def select(features: Features, where: Where, problems: Problems) -> Features:
     return features.pick(chosen)
 
 
-def repair(geometries: Geometries) -> tuple[Geometries, NDArray[np.bool_]]:
+def repair(geometries: NDArray[Any]) -> tuple[NDArray[Any], NDArray[np.bool_]]:
     """Valid geometries, None where nothing is left of one; and which of them were repaired."""
+    import shapely
+
     geometries = geometries.copy()
     collections = np.flatnonzero(shapely.get_type_id(geometries) == shapely.GeometryType.GEOMETRYCOLLECTION)
     for position in collections:
@@ -126,8 +126,10 @@ def repair(geometries: Geometries) -> tuple[Geometries, NDArray[np.bool_]]:
     return geometries, invalid
 
 
-def _of_one_dimension(collection: shapely.Geometry) -> shapely.Geometry:
+def _of_one_dimension(collection: Any) -> Any:
     """A collection's polygons, or else its lines, or else its points. Clipping in a GIS leaves such mixtures."""
+    import shapely
+
     parts = shapely.get_parts(collection)
     while (shapely.get_type_id(parts) >= shapely.GeometryType.MULTIPOINT).any():
         parts = shapely.get_parts(parts)
