@@ -43,6 +43,15 @@ def findings_of(problems: Iterable[Problem], most_notes: int | None = None) -> F
     )
 
 
+def by_file(account: Iterable[Problem], language: str) -> dict[str, list[str]]:
+    """The lines that say how each file of geodata was understood."""
+    lines: dict[str, list[str]] = {}
+    for line in account:
+        file = line.place.message().render(language) if line.place else ""
+        lines.setdefault(file, []).append(line.message.render(language))
+    return lines
+
+
 def alarm(count: int) -> Message:
     """What stands above the open findings."""
     return ngettext(

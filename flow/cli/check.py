@@ -1,12 +1,15 @@
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import flow
-from flow.cli.findings import say_open, say_others
+from flow.analysis.findings import by_file
+from flow.cli.findings import say_account, say_open, say_others
 from flow.cli.terminal import EditionOption, JsonOption, LanguageOption, print_json, say
 from flow.text.messages import _
+from flow.text.problems import InputError, Problem
 
 
 def command(
@@ -28,20 +31,28 @@ def command(
         from flow.export.missing_values import check_file_name, write_missing
 
         check_file_name(missing)
+    account: Sequence[Problem] = ()
     if is_edition(path):
         problems, language, file = review(path, language), language or "en", ""
     else:
         try:
-            checked = run_project(flow.load(path, edition=edition, language=language))
-        except MissingValuesError as error:
-            if missing:
+            project = flow.load(path, edition=edition, language=language)
+            account = project.account
+            checked = run_project(project)
+        except InputError as error:
+            if not json:
+                say_account(account or error.account, language or error.language)
+            if missing and isinstance(error, MissingValuesError):
                 error.advice = write_missing(error, missing)
             raise
         problems, language, file = list(checked.problems), checked.outline.language, checked.outline.file
     if json:
         findings = [problem.as_finding(language) for problem in problems]
-        print_json({"findings": findings, "warnings": [finding["message"] for finding in findings]})
+        warnings = [finding["message"] for finding in findings]
+        geodata = {"geodata": by_file(account, language)} if account else {}
+        print_json({"findings": findings, "warnings": warnings, **geodata})
         return
+    say_account(account, language)
     say_open(problems, language, file)
     say_others(problems, language)
     if any(problem.is_open for problem in problems):

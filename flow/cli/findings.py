@@ -2,9 +2,16 @@
 
 from collections.abc import Iterable
 
-from flow.analysis.findings import alarm, finding_line, findings_of, how_to_answer
+from flow.analysis.findings import alarm, by_file, finding_line, findings_of, how_to_answer
 from flow.cli.terminal import say, say_loudly
 from flow.text.problems import Problem
+
+
+def say_account(account: Iterable[Problem], language: str) -> None:
+    for file, lines in by_file(account, language).items():
+        say_loudly(file, language)
+        for line in lines:
+            say(f"  {line}")
 
 
 def say_open(problems: Iterable[Problem], language: str, file: str) -> None:

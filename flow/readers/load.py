@@ -50,10 +50,10 @@ def read_project(
     check_language(language)
     draft = _read(document, edition, language, others)
     found = document.with_own(draft.problems)
-    problems = Problems(distinct(found.errors), distinct(found.warnings))
+    problems = Problems(distinct(found.errors), distinct(found.warnings), distinct(draft.problems.account))
     project = draft.project
     if project is not None and not problems.errors:
-        project = replace(project, warnings=tuple(problems.warnings), account=tuple(distinct(draft.problems.account)))
+        project = replace(project, warnings=tuple(problems.warnings), account=tuple(problems.account))
     # A cell that was refused would otherwise be reported as a missing value too.
     spoiled = frozenset(project.edition.inputs) if project and document.problems.errors else draft.spoiled
     return Draft(project, problems, draft.language, spoiled)

@@ -46,13 +46,17 @@ def compute(project: Project) -> Computed:
 
 def accept(draft: Draft) -> Project:
     """The project of a draft without errors. Of one with errors, the sound part is evaluated to find the rest."""
-    if draft.project is None:
-        raise InputError(draft.problems.errors, language=draft.language)
-    if draft.problems.errors:
-        space = ProjectSpace(draft.project)
-        inspection = Inspection(space)
-        Evaluation(draft.project.edition, space).sweep(inspection.visits())
-        _raise_errors(inspection, draft.problems.errors, draft.spoiled)
+    try:
+        if draft.project is None:
+            raise InputError(draft.problems.errors, language=draft.language)
+        if draft.problems.errors:
+            space = ProjectSpace(draft.project)
+            inspection = Inspection(space)
+            Evaluation(draft.project.edition, space).sweep(inspection.visits())
+            _raise_errors(inspection, draft.problems.errors, draft.spoiled)
+    except InputError as error:
+        error.account = draft.problems.account
+        raise
     return draft.project
 
 

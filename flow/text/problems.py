@@ -157,6 +157,9 @@ class Problem:
 class InputError(Exception):
     """Bad input. `problems` lists everything that was found wrong; `language` is the project's, where known."""
 
+    account: Sequence[Problem] = ()
+    """How the geodata were understood, as far as they were read."""
+
     def __init__(self, problems: Iterable[Problem] | Message, place: Place | None = None, language: str = "en") -> None:
         self.problems = (Problem(problems, place),) if isinstance(problems, Message) else tuple(problems)
         self.language = language
@@ -210,12 +213,6 @@ class Problems:
     def tell(self, place: Place, message: Message) -> None:
         """Adds a line to the account of a file."""
         self.account.append(Problem(message, place))
-
-    def more_errors(self, place: Place | None, total: int) -> None:
-        """Count the rest, after the first `MOST_OF_A_KIND` of `total` like errors were listed."""
-        if total > MOST_OF_A_KIND:
-            rest = total - MOST_OF_A_KIND
-            self.error(place, ngettext("{count} more row is like these.", "{count} more rows are like these.", rest))
 
     @contextmanager
     def gathering(self) -> Iterator[None]:

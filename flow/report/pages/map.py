@@ -5,6 +5,7 @@ from functools import partial
 
 from markupsafe import Markup
 
+from flow.analysis.findings import by_file
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -37,6 +38,7 @@ def pages(context: Context) -> Iterator[Page]:
         drawing=Markup(atlas.document(layers)),
         scenarios=[atlas.scenario_name(scenarios) for scenarios in choices],
         colourings=COLOURINGS,
+        account=by_file(context.run.project.account, context.language),
         sources=context.run.project.attachments["map_sources"].to_pylist(),
     )
     yield context.page("map.html", _("Map"), body, styles=("map.css",), scripts=("map.js",))
