@@ -31,6 +31,14 @@ class Outcome:
     warnings: str
     located: object = None
     attachments: dict = None
+    findings: list = None
+    account: list = None
+
+    @property
+    def serious(self):
+        """The objects of each serious finding, by its code."""
+        assert not self.errors
+        return {finding.code: finding.objects for finding in self.findings if finding.serious}
 
     def of(self, period=100, variant="baseline"):
         assert not self.errors
@@ -109,6 +117,7 @@ class Site:
                 outcome.notes[key] = note
         outcome.errors = "\n".join(map(str, distinct(problems.errors)))
         outcome.warnings = "\n".join(map(str, distinct(problems.warnings)))
+        outcome.findings, outcome.account = distinct(problems.warnings), list(map(str, distinct(problems.account)))
         return outcome
 
 

@@ -18,3 +18,4 @@ def test_the_map_gives_the_baseline_rows(site, shared):
     found = site.overlay(*paths, periods=(30, 100, 300))
     assert not found.errors
     assert found.rows == expected
+    assert found.serious == {}

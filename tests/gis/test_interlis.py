@@ -102,10 +102,12 @@ def test_the_solothurn_file_gives_its_eight_polygons(site, shared):
 
     canton = [((2_590_000, 1_210_000, 2_650_000, 1_270_000), {"id": "all", "type": "forest"})]
     objects, ares = site.vector("o.gpkg", canton, origin=(0, 0)), shapely.area(features.geometries) / 100
-    rockfall = site.overlay(objects, str(path), periods=(30, 100, 300))
+    assert "not assessed" in site.overlay(objects, str(path), periods=(30, 100, 300)).errors
+    whole = {"path": str(path), "nodata": "none"}
+    rockfall = site.overlay(objects, whole, periods=(30, 100, 300))
     assert [rockfall.of(t)["all"] for t in (300, 100, 30)] == [approx([area, 0, 0]) for area in ares[1:4]]
-    entry = {"path": str(path), "where": {"Prozessquelle": "Burgmättlibach"}}
+    entry = {**whole, "where": {"Prozessquelle": "Burgmättlibach"}}
     flood = site.overlay(objects, entry, periods=(30, 100, 300), process="flood_dynamic")
     assert [flood.of(t)["all"] for t in (30, 100, 300)] == [approx([0, 0, area]) for area in ares[5:]]
-    creep = site.overlay(objects, str(path), periods=(15,), process="permanent_landslide")
+    creep = site.overlay(objects, whole, periods=(15,), process="permanent_landslide")
     assert creep.of(15) == {"all": approx([ares[0], 0, 0])}

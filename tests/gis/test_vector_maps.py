@@ -2,8 +2,14 @@
 
 import json
 import math
+import os
+import shutil
 import sqlite3
 import struct
+import subprocess
+import sys
+from contextlib import closing
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -297,3 +303,45 @@ def test_the_ids_of_geojson(site, ids, among_properties):
 def test_return_periods_under_an_unknown_name_draw_a_warning(site):
     path = site.vector("map.gpkg", [(WEST, {"Intensitaet": "stark", "Szenario": period}) for period in (30, 300)])
     assert 'state columns = { return_period = "Szenario" }' in site.overlay(site.points(5), path).warnings
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "how"),
+    [
+        ("map.itf", "SCNT", "ili2gpkg"),
+        ("map.xtf", "SCNT", "It is INTERLIS 1"),
+        ("map.kml", "<kml/>", "ogr2ogr map.gpkg map.kml"),
+        ("map.tab", "!table", "ogr2ogr map.gpkg map.tab"),
+        ("map.xml", "<FeatureCollection/>", "ogr2ogr"),
+        ("map.dxf", "0", "closed lines into polygons"),
+        ("map.img", "", "gdal_translate"),
+        ("map.dbf", "", "Name the .shp file"),
+    ],
+)
+def test_a_format_that_is_not_read_is_told_how_to_become_one(site, name, content, how):
+    (site.folder / name).write_text(content)
+    assert how in site.overlay(site.points(5), name).errors
+
+
+def test_the_data_folders_of_another_program_do_no_harm(site):
+    import rasterio
+
+    foreign = site.folder / "foreign"
+    foreign.mkdir()
+    if not (own := Path(rasterio.__file__).parent / "proj_data" / "proj.db").exists():
+        pytest.skip("rasterio brings no database of its own")
+    with closing(sqlite3.connect(shutil.copy(own, foreign))) as database, database:
+        database.execute("UPDATE metadata SET value = 2 WHERE key = 'DATABASE.LAYOUT.VERSION.MINOR'")
+    entries = [{"path": site.raster("r.tif", [[500]])}, {"path": site.vector("m.shp", HIGH, to="EPSG:21781")}]
+    content = {
+        "hazards": [{"id": "h", "process": "rockfall", "return_periods": [100]}],
+        "defaults": ["placeholder"],
+        "parameters": [{"name": "quantity", "value": 1}],
+        "objects": site.points(5),
+        "maps": [{"hazard": "h", **entry} for entry in entries],
+    }
+    (site.folder / "p.json").write_text(json.dumps(content))
+    environment = os.environ | dict.fromkeys(("PROJ_LIB", "PROJ_DATA", "GDAL_DATA"), str(foreign))
+    words = [sys.executable, "-m", "flow", "check", site.folder / "p.json"]
+    done = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
+    assert (done.returncode, "proj.db" in done.stderr) == (0, False), done.stderr

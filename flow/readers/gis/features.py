@@ -1,6 +1,8 @@
 """The features of one layer, whatever format they came in, and the repair of their geometry."""
 
+import unicodedata
 from dataclasses import dataclass
+from decimal import Decimal, InvalidOperation
 from typing import Any
 
 import numpy as np
@@ -34,6 +36,10 @@ class Features:
     """As the file declares it."""
     wkb: pa.Array | None = None
     """The geometries as they were read, if that is plain two-dimensional WKB: writing it anew takes long."""
+    offered: float = 0
+    """If the file is one page of a download: how many features the server had, or infinity if it does not say."""
+    assessed: "Features | None" = None
+    """The perimeters that the file holds beside its intensities."""
 
     def __len__(self) -> int:
         return len(self.geometries)
@@ -46,6 +52,11 @@ class Features:
         geometries, ids = self.geometries[chosen], self.ids.filter(mask)
         wkb = None if self.wkb is None else self.wkb.filter(mask)
         return Features(self.place, attributes, geometries, self.key, ids, self.rows[chosen], self.crs, wkb)
+
+    def texts(self, name: str) -> NDArray[np.object_]:
+        """Each feature's value of an attribute as text, "" for an empty one."""
+        values, codes = distinct(self.attributes[name])
+        return np.array(values, object)[codes]
 
     def named(self, chosen: NDArray[np.bool_]) -> Message:
         """The chosen features, for a message."""
@@ -81,9 +92,12 @@ def matching(attribute: pa.Array, wanted: bool | str | list[str]) -> tuple[NDArr
     """Which features have one of the wanted values; the wanted values that none has; and the values there are."""
     texts = wanted if isinstance(wanted, list) else [str(wanted)]
     values, codes = distinct(attribute)
-    keys = [_comparable(value) for value in values]
-    asked = {_comparable(text) for text in texts}
-    absent = [text for text in texts if _comparable(text) not in keys]
+    kind = attribute.type
+    is_typed = columns.is_number(attribute) or pa.types.is_decimal(kind) or pa.types.is_boolean(kind)
+    comparable = _as_number if is_typed or isinstance(wanted, bool) else _as_text
+    keys = [comparable(value) for value in values]
+    asked = {comparable(text) for text in texts}
+    absent = [text for text in texts if comparable(text) not in keys]
     return np.array([key in asked for key in keys], bool)[codes], absent, values
 
 
@@ -101,7 +115,7 @@ def select(features: Features, where: Where, problems: Problems) -> Features:
             )
             if not found.any():
                 raise InputError(message, features.place.at(column=column))
-            problems.warn(features.place.at(column=column), message, "unmatched_where")
+            problems.warn(features.place.at(column=column), message, "unmatched_where", serious=True)
         chosen &= found
     if where and not chosen.any():
         raise InputError(_('No feature meets all the conditions of "where" at once.'), features.place)
@@ -141,9 +155,13 @@ def _of_one_dimension(collection: Any) -> Any:
     return gather(parts[dimensions == dimensions.max()])
 
 
-def _comparable(text: str) -> str | float:
-    text = _TRUTH.get(text.lower(), text)
+def _as_text(text: str) -> str | Decimal:
+    return unicodedata.normalize("NFC", text).strip().casefold()
+
+
+def _as_number(text: str) -> str | Decimal:
     try:
-        return float(text)
-    except ValueError:
-        return text.strip().casefold()
+        number = Decimal(_TRUTH.get(text.lower(), text))
+    except InvalidOperation:
+        return _as_text(text)
+    return number if number.is_finite() else _as_text(text)

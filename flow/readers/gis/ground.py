@@ -2,7 +2,9 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -13,8 +15,9 @@ from flow.project.schema import MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.located import Located, Origin
-from flow.readers.gis.overlay import Targets
+from flow.readers.gis.overlay import Targets, overlay
 from flow.readers.parameters.class_bounds import ClassBounds
+from flow.tables.arrays import to_arrow
 from flow.text.messages import _, sentences
 from flow.text.problems import InputError, Place, Problems
 
@@ -36,6 +39,16 @@ class Cells:
 
 
 @dataclass(frozen=True)
+class Perimeter:
+    """The ground that a map has assessed."""
+
+    area: shapely.Geometry
+    place: Place
+    binding: bool
+    """False if the project says that there is no hazard outside it."""
+
+
+@dataclass(frozen=True)
 class ScenarioMap:
     origin: Origin
     period: float
@@ -54,6 +67,11 @@ class ScenarioMap:
     cells: Cells | None = field(default=None, kw_only=True)
     dry_buildings: str | None = field(default=None, kw_only=True)
     """As the map entry states it."""
+    perimeter: Perimeter | None = field(default=None, kw_only=True)
+    source: str | None = field(default="", kw_only=True)
+    """Its value of `split_by`. None if it stands in for a source of which the map has no feature."""
+    column: tuple[str, ...] = field(default=(), kw_only=True)
+    """The attributes that gave the classes."""
 
     @property
     def name(self) -> str:
@@ -70,6 +88,23 @@ class Ground:
     folder: Path
     problems: Problems
     class_bounds: ClassBounds = field(default_factory=ClassBounds, kw_only=True)
+
+    @cached_property
+    def ids(self) -> pa.Array:
+        """Of the targets: the project's objects, and then the register's buildings that lack something."""
+        return pa.concat_arrays([self.located.ids, self.located.unresolved.ids])
+
+    def objects_on(self, polygons: Geometries) -> list[str]:
+        """The ids of the objects that these valid polygons hit. A missing polygon hits none."""
+        polygons = polygons[shapely.get_dimensions(polygons) == 2]
+        if not len(polygons):
+            return []
+        return self.named(overlay(self.targets, polygons, np.ones(len(polygons), np.int8)).objects)
+
+    def named(self, positions: NDArray[np.integer[Any]]) -> list[str]:
+        """The ids of those of the targets that are objects of the project."""
+        own = np.unique(positions[positions < len(self.located.ids)])
+        return list(self.located.ids.take(to_arrow(own)).to_pylist())
 
     def origin(
         self, place: Place, declared: str | None, entry: MapEntry, extent: Extent | None

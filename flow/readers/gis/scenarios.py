@@ -1,6 +1,6 @@
 """Lays the objects over every scenario's entries, and gives the intensity rows."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -14,22 +14,20 @@ from flow.project.provenance import Provenance
 from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.attachments import attach, view_around
-from flow.readers.gis.checks import (
-    Scenario,
-    check_cover,
-    check_places,
-    check_scenarios,
-    warn_of_corrections,
-    warn_of_no_hits,
-)
+from flow.readers.gis.checks import Scenario, check_cover, check_places
+from flow.readers.gis.downloads import report_pages
 from flow.readers.gis.dry_buildings import with_dry_buildings
 from flow.readers.gis.features import some
 from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
-from flow.readers.gis.maps import MapReader
+from flow.readers.gis.map_files import MapFiles
+from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.notes import write_notes
 from flow.readers.gis.objects.register import report_unresolved
 from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
+from flow.readers.gis.perimeter import check_perimeters
+from flow.readers.gis.review import Review
+from flow.readers.gis.splitting import Splits, with_attribute
 from flow.readers.parameters.class_bounds import ClassBounds
 from flow.tables.arrays import text_array, to_arrow
 from flow.text.messages import _, mend, sentences
@@ -47,6 +45,9 @@ def overlay_maps(
     problems: Problems,
     typed: Intensities,
     class_bounds: ClassBounds | None = None,
+    *,
+    splits: Splits | None = None,
+    ancestors: Mapping[str, Sequence[str]] | None = None,
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
@@ -58,14 +59,17 @@ def overlay_maps(
     if (extent := systems.outer(targets.bounds)) is None:
         return no_intensities(), {}
     view = view_around(extent)
-    reader = MapReader(located, targets, view, folder, problems, class_bounds=class_bounds or ClassBounds())
-    maps, failed = _read_maps(entries, reader, hazards, variants, place)
-    if entries:
-        check_scenarios(entries, maps, failed, hazards, variants, stated, place, problems)
+    splits = splits or Splits(MapFiles(folder))
+    reader = MapReader(
+        located, targets, view, folder, problems, splits.files, class_bounds=class_bounds or ClassBounds()
+    )
+    maps, failed = _read_maps(entries, reader, hazards, variants, place, splits)
+    report_pages(splits.files.opened(), problems)
     check_places(located, targets, [each for own in maps.values() for each in own], bool(failed), problems)
 
-    ids = pa.concat_arrays([located.ids, located.unresolved.ids])
+    ids = reader.ids
     maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
+    review = Review(reader, maps, hazards, variants, splits, stated)
     is_hit = np.zeros(len(ids), bool)
     hit_by_baseline: dict[tuple[int, int], Positions] = {}
     parts = [no_intensities()]
@@ -75,6 +79,8 @@ def overlay_maps(
         overruled = stated[0, in_scenario & (stated[3] == variant)]
         check_cover(targets, ids, own, overruled, problems)
         hits = overlay(targets, np.concatenate([s.zones for s in own]), np.concatenate([s.classes for s in own]))
+        check_perimeters(reader, own, overruled)
+        review.hits[scenario] = hits
         is_hit[hits.objects] = True
         parts.append(_rows(scenario, hits, targets, located, own, overruled, problems))
         if variant == 0:
@@ -84,14 +90,13 @@ def overlay_maps(
             # Where the baseline has no map, it is its rows that the variant's map replaces.
             before = hit_by_baseline.get((hazard, period), by_rows)
             parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
-            if (hazard, period) in hit_by_baseline:
-                warn_of_corrections(located, np.setdiff1d(by_rows, overruled), variants[variant], own[0], problems)
+    if entries:
+        review.report(entries, failed, ancestors or {}, place)
     if not failed:
         aside = located.unresolved
         for file in dict.fromkeys(aside.places):
             lacks = np.where([own == file for own in aside.places], aside.lacks, "")
             report_unresolved(aside.ids, lacks, is_hit[count:], file, problems)
-        warn_of_no_hits(maps, hit_by_baseline, hazards, located, problems)
 
     named = [(variants[v], hazards[h].id, sorted(hazards[h].return_periods)[p], own) for (h, p, v), own in maps.items()]
     return joined(parts), {} if problems.errors else attach(located, targets.bounds, view, named)
@@ -120,7 +125,12 @@ def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Pr
 
 
 def _read_maps(
-    entries: Sequence[MapEntry], reader: MapReader, hazards: Sequence[Hazard], variants: Sequence[str], place: Place
+    entries: Sequence[MapEntry],
+    reader: MapReader,
+    hazards: Sequence[Hazard],
+    variants: Sequence[str],
+    place: Place,
+    splits: Splits,
 ) -> tuple[dict[Scenario, list[ScenarioMap]], set[str]]:
     """The maps of each scenario, and the hazards of which a map could not be read."""
     hazard_ids = [hazard.id for hazard in hazards]
@@ -128,16 +138,17 @@ def _read_maps(
     failed: set[str] = set()
     for row, entry in enumerate(entries, 1):
         variant = entry.variant or variants[0]
+        split = splits.of.get(entry.hazard)
         try:
-            if entry.hazard not in hazard_ids:
+            if entry.hazard not in hazard_ids and not split:
                 failed.update(hazard_ids)
                 unknown = _('"{id}" is not a hazard of the project.', id=entry.hazard)
                 raise InputError(sentences(unknown, mend(entry.hazard, hazard_ids)), place.at(row, "hazard"))
             if variant not in variants:
                 unknown = _('"{id}" is not a variant of the project.', id=variant)
                 raise InputError(sentences(unknown, mend(variant, variants)), place.at(row, "variant"))
-            hazard = hazard_ids.index(entry.hazard)
-            periods = sorted(hazards[hazard].return_periods)
+            hazard = split.hazard if split else hazards[hazard_ids.index(entry.hazard)]
+            periods = sorted(hazard.return_periods)
             if entry.return_period is not None and entry.return_period not in periods:
                 message = _(
                     'The hazard "{hazard}" does not list the return period {period}. It lists {periods}.',
@@ -146,18 +157,15 @@ def _read_maps(
                     periods=periods,
                 )
                 raise InputError(message, place.at(row, "return_period"))
-            claimed = [other.return_period for other in entries if other.return_period and _same_source(other, entry)]
-            for each in reader.read(entry, hazards[hazard], claimed):
-                own = maps.setdefault((hazard, periods.index(each.period), variants.index(variant)), [])
-                own.append(replace(each, dry_buildings=entry.dry_buildings))
+            claimed = claimed_periods(entry, entries)
+            found = reader.read(with_attribute(entry, split.attribute) if split else entry, hazard, claimed)
+            for key, each in split.share_out(found) if split else ((entry.hazard, each) for each in found):
+                scenario = hazard_ids.index(key), periods.index(each.period), variants.index(variant)
+                maps.setdefault(scenario, []).append(replace(each, dry_buildings=entry.dry_buildings))
         except InputError as error:
             reader.problems.errors.extend(error.problems)
-            failed.add(entry.hazard)
+            failed.update(split.parts.values() if split else [entry.hazard])
     return {key: sorted(own, key=lambda each: each.label) for key, own in maps.items()}, failed
-
-
-def _same_source(one: MapEntry, other: MapEntry) -> bool:
-    return all(getattr(one, key) == getattr(other, key) for key in ("hazard", "variant", "path", "layer"))
 
 
 def _rows(

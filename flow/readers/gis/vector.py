@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from pyogrio.errors import DataLayerError, DataSourceError
 
 from flow.readers.gis.crs import Geometries
 from flow.readers.gis.damage import check_shapefile
+from flow.readers.gis.downloads import offered_features
 from flow.readers.gis.features import Features
 from flow.tables.arrays import to_numpy, whole
 from flow.tables.columns import as_text
@@ -61,10 +63,25 @@ def read_vector(path: Path, name: str, layer: str | None, suits: Callable[[Seque
             else:
                 layer = _choose_layer(source, layer, suits, place)
                 place = Place(name, section=layer)
-            return _read(source, layer, place, is_geojson, declares_crs)
+            features = _read(source, layer, place, is_geojson, declares_crs)
+            return replace(features, offered=offered_features(path, len(features))) if is_geojson else features
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
         reason = str(error).replace(str(path), name)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
+
+
+def layers_of(path: Path, name: str) -> list[str]:
+    """The layers with geometry of a GeoPackage or a FileGDB. Of a damaged file, `read_vector` says what is wrong."""
+    if path.suffix.lower() not in (".gpkg", ".gdb"):
+        return []
+    with warnings.catch_warnings(), suppress(DataSourceError, OSError, UnicodeError):
+        warnings.simplefilter("ignore")
+        return _layers(_open(path, Place(name))[0])
+    return []
+
+
+def _layers(source: str) -> list[str]:
+    return [str(name) for name, geometry in pyogrio.list_layers(source) if geometry is not None]
 
 
 def _open(path: Path, place: Place) -> tuple[str, bool, bool]:
@@ -96,7 +113,7 @@ def _uninterpreted(path: Path, place: Place) -> str:
 
 
 def _choose_layer(source: str, layer: str | None, suits: Callable[[Sequence[str]], bool], place: Place) -> str:
-    layers = [str(name) for name, geometry in pyogrio.list_layers(source) if geometry is not None]
+    layers = _layers(source)
     if layer is not None:
         found = [name for name in layers if name == layer] or [name for name in layers if fold(name) == fold(layer)]
         if len(found) != 1:

@@ -5,15 +5,20 @@ models of the canton of Solothurn.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
+from typing import Any
 
 from flow.defaults.terms import vocabulary
+from flow.tables.numerals import Numeral
+from flow.tables.periods import parse_period
 from flow.tables.vocabulary import fold
 
 CLASS_NAMES = ("none", "low", "medium", "high")
 UNKNOWN, UNCLASSED, HAZARD_LEVEL, EMPTY = -1, -2, -3, -4
 """What a class value can be instead of a class."""
+NOT_ASSESSED, NOT_NECESSARY, INCOMPLETE, COMPLETE = range(4)
+"""How far a place has been assessed."""
 
 _COLUMNS = {
     "intensity": "intensity_class Intensitaetsklasse Intensitaet Intensitaet_* classe_intensites classe_d_intensites "
@@ -24,6 +29,7 @@ _COLUMNS = {
     "processus_partiel_pour_intensite_synoptique processus_partiel_pour_* processo_parziale processo_parziale_* "
     "Prozessart Prozessart_* process Prozess processus processo",
     "code": "IWCode",
+    "residual_period": "RestgefaehrdungJaehrlichkeit",
     "share": "subscenario_probability Teilszenario_Wahrscheinlichkeit probabilite_scenario_partiel "
     "probabilita_scenario_parziale",
     "hazard_level": "hazard_level Gefahrenstufe Gefahrenstufe_* gef_stufe degre_danger degre_de_danger grado_pericolo "
@@ -52,19 +58,58 @@ _PROCESSES = {
     "scivolamento_spontaneo",
     "hillslope_debris_flow": "l_sud_hillslope_debris_flow Hangmure coulee_boueuse colata_detritica_versante",
     "rockfall": "r_rock_fall Stein_Block_Schlag Steinschlag_Blockschlag chute_pierres_blocs caduta_sassi_blocchi",
-    "rock_avalanche": "r_rock_slide_rock_avalanche Fels_Berg_Sturz Felssturz_Bergsturz eboulement_ecroulement "
-    "crollo_roccia_frana",
+    "rock_avalanche": "r_rock_slide_rock_avalanche Fels_Berg_Sturz Felssturz_Bergsturz Berg_Felssturz "
+    "eboulement_ecroulement crollo_roccia_frana",
     "ice_fall": "r_ice_fall Eisschlag chute_glace caduta_ghiaccio",
     "sinkhole": "ss_sinkhole ss_subsidence sinkhole_or_subsidence Einsturz Absenkung Einsturz_Absenkung effondrement "
-    "affaissement effondrement_affaissement sprofondamento cedimento sprofondamento_cedimento",
+    "Absenkung_Einsturz affaissement effondrement_affaissement sprofondamento cedimento sprofondamento_cedimento",
     "avalanche": "a_flowing_avalanche a_powder_avalanche a_gliding_snow Lawine Fliesslawine Staublawine Schneegleiten "
-    "Gleitschnee avalanche_coulante avalanche_poudreuse valanga valanga_radente valanga_polverosa",
+    "Gleitschnee avalanche_coulante avalanche_poudreuse valanga valanga_radente valanga_polverosa "
+    "flowing_avalanche powder_avalanche gliding_snow",
+    "surface_runoff": "overland_flow Oberflaechenabfluss ruissellement ruscellamento",
+    "groundwater": "groundwater_table_rise Grundwasseranstieg",
 }
+_KINDS = {
+    "flowing": "a_flowing_avalanche flowing_avalanche Fliesslawine avalanche_coulante valanga_radente",
+    "powder": "a_powder_avalanche powder_avalanche Staublawine avalanche_poudreuse valanga_polverosa",
+    "gliding": "a_gliding_snow gliding_snow Schneegleiten Gleitschnee",
+    "collapse": "ss_sinkhole Einsturz effondrement sprofondamento",
+    "subsidence": "ss_subsidence subsidence Absenkung affaissement cedimento",
+}
+"""What the maps tell apart within one of our processes."""
 _GROUPS = {
     f"{_FLOODS} debris_flow bank_erosion": "water Wasser eau acqua",
     "permanent_landslide spontaneous_landslide hillslope_debris_flow": "landslide Rutschung glissement scivolamento",
     "rockfall rock_avalanche ice_fall": "rockfall Sturz chute caduta crollo",
+    "spontaneous_landslide hillslope_debris_flow": "l_sudden_landslide_proc ploetzliche_Rutschprozesse",
 }
+_STATES = {
+    NOT_ASSESSED: "not_assessed nicht_beurteilt non_evalue non_valutato",
+    NOT_NECESSARY: "assessment_not_necessary Beurteilung_nicht_noetig evaluation_non_necessaire "
+    "valutazione_non_necessaria",
+    INCOMPLETE: "not_complete not_recognizable to_be_clarified nicht_vollstaendig nicht_bestimmbar in_Abklaerung "
+    "unvollstaendig incomplete incomplet incompleto",
+    COMPLETE: "assessed complete beurteilt vollstaendig evalue complet valutato completo",
+}
+_ASSESSED_AND = re.compile(r"^(assessed and|beurteilt und|evalue? et|valutato e) ")
+_FEDERAL_STATES = {
+    "fl": "w_flooding",
+    "df": "w_debris_flow",
+    "be": "w_bank_erosion",
+    "pl": "l_permanent_landslide",
+    "sl": "l_sud_spontaneous_landslide",
+    "hd": "l_sud_hillslope_debris_flow",
+    "rf": "r_rock_fall",
+    "rs": "r_rock_slide_rock_avalanche",
+    "if": "r_ice_fall",
+    "sh": "ss_sinkhole",
+    "su": "ss_subsidence",
+    "fa": "a_flowing_avalanche",
+    "pa": "a_powder_avalanche",
+    "gs": "a_gliding_snow",
+}
+"""By how the name of an attribute of `assessment_area` begins, which is what a Shapefile leaves of it."""
+_PERIMETERS = ("assessment_area", "Abklaerungsperimeter", "Erhebungsgebiet")
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
 _PERIOD_WORDS = {
@@ -92,7 +137,10 @@ _PERIOD_WORDS = {
         "tr",
     ]
 }
-_NO_PERIOD = re.compile(r"^$|^-1(\.0*)?$|^>|extrem|estrem|^ehq$|^rest|^(groe?sser|ue?ber|plus|superi|oltre|over|more)")
+_NO_PERIOD = re.compile(
+    r"^$|^-1(\.0*)?$|^>|extrem|estrem|^ehq$|^rest|^permanent|"
+    r"^(groe?sser|ue?ber|plus|superi\w*|oltre|over|more)(?![a-z])"
+)
 
 
 def columns_for(role: str, names: Sequence[str]) -> list[str]:
@@ -128,8 +176,11 @@ def return_period(text: str) -> float | None:
     text = re.sub(r"(?<=\d)['’](?=\d{3})", "", text)
     numbers = [float(number) for number in _NUMBER.findall(text)]
     words = fold(_NUMBER.sub(" ", text)).split()
-    if text.startswith("-") or len(numbers) not in (1, 2) or not _PERIOD_WORDS.issuperset(words):
+    if text.startswith("-") or len(numbers) not in (1, 2):
         return None
+    if not _PERIOD_WORDS.issuperset(words):
+        typed = parse_period(text) if len(numbers) == 1 else None
+        return typed.value if isinstance(typed, Numeral) and typed.value > 0 else None
     return numbers[-1] if numbers == sorted(numbers) and numbers[-1] > 0 else None
 
 
@@ -150,13 +201,46 @@ def process_group(text: str) -> frozenset[str]:
 def split_code(text: str) -> tuple[str, str]:
     """The class and the return period in Solothurn's `IWCode`: `rot_stark_30`, `restgefaehrdung_mittel`."""
     parts = text.split("_")
-    return (parts[1], "_".join(parts[2:])) if len(parts) > 1 else (text, "")
+    if len(parts) == 1:
+        return text, ""
+    return parts[1], "_".join(parts[2:]) or (parts[0] if fold(parts[0]).startswith("rest") else "")
+
+
+def kind_of_process(text: str) -> str:
+    """The kind of avalanche or of sinkhole that a value names, if it names one."""
+    return _lookup("kinds").get(_key(text), "")
+
+
+def assessment(text: str) -> int | None:
+    """How far a value says that a place has been assessed, if it says anything of that."""
+    state = _lookup("states").get(_key(_ASSESSED_AND.sub("", fold(text))))
+    return None if state is None else int(state)
+
+
+def assessed_process(name: str) -> str:
+    """The process that an attribute of a perimeter is about, as a map would spell it; or an empty text."""
+    parts = fold(name).split()
+    if parts[1:2] == ["state"] and parts[0] in _FEDERAL_STATES:
+        return _FEDERAL_STATES[parts[0]]
+    endings = (" ".join(parts[start:]) for start in range(len(parts)))
+    return next((ending for ending in endings if processes(ending) or process_group(ending)), "")
+
+
+def is_perimeter(name: str) -> bool:
+    """Whether a layer or an INTERLIS class of this name holds the ground that was assessed."""
+    return any(_key(known) in _key(name) for known in _PERIMETERS)
 
 
 @cache
 def _lookup(name: str) -> dict[str, str]:
-    table = {"classes": {str(k): v for k, v in _CLASSES.items()}, "processes": _PROCESSES, "groups": _GROUPS}[name]
-    return {_key(spelling): meaning for meaning, spellings in table.items() for spelling in spellings.split()}
+    tables: dict[str, Mapping[Any, str]] = {
+        "classes": _CLASSES,
+        "processes": _PROCESSES,
+        "groups": _GROUPS,
+        "kinds": _KINDS,
+        "states": _STATES,
+    }
+    return {_key(word): str(meaning) for meaning, spellings in tables[name].items() for word in spellings.split()}
 
 
 def _key(text: str) -> str:
