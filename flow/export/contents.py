@@ -141,6 +141,7 @@ def _rewrite_paths(keys: dict[str, Any], rewrite: Callable[[str], str]) -> list[
     for source in (*sources, *(maps if isinstance(maps, list | tuple) else ())):
         if isinstance(source, dict):
             slots += [(source, "path"), (source, "building_classes")]
+            slots.append((own, "path") if isinstance(own := source.get("perimeter"), dict) else (source, "perimeter"))
             if re.search(r"\.(prj|wkt)\s*$", str(source.get("crs")), re.IGNORECASE):
                 slots.append((source, "crs"))
     slots = [(holder, key) for holder, key in slots if isinstance(holder, list) or key in holder]
