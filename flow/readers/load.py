@@ -132,6 +132,14 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         return None
     objects, order = checked
     sources = sources and sources.take(order)
+    splits = None
+    if sources and sources.located and any(entry.split_by for entry in map_entries):
+        from flow.readers.gis.splitting import split_hazards
+
+        splits = split_hazards(map_entries, sources.located, reading.outline, document.folder, problems)
+        reading = replace(reading, outline=splits.outline(reading.outline))
+        intensities_table = intensities_table and splits.intensities(intensities_table, problems)
+        own, defaults = own and splits.parameters(own), [list(map(splits.parameters, layer)) for layer in defaults]
 
     intensities = (
         no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
@@ -149,7 +157,17 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         axes = outline.sorted_hazards, outline.axes["variant"]
         bounds = ClassBounds(parameters, reading.inputs.edition)
         mapped, attachments = overlay_maps(
-            sound, sources.located, kinds, *axes, document.folder, place, problems, intensities, bounds
+            sound,
+            sources.located,
+            kinds,
+            *axes,
+            document.folder,
+            place,
+            problems,
+            intensities,
+            bounds,
+            splits=splits,
+            ancestors=outline.ancestors,
         )
         mapped = sources.spare_structures(mapped, intensities, objects, reading)
         intensities = joined([intensities, mapped]) if len(mapped) else intensities

@@ -1,0 +1,127 @@
+"""Several hazards and variants on one map. A house has a risk of 1000 CHF / 100 years for each hazard that hits it."""
+
+import pytest
+
+import flow
+from tests.gis.transfers import BOTH, EAST, WEST
+
+USUAL = {"unit_value": 1000, "quantity": 1, "people": 0, "spatial_probability": 1, "vulnerability": 1}
+SPLIT = {"hazard": "h", "path": "m.gpkg", "split_by": "Quelle"}
+NETS = {"measures": [{"id": "nets", "investment": 100, "lifetime": 10, "maintenance_cost": 1}]}
+
+
+def zone(box, source, level="high", period=100):
+    return box, {"intensity": level, "return_period": period, "Quelle": source}
+
+
+@pytest.fixture
+def content(site):
+    site.vector("m.gpkg", [zone(BOTH, "Nord"), zone(WEST, "Sued"), zone((50, 0, 60, 10), "Far")])
+
+    def content(*maps, parameters=(), periods=(100,), **more):
+        return {
+            "hazards": [{"id": "h", "name": "Cliff", "process": "rockfall", "return_periods": list(periods)}],
+            "objects": site.points(5, 25),
+            "maps": list(maps),
+            "parameters": [*({"name": name, "value": value} for name, value in USUAL.items()), *parameters],
+            **more,
+        }
+
+    return content
+
+
+@pytest.fixture
+def run(site, content, compute):
+    return lambda *maps, **keys: compute(content(*maps, **keys), site.folder)
+
+
+def risk(run, variant="baseline"):
+    return pytest.approx(run.variants[variant]["collective_risk"])
+
+
+def serious(run):
+    return {each.code: each.objects for each in run.problems if each.serious and not each.code.startswith("unusual")}
+
+
+def test_the_risks_of_sources_add_up(run):
+    merged, split = run({"hazard": "h", "path": "m.gpkg"}), run(SPLIT)
+    assert (risk(merged), serious(merged)) == (20, {"merged_sources": ("p5",)})
+    assert (risk(split), serious(split)) == (30, {})
+
+
+def test_parameters_hold_for_every_source_unless_it_has_its_own(run):
+    rows = [{"name": "spatial_probability", "hazard": "h", "value": 0.5}]
+    assert risk(run(SPLIT, parameters=rows)) == 2 * 5 + 5
+    rows.append({"name": "spatial_probability", "hazard": "h/Sued", "value": 0.1})
+    assert risk(run(SPLIT, parameters=rows)) == 2 * 5 + 1
+
+
+def test_a_source_may_lack_a_return_period(site, run):
+    site.vector("m.gpkg", [zone(WEST, "Nord", period=10), zone(WEST, "Nord"), zone(WEST, "Sued")])
+    assert risk(run(SPLIT, periods=(10, 100))) == 1000 / 10 + 1000 / 100
+
+
+def test_a_row_that_hits_names_its_source(run):
+    row = {"object": "p5", "hazard": "h", "return_period": 100}
+    assert risk(run(SPLIT, intensities=[row | {"intensity": "none"}])) == 10
+    assert risk(run(SPLIT, intensities=[row | {"object": "p25", "hazard": "h/Sued", "intensity": "high"}])) == 40
+    with pytest.raises(flow.InputError, match=r'Name the source that hits the object: "h/Nord", "h/Sued"\.$'):
+        run(SPLIT, intensities=[row | {"intensity": "low"}])
+
+
+@pytest.mark.parametrize(
+    ("zones", "hazard", "left", "findings"),
+    [
+        ([zone(EAST, "Nord"), zone(WEST, "Sued")], "h", 20, {}),
+        ([zone(EAST, "Nord"), zone(WEST, "Sued", "none")], "h", 10, {}),
+        ([zone(EAST, "Nord")], "h", 10, {"source_not_in_variant": ("p5",)}),
+        ([(BOTH, {"intensity": "none"})], "h", 0, {}),
+        ([(EAST, {"intensity": "high"})], "h/Nord", 20, {}),
+    ],
+)
+def test_the_map_of_a_variant_is_split_too(site, run, zones, hazard, left, findings):
+    found = run(SPLIT, {"hazard": hazard, "variant": "nets", "path": site.vector("v.gpkg", zones)}, **NETS)
+    assert (risk(found, "nets"), serious(found)) == (left, findings)
+
+
+def test_a_map_that_names_no_source_is_refused(site, run):
+    for path in (site.vector("v.gpkg", [(EAST, {"intensity": "high"})]), site.raster("v.tif", [[0, 0, 500]])):
+        with pytest.raises(flow.InputError, match='hazard = "h/…"'):
+            run(SPLIT, {"hazard": "h", "variant": "nets", "path": path}, **NETS)
+
+
+def test_a_split_project_with_a_perimeter_converts_and_verifies(site, content, command):
+    import json
+
+    entry = SPLIT | {"perimeter": {"path": site.vector("p.gpkg", [(BOTH, {"n": 1})])}}
+    rows = [{"name": "spatial_probability", "hazard": "h", "value": 0.5}]
+    (site.folder / "p.json").write_text(json.dumps(content(entry, parameters=rows)))
+    book, out = site.folder / "elsewhere" / "p.xlsx", site.folder / "out"
+    book.parent.mkdir()
+    assert command("convert", site.folder / "p.json", book).exit_code == 0
+    assert risk(flow.run(book)) == 15
+    assert command("run", book, "--out", out, "--no-site").exit_code == 0
+    assert command("verify", out).exit_code == 0
+
+
+def test_zones_that_serve_two_hazards_count_twice(site, run):
+    path = site.vector("w.gpkg", [(WEST, {"intensity": "high", "process": "w_flooding"})])
+    hazards = [{"id": key, "process": key, "return_periods": [100]} for key in ("flood_static", "flood_dynamic")]
+    found = run(*({"hazard": each["id"], "path": path} for each in hazards), hazards=hazards)
+    assert serious(found) == {"zones_counted_twice": ("p5",)}
+
+
+def test_a_later_stage_keeps_the_map_of_the_earlier_one(site, run):
+    maps = {None: (10, 30, 100), "A": (10, 30), "B": (10,)}
+    entries = [
+        {"hazard": "h", "variant": key, "path": site.vector(f"{key}.gpkg", [zone(WEST, "a", period=t) for t in own])}
+        for key, own in maps.items()
+    ]
+    variants = [{"id": "A", "measures": ["nets"]}, {"id": "B", "builds_on": ["A"]}]
+    found = run(*entries, periods=maps[None], variants=variants, **NETS)
+    said = [
+        str(each) for each in found.problems if each.code == "variant_keeps_baseline" and 'variant "B"' in str(each)
+    ]
+    assert len(said) == 2
+    assert 'period 30, and keeps that of "A"' in said[0]
+    assert "period 100, and keeps the baseline's" in said[1]
