@@ -187,7 +187,8 @@ class Review:
             return
         for key, own in baseline.items():
             zones = [
-                (each.origin.place, each.column, name)
+                # A map without an extent is made for its hazard, and is in no file.
+                (each.origin.place, each.column, name if each.extent else self.hazards[key[0]].id)
                 for each in own
                 for name in ([""] * len(each.zones) if each.ids is None else each.ids.to_pylist())
             ]

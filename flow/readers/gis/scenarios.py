@@ -25,6 +25,7 @@ from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.notes import write_notes
 from flow.readers.gis.objects.register import report_unresolved
 from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
+from flow.readers.gis.own_data import own_data
 from flow.readers.gis.perimeter import check_perimeters
 from flow.readers.gis.review import Review
 from flow.readers.gis.splitting import Splits, with_attribute
@@ -68,7 +69,8 @@ def overlay_maps(
     check_places(located, targets, [each for own in maps.values() for each in own], bool(failed), problems)
 
     ids = reader.ids
-    maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
+    with own_data():
+        maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
     review = Review(reader, maps, hazards, variants, splits, stated)
     is_hit = np.zeros(len(ids), bool)
     hit_by_baseline: dict[tuple[int, int], Positions] = {}
