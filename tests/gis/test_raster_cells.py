@@ -124,7 +124,7 @@ def test_the_unit_of_the_entry_wins_and_comes_after_the_scale(run):
     found = run([4, 10, 30], band="m", entry={"unit": "cm"}, file={"dtype": "int16", "scale": 10, "nodata": -1})
     assert (found.risk, found.codes) == (0.111, [])
     assert "unit_overruled" in [problem.code for problem in found.run.project.warnings]
-    assert found.account.replace("m.tif: ", "").splitlines()[-5:] == [
+    assert found.account.replace("m.tif: ", "").splitlines()[-6:-1] == [
         "Band 1 of 1 is read. It has 3 × 1 cells of 10 × 10 m. Its values are multiplied by 10, and 0 is added.",
         "The cells are in cm, as the map entry states. They are converted to m.",
         "The medium class runs from 0.5 m to 2 m (secondary, Cantons of Valais and Solothurn, WSL).",
