@@ -110,3 +110,9 @@ def test_one_page_of_a_download(site, members, is_page, first):
 def test_all_the_pages_of_a_download(site):
     pages = [page(site, f"{number}.geojson", {"numberMatched": 2}, True) for number in (1, 2)]
     assert site.overlay(site.points(5), *pages).serious == {}
+
+
+def test_one_page_of_the_objects(site):
+    path = site.folder / site.vector("o.geojson", [(WEST, {"id": "a", "type": "house"})])
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"numberMatched": 5}))
+    assert list(site.overlay(path.name, site.vector("map.gpkg", HIGH)).serious) == ["one_page"]

@@ -24,9 +24,11 @@ def open_source(source: ObjectSource, entry: Place, document: Document, reading:
     refuse_unread_format(path, Place(source.path))
     if path.suffix.lower() in GEOMETRY_SUFFIXES:
         require_gis(Place(source.path))
+        from flow.readers.gis.downloads import report_pages
         from flow.readers.gis.objects.layers import read_layer
 
         features = read_layer(source, document.folder, headers)
+        report_pages([features], reading.problems)
         names = {name: name for name in features.attributes}
         table = Table(features.place, features.attributes, features.rows, names, known=headers)
     else:
