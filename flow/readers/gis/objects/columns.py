@@ -94,10 +94,12 @@ def is_binary(column: pa.Array) -> bool:
 
 def is_used(key: str, reading: Reading) -> bool:
     """Whether a result or a report reads a column of the objects."""
-    if name := reading.inputs.input_of(key):
-        declared = reading.inputs.declaration(name)
-        return "object" in declared.dimensions and not declared.set_by
-    return key in ("id", "name", "type", "source", PART_OF, reading.outline.report.group_by)
+    if key in ("id", "name", "type", "source", PART_OF, reading.outline.report.group_by):
+        return True
+    if key in REGISTER_COLUMNS or not (name := reading.inputs.input_of(key)):
+        return False
+    declared = reading.inputs.declaration(name)
+    return "object" in declared.dimensions and not declared.set_by
 
 
 def report_unused(delivery: Delivery, reading: Reading) -> None:
