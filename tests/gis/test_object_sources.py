@@ -144,6 +144,13 @@ def test_ids_clash_across_files_and_feature_numbers_do_not(project, site):
     assert "is already used" in refusal(project([files[0], files[0]]))
 
 
+def test_files_that_count_alike_in_an_attribute_are_told_how_to_go_on(project, site):
+    for name, y in (("a.geojson", 5), ("b.geojson", 50)):
+        site.vector(name, [(f"POINT ({at * 20} {y})", {"id": at, **HOUSE}) for at in (1, 2)])
+    assert 'columns = { id = "fid" }' in refusal(project(["a.geojson", "b.geojson"]))
+    assert len(risks(project(["a.geojson", {"path": "b.geojson", "columns": {"id": "fid"}}]))) == 4
+
+
 def test_one_building_in_two_files_is_noticed(project, site):
     footprints = site.vector("a.gpkg", [((0, 0, 10, 10), {"type": "building", "quantity": 900, "people": 2})])
     found = flow.run(project([footprints, geojson(site, "b.geojson", ["x"])]))

@@ -99,6 +99,11 @@ NETWORKS = {
         ["abc"],
         "",
     ),
+    "street names beside those of structures": (
+        [line("a", 0, 100, STRNAME="X"), line("b", 100, 200, STRNAME="X"), line("c", *UP, NAME="Steg")],
+        ["ab", "c"],
+        "",
+    ),
     "other traffic": ([line("a", 0, 100), line("b", 100, 200, traffic=500)], ["a", "b"], "ab"),
     "another type": ([line("a", 0, 100), line("b", 100, 200, type="cantonal_road")], ["a", "b"], ""),
     "a track joins": (

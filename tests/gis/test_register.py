@@ -67,12 +67,26 @@ def test_a_project_has_its_own_classes_and_picks_a_municipality(site, register, 
     assert 'take the quantity of their class: "1", "3"' in found.warnings
 
 
-def test_added_columns_win_and_residents_are_not_hidden(site, register, zones):
+def test_added_columns_win(site, register, zones):
     rows = "1 5 1004 1274 - - 7 church 900 30", "2 5 1004 1271 1 700 7 - - -"
     found = site.overlay(register(*rows, header=f"{HEADER} type quantity people"), zones)
     assert listed(found) == [("1", "church", 900), ("2", "livestock_barn", 700)]
     assert "people" in found.located.table.columns
-    assert 'not counted in dwellings: "2".' in found.warnings
+
+
+def test_residents_are_not_hidden(site, register, zones, compute):
+    """Two buildings of the register may share their coordinates."""
+    path = register("1 5 1004 1271 1 700 7", "2 50 1004 1271 1 700 7", "3 5 1004 1271 - 700 7")
+    content = {
+        "objects": path,
+        "defaults": ["placeholder"],
+        "hazards": [{"id": "h", "process": "rockfall", "return_periods": [100]}],
+        "maps": [{"hazard": "h", "path": zones}],
+    }
+    found = [(own.code, own.objects, own.serious) for own in compute(content, site.folder).problems]
+    assert [own for own in found if own[2]] == [("uncounted_dwellings", ("1",), True)]
+    assert ("uncounted_dwellings", ("2",), False) in found
+    assert "unknown_column" not in [own[0] for own in found]
 
 
 def test_the_shipped_table_has_every_class_of_the_register(shared):

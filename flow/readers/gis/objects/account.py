@@ -12,7 +12,7 @@ from flow.readers.gis.objects.register import what_they_lack
 from flow.readers.gis.objects.structures import STRUCTURES, TUNNEL, name_of
 from flow.readers.reading import Reading
 from flow.tables.arrays import to_arrow
-from flow.text.messages import _, listing, named, ngettext, sentences
+from flow.text.messages import Message, Words, _, listing, named, ngettext, sentences
 
 if TYPE_CHECKING:
     from flow.readers.gis.located import Located
@@ -29,7 +29,8 @@ def tell_of(delivery: Delivery, located: "Located", structures: NDArray[np.int8]
     tell(place, ngettext("{count} object: {types}.", "{count} objects: {types}.", count, types=listing(by_type, 40)))
 
     headers = known_headers(reading)
-    words = {
+    words: dict[str, Message | Words] = {
+        "name": headers.name("name"),
         "status": _("status"),
         "dwellings": _("number of dwellings"),
         "volume": _("volume"),

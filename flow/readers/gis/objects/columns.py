@@ -21,6 +21,8 @@ from flow.text.problems import InputError, Problems
 REGISTER_COLUMNS = ("EGID", "GKODE", "GKODN", "GSTAT", "GKLAS", "GANZWHG", "GVOL", "GBEZ")
 NO_COLUMNS = ("x", "y", "geometry", "structure")
 """Keys of `columns` that say something other than a column of the objects table."""
+FEATURE_NUMBER = "fid"
+"""As the attribute of the ids, it stands for the features' numbers, also in a file that lacks it."""
 _NUMBERS = re.compile(r"(ogc_)?fid|objectid|t_id", re.IGNORECASE)
 _BOOKKEEPING = re.compile(rf"{_NUMBERS.pattern}|globalid|shape_(area|leng(th)?)|t_(ili_tid|basket|datasetname)", re.I)
 _IDS = ("uuid", "osm id", "@id", "t ili tid", "tid")
@@ -45,6 +47,8 @@ def find_attribute(attributes: Table, name: str) -> str:
 def choose_columns(delivery: Delivery, reading: Reading) -> None:
     """Makes the attributes an objects table, without those that hold geometry or that a GIS keeps for itself."""
     attributes, headers = delivery.attributes, known_headers(reading)
+    if delivery.source.columns.get("id") == FEATURE_NUMBER and FEATURE_NUMBER not in map(fold, attributes.columns):
+        attributes = delivery.attributes = with_column(attributes, FEATURE_NUMBER, to_arrow(attributes.rows))
     chosen = {
         headers.find(key) or key: find_attribute(attributes, name)
         for key, name in delivery.source.columns.items()
@@ -62,8 +66,6 @@ def choose_columns(delivery: Delivery, reading: Reading) -> None:
     others = [name for name in others if (meaning(whole[name], headers)[0] or name) not in chosen]
     keys = column_keys([whole[name] for name in others], delivery.place, headers, reading.problems)
     chosen |= {key: others[position] for position, (key, _unit) in keys.items()}
-    if "name" not in chosen and (key := next((key for key in chosen if fold(key) in _NAMES), None)):
-        chosen["name"] = chosen.pop(key)
     if "id" not in chosen and (name := _identifying(delivery, chosen)):
         chosen = {"id": name} | {key: own for key, own in chosen.items() if own != name}
     delivery.numbered = "id" not in chosen or bool(_NUMBERS.fullmatch(chosen["id"]))
@@ -76,6 +78,13 @@ def choose_columns(delivery: Delivery, reading: Reading) -> None:
     if "id" not in chosen and delivery.features:
         delivery.table = with_column(delivery.table, "id", to_arrow(attributes.rows))
     delivery.taken |= {key: name for key, name in chosen.items() if is_used(key, reading)}
+    if "name" not in delivery.source.columns and (key := next((key for key in chosen if fold(key) in _NAMES), None)):
+        # swissTLM3D has a column for the names of structures beside that of the streets.
+        names = pc.coalesce(cells.as_typed(table, "name"), cells.as_typed(table, key))
+        delivery.table = with_column(
+            delivery.table.select({own: own for own in delivery.table.columns if own != key}), "name", names
+        )
+        delivery.taken[f"name {key}"] = chosen[key]
 
 
 def with_column(table: Table, key: str, column: pa.Array) -> Table:
@@ -105,7 +114,8 @@ def is_used(key: str, reading: Reading) -> bool:
 def report_unused(delivery: Delivery, reading: Reading) -> None:
     """One note for all the attributes that nothing reads. One that looks like a misspelt input is serious."""
     table = delivery.table
-    read = {*delivery.taken.values(), reading.outline.report.group_by}
+    picking = (find_attribute(delivery.attributes, name) for name in delivery.source.where)
+    read = {*delivery.taken.values(), *picking, reading.outline.report.group_by}
     unused = [key for key in table.columns if not is_used(key, reading) and table.headers[key] not in read]
     known = {PART_OF, *reading.inputs.edition.inputs, *table.columns} - {*unused}
     each = Problems()

@@ -1,6 +1,7 @@
 """One source of objects, on its way from a file to rows of the objects table."""
 
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,6 +31,8 @@ class Delivery:
     is_register: bool = False
     lacks: NDArray[np.str_] | None = None
     """For each row of `table`: the `status`, `type` or `quantity` that a building lacks, or an empty text."""
+    uncounted: NDArray[np.integer[Any]] = field(default_factory=lambda: np.empty(0, np.intp))
+    """The row numbers of the buildings whose dwellings nothing counts."""
     left_out: list[Message] = field(default_factory=list)
 
     @property

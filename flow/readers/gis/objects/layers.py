@@ -27,10 +27,11 @@ def read_layer(source: ObjectSource, folder: Path, headers: Vocabulary) -> Featu
 
     path = find_file(folder, source.path)
     features = read_vector(path, source.path, source.layer, suits)
-    return _with_own_ids(features, path) if path.suffix.lower().endswith("json") else features
+    is_named = "id" in (*source.columns.values(), *source.where)
+    return _with_own_ids(features, path, is_named) if path.suffix.lower().endswith("json") else features
 
 
-def _with_own_ids(features: Features, path: Path) -> Features:
+def _with_own_ids(features: Features, path: Path, is_named: bool) -> Features:
     """GDAL takes a whole-numbered `id` beside a feature's properties for its number, and renumbers a repeated one."""
     known = features.attributes.get("id")
     if known is not None and not (pa.types.is_integer(known.type) and list(features.attributes)[-1] == "id"):
@@ -51,7 +52,7 @@ def _with_own_ids(features: Features, path: Path) -> Features:
         return features
     attributes = {name: column for name, column in features.attributes.items() if name != "id"}
     counting = [[str(number) for number in range(start, start + len(ids))] for start in (0, 1)]
-    if len(ids) > 1 and ids in counting:
+    if len(ids) > 1 and ids in counting and not is_named:
         return replace(features, attributes=attributes | {"fid": text_array(ids)}, key="fid", ids=text_array(ids))
     own = text_array([f"{path.stem}-{row}" if text is None else text for row, text in enumerate(ids, 1)])
     return replace(features, attributes=attributes | {"id": own}, key="id", ids=own)

@@ -1,5 +1,6 @@
 """Types and sizes buildings by the attributes of the federal building register (GWR, RegBL), in any format."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.defaults.terms import TEXT_FILES, vocabulary
+from flow.project.objects import Objects
 from flow.project.outline import type_vocabulary
 from flow.project.schema import ObjectSource
 from flow.readers.document import Document
@@ -20,7 +22,7 @@ from flow.tables.read import read_table
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, listing, ngettext
-from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problems
+from flow.text.problems import MOST_OF_A_KIND, InputError, Place, Problem, Problems
 
 SHIPPED_CLASSES = TEXT_FILES / "gwr-classes.csv"
 EXISTING = 1004
@@ -40,11 +42,13 @@ def apply_register(delivery: Delivery, document: Document, reading: Reading) -> 
     own = cells.terms(table, "type", known, _("an object type"), problems)
     type_of, fallback = _classify(table, source, document, known, problems if (own < 0).any() else Problems())
     type_of = np.where(own >= 0, own, type_of)
-    delivery.is_register = "GKODE" in table.columns
+    delivery.is_register = "GKODE" in map(str.upper, delivery.attributes.columns)
     # A file may hold other things beside its buildings, such as roads.
     buildings = (own < 0) | is_valid(cells.as_typed(table, "GKLAS")) | delivery.is_register
     units = np.where(buildings, np.array([*(entry.unit for entry in reading.outline.types), ""])[type_of], "")
     quantities = _quantities(table, units, np.where(own >= 0, np.nan, fallback), problems)
+    with_dwellings = (cells.numbers(table, "GANZWHG", problems).values > 0) & (units != "dwelling") & (units != "")
+    delivery.uncounted = table.rows[with_dwellings & np.isnan(cells.numbers(table, "people", Problems()).values)]
     no_status = np.isnan(cells.numbers(table, "GSTAT", Problems()).values) & ("GSTAT" in table.columns)
     lacking = [no_status & ((own < 0) | delivery.is_register), type_of < 0, np.isnan(quantities) & buildings]
     delivery.lacks = np.select(lacking, ["status", "type", "quantity"], "")
@@ -85,6 +89,19 @@ def report_unresolved(
             else:
                 message = _("{what} No map hits them, so no result depends on them.", what=what)
                 problems.warn(place, message, "unresolved_buildings", objects=own)
+
+
+def report_uncounted(objects: Objects, uncounted: NDArray[np.bool_], is_hit: NDArray[np.bool_]) -> Iterator[Problem]:
+    """Residents whom no type counts change a result only where their building is hit."""
+    for serious in (True, False):
+        if len(positions := np.flatnonzero(uncounted & (is_hit == serious))):
+            message = _(
+                "These buildings have dwellings, but their type is not counted in dwellings: {ids}. Give their "
+                'residents in a column "people".',
+                ids=objects.listing(positions),
+            )
+            problem = Problem(message, objects.place(positions[0]), "uncounted_dwellings", serious, inputs=("people",))
+            yield objects.finding(problem, positions)
 
 
 def what_they_lack(lack: str, ids: Message) -> Message:
@@ -171,12 +188,4 @@ def _quantities(
             ids=listing(assumed, 20),
         )
         problems.warn(table.place, message, "class_quantity", objects=assumed)
-    with_dwellings = (sizes["dwelling"] > 0) & (units != "dwelling") & (units != "")
-    if uncounted := _chosen(ids, with_dwellings & np.isnan(cells.numbers(table, "people", Problems()).values)):
-        message = _(
-            "These buildings have dwellings, but their type is not counted in dwellings: {ids}. Give their residents "
-            'in a column "people".',
-            ids=listing(uncounted, 20),
-        )
-        problems.warn(table.place, message, "uncounted_dwellings", serious=True, objects=uncounted)
     return np.where(np.isnan(quantities), fallback, quantities)

@@ -17,10 +17,10 @@ from flow.project.schema import ObjectSource
 from flow.readers.document import Document
 from flow.readers.gis.objects.account import tell_of
 from flow.readers.gis.objects.codes import refuse_untranslated, translate_types
-from flow.readers.gis.objects.columns import choose_columns, is_used, report_unused, with_column
+from flow.readers.gis.objects.columns import FEATURE_NUMBER, choose_columns, is_used, report_unused, with_column
 from flow.readers.gis.objects.delivery import Delivery
 from flow.readers.gis.objects.files import open_source
-from flow.readers.gis.objects.register import apply_register, report_unresolved
+from flow.readers.gis.objects.register import apply_register, report_uncounted, report_unresolved
 from flow.readers.gis.objects.structures import marked_structures, spare_structures
 from flow.readers.gis.objects.table_geometry import find_geometry
 from flow.readers.reading import Reading
@@ -61,14 +61,17 @@ class Sources:
         return spare_structures(mapped, typed, self.structures, self.source, self.deliveries, objects, reading)
 
     def with_wholes(self, project: Project, reading: Reading) -> Project:
-        """Joins the pieces of lines, and reports the objects that are there twice."""
+        """Joins the pieces of lines, and reports the objects that are there twice or whose residents are missed."""
+        is_hit = np.zeros(len(project.objects), np.bool_)
+        is_hit[project.intensities.object[project.intensities.hits()]] = True
+        for position, delivery in enumerate(self.deliveries):
+            uncounted = (self.source == position) & np.isin(self.table.rows, delivery.uncounted)
+            reading.problems.warnings += report_uncounted(project.objects, uncounted, is_hit)
         if all(each.features is None for each in self.deliveries):
             return project
         from flow.readers.gis.objects.doubles import find_doubles, report_doubles
         from flow.readers.gis.objects.pieces import describe_wholes, join_pieces
 
-        is_hit = np.zeros(len(project.objects), np.bool_)
-        is_hit[project.intensities.object[project.intensities.hits()]] = True
         in_register = np.array([each.is_register for each in self.deliveries])[self.source]
         doubles = find_doubles(project, self.geometries, self.source, in_register)
         project, wholes, findings = join_pieces(project, self.geometries, self.structures > 0, doubles, is_hit)
@@ -90,6 +93,7 @@ def read_sources(listed: Sequence[tuple[ObjectSource, Place]], document: Documen
         raise InputError(())
     if len(deliveries) > 1:
         _tell_numbers_apart(deliveries)
+        _refuse_like_numbers(deliveries, reading)
     parts: list[Located] = []
     if placed := [each for each in deliveries if each.features is not None]:
         from flow.readers.gis.objects.geometry import locate, together
@@ -116,7 +120,7 @@ def _read(source: ObjectSource, entry: Place, document: Document, reading: Readi
     if not len(delivery.table):
         raise InputError(_("It holds no objects."), delivery.place)
     if delivery.features is None:
-        find_geometry(delivery, document.path(source.path), bool(document.content.get("maps")), reading.problems)
+        find_geometry(delivery, document.path(source.path), bool(document.content.get("maps")))
     choose_columns(delivery, reading)
     if "id" not in delivery.table.columns:
         message = _(
@@ -146,6 +150,21 @@ def _tell_numbers_apart(deliveries: Sequence[Delivery]) -> None:
                 text_scalar(prefix), cells.as_typed(delivery.table, "id"), text_scalar("-")
             )
             delivery.table = with_column(delivery.table, "id", ids)
+
+
+def _refuse_like_numbers(deliveries: Sequence[Delivery], reading: Reading) -> None:
+    """Each repeated id is refused anyway. This says what to do where two files merely count alike."""
+    counting = [
+        each
+        for each in deliveries
+        if each.features is not None and cells.as_typed(each.table, "id")[:2].to_pylist() in (["0", "1"], ["1", "2"])
+    ]
+    if len({each.place for each in counting}) > 1:
+        message = _(
+            "Its ids count up like those of another file. If they are mere numbers, state {example} for it.",
+            example=f'columns = {{ id = "{FEATURE_NUMBER}" }}',
+        )
+        reading.problems.error(counting[-1].place, message)
 
 
 def _set_aside(delivery: Delivery, part: "Located | None", may_be_spared: bool, reading: Reading) -> None:

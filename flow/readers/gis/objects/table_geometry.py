@@ -30,7 +30,7 @@ _WKT = re.compile(
 _USUAL_NAMES = ("geometry", "wkt", "geom", "the_geom", "wkt_geom", "shape")
 
 
-def find_geometry(delivery: Delivery, path: Path, has_maps: bool, problems: Problems) -> None:
+def find_geometry(delivery: Delivery, path: Path, has_maps: bool) -> None:
     """Gives a table its features. Without maps, it needs none unless the project or the format speaks of them."""
     source, table = delivery.source, delivery.attributes
     named = {key: find_attribute(table, name) for key, name in source.columns.items() if key in _KEYS}
@@ -60,10 +60,10 @@ def find_geometry(delivery: Delivery, path: Path, has_maps: bool, problems: Prob
     import shapely
 
     if "x" in named:
-        # Degrees such as 7.125 have no thousands to group.
+        # A finding that 7.125 may be thousands would be a false alarm: such coordinates fit no system.
         found = Problems()
         east, north = (cells.numbers(table, named[key], found).values for key in "xy")
-        problems.errors += found.errors
+        found.raise_errors()
         # Exports write 0 where they know no place.
         placed = np.isfinite(east + north) & ((east != 0) | (north != 0))
         geometries = np.full(len(table), None, object)
