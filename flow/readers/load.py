@@ -168,6 +168,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             bounds,
             splits=splits,
             ancestors=outline.ancestors,
+            sheltered=sources.sheltered(reading),
         )
         mapped = sources.spare_structures(mapped, intensities, objects, reading)
         intensities = joined([intensities, mapped]) if len(mapped) else intensities

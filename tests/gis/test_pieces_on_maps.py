@@ -227,6 +227,14 @@ def test_a_tunnel_joins_and_may_be_said_to_be_hit(run):
     assert serious(run(*features, process="flood_static"))["tunnel_not_hit"] == "b"
 
 
+def test_a_tunnel_may_run_under_ground_that_was_not_assessed(run, site):
+    maps = [{"hazard": "h", "return_period": 100, "path": site.raster("energy.tif", [[512.5, 612.5]], cell=50)}]
+    found = run(line("a", (0, 5), (100, 5)), line("b", (100, 5), (900, 5), tunnel="yes"), maps=maps)
+    assert found.project.intensities.measured.sum() == 100
+    with pytest.raises(InputError, match='"b"'):
+        run(line("a", (0, 5), (100, 5)), line("b", (100, 5), (900, 5), bridge="yes"), maps=maps)
+
+
 def test_a_row_answers_for_one_structure_in_every_variant(run):
     found = run(
         line("a", 0, 100, bridge="yes"),

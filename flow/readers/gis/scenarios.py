@@ -49,10 +49,12 @@ def overlay_maps(
     *,
     splits: Splits | None = None,
     ancestors: Mapping[str, Sequence[str]] | None = None,
+    sheltered: Sequence[int] = (),
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
     `located` and `kinds` are in the order of the project's objects. Its `typed` rows beat a map, or stand in for one.
+    The `sheltered` objects, such as tunnels, are not hit wherever they lie.
     """
     stated = np.array([typed.object, typed.hazard, typed.period, typed.variant])
     count = len(located.geometries)
@@ -78,7 +80,7 @@ def overlay_maps(
     for scenario, own in sorted(maps.items()):
         hazard, period, variant = scenario
         in_scenario = (stated[1] == hazard) & (stated[2] == period)
-        overruled = stated[0, in_scenario & (stated[3] == variant)]
+        overruled = np.append(stated[0, in_scenario & (stated[3] == variant)], np.array(sheltered, np.intp))
         check_cover(targets, ids, own, overruled, problems)
         hits = overlay(targets, np.concatenate([s.zones for s in own]), np.concatenate([s.classes for s in own]))
         check_perimeters(reader, own, overruled)

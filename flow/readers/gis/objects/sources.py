@@ -21,7 +21,7 @@ from flow.readers.gis.objects.columns import FEATURE_NUMBER, choose_columns, is_
 from flow.readers.gis.objects.delivery import Delivery
 from flow.readers.gis.objects.files import open_source
 from flow.readers.gis.objects.register import apply_register, report_uncounted, report_unresolved
-from flow.readers.gis.objects.structures import marked_structures, spare_structures
+from flow.readers.gis.objects.structures import marked_structures, sheltered, spare_structures
 from flow.readers.gis.objects.table_geometry import find_geometry
 from flow.readers.reading import Reading
 from flow.readers.stated_units import check_stated_units
@@ -54,6 +54,9 @@ class Sources:
         located = self.located and self.located.take(order)
         arrays = self.source[order], self.structures[order], self.geometries[order]
         return Sources(self.deliveries, located.table if located else self.table.take(order), located, *arrays)
+
+    def sheltered(self, reading: Reading) -> list[int]:
+        return sheltered(self.structures, self.source, self.deliveries, reading)
 
     def spare_structures(
         self, mapped: Intensities, typed: Intensities, objects: Objects, reading: Reading

@@ -121,6 +121,22 @@ def name_of(structure: int) -> Message:
     }[structure]
 
 
+def _answers(deliveries: Sequence[Delivery]) -> NDArray[np.str_]:
+    """What each source says of each of `STRUCTURES`, or an empty text."""
+    stated = [{str(name): own for name, own in each.source.structures.items()} for each in deliveries]
+    return np.array([[own.get(name, "") for name in STRUCTURES] for own in stated])
+
+
+def sheltered(
+    structures: NDArray[np.int8], sources: NDArray[np.intp], deliveries: Sequence[Delivery], reading: Reading
+) -> list[int]:
+    """The objects for which it does not matter whether the ground above or below them was assessed."""
+    lines = np.flatnonzero(structures)
+    answer = _answers(deliveries)[sources[lines], structures[lines]]
+    is_dry = not any(hazard.process in _WATER for hazard in reading.outline.hazards)
+    return [*lines[(answer == "not_hit") | ((answer == "") & (structures[lines] == TUNNEL) & is_dry)].tolist()]
+
+
 def spare_structures(
     mapped: Intensities,
     typed: Intensities,
@@ -133,9 +149,7 @@ def spare_structures(
     """The rows of the maps, without hits on what is not hit. `structures` and `sources` have an entry an object."""
     if not structures.any() or not len(mapped):
         return mapped
-    stated = [{str(name): own for name, own in each.source.structures.items()} for each in deliveries]
-    said = np.array([[own.get(name, "") for name in STRUCTURES] for own in stated])
-    answer, structure = said[sources, structures][mapped.object], structures[mapped.object]
+    answer, structure = _answers(deliveries)[sources, structures][mapped.object], structures[mapped.object]
 
     def scenarios(rows: Intensities) -> NDArray[np.int64]:
         return np.array([1 << 32, 1 << 16, 1], np.int64) @ np.array([rows.object, rows.hazard, rows.period], np.int64)
