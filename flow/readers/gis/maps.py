@@ -86,9 +86,12 @@ class MapReader(Ground):
         Merged(found, polygons, entry, hazard, self).report()
         perimeter = self._perimeter(entry, layer, processes_shown(found.processes, hazard), entry.nodata is None)
         label, maps = f"{map_name(place)}, {found.features.key}", []
-        for period, source in sorted(set(zip(found.periods.tolist(), found.sources, strict=True))):
-            own = ~shapely.is_missing(polygons) & (found.periods == period) & (found.sources == source)
-            zones, classes, ids = polygons[own], found.classes[own], found.features.ids.filter(to_arrow(own))
+        members: dict[tuple[float, str], list[int]] = {}
+        for position, key in enumerate(zip(found.periods.tolist(), found.sources, strict=True)):
+            members.setdefault(key, []).append(position)
+        for (period, source), positions in sorted(members.items()):
+            own = np.array(positions)[~shapely.is_missing(polygons[positions])]
+            zones, classes, ids = polygons[own], found.classes[own], found.features.ids.take(to_arrow(own))
             each = ScenarioMap(origin, period, label, zones, classes, ids, (zones, classes), extent)
             maps.append(replace(each, perimeter=perimeter, source=source, column=found.columns["intensity"]))
         return maps

@@ -10,11 +10,14 @@ from flow.project.schema import MapEntry
 from flow.readers.gis import vocabularies as words
 from flow.readers.gis.features import Features, distinct
 from flow.readers.gis.interlis.classes import CLASS_ATTRIBUTE
+from flow.tables.columns import is_number
 from flow.text.messages import Message, _, listing
 from flow.text.problems import InputError, Place
 
 Mask = NDArray[np.bool_]
 Texts = NDArray[np.object_]
+MOST_CODES = 200
+"""An attribute with more values than this holds ids, remarks or measurements, and no list of codes."""
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,12 @@ def each_value(features: Features, name: str, holds: Callable[[str], object]) ->
     """Whether something holds for each feature's value of an attribute."""
     values, codes = distinct(features.attributes[name])
     return np.array([bool(holds(value)) for value in values], bool)[codes]
+
+
+def coded_attributes(features: Features) -> list[str]:
+    """The attributes of text that have few enough values to be codes."""
+    texts = {name: column for name, column in features.attributes.items() if not is_number(column)}
+    return [name for name, column in texts.items() if len(distinct(column)[0]) <= MOST_CODES]
 
 
 def interlis_classes(features: Features) -> Iterator[Mask]:

@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.project.schema import Hazard, MapEntry
@@ -12,7 +11,7 @@ from flow.readers.gis import vocabularies as words
 from flow.readers.gis.features import Features, Where, select
 from flow.readers.gis.interlis.classes import CLASS_ATTRIBUTE
 from flow.readers.gis.interlis.geopackage import KEY_SUFFIX
-from flow.readers.gis.zones.attributes import Doubt, Mask, Texts, each_value
+from flow.readers.gis.zones.attributes import Doubt, Mask, Texts, coded_attributes, each_value
 from flow.readers.gis.zones.classes import check_classes, read_classes, refuse_hazard_map
 from flow.readers.gis.zones.periods import of_periods, read_periods
 from flow.readers.gis.zones.processes import of_process
@@ -112,8 +111,8 @@ def _partial(features: Features, hitting: Mask) -> Iterator[Doubt]:
 
 def _incomplete(features: Features, chosen: Mask) -> Iterator[Doubt]:
     """A polygon of the class none is no safer than the list of sources behind it is complete."""
-    for name, column in features.attributes.items():
-        if pa.types.is_string(column.type) and name != features.key:
+    for name in coded_attributes(features):
+        if name != features.key:
             lacking = chosen & each_value(features, name, lambda text: words.assessment(text) == words.INCOMPLETE)
             if lacking.any():
                 message = _(

@@ -7,7 +7,7 @@ from collections.abc import Callable, Collection
 from enum import IntEnum
 
 from flow.readers.gis import vocabularies as words
-from flow.readers.gis.zones.attributes import Texts
+from flow.readers.gis.zones.attributes import MOST_CODES, Texts
 from flow.readers.gis.zones.processes import meanings
 from flow.tables.vocabulary import fold
 
@@ -43,7 +43,7 @@ _NUMBERS = re.compile(r"\d+(?:[.,]\d+)?")
 
 def likeness(name: str, texts: Texts, listed: Collection[float]) -> Likeness | None:
     """`listed` are the return periods of the hazard."""
-    counts = Counter(text for text in texts if text)
+    counts = Counter(dict(Counter(sorted(filter(None, texts))).most_common(MOST_CODES)))
     title = fold(name)
 
     def most(holds: Callable[[str], object]) -> bool:
@@ -53,6 +53,9 @@ def likeness(name: str, texts: Texts, listed: Collection[float]) -> Likeness | N
     def named(stems: re.Pattern[str]) -> bool:
         return bool(stems.search(title)) or most(lambda text: stems.search(fold(text)))
 
+    # Completeness is named after sources and processes, and has a finding of its own.
+    if most(lambda text: words.assessment(text) is not None):
+        return None
     years = {text: found for text in counts if (found := period_in(text, listed))}
     like_periods = bool(years) and most(lambda text: text in years or math.isnan(words.return_period(text) or 0))
     is_worded = any(words.return_period(text) and not _NUMBERS.fullmatch(text) for text in years)

@@ -66,7 +66,7 @@ class Merged:
             like = likeness(name, texts, self.hazard.return_periods)
             # To pick several sources or processes does not make them one.
             is_settled = name in picked and like not in (Likeness.SOURCES, Likeness.PROCESSES)
-            if like is not None and not is_settled and all(words.assessment(text) is None for text in set(texts)):
+            if like is not None and not is_settled:
                 found.append((like, name, texts))
         return sorted(found, key=lambda each: (each[0], each[1] != "Prozessquelle", each[1]))
 
@@ -90,7 +90,7 @@ class Merged:
         known = {text: words.kind_of_process(text) for text in set(spelt)}
         kinds = np.where(self._hitting, np.array([known[text] for text in spelt], object), "")
         mixed, met = np.zeros(len(kinds), bool), np.zeros(len(kinds), bool)
-        for source in set(self.found.sources):
+        for source in set(self.found.sources[kinds != ""]):
             own = (self.found.sources == source) & (kinds != "")
             if len(set(kinds[own])) > 1:
                 mixed |= own

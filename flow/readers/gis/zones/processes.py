@@ -9,8 +9,15 @@ from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import vocabularies as words
 from flow.readers.gis.features import Features
 from flow.readers.gis.interlis.classes import CLASS_ATTRIBUTE
-from flow.readers.gis.zones.attributes import Doubt, Mask, Texts, columns_of, each_value, interlis_classes
-from flow.tables.columns import is_number
+from flow.readers.gis.zones.attributes import (
+    Doubt,
+    Mask,
+    Texts,
+    coded_attributes,
+    columns_of,
+    each_value,
+    interlis_classes,
+)
 from flow.tables.vocabulary import fold
 from flow.text.messages import _, closest, listing
 from flow.text.problems import InputError
@@ -121,8 +128,8 @@ def _resembles(value: str, process: str) -> bool:
 def _columns_of_processes(layer: Features) -> list[str]:
     """Attributes in which most features name a process, and not all the same. Groups say less, and come last."""
     exact = {}
-    for name in layer.attributes:
-        if name != CLASS_ATTRIBUTE and not is_number(layer.attributes[name]):
+    for name in coded_attributes(layer):
+        if name != CLASS_ATTRIBUTE:
             known = each_value(layer, name, meanings)
             if known.mean() >= 0.5 and len(set(layer.texts(name)) - {""}) > 1:
                 exact[name] = each_value(layer, name, words.processes).sum()
