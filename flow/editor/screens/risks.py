@@ -18,7 +18,7 @@ def show(tab: Tab) -> None:
 
 def _risks(tab: Tab, run: Run) -> None:
     def hazards() -> dict[str, str]:
-        return {"": tab.say(_("All hazards")), **tab.view.titles("hazard")}
+        return {"": tab.say(_("All hazards")), **{own.id: own.title for own in run.project.outline.hazards}}
 
     def shape() -> tuple[str, str]:
         return picked(tab, "variant", tab.view.titles("variant")), picked(tab, "risk hazard", hazards())
