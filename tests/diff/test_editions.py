@@ -60,6 +60,12 @@ def test_a_formula_for_one_kind_is_compared_for_that_kind(compared, edition_of):
     }
 
 
+def test_a_usual_range_is_compared_in_words(compared, edition_of):
+    mine = edition_of('[inputs.lifetime]\nusual = [{ type = ["gallery"], maximum = 40, source = "Cantonal guide" }]')
+    (detail,) = compared("riskko-1.0", mine)["lifetime"]["details"]
+    assert detail["after"] == "type gallery: at most 40 (Cantonal guide)"
+
+
 def test_a_changed_function_is_one_change(compared, edition_of):
     mine = edition_of('[functions.annual]\nformula = "frequency * x"')
     changes = compared("riskko-1.0", mine)

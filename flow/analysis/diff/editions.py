@@ -5,9 +5,11 @@ from typing import Any
 
 from flow.analysis.diff.changes import CHANGED, FUNCTION, NODE, Change, Detail, Key, Value, kind_of
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES, Formulas, ModelPair
-from flow.engine.declarations import Input, for_case
+from flow.engine.declarations import Input, Usual, for_case
 from flow.engine.model import Model
 from flow.project.edition import KINDS
+from flow.runs.findings.plausibility import usual_range
+from flow.text.messages import LANGUAGES, _
 
 _BY_KIND = ("unit", "source")
 _PLAIN = (
@@ -89,7 +91,7 @@ def _differing(aspects: Iterable[str], before: Any, after: Any) -> Iterator[Deta
 
 def _value(aspect: str, value: Any) -> Value:
     if aspect == "usual":
-        return "; ".join(own.model_dump_json(exclude_none=True) for own in value or ()) or None
+        return {own: "; ".join(_usual(each, own) for each in value) for own in LANGUAGES} if value else None
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, tuple):
@@ -97,6 +99,15 @@ def _value(aspect: str, value: Any) -> Value:
     if isinstance(value, Mapping):
         return {language: " ".join(text.split()) for language, text in value.items()} or None
     return None if value == "" else value
+
+
+def _usual(usual: Usual, language: str) -> str:
+    """The labels stand as the edition's file has them."""
+    scope = [f"{key} {', '.join(labels)}" for key, labels in (usual.model_extra or {}).items()]
+    words = usual_range(usual)
+    if usual.per:
+        words = _("Divided by {input}: {range}", input=usual.per, range=words)
+    return ": ".join([*scope, words.render(language)])
 
 
 def _functions(pair: ModelPair) -> Iterator[Change]:
