@@ -6,26 +6,29 @@ from collections.abc import Iterator
 import numpy as np
 import pyarrow.compute as pc
 
+from flow.engine.arithmetic import Mask
 from flow.project.edition import KINDS
 from flow.project.inputs import Inputs
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import Project
 from flow.readers.occupancy import emptied_objects
+from flow.readers.omissions import omissions
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.text.messages import Message, Words, _, ngettext
 from flow.text.problems import Problem
 
 
 def without_effect(project: Project, inputs: Inputs) -> Iterator[Problem]:
-    yield from _unhit(project)
+    hits = project.intensities.hits()
+    yield from _unhit(project, hits)
+    yield from omissions(project, hits)
     yield from emptied_objects(project)
     yield from _unread_columns(project, inputs)
     yield from _unread_rows(project, inputs)
 
 
-def _unhit(project: Project) -> Iterator[Problem]:
+def _unhit(project: Project, hits: Mask) -> Iterator[Problem]:
     outline, rows = project.outline, project.intensities
-    hits = rows.hits()
     unhit = np.ones(len(project.objects), np.bool_)
     unhit[rows.object[hits]] = False
     if len(positions := np.flatnonzero(unhit)):

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
 from flow.project.project import Draft, Project
-from flow.runs.findings.answers import answered
+from flow.runs.findings.answers import answered, without_symptoms
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
@@ -40,7 +40,7 @@ def compute(project: Project) -> Computed:
     _raise_errors(inspection, [], frozenset())
     warnings = (*_evidence(project, inspection.used), *inspection.findings(), *project.warnings)
     return Computed(
-        {table.name: table for table in tables}, inspection.used, tuple(answered(warnings, project.outline))
+        {table.name: table for table in tables}, inspection.used, without_symptoms(answered(warnings, project.outline))
     )
 
 

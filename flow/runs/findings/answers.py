@@ -1,6 +1,6 @@
 """Holds a project's answers (`accepted`) against its findings."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 
 from flow.project.outline import Outline
@@ -54,3 +54,10 @@ def answered(findings: Sequence[Problem], outline: Outline, of_sampling: bool = 
             continue
         hint = None if answer.finding in codes else suggest(answer.finding, codes)
         yield Problem(sentences(message, hint), place, "unmatched_answer")
+
+
+def without_symptoms(findings: Iterable[Problem]) -> tuple[Problem, ...]:
+    """An unusual ratio is no finding of its own while an unusual value, its likely cause, has no answer."""
+    every = tuple(findings)
+    causes = any(own.is_open and own.inputs and (own.code or "").startswith("unusual_") for own in every)
+    return tuple(own for own in every if not (causes and own.is_open and own.code == "unusual_ratio"))
