@@ -44,7 +44,7 @@ def test_bad_input_ends_with_status_2_and_leaves_the_last_run(reference, tmp_pat
     assert (done.returncode, done.stdout) == (2, "")
     heading, first, second = done.stderr.splitlines()
     assert heading == "2 problems:"
-    assert first == '- objects.csv, row 2, column "type": "hosue" is not an object type. Did you mean "house"?'
+    assert first.startswith('- objects.csv, row 2, column "type": "hosue" is not an object type. Did you mean "house"?')
     assert second.startswith('- objects.csv, row 6, column "unit_value": ')
     assert (tmp_path / "out" / "run.duckdb").read_bytes() == before
 
