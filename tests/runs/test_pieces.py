@@ -1,6 +1,8 @@
 """A road, railway or cableway in pieces is one object to the method."""
 
 import math
+import zipfile
+from pathlib import Path
 
 import pytest
 from pytest import approx
@@ -29,7 +31,7 @@ def road(pieces, **columns):
 
 
 def codes(run):
-    return {own["code"]: own["severity"] for own in run.findings if own["code"].endswith("pieces")}
+    return {own["code"]: own["severity"] for own in run.findings if "pieces" in own["code"]}
 
 
 DIRECT, BRAKING = 0.03 * 200 / (50 * 24000), (1 + 50 / (2 * 3.6 * 7)) / 86400
@@ -104,6 +106,12 @@ def test_pieces_that_are_not_said_to_be_one_are_a_serious_finding(compute, editi
         ({"name": "Kantonsstrasse 1"}, {"name": "Kantonsstrasse 2", "traffic": 700}, {"loose_pieces": "serious"}),
         ({"name": "Talweg oben"}, {"name": "Talweg unten", "speed": 30}, {"loose_pieces": "serious"}),
         ({"part_of": "Talweg"}, {"part_of": "talweg"}, {"loose_pieces": "serious"}),
+        ({"part_of": "Pass"}, {"part_of": "Pas"}, {"loose_pieces": "serious"}),
+        ({"part_of": "Talweg"}, {"part_of": "Tlaweg"}, {"loose_pieces": "serious"}),
+        ({"part_of": "Talweg"}, {"part_of": "r0"}, {"loose_pieces": "serious"}),
+        ({"part_of": "Road A"}, {"part_of": "Road B"}, {}),
+        ({"part_of": "r0"}, {"part_of": "r1"}, {}),
+        ({"part_of": "Ostweg"}, {"part_of": "Postweg", "traffic": 700}, {}),
         ({"traffic": 700}, {"part_of": "r0"}, {"loose_pieces": "serious"}),
         ({"name": "Talweg"}, {"name": "Dorfstrasse"}, {"like_pieces": "note"}),
         ({"name": "Talweg"}, {"name": "Dorfstrasse", "traffic": 700}, {}),
@@ -116,6 +124,16 @@ def test_which_roads_look_like_pieces(compute, first, second, found):
     content = road(2)
     content["objects"] = [own | more for own, more in zip(content["objects"], (first, second), strict=True)]
     assert codes(compute(content)) == found
+
+
+@pytest.mark.parametrize("name", ["riskko-1.0", "valdorisk-2.0", "planat-2009"])
+def test_an_own_edition_with_formulas_for_whole_roads_is_queried(compute, name, tmp_path):
+    with zipfile.ZipFile(Path(__file__).parents[1] / "released" / "editions" / "0.1.0.zip") as archive:
+        archive.extractall(tmp_path / "released")
+    own = (tmp_path / "released" / name).rename(tmp_path / "own")
+    content = road(2, part_of="Pass road") | {"defaults": ["placeholder"]}
+    assert codes(compute(content, edition=str(own)))["pieces_not_joined"] == "serious"
+    assert "pieces_not_joined" not in codes(compute(content, edition=name))
 
 
 def test_a_road_that_is_not_hit_is_no_loose_piece(compute):

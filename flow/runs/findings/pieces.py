@@ -20,6 +20,8 @@ from flow.text.problems import Problem
 
 _ONCE_AN_EVENT = ("traffic", "interruption_cost")
 """A line that has neither loses nothing by being cut. Pieces mostly agree in the first of them that they have."""
+_SHARED = {"collision_lethality", "train_collision_lethality", "interruption_cost"}
+"""What rests on these happens once to a whole, so an edition has to share it among the pieces."""
 
 
 class LoosePieces:
@@ -43,12 +45,12 @@ class LoosePieces:
                 ids=objects.listing(others),
             )
             yield objects.finding(Problem(message, objects.place(others[0]), "unused_value", inputs=(PART_OF,)), others)
-        if project.wholes is not None and not project.edition.on_wholes:
+        if len(unjoined := self._unjoined()):
             message = _(
                 "The edition {edition} does not join the pieces of a road, so each counts as a road of its own.",
                 edition=project.edition.definition.name,
             )
-            yield objects.finding(Problem(message, None, "pieces_not_joined", True), np.flatnonzero(project.in_pieces))
+            yield objects.finding(Problem(message, None, "pieces_not_joined", True), unjoined)
         sure, possible = self._alike()
         if len(sure):
             message = _(
@@ -69,6 +71,15 @@ class LoosePieces:
             yield objects.finding(
                 Problem(message, objects.place(possible[0]), "like_pieces", inputs=(PART_OF,)), possible
             )
+
+    def _unjoined(self) -> np.ndarray:
+        """An own edition may keep a formula that was written for whole roads."""
+        project, edition = self.project, self.project.edition
+        if project.wholes is None:
+            return np.empty(0, np.intp)
+        used = [edition.upstream(edition.results, kind) for kind in KINDS]
+        joins = np.array([bool(edition.on_wholes) and ("exposed_share" in own or not own & _SHARED) for own in used])
+        return np.flatnonzero(project.in_pieces & ~joins[project.kinds])
 
     def _note(self, evaluator: Evaluator) -> None:
         block, edition = cast(ProjectBlock, evaluator.block), self.project.edition
@@ -99,8 +110,13 @@ class LoosePieces:
             traits: list[tuple[str, Hashable]] = [("spelling", fold(whole or text)) for text in (key, name or key)]
             traits += [("sure", words), ("sure", (words[0], flow))] if words else [("sure", (own_type, flow))]
             traits += [("possible", (own_type, flow)), ("possible", (own_type, _words(key) or key))]
+            # A piece that names the id of another piece, and not that piece's whole.
+            traits += [("spelling", (fold(text), flow)) for text in (key, whole) if text and not text.isdigit()]
             for likeness, trait in traits:
                 groups[likeness, (project.kinds[position], trait)][position] = whole
+            if letters := " ".join(_words(whole or "")):
+                for slip in _less_a_letter(letters):
+                    groups["spelling", (own_type, flow, slip)][position] = letters
         sure, possible = set[int](), set[int]()
         for (likeness, _trait), members in groups.items():
             wholes = set(members.values())
@@ -113,3 +129,8 @@ class LoosePieces:
 def _words(name: str) -> tuple[str, ...]:
     """Without numbers and single letters, which tell the pieces apart."""
     return tuple(re.findall(r"[^\W\d_]{2,}", fold(name)))
+
+
+def _less_a_letter(text: str) -> set[str]:
+    """Two texts share one of these if a letter was dropped, mistyped or swapped. Short ones are codes."""
+    return {text, *(text[:at] + text[at + 1 :] for at in range(len(text) if len(text) > 3 else 0))}
