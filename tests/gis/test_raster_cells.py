@@ -138,6 +138,47 @@ def test_a_unit_that_does_not_fit_is_refused(run, unit):
     assert run([0.4, 1.2], band=unit).codes == ["raster_unit"]
 
 
+def changed(site, cells, dtype="float32", **properties):
+    """A raster of one row in each band, with some of rasterio's properties set."""
+    import rasterio
+
+    with rasterio.open(site.folder / site.raster("plain.tif", cells[0], dtype=dtype)) as plain:
+        profile = plain.profile | {"count": len(cells)}
+    with rasterio.open(site.folder / "changed.tif", "w", **profile) as raster:
+        for name, value in properties.items():
+            setattr(raster, name, value)
+        raster.write(np.array(cells, dtype)[:, np.newaxis])
+    return {"cells": "changed.tif", "objects": [f"POINT ({10 * at + 5} 5)" for at in range(len(cells[0]))]}
+
+
+@pytest.mark.parametrize(
+    ("description", "risk"),
+    [("depth [dm]", 0.012), ("Depth (Max)", 0.12), ("Tiefe (h) (HQ100)", 0.12), ("Velocity (m/s)", None)],
+)
+def test_a_unit_in_the_description_of_the_band(run, site, description, risk):
+    assert run(**changed(site, [[0.6, 1.5, 6]], descriptions=[description])).risk == risk
+
+
+def test_a_scale_that_was_stored_as_float32(run):
+    assert run([49, 50], file={"dtype": "int16", "scale": float(np.float32(0.01))}).risk == 0.011
+
+
+def test_transparent_cells_have_no_data_and_colours_are_no_magnitudes(run, site):
+    from rasterio.enums import ColorInterp
+
+    warped = changed(site, [[1.2, 0], [255, 0]], colorinterp=[ColorInterp.gray, ColorInterp.alpha])
+    assert run(**warped).codes == ["nodata"]
+    assert run(**warped, entry={"nodata": "none"}).risk == 0.01
+    picture = changed(site, [[200, 40]] * 3, "uint8")
+    assert run(**picture, process="rockfall", entry={"layer": "1"}).codes == ["raster_of_colours"]
+    assert run(**picture, process="rockfall", entry={"layer": "1", "unit": "kJ"}).codes == []
+
+
+def test_a_film_on_dry_ground_is_told_from_the_edge_of_a_flood(run):
+    assert [(own.code, own.objects) for own in run([1.2, 0.4, 1e-6, 0.002]).problems] == [("trace_cells", ("h2", "h3"))]
+    assert run([0.002, 0.1, 0.4, 0.8, 1.2, 0]).codes == []
+
+
 def test_thresholds_are_in_the_unit_of_the_raster(run):
     for band in (None, "cm"):
         found = run([40, 120, 250], band=band, entry={"thresholds": [50, 200]})
@@ -270,6 +311,16 @@ def test_an_island_a_shore_and_a_gap_between_rocks_are_no_holes(run):
     buildings = ["POINT (25 150)", "POINT (105 30)", (30, 30, 40, 40)]
     assert run(cells, objects=buildings, file={"cell": 1}).codes == []
     assert run(town() * 100, "rockfall", objects=BUILDINGS, file={"cell": 1}).codes == []
+
+
+def test_a_building_at_the_edge_is_left_dry_if_most_sides_are_wet(run):
+    cells = np.full((40, 300), 1.2)
+    cells[30:] = cells[18:30, 10:20] = cells[18:30, 50:60] = cells[:, 200:] = 0
+    notched, on_the_shore = [(10, 10, 20, 22), "POINT (55 17)"], [(100, 6, 104, 10), "POINT (150 9.9)"]
+    given = {"objects": [*notched, *on_the_shore], "file": {"cell": 1}}
+    assert [(own.code, own.objects) for own in run(cells, **given).problems] == [("dry_buildings", ("h0", "h1"))]
+    assert run(cells, entry={"dry_buildings": "hit"}, **given).risk == 0.02
+    assert run([[1.2] * 9, [0] * 9], objects=[(43, 5, 47, 9.9)]).codes == []
 
 
 def test_a_hole_in_a_vector_map(run, site):

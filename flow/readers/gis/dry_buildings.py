@@ -26,6 +26,9 @@ _LARGEST_HOLE = 2500.0
 """Square metres, enough for a row of houses; or three times the footprint."""
 _FROM_POINT, _FROM_WALL = 20.0, 2.0
 """Metres to the water; or a cell and a half, if that is more."""
+_BESIDE_POINT, _MOST_SIDES = 10.0, 11
+"""Where the hole is open: metres from a point to the water, and in how many of the `_SIDES` directions it lies."""
+_SIDES = np.arange(16) / 16
 _GAP = 0.01
 """Metres. A crack of twice this width between two zones does not open a hole."""
 
@@ -57,7 +60,7 @@ def with_dry_buildings(
             continue
         candidates = ~targets.measured & (targets.dimensions >= 0)
         candidates[stated[0][np.equal(stated[1:].T, scenario).all(axis=1)]] = False
-        buildings, rims = _in_holes(targets, np.flatnonzero(candidates), own)
+        buildings, rims = _left_dry(targets, np.flatnonzero(candidates), own)
         if not len(buildings):
             continue
         classes = np.array([_highest_classes(rims, each) for each in own])
@@ -79,20 +82,48 @@ def with_dry_buildings(
     return mended
 
 
-def _in_holes(targets: Targets, buildings: Positions, maps: Sequence[ScenarioMap]) -> tuple[Positions, Geometries]:
-    """Those buildings that stand dry in a small hole; and for each, the hole with a narrow rim of the zones."""
+def _left_dry(targets: Targets, buildings: Positions, maps: Sequence[ScenarioMap]) -> tuple[Positions, Geometries]:
+    """Those buildings that are left dry; and for each, its dry ground with a narrow rim of the zones."""
     zones = np.concatenate([each.zones for each in maps])
     shapely.prepare(zones)
-    buildings = _surrounded(targets, buildings, zones)
+    cell = max(each.cells.size if each.cells else 0 for each in maps)
+    buildings = np.intersect1d(buildings, targets.tree.query(surroundings(shapely.bounds(zones)))[1])
+    spots = shapely.point_on_surface(targets.geometries[buildings])
+    buildings = np.delete(buildings, shapely.STRtree(spots).query(zones, "intersects")[1])
+    enclosed, holes = _in_holes(targets, _unhit(targets, _surrounded(targets, buildings, zones), zones), zones, cell)
+    at_edge, rims = _in_notches(targets, np.setdiff1d(buildings, enclosed), zones, cell)
+    return np.concatenate([enclosed, at_edge]), np.concatenate([holes, rims])
+
+
+def _unhit(targets: Targets, buildings: Positions, zones: Geometries) -> Positions:
     near = Targets(targets.geometries[buildings], np.zeros(len(buildings), bool))
-    buildings = np.delete(buildings, overlay(near, zones, np.ones(len(zones), np.int8)).objects)
+    return np.delete(buildings, overlay(near, zones, np.ones(len(zones), np.int8)).objects)
+
+
+def _in_notches(targets: Targets, buildings: Positions, zones: Geometries, cell: float) -> tuple[Positions, Geometries]:
+    """Those with water close by on most sides. A straight shore has it on less than half of them."""
+    reach = np.maximum(np.where(targets.dimensions == 2, _FROM_WALL, _BESIDE_POINT), 1.5 * cell)
+    boxes = shapely.box(*(targets.bounds[buildings] + np.outer(reach[buildings], [-1, -1, 1, 1])).T)
+    buildings = _unhit(targets, buildings[np.unique(shapely.STRtree(boxes).query(zones, "intersects")[1])], zones)
+    hulls = shapely.convex_hull(shapely.buffer(targets.geometries[buildings], _GAP))
+    walls = shapely.line_interpolate_point(shapely.get_exterior_ring(hulls)[:, np.newaxis], _SIDES, normalized=True)
+    starts, building = shapely.get_coordinates(walls), np.repeat(np.arange(len(buildings)), len(_SIDES))
+    way = starts - shapely.get_coordinates(shapely.centroid(hulls))[building]
+    ends = starts + way * (reach[buildings[building]] / np.hypot(*way.T))[:, np.newaxis]
+    rays = shapely.linestrings(np.stack([starts, ends], axis=1))
+    wet = np.unique(shapely.STRtree(rays).query(zones, "intersects")[1])
+    found = np.bincount(building[wet], minlength=len(buildings)) >= _MOST_SIDES
+    # The margin makes up for the corners that a buffer cuts.
+    return buildings[found], shapely.buffer(hulls[found], 1.01 * reach[buildings[found]])
+
+
+def _in_holes(targets: Targets, buildings: Positions, zones: Geometries, cell: float) -> tuple[Positions, Geometries]:
     geometries, frames = targets.geometries[buildings], surroundings(targets.bounds[buildings])
     holes = _holes(zones[np.unique(shapely.STRtree(frames).query(zones)[0])])
     building, hole = shapely.STRtree(holes).query(geometries, "dwithin", 2 * _GAP)
     # A hole may hold a patch of water with a hole of its own.
     building, first = np.unique(building[order := np.argsort(shapely.area(holes[hole]))], return_index=True)
     geometries, holes = geometries[building], holes[hole[order[first]]]
-    cell = max(each.cells.size if each.cells else 0 for each in maps)
     distances = np.maximum(np.where(targets.dimensions[buildings[building]] == 2, _FROM_WALL, _FROM_POINT), 1.5 * cell)
     small = shapely.area(holes) <= np.maximum(_LARGEST_HOLE, 3 * shapely.area(geometries))
     small[small] = shapely.contains(frames[building[small]], holes[small])
@@ -109,10 +140,8 @@ def _holes(zones: Geometries) -> Geometries:
 
 def _surrounded(targets: Targets, buildings: Positions, zones: Geometries) -> Positions:
     """A quick sieve: from a dry spot of the building, there is water to the west, south, east and north."""
-    buildings = np.intersect1d(buildings, targets.tree.query(surroundings(shapely.bounds(zones)))[1])
-    spots = shapely.point_on_surface(targets.geometries[buildings])
-    kept = np.delete(np.arange(len(buildings)), shapely.STRtree(spots).query(zones, "intersects")[1])
-    starts = shapely.get_coordinates(spots)
+    kept = np.arange(len(buildings))
+    starts = shapely.get_coordinates(shapely.point_on_surface(targets.geometries[buildings]))
     for side in range(4):
         ends = starts[kept]
         ends[:, side % 2] = targets.bounds[buildings[kept], side] + (_REACH if side > 1 else -_REACH)
@@ -150,7 +179,7 @@ def _filled(
 def _report(by_map: dict[Place, set[int]], ids: pa.Array, problems: Problems) -> None:
     chosen = np.isin(np.arange(len(ids)), list(set().union(*by_map.values())))
     message = _(
-        "These buildings stand dry in a small hole of the map, with the hazard all around them: {objects}. Simulations "
+        "These buildings stand dry in a small gap of the map, with the hazard on most sides: {objects}. Simulations "
         'often raise buildings out of the terrain. To give them the intensity around them, state dry_buildings = "hit" '
         'for {maps}. If they do stay dry, state dry_buildings = "spared".',
         objects=some(ids, chosen),

@@ -13,6 +13,7 @@ import numpy as np
 import rasterio
 import shapely
 from numpy.typing import NDArray
+from rasterio.enums import ColorInterp
 from rasterio.errors import NotGeoreferencedWarning, RasterioError
 from rasterio.transform import Affine
 from rasterio.windows import Window
@@ -22,6 +23,7 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.damage import check_ascii_grid, check_ascii_start
 from flow.readers.gis.located import Origin
+from flow.readers.gis.rasters.units import in_description
 from flow.text.messages import _
 from flow.text.problems import InputError, Place
 
@@ -52,14 +54,21 @@ class Raster:
 
     @property
     def unit(self) -> str | None:
-        """A band that was made from NetCDF has it among its tags."""
+        """A band that was made from NetCDF has it among its tags, and others have it in their description."""
         tags = {key.casefold(): text for key, text in self.dataset.tags(self.band).items()}
         unit: str | None = self.dataset.units[self.band - 1] or tags.get("units") or tags.get("unit")
-        return unit
+        return unit or in_description(self.dataset.descriptions[self.band - 1])
+
+    @property
+    def colour(self) -> ColorInterp:
+        return self.dataset.colorinterp[self.band - 1]
 
     @property
     def scaling(self) -> tuple[float, float]:
-        return self.dataset.scales[self.band - 1], self.dataset.offsets[self.band - 1]
+        """A scale of 0.01 that was stored as float32 would otherwise put a cell of 50 below a bound of 0.5."""
+        stored = self.dataset.scales[self.band - 1], self.dataset.offsets[self.band - 1]
+        scale, offset = (float(str(np.float32(own))) if float(np.float32(own)) == own else own for own in stored)
+        return scale, offset
 
     @property
     def windows_across(self) -> int:
@@ -83,6 +92,9 @@ class Raster:
             # No intensity is negative or as large as 1e30: these are nodata values that the file does not declare.
             unknown = np.ma.getmaskarray(cells) | ~((values >= 0) & (values < 1e30))
             unknown |= np.isin(stored, np.array(self.markers, stored.dtype))
+        # GDAL masks by an alpha band only in pictures.
+        if ColorInterp.alpha in (colours := self.dataset.colorinterp) and self.colour != ColorInterp.alpha:
+            unknown |= self.dataset.read(colours.index(ColorInterp.alpha) + 1, window=window, out_shape=shape) == 0
         return np.where(unknown, np.nan, values)
 
     def as_stored(self, values: Values) -> NDArray[np.float64]:
@@ -131,7 +143,7 @@ def open_raster(path: Path, entry: MapEntry) -> Iterator[Raster]:
                     raise InputError(_("The raster is not georeferenced. Export it again with its position."), place)
                 if driver == "AAIGrid":
                     check_ascii_grid(path, dataset.width * dataset.height, place)
-                band = _band(dataset.count, entry.layer, place)
+                band = _band(dataset.colorinterp, entry.layer, place)
                 yield Raster(dataset, band, entry.markers, Place(entry.path, section=entry.layer))
     except (RasterioError, OSError) as error:
         reason = str(error.__cause__ or error).replace(str(path), entry.path)
@@ -143,8 +155,9 @@ def _apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
     return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
 
 
-def _band(count: int, layer: str | None, place: Place) -> int:
-    if layer is None and count == 1:
+def _band(colours: tuple[ColorInterp, ...], layer: str | None, place: Place) -> int:
+    count = len(colours)
+    if layer is None and colours[1:] in ((), (ColorInterp.alpha,)):
         return 1
     if layer is None or layer not in map(str, range(1, count + 1)):
         raise InputError(_('Name the band to read as "layer": a number from 1 to {count}.', count=count), place)

@@ -26,6 +26,9 @@ _MARKERS = (*(10.0**digits - 1 for digits in range(3, 10)), *(2.0**bits - 1 for 
 """Rows of nines, and the largest number of each type of integer."""
 _MANY = 20
 """With this many different values, the cells show how a magnitude is spread."""
+_FILM = 0.25
+"""If this share of the cells that are hit hold mere traces, these are more than an edge."""
+_OF_A_PICTURE = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha)
 
 Mask = NDArray[np.bool_]
 
@@ -57,6 +60,13 @@ class CellCheck:
         """One finding for each marker, and one for the likeliest cause of what is amiss with the other cells."""
         highest, limits = self.met.highest, self.meaning.limits
         hit = highest > 0
+        if self.raster.colour in _OF_A_PICTURE and not self.meaning.stated:
+            message = _(
+                "The band is a colour of a picture. Ask for the raster that the picture was drawn from. If the cells "
+                'are magnitudes after all, state their "unit".'
+            )
+            yield Problem(message, self.raster.place, "raster_of_colours", serious=True)
+            return
         impossible = np.zeros(len(hit), bool)
         if limits:
             impossible = highest > max(limits.possible_peak / self.meaning.factor, self._real)
@@ -80,6 +90,8 @@ class CellCheck:
             yield replace(self._codes(np.unique(around), hit), serious=True)
         elif limits and (unusual := self._unusual(around, is_dry, hit, bounds, limits)):
             yield replace(unusual, serious=True)
+        elif limits and (film := self._film(hit, limits.least_peak / 10 / self.meaning.factor)):
+            yield replace(film, serious=True)
 
     @property
     def _real(self) -> float:
@@ -118,7 +130,7 @@ class CellCheck:
 
     def _are_codes(self, values: Values) -> bool:
         """Only if it matters: a flood of 2 and 3 is medium and high, both as codes and in metres."""
-        if self.raster.dataset.colorinterp[self.raster.band - 1] == ColorInterp.palette and len(values) < _MANY:
+        if self.raster.colour == ColorInterp.palette and len(values) < _MANY:
             return not self.meaning.stated
         if self.meaning.stated or self.raster.scaling != (1, 0) or (values % 1).any():
             return False
@@ -178,6 +190,20 @@ class CellCheck:
             message = _("A cell of {amount} is unusually high.", amount=meaning.amount(peak))
             return self._problem(sentences(message, self._mend()), "unusual_cells", beyond)
         return None
+
+    def _film(self, hit: Mask, trace: float) -> Problem | None:
+        """Any flood runs out to traces at its edge. A simulation may also leave them on all the ground that is dry."""
+        if not (barely := hit & (self.met.highest < trace)).any():
+            return None
+        around = self._around(barely)
+        if np.mean(around[around > 0] < trace) < _FILM:
+            return None
+        message = _(
+            "Many cells hold less than {amount}, as simulations leave on ground that is not hit. They count as low "
+            "intensity. If they are no hazard, set them to 0, with the raster calculator of QGIS for example.",
+            amount=self.meaning.amount(trace),
+        )
+        return self._problem(message, "trace_cells", barely)
 
     @property
     def _in_metres(self) -> bool:

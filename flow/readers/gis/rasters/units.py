@@ -20,6 +20,7 @@ _WORDS = {
     "per": "/",
     "pro": "/",
 }
+_OF_SIMULATIONS = ("m", "m/s", "m²/s", "kPa", "kJ")
 # pint evaluates what it is given, so only a short product of words with small powers is let through.
 _FACTOR = r"[^\W\d]+(\*\*-?\d)?"
 _PRODUCT = re.compile(rf"{_FACTOR}([*/]{_FACTOR}){{0,3}}")
@@ -29,6 +30,12 @@ def stated(text: str | None) -> str | None:
     """The text, unless it only says that there is no unit."""
     text = (text or "").strip().strip("[]()")
     return None if _SILENT.fullmatch(text) else text
+
+
+def in_description(text: str | None) -> str | None:
+    """The unit of `depth [cm]` or `Velocity (m/s)`, but not the remark of `Depth (Max)`."""
+    found = (own.strip() for own in re.findall(r"[\[(]([^\[\]()]+)[\])]", text or ""))
+    return next((own for own in found if is_altitude(own) or conversion(own, _OF_SIMULATIONS)), None)
 
 
 def is_altitude(text: str) -> bool:
