@@ -169,6 +169,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             splits=splits,
             ancestors=outline.ancestors,
             sheltered=sources.sheltered(reading),
+            spared=sources.spared(),
         )
         mapped = sources.spare_structures(mapped, intensities, objects, reading)
         intensities = joined([intensities, mapped]) if len(mapped) else intensities

@@ -113,6 +113,16 @@ NETWORKS = {
     ),
     "an undershoot": ([line("a", 0, 100), line("b", 102, 200)], ["a", "b"], "ab"),
     "clipped": ([line("a", 0, 100, name="X"), line("b", 300, 400, name="X")], ["a", "b"], "ab"),
+    "an abbreviation": (
+        [line("a", 0, 100, name="Hauptstrasse"), line("b", 100, 200, name="Hauptstr.")],
+        ["a", "b"],
+        "ab",
+    ),
+    "a roundabout": (
+        [line("a", 0, 100, name="X"), line("b", 100, (110, 10), 120, (110, -10), 100), line("c", 120, 200, name="X")],
+        ["ab", "c"],
+        "ac",
+    ),
     "numbered names": ([line("a", 0, 100, name="Pass 1"), line("b", 100, 200, name="Pass 2")], ["a", "b"], "ab"),
     "parted by the user": ([line("a", 0, 100, part_of="P"), line("b", 100, 200, part_of="Q")], ["a", "b"], ""),
     "one taken out by the user": ([line("a", 0, 100, part_of="P"), line("b", 100, 200)], ["a", "b"], ""),
@@ -224,7 +234,9 @@ def test_a_tunnel_joins_and_may_be_said_to_be_hit(run):
     assert risk(run(*features)) == approx(risk(run(line("r", 0, 200))))
     said = run(*features, source={"structures": {"tunnel": "hit"}})
     assert risk(said) == approx(risk(run(line("r", 0, 300))))
-    assert serious(run(*features, process="flood_static"))["tunnel_not_hit"] == "b"
+    flooded = run(*features, process="flood_static")
+    assert serious(flooded)["tunnel_not_hit"] == "b"
+    assert any("Objects hit, of 3: 2 in" in str(own) for own in flooded.project.account)
 
 
 def test_a_tunnel_may_run_under_ground_that_was_not_assessed(run, site):
@@ -248,7 +260,7 @@ def test_a_row_answers_for_one_structure_in_every_variant(run):
 
 
 def thing(key, shape, kind="house"):
-    return shape, {"id": key, "type": kind, "quantity": None if kind == "forest" else 1}
+    return shape, {"id": key, "type": kind, **({} if kind == "forest" else {"quantity": 1})}
 
 
 HOUSE = thing("a", (0, 0, 10, 10))
@@ -256,6 +268,20 @@ DOUBLES = {
     "reversed": ([line("a", 0, 100), line("b", 100, 0)], "ab"),
     "under another class": ([line("a", 0, 100), line("b", 0, 50, 100, type="cantonal_road")], "ab"),
     "whole and in pieces": ([line("a", 0, 100), line("b", 0, 40), line("c", 40, 100)], "abc"),
+    "an overshoot": ([line("a", 0, 100), line("b", 97, 200)], "ab"),
+    "a common stretch": ([line("a", (0, 50), 0, 100, (100, 50)), line("b", (0, -50), 100, 0, (100, -50))], "ab"),
+    "there and back": ([("MULTILINESTRING ((0 0, 100 0), (100 0, 0 0))", {"id": "a", **ROAD})], "a"),
+    "a slip road": ([line("a", 0, 300), line("b", 100, (300, 4))], ""),
+    "a lay-by": ([line("a", 0, 100), line("b", 60, (60, 9), (150, 9), 150, 100)], ""),
+    "forests overlap": ([thing("a", (0, 0, 100, 100), "forest"), thing("b", (80, 0, 180, 100), "forest")], "ab"),
+    "forests border": ([thing("a", (0, 0, 100, 100), "forest"), thing("b", (99, 0, 180, 100), "forest")], ""),
+    "two entrances": (
+        [
+            (f"POINT ({9 * at} 0)", thing(key, None)[1] | {"EGID": egid})
+            for at, (key, egid) in enumerate(zip("abcde", (5, 5, 6, 0, 0), strict=True))
+        ],
+        "ab",
+    ),
     "equal footprints": ([HOUSE, thing("b", (0, 0, 10, 10))], "ab"),
     "drawn anew": ([HOUSE, thing("b", (0.5, 0.5, 10.5, 10.5))], "ab"),
     "a point in its footprint": ([HOUSE, thing("b", "POINT (2 3)")], "ab"),
@@ -278,6 +304,12 @@ def test_what_counts_twice(run, case):
     features, expected = DOUBLES[case]
     found = serious(run(*features))
     assert found.get("counted_twice", "") == expected
+
+
+def test_files_of_different_makers_agree_less_well(run, site):
+    second = [thing("b", "POINT (5 -0.5)"), line("d", (100, 51), (300, 51)), line("e", (-99, 50), (-1, 50))]
+    sources = ["o.geojson", site.vector("second.geojson", second)]
+    assert serious(run(HOUSE, line("c", (0, 50), (200, 50)), objects=sources))["counted_twice"] == "abcd"
 
 
 def test_an_unknown_answer_is_refused(run):

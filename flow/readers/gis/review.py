@@ -28,6 +28,7 @@ class Review:
     splits: Splits
     stated: NDArray[np.integer[Any]]
     """The object, hazard, period and variant of each intensity row of the user's."""
+    spared: Sequence[int]
     hits: dict[Scenario, Hits] = field(default_factory=dict)
 
     def report(
@@ -110,7 +111,7 @@ class Review:
         by_place: dict[Place, list[Message]] = {}
         count = len(self.ground.located.ids)
         for period, scenario in self._periods(hazard, variant).items():
-            hit = int(np.count_nonzero(self.hits[scenario].objects < count))
+            hit = int(np.count_nonzero(np.setdiff1d(self.hits[scenario].objects, self.spared) < count))
             said = _("{hit} in the {period}-year scenario", hit=hit, period=period)
             by_place.setdefault(self.maps[scenario][0].origin.place, []).append(said)
         for place, counts in by_place.items():

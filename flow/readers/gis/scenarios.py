@@ -50,11 +50,12 @@ def overlay_maps(
     splits: Splits | None = None,
     ancestors: Mapping[str, Sequence[str]] | None = None,
     sheltered: Sequence[int] = (),
+    spared: Sequence[int] = (),
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
     `located` and `kinds` are in the order of the project's objects. Its `typed` rows beat a map, or stand in for one.
-    The `sheltered` objects, such as tunnels, are not hit wherever they lie.
+    The `spared` objects, such as tunnels, are not hit, and the `sheltered` among them may lie outside the maps.
     """
     stated = np.array([typed.object, typed.hazard, typed.period, typed.variant])
     count = len(located.geometries)
@@ -73,7 +74,7 @@ def overlay_maps(
     ids = reader.ids
     with own_data():
         maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
-    review = Review(reader, maps, hazards, variants, splits, stated)
+    review = Review(reader, maps, hazards, variants, splits, stated, spared)
     is_hit = np.zeros(len(ids), bool)
     hit_by_baseline: dict[tuple[int, int], Positions] = {}
     parts = [no_intensities()]

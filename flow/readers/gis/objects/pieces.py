@@ -144,10 +144,11 @@ class _Network:
         yield doubtful(pairs[:, alike == 2]), True
         yield doubtful(pairs[:, (alike > 2) & unnamed]), False
         yield doubtful(self._meeting(names)[0]), True
-        free = np.flatnonzero((ends.meeting <= 1) & matters[ends.line])
-        for traits, gap in ((self.alike, _GAP), (names, _GAP_IN_A_NAME)):
-            pairs = ends.line[np.array(facing(ends, free[traits[ends.line[free]] >= 0], gap, traits))]
-            yield doubtful(pairs), True
+        # A name may stop at a roundabout or a square, and go on beyond it.
+        stops = ~np.isin(np.arange(len(ends.line)), alike_at_joints(ends, names)[:2])
+        for traits, gap, is_free in ((self.alike, _GAP, ends.meeting <= 1), (names, _GAP_IN_A_NAME, stops)):
+            free = np.flatnonzero(is_free & (matters & (traits >= 0))[ends.line])
+            yield doubtful(ends.line[np.array(facing(ends, free, gap, traits))]), True
 
 
 def _numbered(values: Iterable[Hashable]) -> Indices:
@@ -162,8 +163,8 @@ def _both(first: Indices, second: Indices) -> Indices:
 
 
 def _stem(name: str | None) -> str | None:
-    """Without the numbers that count the pieces of a road. Those of `A1` and `A2` are no such numbers."""
-    stem = " ".join(re.findall(r"[^\W\d_]+", name or ""))
+    """Without spaces, `asse` and the numbers that count the pieces of a road, which those of `A1` and `A2` do not."""
+    stem = "".join(re.findall(r"[^\W\d_]+", name or "")).replace("strasse", "str")
     return stem if len(stem) > 2 else None
 
 

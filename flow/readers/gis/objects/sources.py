@@ -21,7 +21,7 @@ from flow.readers.gis.objects.columns import FEATURE_NUMBER, choose_columns, is_
 from flow.readers.gis.objects.delivery import Delivery
 from flow.readers.gis.objects.files import open_source
 from flow.readers.gis.objects.register import apply_register, report_uncounted, report_unresolved
-from flow.readers.gis.objects.structures import marked_structures, sheltered, spare_structures
+from flow.readers.gis.objects.structures import marked_structures, sheltered, spare_structures, spared
 from flow.readers.gis.objects.table_geometry import find_geometry
 from flow.readers.reading import Reading
 from flow.readers.stated_units import check_stated_units
@@ -30,7 +30,7 @@ from flow.tables.arrays import text_scalar, to_arrow
 from flow.tables.stack import stacked
 from flow.tables.table import Table
 from flow.text.messages import _
-from flow.text.problems import InputError, Place
+from flow.text.problems import InputError, Place, Problems
 
 if TYPE_CHECKING:
     from flow.readers.gis.located import Located
@@ -58,6 +58,9 @@ class Sources:
     def sheltered(self, reading: Reading) -> list[int]:
         return sheltered(self.structures, self.source, self.deliveries, reading)
 
+    def spared(self) -> list[int]:
+        return [*np.flatnonzero(spared(self.structures, self.source, self.deliveries)).tolist()]
+
     def spare_structures(
         self, mapped: Intensities, typed: Intensities, objects: Objects, reading: Reading
     ) -> Intensities:
@@ -76,7 +79,7 @@ class Sources:
         from flow.readers.gis.objects.pieces import describe_wholes, join_pieces
 
         in_register = np.array([each.is_register for each in self.deliveries])[self.source]
-        doubles = find_doubles(project, self.geometries, self.source, in_register)
+        doubles = find_doubles(project, self.geometries, self.source, in_register, self._egids())
         project, wholes, findings = join_pieces(project, self.geometries, self.structures > 0, doubles, is_hit)
         reading.problems.warnings += [*report_doubles(project, doubles, is_hit), *findings]
         for position, delivery in enumerate(self.deliveries):
@@ -84,6 +87,16 @@ class Sources:
             if own := {text: pieces for text, pieces in wholes.items() if is_own[pieces].any()}:
                 reading.problems.tell(delivery.place, describe_wholes(project, own))
         return project
+
+    def _egids(self) -> NDArray[np.float64]:
+        """Each object's number in the building register, or NaN."""
+        egids = np.full(len(self.table), np.nan)
+        for position, delivery in enumerate(self.deliveries):
+            attributes, is_own = delivery.attributes, self.source == position
+            if name := next((own for own in attributes.columns if own.upper().endswith("EGID")), None):
+                numbers = cells.numbers(attributes, name, Problems()).values
+                egids[is_own] = numbers[np.searchsorted(attributes.rows, self.table.rows[is_own])]
+        return egids
 
 
 def read_sources(listed: Sequence[tuple[ObjectSource, Place]], document: Document, reading: Reading) -> Sources:

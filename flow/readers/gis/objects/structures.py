@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.engine.arithmetic import Mask
 from flow.project.intensities import Intensities
 from flow.project.objects import Objects
 from flow.project.wholes import LINE_KINDS
@@ -127,14 +128,22 @@ def _answers(deliveries: Sequence[Delivery]) -> NDArray[np.str_]:
     return np.array([[own.get(name, "") for name in STRUCTURES] for own in stated])
 
 
+def spared(structures: NDArray[np.int8], sources: NDArray[np.intp], deliveries: Sequence[Delivery]) -> Mask:
+    """The objects that no map hits: those of which their source says so, and tunnels unless it says otherwise."""
+    found, lines = np.zeros(len(structures), np.bool_), np.flatnonzero(structures)
+    answer = _answers(deliveries)[sources[lines], structures[lines]]
+    found[lines] = (answer == "not_hit") | ((answer == "") & (structures[lines] == TUNNEL))
+    return found
+
+
 def sheltered(
     structures: NDArray[np.int8], sources: NDArray[np.intp], deliveries: Sequence[Delivery], reading: Reading
 ) -> list[int]:
     """The objects for which it does not matter whether the ground above or below them was assessed."""
-    lines = np.flatnonzero(structures)
+    lines = np.flatnonzero(spared(structures, sources, deliveries))
     answer = _answers(deliveries)[sources[lines], structures[lines]]
     is_dry = not any(hazard.process in _WATER for hazard in reading.outline.hazards)
-    return [*lines[(answer == "not_hit") | ((answer == "") & (structures[lines] == TUNNEL) & is_dry)].tolist()]
+    return [*lines[(answer == "not_hit") | is_dry].tolist()]
 
 
 def spare_structures(
@@ -156,7 +165,7 @@ def spare_structures(
 
     # What a row says of a structure holds in the variants too, whose maps know as little of it as the baseline's.
     by_row = (structure > OPEN) & (answer != "hit") & np.isin(scenarios(mapped), scenarios(typed)[typed.variant == 0])
-    spared = (answer == "not_hit") | ((answer == "") & (structure == TUNNEL))
+    is_spared = spared(structures, sources, deliveries)[mapped.object]
     unanswered = (structure > OPEN) & (answer == "") & ~by_row & mapped.hits()
     is_water = np.array([hazard.process in _WATER for hazard in reading.outline.sorted_hazards])[mapped.hazard]
     for source, own in sorted(
@@ -172,9 +181,9 @@ def spare_structures(
     notes = pc.binary_join_element_wise(mapped.notes, remarks, text_scalar(" "))
     mapped = replace(
         mapped,
-        intensity=np.where(spared, np.int8(0), mapped.intensity),
-        measured=None if mapped.measured is None else np.where(spared, 0.0, mapped.measured),
-        notes=pc.if_else(to_arrow(spared), notes, mapped.notes),
+        intensity=np.where(is_spared, np.int8(0), mapped.intensity),
+        measured=None if mapped.measured is None else np.where(is_spared, 0.0, mapped.measured),
+        notes=pc.if_else(to_arrow(is_spared), notes, mapped.notes),
     )
     return mapped.take(np.flatnonzero(~by_row))
 

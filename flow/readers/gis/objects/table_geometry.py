@@ -22,7 +22,8 @@ from flow.text.problems import InputError, Problems
 _KEYS = ("x", "y", "geometry")
 _SRID = r"^SRID=([0-9]+);\s*"
 _WKT = re.compile(
-    r"(SRID=\d+;\s*)?((MULTI)?(POINT|LINESTRING|POLYGON)|GEOMETRYCOLLECTION)\s*(Z|M|ZM)?\s*(\(|EMPTY)"
+    r"(SRID=\d+;\s*)?((MULTI|CURVE|COMPOUND)?(POINT|LINESTRING|POLYGON|CURVE|SURFACE)|GEOMETRYCOLLECTION|"
+    r"CIRCULARSTRING)\s*(Z|M|ZM)?\s*(\(|EMPTY)"
     r"|01[0-9A-F]{2}0[0-9A-F]00[02468ACE]0[0-9A-F]{32}",
     re.IGNORECASE,
 )
