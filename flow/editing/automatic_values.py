@@ -107,11 +107,12 @@ class AutomaticValues:
         self, name: str, scope: Scope, default: bool, kind: str | None, objects: NDArray[np.intp] | None
     ) -> Iterator[NDArray[np.int32]]:
         """For each hazard in the scope, the winning rows with the objects (or types) down and all else across."""
-        space = self._space
+        space, split_from = self._space, self._space.project.outline.split_from
         hazards: list[int | None] = [
             position
             for position, hazard in enumerate(space.project.outline.sorted_hazards)
-            if scope.get("hazard", hazard.id) == hazard.id and scope.get("process", hazard.process) == hazard.process
+            if scope.get("hazard", hazard.id) in (hazard.id, split_from.get(hazard.id))
+            and scope.get("process", hazard.process) == hazard.process
         ]
         if "hazard" not in space.project.edition.dimensions[name] or not (hazards or "hazard" in scope):
             hazards = [None]

@@ -79,11 +79,12 @@ def rename(edited: EditedProject, dimension: str, index: int, text: str) -> None
     if not old or ids.count(old) > 1:
         return
     for column in _columns(edited, dimension, old):
-        for key, row in _references(edited, column, {old}):
-            edited.tables[key].set(row, column, new)
+        names = {each: new + each.removeprefix(old) for each in _with_sources(edited, column, {old})}
+        for key, row in _references(edited, column, names):
+            edited.tables[key].set(row, column, names[text_of(edited.tables[key].text(row, column))])
         for entry in (*edited.entries("maps"), *(row for rows in _default_rows(edited) for row in rows)):
-            if text_of(entry.get(column)) == old:
-                entry[column] = new
+            if (own := text_of(entry.get(column))) in names:
+                entry[column] = names[own]
     for position, variant in enumerate(edited.entries("variants") if dimension == "measure" else ()):
         if _is_own_variant(variant, old) and new not in edited.ids("variants"):
             rename(edited, "variant", position, new)
@@ -158,6 +159,7 @@ def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> N
     rows = set()
     for column in _columns(edited, dimension, ""):
         named = {each for each in gone if column != "variant" or each.casefold() != BASELINE}
+        named = _with_sources(edited, column, named)
         rows |= set(_references(edited, column, named))
         _remove_maps(edited, [entry for entry in edited.entries("maps") if text_of(entry.get(column)) in named])
     _delete_rows(edited, rows)
@@ -228,9 +230,10 @@ def set_period(edited: EditedProject, index: int, position: int, text: str | Non
     old = entered_period(text_of(periods[position])) if position < len(periods) else None
     if old is None or old in periods_of(hazard) or not name:
         return
+    names = _with_sources(edited, "hazard", {name})
     rows = [
         (key, row)
-        for key, row in _references(edited, "hazard", {name, ""})
+        for key, row in _references(edited, "hazard", {*names, ""})
         if entered_period(edited.tables[key].text(row, "return_period")) == old
         and (edited.tables[key].text(row, "hazard") or _holds_only_for(edited, hazard, edited.tables[key].rows[row]))
     ]
@@ -239,7 +242,7 @@ def set_period(edited: EditedProject, index: int, position: int, text: str | Non
             edited.tables[key].set(row, "return_period", new)
         return
     _delete_rows(edited, rows)
-    maps = [entry for entry in edited.entries("maps") if text_of(entry.get("hazard")) == name]
+    maps = [entry for entry in edited.entries("maps") if text_of(entry.get("hazard")) in names]
     _remove_maps(edited, [entry for entry in maps if entered_period(text_of(entry.get("return_period"))) == old])
 
 
@@ -259,6 +262,16 @@ def _columns(edited: EditedProject, dimension: str, old: str) -> list[str]:
     """Without a list of variants, a measure's id is that of its variant too."""
     columns = ["measure", "variant"] if dimension == "measure" and not edited.entries("variants") else [dimension]
     return [column for column in columns if column != "variant" or old.casefold() != BASELINE]
+
+
+def _with_sources(edited: EditedProject, column: str, ids: set[str]) -> set[str]:
+    """With the ids such as `cliff/Nord`, under which rows and maps name the sources of these hazards."""
+    if column != "hazard":
+        return ids
+    rows = [row for key in _REFERRING for _index, row in edited.tables[key].items()]
+    rows += [*edited.entries("maps"), *(row for own in _default_rows(edited) for row in own)]
+    named = {text_of(row.get(column)) for row in rows} - set(edited.ids("hazards"))
+    return ids | {each for each in named if each.startswith(tuple(f"{key}/" for key in ids))}
 
 
 def _references(edited: EditedProject, column: str, ids: Collection[str]) -> Iterator[tuple[str, int]]:

@@ -102,6 +102,21 @@ class View:
                 titles.setdefault(key, text_of(entry.get("name")) or key)
         return titles
 
+    @cached_property
+    def split_from(self) -> Mapping[str, str]:
+        """The declared hazard of each source that a map splits off."""
+        known = self.titles("hazard")
+        found = self.assessment.project.outline.split_from if self.assessment.project else {}
+        return {part: key for part, key in found.items() if key in known}
+
+    def computed_hazards(self) -> dict[str, str]:
+        """The titles of the hazards, with the sources in the place of one that is split."""
+        titles: dict[str, str] = {}
+        for key, title in self.titles("hazard").items():
+            parts = [part for part, declared in self.split_from.items() if declared == key]
+            titles |= {part: f"{title}: {part.removeprefix(f'{key}/')}" for part in parts} or {key: title}
+        return titles
+
     def title(self, dimension: str, label: str | float) -> str:
         """What a coordinate or the entry of a scope column is called."""
         if not isinstance(label, str):
@@ -112,7 +127,8 @@ class View:
             return self.say(self.types[label].label) if label in self.types else self.term("measure_type", label)
         if dimension in ("process", "kind", "intensity"):
             return self.term(dimension, label)
-        return self.titles(dimension).get(label, label)
+        titles = self.titles(dimension) | (self.computed_hazards() if dimension == "hazard" else {})
+        return titles.get(label, label)
 
     def errors_at(self, places: Iterable[Place]) -> str:
         return self.say(sentences(*(message for at in places for message in self._errors.get(at, ()))))

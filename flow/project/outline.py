@@ -50,6 +50,8 @@ class Outline(BaseModel):
     places: dict[str, dict[str, Place]]
     """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id; each answer by its number."""
     accepted: tuple[Answer, ...] = added_later(())
+    split_from: dict[str, str] = added_later({})
+    """For each hazard that `split_by` made of a source, the id under which the project declares it."""
 
     @property
     def language(self) -> str:

@@ -2,6 +2,7 @@
 
 import json
 import re
+from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
@@ -72,15 +73,30 @@ class Parameters:
         }
 
     def originals(self, rows: NDArray[np.intp]) -> NDArray[np.intp]:
-        """For each of some rows, the one among them that it was inherited from; or the row itself."""
+        """For each of some rows, the one among them that it was inherited from or that it repeats; or itself."""
         table = self.table.take(to_arrow(rows))
-        is_copy = to_numpy(pc.starts_with(table["source"], INHERITED))
+        is_copy = to_numpy(pc.starts_with(table["source"], INHERITED)).copy()
+        if len(named := np.flatnonzero(is_valid(whole(table["hazard"])))):
+            alike = _keys(table.take(to_arrow(named)), SCHEMA.names)
+            is_copy[named] |= to_numpy(pc.index_in(alike, value_set=alike)) != np.arange(len(named))
         if not is_copy.any():
             return rows
-        cells = [table[name].cast(pa.string()) for name in ("name", "place", "row", "value", "minimum", "maximum")]
-        keys = whole(pc.binary_join_element_wise(*cells, text_scalar("\0"), null_handling="replace"))
+        keys = _keys(table, ("name", "place", "row", "value", "minimum", "maximum"))
         found = to_numpy(pc.index_in(keys, value_set=keys.filter(to_arrow(~is_copy))), null=-1)
         return np.where(is_copy & (found >= 0), np.append(rows[~is_copy], 0)[found], rows)
+
+    def as_stated(self, split_from: Mapping[str, str]) -> "Parameters":
+        """The same rows, but that one which was spread over the sources of a hazard names that hazard again."""
+        if not split_from:
+            return self
+        hazards = self.column("hazard").to_pylist()
+        parts = [index for index, hazard in enumerate(hazards) if hazard in split_from]
+        others = [name for name in SCHEMA.names if name != "hazard"]
+        keys = _keys(self.table.take(to_arrow(np.array(parts, np.intp))), others).to_pylist()
+        counts = Counter(keys)
+        for index in (index for index, key in zip(parts, keys, strict=True) if counts[key] > 1):
+            hazards[index] = split_from[hazards[index]]
+        return Parameters(self.table.set_column(SCHEMA.names.index("hazard"), "hazard", text_array(hazards)))
 
     def row(self, index: int) -> dict[str, Any]:
         return dict(self.table.slice(int(index), 1).to_pylist()[0])
@@ -134,6 +150,11 @@ def as_layer(values: pa.Table, layer: int) -> pa.Table:
 
 def place_column(places: Iterable[Place], origin: NDArray[np.integer[Any]]) -> pa.Array:
     return text_array([json.dumps(asdict(replace(place, row=None))) for place in places]).take(to_arrow(origin))
+
+
+def _keys(table: pa.Table, names: Iterable[str]) -> pa.Array:
+    cells = [table[name].cast(pa.string()) for name in names]
+    return whole(pc.binary_join_element_wise(*cells, text_scalar("\0"), null_handling="replace"))
 
 
 def _ranks(table: pa.Table) -> NDArray[np.int64]:

@@ -36,6 +36,11 @@ class Project:
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.objects)} objects, {self.edition.definition.name}>"
 
+    @cached_property
+    def stated_parameters(self) -> Parameters:
+        """A row that names a split hazard is one statement, and one draw, however many sources it holds for."""
+        return self.parameters.as_stated(self.outline.split_from)
+
     @property
     def name(self) -> str:
         return self.outline.name

@@ -1,8 +1,13 @@
 """Several hazards and variants on one map. A house has a risk of 1000 CHF / 100 years for each hazard that hits it."""
 
+import json
+
 import pytest
 
 import flow
+from flow.analysis.uncertainty.tables import uncertainty_tables
+from flow.editing import IntensityGrid, ids
+from tests.editor.conftest import Desk
 from tests.gis.transfers import BOTH, EAST, WEST
 
 USUAL = {"unit_value": 1000, "quantity": 1, "people": 0, "spatial_probability": 1, "vulnerability": 1}
@@ -91,8 +96,6 @@ def test_a_map_that_names_no_source_is_refused(site, run):
 
 
 def test_a_split_project_with_a_perimeter_converts_and_verifies(site, content, command):
-    import json
-
     entry = SPLIT | {"perimeter": {"path": site.vector("p.gpkg", [(BOTH, {"n": 1})])}}
     rows = [{"name": "spatial_probability", "hazard": "h", "value": 0.5}]
     (site.folder / "p.json").write_text(json.dumps(content(entry, parameters=rows)))
@@ -125,3 +128,37 @@ def test_a_later_stage_keeps_the_map_of_the_earlier_one(site, run):
     assert len(said) == 2
     assert 'period 30, and keeps that of "A"' in said[0]
     assert "period 100, and keeps the baseline's" in said[1]
+
+
+@pytest.mark.parametrize("as_key", [False, True])
+def test_a_range_of_a_split_hazard_is_one_draw(site, content, as_key):
+    """The risk is 30 times the value, and 5 % of the triangle from 0 to 1 lies below the root of 0.05 / 2."""
+    ends = {"minimum": 0, "maximum": 1}
+    own = content(SPLIT, parameters=[] if as_key else [{"name": "vulnerability", "hazard": "h", "value": 0.5, **ends}])
+    if as_key:
+        own["hazards"][0] |= {"vulnerability": 0.5, **{f"vulnerability_{end}": at for end, at in ends.items()}}
+    (site.folder / "p.json").write_text(json.dumps(own))
+    tables = uncertainty_tables(flow.run(site.folder / "p.json"), 4000, 0)
+    bars = [row for row in tables["uncertainty_tornado"].to_pylist() if "hazard=" in row["input"]]
+    assert [(row["input"], row["at_minimum"], row["at_maximum"]) for row in bars] == [
+        ('vulnerability[hazard="h"]', 0, pytest.approx(30))
+    ]
+    (spread,) = (row for row in tables["uncertainty_results"].to_pylist() if row["result"] == "material_risk")
+    assert spread["p05"] == pytest.approx(30 * 0.025**0.5, rel=0.1)
+
+
+def test_the_editor_shows_each_source_and_keeps_its_rows_in_step(site, content):
+    rows = [{"name": "vulnerability", "hazard": "h", "value": 0.5}]
+    (site.folder / "p.json").write_text(json.dumps(content(SPLIT, parameters=rows)))
+    desk = Desk(site.folder / "p.json")
+    assert desk.view.computed_hazards() == {"h/Nord": "Cliff: Nord", "h/Sued": "Cliff: Sued"}
+    assert desk.view.assessment.automatic.find("spatial_probability", {"hazard": "h", "type": "house"}).low == 1
+    grid = IntensityGrid(desk.view, "h/Sued", "baseline", False)
+    assert {key: cells[1][1] for key, cells in grid.rows().items()} == {"p5": "high", "p25": "–"}
+    desk.enter(grid, "p25", **{grid.columns[1].key: "high"})
+    assert desk.risk() == pytest.approx(4 * 5)
+    desk.edit(ids.rename, "hazard", 0, "cliff")
+    assert desk.risk() == pytest.approx(4 * 5)
+    assert [row["hazard"] for _index, row in desk.view.edited.tables["intensities"].items()] == ["cliff/Sued"]
+    desk.edit(ids.remove, "hazard", [0])
+    assert not list(desk.view.edited.tables["intensities"].items())

@@ -32,7 +32,7 @@ class Ranges:
     value: Floats
     maximum: Floats
     copies: Mapping[int, int]
-    """The position of the range of each inherited row, which is drawn with the row that it comes from."""
+    """The position of the range of each inherited or repeated row, which is drawn with the row that it comes from."""
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -108,16 +108,20 @@ def names_of(parameters: Parameters, rows: Indices) -> list[str]:
 
 def crossing_periods(project: Project, ranges: Ranges) -> Iterator[Problem]:
     """A scenario's frequency is negative if it is drawn rarer than the next one."""
-    parameters = project.parameters
+    parameters = project.stated_parameters
     span = parameters.spans.get("return_period", range(0))
     ends = {}
     for position in range(*np.searchsorted(ranges.rows, [span.start, span.stop])):
         row = parameters.row(ranges.rows[position])
         ends[row["hazard"], row["value"]] = row["minimum"], row["maximum"], parameters.place(ranges.rows[position])
     for hazard in project.outline.hazards:
+        names = project.outline.split_from.get(hazard.id), hazard.id
+        own = {
+            period: ends[name, period] for name in names for period in hazard.return_periods if (name, period) in ends
+        }
         for first, second in pairwise(sorted(hazard.return_periods)):
-            _low, high, place = ends.get((hazard.id, first), (first, first, None))
-            low, _high, other = ends.get((hazard.id, second), (second, second, None))
+            _low, high, place = own.get(first, (first, first, None))
+            low, _high, other = own.get(second, (second, second, None))
             if high > low:
                 message = _(
                     'The {first}-year scenario of "{hazard}" can be as rare as {high} years, and its {second}-year '

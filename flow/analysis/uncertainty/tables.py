@@ -48,10 +48,10 @@ def uncertainty_tables(run: Run, samples: int, seed: int, format: int = FORMAT) 
     project, language = run.project, run.outline.language
     check_settings(samples, seed, language)
     samples, seed = int(samples), int(seed)
-    ranges = ranges_of(project.parameters)
+    ranges = ranges_of(project.stated_parameters)
     Problems(list(crossing_periods(project, ranges))).raise_errors(language)
     sampler = Sampler(run, ranges)
-    inputs = uncertain_inputs(project.parameters, ranges, sampler.used())
+    inputs = uncertain_inputs(project.stated_parameters, ranges, sampler.used())
     ends = _at_the_ends(sampler, inputs)
 
     def drawn(start: int, stop: int) -> Floats:

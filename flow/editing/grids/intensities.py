@@ -45,7 +45,8 @@ class IntensityGrid(Grid):
     def __init__(self, view: View, hazard: str, variant: str, composite: bool) -> None:
         super().__init__(view)
         self.hazard, self.variant = hazard, variant
-        entry = view.edited.entries("hazards")[view.edited.ids("hazards").index(hazard)]
+        self._declared = view.split_from.get(hazard, hazard)
+        entry = view.edited.entries("hazards")[view.edited.ids("hazards").index(self._declared)]
         self.periods = sorted({period for period in periods_of(entry) if isinstance(period, int | float)})
         self.parts: dict[str, tuple[float, str]] = {}
         self.values: dict[str, tuple[str, dict[str, Any]]] = {}
@@ -161,7 +162,7 @@ class IntensityGrid(Grid):
     def _paste_table(self, manual: ManualValues, text: str) -> None:
         """With headers it is read as a file of intensities is, in either layout. The grid supplies what it lacks."""
         view, inputs, problems = self.view, manual.edited.inputs, Problems()
-        hazards, variants = list(view.titles("hazard")), list(view.titles("variant"))
+        hazards, variants = list(view.computed_hazards()), list(view.titles("variant"))
         layout = intensity_layout(hazards, variants[1:], {"hazard": self.hazard})
         place = Place(view.say(_("Pasted cells")))
         grid = read_delimited(text.encode("utf-8", "replace"), place, inputs.headers, layout.find_header, problems)
@@ -222,7 +223,8 @@ class IntensityGrid(Grid):
         view, table = self.view, self.view.edited.tables["intensities"]
         for variant in dict.fromkeys([self.variant, BASELINE]):
             where = (own, self.hazard, period, variant)
-            if (index := self._typed.get(where)) is not None:
+            index = self._typed.get(where, self._typed.get((own, self._declared, period, variant)))
+            if index is not None:
                 row = table.rows[index] or {}
                 texts = {part: table.text(index, part) for part in _PARTS if part in row}
                 if variant == self.variant:

@@ -24,7 +24,8 @@ class RowGrid(Grid):
         super().__init__(view)
         self.table_key, self.table = table_key, view.edited.tables[table_key]
         choices = {
-            **{key: view.titles(key) for key in ("variant", "hazard", "measure", "situation")},
+            **{key: view.titles(key) for key in ("variant", "measure", "situation")},
+            "hazard": view.titles("hazard") | view.computed_hazards(),
             **{key: view.choices(key) for key in ("kind", "process", "intensity", "grade")},
             "type": {key: view.title("type", key) for key in (*view.types, *view.choices("measure_type"))},
             "name": {name: view.label(name) for name in view.givable()} if table_key == "parameters" else {},

@@ -34,7 +34,8 @@ def show(tab: Tab) -> None:
 
 def _matrix(tab: Tab) -> None:
     def chosen(dimension: str) -> str:
-        return picked(tab, dimension, tab.view.titles(dimension))
+        view = tab.view
+        return picked(tab, dimension, view.computed_hazards() if dimension == "hazard" else view.titles(dimension))
 
     def is_composite() -> bool:
         return bool(tab.choices.get("composite", tab.view.has_lines_or_areas))
@@ -54,7 +55,7 @@ def _matrix(tab: Tab) -> None:
         text("p", tab.say(said), "lead")
 
     with box("pickers"):
-        picker(tab, "hazard", _("Hazard"), lambda: tab.view.titles("hazard"))
+        picker(tab, "hazard", _("Hazard"), lambda: tab.view.computed_hazards())
         picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
     tab.section(lead, lambda: (chosen("variant"), builds()))
     tools = box("tools")

@@ -62,7 +62,8 @@ class Splits:
             names = {part: f"{hazard.name}: {source}" if hazard.name else "" for source, part in parts.items()}
             hazards += [hazard.model_copy(update={"id": key, "name": name}) for key, name in names.items()] or [hazard]
         places = {hazard.id: outline.places["hazard"][self.declared(hazard.id)] for hazard in hazards}
-        changed = {"hazards": tuple(hazards), "places": outline.places | {"hazard": places}}
+        split_from = {part: key for key, split in self.of.items() for part in split.parts.values()}
+        changed = {"hazards": tuple(hazards), "places": outline.places | {"hazard": places}, "split_from": split_from}
         # A copy would keep the axes that the outline has worked out.
         return Outline(**({name: getattr(outline, name) for name in Outline.model_fields} | changed))
 

@@ -21,7 +21,7 @@ MOST_BARS = 15
 def input_name(found: Uncertainty, key: str, words: Wording) -> str:
     if key == OTHERS:
         return words.say(_("All other inputs together"))
-    rows, parameters = found.inputs[key], found.run.project.parameters
+    rows, parameters = found.inputs[key], found.run.project.stated_parameters
     name = parameters.row(rows[0])["name"]
     if len(rows) > 1:
         return words.say(_("{input}: {count} values together", input=words.label(name), count=len(rows)))

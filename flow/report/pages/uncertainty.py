@@ -43,7 +43,7 @@ def pages(context: Context) -> Iterator[Page]:
         Menu(variants.label, variants.options, found.focus if found.focus in variants.options else variants.chosen)
     ]
     rows = np.sort(np.concatenate(list(found.inputs.values())))
-    parameters = context.run.project.parameters
+    parameters = context.run.project.stated_parameters
     # Those of single objects come last.
     listed = rows[np.argsort(to_numpy(pc.is_valid(parameters.column("object")))[rows], kind="stable")][:MOST_LISTED]
     objects, object_count = context.once(_likeliest_objects)
