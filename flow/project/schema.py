@@ -79,10 +79,11 @@ Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | flo
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_number)]
 _Period = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_period, json_schema_input_type=float | str)]
-_Verbatim = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | float), Field(min_length=1)]
+_Value = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=str | float)]
+_Verbatim = Annotated[_Value, Field(min_length=1)]
 """A name in another file, which is looked up as it is typed."""
 _Bound = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
-_Where = dict[str, bool | _Verbatim | list[_Verbatim]]
+_Where = dict[str, bool | _Value | list[_Value]]
 
 
 class _Keys(BaseModel):

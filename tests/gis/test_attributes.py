@@ -26,7 +26,14 @@ def overlaid(site, name, values, boxes=None, entry=(), more=(), **keys):
         ("Teilszenario", ["a", "b"], "merged_scenarios"),
         ("Zustand", ["heute", "Projekt"], "merged_scenarios"),
         ("p", [0.3, 0.7], "merged_scenarios"),
+        ("P", [0.01, 0.0033], "unknown_period_column"),
+        ("X", [1, 2], "merged_scenarios"),
+        ("Status", ["in Kraft", "aufgehoben"], "not_in_force"),
+        ("Status", ["Entwurf", "Entwurf"], None),
         ("Tiefe", [0.3, 0.4], None),
+        ("Tiefe", ["0-30", "30-100"], None),
+        ("Shape_Area", [100.0, 200.0], None),
+        ("OBJECTID", [30, 100], None),
         ("Bearbeiter", ["ab", "cd"], None),
         ("Jahr", [2019, 2021], None),
         ("Shape_Area", [100.0, 73.2, 12.9], None),
@@ -96,6 +103,7 @@ def test_each_interlis_class_has_its_own_attributes(site):
     [
         (["1.1", "1.10"], "1.1"),
         (["7", "007"], 7),
+        (["07", "08"], 7),
         ([1.1, 1.2], "1.10"),
         ([2**53, 2**53 + 1], 2**53),
         ([True, False], 1),
@@ -151,3 +159,42 @@ def test_the_account(site, step):
         'Features left out: 1 by "where", 2 of another process ("Hangmure", "Lawine").',
         "Objects hit, of 2: 1 in the 30-year scenario, 1 in the 100-year scenario.",
     ]
+
+
+CORE = (2, 2, 8, 8)
+
+
+@pytest.mark.parametrize(
+    ("name", "high", "low", "is_merged"),
+    [("X", WEST, CORE, True), ("Jahr", WEST, WEST, True), ("X", CORE, WEST, False), ("X", (1, 0, 10, 10), WEST, False)],
+)
+def test_any_attribute_counts_where_a_zone_hides_another(site, name, high, low, is_merged):
+    zones = [(high, {"Intensitaet": "stark", name: 2008}), (low, {"Intensitaet": "schwach", name: 2021})]
+    found = site.overlay(site.points(5), site.vector("map.gpkg", zones))
+    assert found.serious == ({"merged_scenarios": ("p5",)} if is_merged else {})
+
+
+def test_unknown_codes_of_processes_need_not_overlap(site):
+    assert overlaid(site, "PROZ", ["SS", "HW"], [WEST, EAST]).serious == {"merged_processes": ("p5", "p25")}
+    assert overlaid(site, "PROZ", ["SS", "HW"], [WEST, EAST], {"where": {"PROZ": ["SS", "HW"]}}).warnings == ""
+    assert overlaid(site, "Prozess_ID", [1, 2], [WEST, EAST]).warnings == ""
+
+
+def test_where_picks_empty_values(site):
+    assert overlaid(site, "bis", [None, "2019"], [WEST, EAST], {"where": {"bis": ""}}).of() == {"p5": "high"}
+
+
+@pytest.mark.parametrize(
+    ("box", "second", "is_merged"),
+    [
+        (WEST, {"Intensitaet": "mittel", "Quelle": "Sued"}, True),
+        (WEST, {"Intensitaet": "schwach"}, True),
+        (WEST, {"Intensitaet": "mittel", "Quelle": "Nord"}, False),
+        (CORE, {"Intensitaet": "stark"}, False),
+        (EAST, {"Intensitaet": "mittel", "Quelle": "Sued"}, False),
+    ],
+)
+def test_two_maps_of_one_scenario(site, box, second, is_merged):
+    first = site.vector("a.gpkg", [(WEST, {"Intensitaet": "mittel", "Quelle": "Nord"})])
+    found = site.overlay(site.points(5, 25), first, site.vector("b.gpkg", [(box, second)]))
+    assert found.serious == ({"merged_sources": ("p5",)} if is_merged else {})

@@ -230,7 +230,7 @@ def test_geoparquet_states_its_system(project, site):
     assert risks(project("a.parquet")) == {"a": 500}
 
 
-@pytest.mark.parametrize(("name", "advice"), [("a.dxf", "ogr2ogr"), ("a.zip", "Unpack"), ("a.xtf", "ili2gpkg")])
+@pytest.mark.parametrize(("name", "advice"), [("a.kml", "ogr2ogr"), ("a.zip", "Unpack"), ("a.xtf", "ili2gpkg")])
 def test_a_format_that_is_not_read_says_how_to_convert_it(project, site, name, advice):
     (site.folder / name).write_text("0\nSECTION")
     assert advice in refusal(project(name))

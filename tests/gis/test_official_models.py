@@ -233,3 +233,24 @@ def test_a_real_geopackage_of_model_baker(site, shared):
     folder = shared / "cases" / "maps" / "modelbaker-codes"
     found = site.overlay(str(folder / "objects.geojson"), str(folder / "m.gpkg"), periods=(30,))
     assert list(found.of(30).values()) == ["low"]
+
+
+DESCRIPTIONS = {
+    "Rutschgeschwindigkeit": "keine substabil wenig_aktiv aktiv",
+    "Tiefe_Gleitflaeche": "keine oberflaechlich mitteltief tief sehr_tief unbestimmt",
+    "Differentialbewegung": "keine gering hoch",
+    "Beschleunigung": "keine gering mittel stark",
+    "Korrektur": "keine entschaerfung1 verschaerfung1 verschaerfung2",
+}
+
+
+@pytest.mark.parametrize("name", DESCRIPTIONS)
+def test_what_describes_a_permanent_landslide_changes_nothing(site, name):
+    values = DESCRIPTIONS[name].split()
+    findings = [
+        ("BefundPermanenteRutschung", (at, 0, at + 1, 10), {"IWCode": "gelb_schwach_permanent", name: value})
+        for at, value in enumerate(values)
+    ]
+    objects = site.points(*(at + 0.5 for at in range(len(values))))
+    found = site.overlay(objects, transfer(site, SOLOTHURN, *findings), process="permanent_landslide")
+    assert (list(found.of().values()), found.warnings) == (["low"] * len(values), "")

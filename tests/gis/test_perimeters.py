@@ -116,3 +116,19 @@ def test_one_page_of_the_objects(site):
     path = site.folder / site.vector("o.geojson", [(WEST, {"id": "a", "type": "house"})])
     path.write_text(json.dumps(json.loads(path.read_text()) | {"numberMatched": 5}))
     assert list(site.overlay(path.name, site.vector("map.gpkg", HIGH)).serious) == ["one_page"]
+
+
+def test_a_layer_with_a_perimeter_for_each_process(site):
+    areas = [((0, 0, 10, 10), {"Prozess": "Sturz"}), ((0, 0, 30, 10), {"Prozess": "Wasser"})]
+    path = site.vector("m.gpkg", [((0, 0, 10, 10), {"Intensitaet": "stark"})])
+    perimeter, objects = {"path": site.vector("p.gpkg", areas)}, site.points(5, 25)
+    assert 'hazard: "p25".' in site.overlay(objects, {"path": path, "perimeter": perimeter}).errors
+    picked = perimeter | {"where": {"Prozess": "Wasser"}}
+    assert site.overlay(objects, {"path": path, "perimeter": picked}).of() == {"p5": "high"}
+
+
+def test_a_layer_that_is_only_named_like_a_perimeter_refuses_nothing(site):
+    site.vector("m.gpkg", [((0, 0, 10, 10), {"Intensitaet": "stark"})], layer="zones")
+    site.vector("m.gpkg", [((0, 0, 20, 10), {"n": 1})], layer="Untersuchungsperimeter")
+    assert site.overlay(site.points(5, 15), "m.gpkg").warnings == ""
+    assert site.overlay(site.points(5, 25), "m.gpkg").serious == {"unused_perimeter": ("p25",)}

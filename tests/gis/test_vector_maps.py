@@ -262,7 +262,7 @@ def test_arcs_are_read(site):
         ("map.geojson", "<OGRVRTDataSource></OGRVRTDataSource>", "not that of a .geojson file"),
         ("map.geojson", '{"crs": {"type": "link", "properties": {}}}', "a link, which is not followed"),
         ("map.tif", "<VRTDataset></VRTDataset>", "cannot be read as geodata"),
-        ("map.zip", "PK", "unpack an archive first"),
+        ("map.zip", "PK", "Unpack it"),
     ],
 )
 def test_files_that_are_not_what_they_seem(site, name, content, expected):
@@ -310,8 +310,8 @@ def test_return_periods_under_an_unknown_name_draw_a_warning(site):
     [
         ("map.itf", "SCNT", "ili2gpkg"),
         ("map.xtf", "SCNT", "It is INTERLIS 1"),
-        ("map.kml", "<kml/>", "ogr2ogr map.gpkg map.kml"),
-        ("map.tab", "!table", "ogr2ogr map.gpkg map.tab"),
+        ("map.kml", "<kml/>", 'ogr2ogr "map.gpkg" "map.kml"'),
+        ("map.tab", "!table", 'ogr2ogr "map.gpkg" "map.tab"'),
         ("map.xml", "<FeatureCollection/>", "ogr2ogr"),
         ("map.dxf", "0", "closed lines into polygons"),
         ("map.img", "", "gdal_translate"),

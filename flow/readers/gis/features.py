@@ -96,6 +96,7 @@ def matching(attribute: pa.Array, wanted: bool | str | list[str]) -> tuple[NDArr
     is_typed = columns.is_number(attribute) or pa.types.is_decimal(kind) or pa.types.is_boolean(kind)
     comparable = _as_number if is_typed or isinstance(wanted, bool) else _as_text
     keys = [comparable(value) for value in values]
+    texts = [text if comparable(text) in keys else _as_written(text, values) for text in texts]
     asked = {comparable(text) for text in texts}
     absent = [text for text in texts if comparable(text) not in keys]
     return np.array([key in asked for key in keys], bool)[codes], absent, values
@@ -153,6 +154,12 @@ def _of_one_dimension(collection: Any) -> Any:
     dimensions = shapely.get_dimensions(parts)
     gather = (shapely.multipoints, shapely.multilinestrings, shapely.multipolygons)[dimensions.max()]
     return gather(parts[dimensions == dimensions.max()])
+
+
+def _as_written(text: str, values: list[str]) -> str:
+    """The one value that writes a whole number in another way, as `01` does. `1.10` is not `1.1`."""
+    alike = [value for value in values if _as_number(value) == _as_number(text)] if text.isdecimal() else []
+    return alike[0] if len(alike) == 1 else text
 
 
 def _as_text(text: str) -> str | Decimal:

@@ -46,6 +46,8 @@ class Perimeter:
     place: Place
     binding: bool
     """False if the project says that there is no hazard outside it."""
+    is_guessed: bool = False
+    """Whether only the name of its layer suggests that it is one. It does not bind then."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,8 @@ class ScenarioMap:
     """Its value of `split_by`. None if it stands in for a source of which the map has no feature."""
     column: tuple[str, ...] = field(default=(), kw_only=True)
     """The attributes that gave the classes."""
+    source_names: NDArray[np.object_] | None = field(default=None, kw_only=True)
+    """Of a vector map: what each zone's source is called, or an empty text."""
 
     @property
     def name(self) -> str:

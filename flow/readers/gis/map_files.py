@@ -11,7 +11,7 @@ from flow.readers.gis.interlis import INTERLIS_SUFFIXES, read_interlis
 from flow.readers.gis.interlis.classes import has_intensities
 from flow.readers.gis.interlis.geopackage import decoded, is_ili2gpkg, read_ili2gpkg
 from flow.readers.gis.vector import VECTOR_SUFFIXES, find_file, layers_of, read_vector
-from flow.readers.gis.vocabularies import is_perimeter
+from flow.readers.gis.vocabularies import is_like_perimeter, is_perimeter
 from flow.text.messages import _, listing, sentences
 from flow.text.problems import InputError, Place
 
@@ -36,6 +36,12 @@ class MapFiles:
         if key not in self._perimeters:
             self._perimeters[key] = self._read_perimeter(source)
         return self._perimeters[key]
+
+    def likely_perimeter(self, entry: MapEntry) -> Features | None:
+        """The one layer beside a map that is named like a perimeter, though by no model."""
+        layers = list(filter(is_like_perimeter, layers_of(find_file(self.folder, entry.path), entry.path)))
+        found = self.perimeter(PerimeterSource(path=entry.path, layer=layers[0])) if len(layers) == 1 else None
+        return None if found is None or has_intensities(list(found.attributes)) else found
 
     def opened(self) -> list[Features]:
         return list({each.place: each for each in (*self._maps.values(), *self._perimeters.values())}.values())
@@ -67,7 +73,7 @@ class MapFiles:
         path = find_file(self.folder, source.path)
         if path.suffix.lower() not in POLYGON_SUFFIXES:
             message = _("A perimeter is a GeoPackage, a Shapefile, GeoJSON, a FileGDB or INTERLIS 2.")
-            raise InputError(sentences(message, conversion(path.suffix)), Place(source.path))
+            raise InputError(sentences(message, conversion(path)), Place(source.path))
         if path.suffix.lower() in INTERLIS_SUFFIXES:
             return read_interlis(path, source.path, source.layer, as_perimeter=True)
         known = [] if source.layer else [layer for layer in layers_of(path, source.path) if is_perimeter(layer)]

@@ -1,6 +1,7 @@
 """Reads each map entry into the zones of each scenario, in the system that the objects are measured in."""
 
 from collections.abc import Collection, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -24,7 +25,7 @@ from flow.readers.gis.zones.merged import Merged
 from flow.readers.gis.zones.processes import processes_shown
 from flow.tables.arrays import to_arrow
 from flow.text.messages import _, listing, sentences
-from flow.text.problems import InputError, Place
+from flow.text.problems import InputError, Place, Problems
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".txt")
 _RASTER_KEYS = ("thresholds", "unit", "markers", "possible_up_to")
@@ -50,7 +51,7 @@ class MapReader(Ground):
                 "This kind of file is not read as a map; a GeoPackage, a Shapefile, GeoJSON, a FileGDB, INTERLIS 2, "
                 "a GeoTIFF and an ESRI ASCII grid are."
             )
-            raise InputError(sentences(message, conversion(suffix)), Place(entry.path))
+            raise InputError(sentences(message, conversion(path)), Place(entry.path))
         is_raster = suffix in _RASTER_SUFFIXES
         _refuse_keys(entry, ("columns", "where") if is_raster else _RASTER_KEYS)
         return [self._raster(path, entry, hazard)] if is_raster else self._vector(entry, hazard, claimed)
@@ -83,7 +84,8 @@ class MapReader(Ground):
         for line in account(found, entry, hazard):
             self.problems.tell(place, line)
         self._report_doubts(found, polygons, origin)
-        Merged(found, polygons, entry, hazard, self).report()
+        merged = Merged(found, polygons, entry, hazard, self)
+        merged.report()
         perimeter = self._perimeter(entry, layer, processes_shown(found.processes, hazard), entry.nodata is None)
         label, maps = f"{map_name(place)}, {found.features.key}", []
         members: dict[tuple[float, str], list[int]] = {}
@@ -93,7 +95,8 @@ class MapReader(Ground):
             own = np.array(positions)[~shapely.is_missing(polygons[positions])]
             zones, classes, ids = polygons[own], found.classes[own], found.features.ids.take(to_arrow(own))
             each = ScenarioMap(origin, period, label, zones, classes, ids, (zones, classes), extent)
-            maps.append(replace(each, perimeter=perimeter, source=source, column=found.columns["intensity"]))
+            each = replace(each, source=source, source_names=merged.source_names()[own])
+            maps.append(replace(each, perimeter=perimeter, column=found.columns["intensity"]))
         return maps
 
     def _polygons(self, found: Zones, origin: Origin) -> tuple[Geometries, Origin]:
@@ -123,7 +126,14 @@ class MapReader(Ground):
     ) -> Perimeter | None:
         own = None if layer is None else layer.assessed
         areas = self.files.perimeter(entry.perimeter) if entry.perimeter else own
-        return None if areas is None else lay_perimeter(areas, self, entry, processes, binding)
+        if areas is not None:
+            return lay_perimeter(areas, self, entry, processes, binding)
+        # A layer that the project does not name is no reason to refuse it.
+        with suppress(InputError):
+            if layer is not None and (areas := self.files.likely_perimeter(entry)) is not None:
+                quiet = replace(self, problems=Problems())
+                return replace(lay_perimeter(areas, quiet, entry, processes, False), is_guessed=True)
+        return None
 
     def _empty(self, place: Place, entry: MapEntry, hazard: Hazard) -> ScenarioMap:
         if entry.variant in (None, "baseline") or entry.return_period is None:

@@ -14,6 +14,7 @@ from flow.readers.gis.crs import Geometries
 from flow.readers.gis.features import Features, repair, select
 from flow.readers.gis.ground import Ground, Perimeter, ScenarioMap
 from flow.readers.gis.overlay import reaches_beyond
+from flow.readers.gis.zones.attributes import Mask, coded_attributes, each_value
 from flow.readers.gis.zones.processes import meanings
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing, ngettext, quoted, sentences
@@ -40,6 +41,8 @@ def lay_perimeter(
     if shapely.is_missing(polygons).all():
         raise InputError(_("A perimeter needs polygons, and this one has none."), place)
     columns, states = _states(areas, processes)
+    if not any(map(words.assessed_process, columns)):
+        states[_of_other_processes(areas, entry, processes)] = words.NOT_ASSESSED
     known = states != words.NOT_ASSESSED
     counts = _("Perimeter: {known} of {count} areas are assessed.", known=int(known.sum()), count=len(areas))
     problems.tell(place, sentences(counts, _("{names} says so.", names=listing(columns)) if columns else None))
@@ -54,6 +57,19 @@ def lay_perimeter(
     return Perimeter(shapely.buffer(shapely.union_all(polygons[near]), _GAP, join_style="mitre"), place, binding)
 
 
+def _wanted(processes: Collection[str]) -> set[str]:
+    return {process for text in processes for process in words.processes(text) or meanings(text)}
+
+
+def _of_other_processes(areas: Features, entry: MapEntry, processes: Collection[str]) -> Mask:
+    """One layer often holds a perimeter for each process, and names that in an attribute."""
+    wanted, other = _wanted(processes), np.zeros(len(areas), bool)
+    picked = set(map(areas.column, entry.perimeter.where if entry.perimeter else ()))
+    for name in set(coded_attributes(areas)) - picked:
+        other |= each_value(areas, name, lambda text: meanings(text) and not meanings(text) & wanted)
+    return other
+
+
 def _states(areas: Features, processes: Collection[str]) -> tuple[list[str], NDArray[np.int_]]:
     """How far each area is assessed for these processes, and the attributes that say so.
 
@@ -63,7 +79,7 @@ def _states(areas: Features, processes: Collection[str]) -> tuple[list[str], NDA
     about = {name: words.assessed_process(name) for name, own in states.items() if set(own) - {None}}
     if not about:
         return [], np.full(len(areas), words.COMPLETE)
-    wanted = {process for text in processes for process in words.processes(text) or meanings(text)}
+    wanted = _wanted(processes)
     columns = [name for name, text in about.items() if meanings(text) & wanted or not any(about.values())]
     kinds = set(map(words.kind_of_process, processes))
     if "" not in kinds:
@@ -98,6 +114,16 @@ def check_perimeters(ground: Ground, maps: Sequence[ScenarioMap], overruled: NDA
         len(ids),
         objects=listing(shown, MOST_OF_A_KIND if first.binding else 10, len(ids)),
     )
+    if first.is_guessed:
+        message = _(
+            "This layer is named like a perimeter, and these objects lie wholly or partly outside it: {objects}. They "
+            'count as assessed. If they were not, state perimeter = { path = "{path}", layer = "{layer}" }.',
+            objects=listing(shown, 10, len(ids)),
+            path=first.place.file,
+            layer=first.place.section,
+        )
+        ground.problems.warn(first.place, message, "unused_perimeter", serious=True, objects=ids)
+        return
     if not first.binding:
         message = sentences(what, _("The project says that there is no hazard there."))
         ground.problems.warn(first.place, message, "outside_perimeter", objects=ids)

@@ -6,6 +6,7 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
+import shapely
 from numpy.typing import NDArray
 
 from flow.project.schema import Hazard, MapEntry
@@ -15,6 +16,7 @@ from flow.readers.gis.ground import Ground, ScenarioMap
 from flow.readers.gis.overlay import Hits, Positions
 from flow.readers.gis.splitting import Splits
 from flow.readers.gis.zones.account import whose
+from flow.readers.gis.zones.overlaps import overlaps
 from flow.text.messages import Message, _, listing, sentences
 from flow.text.problems import Place
 
@@ -50,6 +52,7 @@ class Review:
                 if variant and key in of_all_periods:
                     self._warn_of_kept_maps(position, variant, ancestors, place)
         self._warn_of_shared_features()
+        self._warn_of_maps_on_one_another()
 
     def _periods(self, hazard: int, variant: int) -> dict[float, Scenario]:
         """Those for which there is a map."""
@@ -177,6 +180,35 @@ class Review:
                     **names,
                 )
             self.ground.problems.warn(place, message, "variant_keeps_baseline")
+
+    def _warn_of_maps_on_one_another(self) -> None:
+        """Maps side by side, a map for each class, and a feature that two of them repeat are in order."""
+        shared: dict[tuple[int, Place], list[systems.Geometries]] = {}
+        for scenario, every in sorted(self.maps.items()):
+            own = [each for each in every if each.source_names is not None and len(each.zones)]
+            if len(own) < 2:
+                continue
+            zones, classes = (np.concatenate([getattr(each, key) for each in own]) for key in ("zones", "classes"))
+            names = np.concatenate([each.source_names for each in own])
+            owners = np.repeat(np.arange(len(own)), [len(each.zones) for each in own])
+            near = np.zeros(len(zones), bool)
+            near[self.ground.targets.tree.query(zones, predicate="intersects")[0]] = True
+            pairs = overlaps(np.where(near, zones, np.array(None)), unlike=owners)
+            first, second = pairs.first, pairs.second
+            is_repeat = (classes[first] == classes[second]) & shapely.equals(zones[first], zones[second])
+            if (merged := pairs.differ(names) | (pairs.hiding(zones, classes) & ~is_repeat)).any():
+                place = own[owners[second[merged]].min()].origin.place
+                shared.setdefault((scenario[0], place), []).append(pairs.shared[merged])
+        for (hazard, place), polygons in shared.items():
+            if objects := self.ground.objects_on(np.concatenate(polygons)):
+                message = _(
+                    'Its zones lie on those of another map entry of the hazard "{hazard}", and only the highest class '
+                    "counts: {objects}. If they are independent sources, their risks add up: give each a hazard. If "
+                    'one shows a measure, state its "variant".',
+                    hazard=self.hazards[hazard].id,
+                    objects=listing(objects),
+                )
+                self.ground.problems.warn(place, message, "merged_sources", serious=True, objects=objects)
 
     def _warn_of_shared_features(self) -> None:
         """The risks of hazards add up, so a feature or a raster that serves two of them does its damage twice."""

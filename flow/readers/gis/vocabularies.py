@@ -110,33 +110,14 @@ _FEDERAL_STATES = {
 }
 """By how the name of an attribute of `assessment_area` begins, which is what a Shapefile leaves of it."""
 _PERIMETERS = ("assessment_area", "Abklaerungsperimeter", "Erhebungsgebiet")
+_LIKE_PERIMETER = re.compile(r"perimet|(untersuchungs|beurteilungs|kartierungs)gebiet|study ?area")
+_OUT_OF_FORCE = re.compile(
+    r"(im )?entwurf|aufgehoben|ersetzt|ausser ?kraft|ungue?ltig|veraltet|draft|superseded|repealed|obsolete|"
+    r"brouillon|(abroge|perime|remplace)e?|bozza|abrogat[oa]|sostituit[oa]"
+)
 
 _NUMBER = re.compile(r"\d+(?:\.\d+)?")
-_PERIOD_WORDS = {
-    fold(word)
-    for word in [
-        "von",
-        "bis",
-        "jahre",
-        "jahr",
-        "j",
-        "de",
-        "a",
-        "à",
-        "ans",
-        "an",
-        "da",
-        "anni",
-        "from",
-        "to",
-        "years",
-        "year",
-        "y",
-        "t",
-        "hq",
-        "tr",
-    ]
-}
+_PERIOD_WORDS = set(fold("von bis jahre jahr j de a à ans an da anni from to years year y t hq tr").split())
 _NO_PERIOD = re.compile(
     r"^$|^-1(\.0*)?$|^>|extrem|estrem|^ehq$|^rest|^permanent|"
     r"^(groe?sser|ue?ber|plus|superi\w*|oltre|over|more)(?![a-z])"
@@ -229,6 +210,14 @@ def assessed_process(name: str) -> str:
 def is_perimeter(name: str) -> bool:
     """Whether a layer or an INTERLIS class of this name holds the ground that was assessed."""
     return any(_key(known) in _key(name) for known in _PERIMETERS)
+
+
+def is_like_perimeter(name: str) -> bool:
+    return bool(_LIKE_PERIMETER.search(fold(name)))
+
+
+def is_out_of_force(text: str) -> bool:
+    return bool(_OUT_OF_FORCE.fullmatch(fold(text)))
 
 
 @cache

@@ -117,12 +117,15 @@ def _objects(path: Path, place: Place) -> Iterator[Element]:
     open_elements: list[Element] = []
     with path.open("rb") as file:
         if file.read(4) == b"SCNT":
-            raise InputError(sentences(_("It is INTERLIS 1, which is not read."), conversion(".itf")), place)
+            how = conversion(path.with_suffix(".itf"))
+            raise InputError(sentences(_("It is INTERLIS 1, which is not read."), how), place)
         file.seek(0)
         # Entities can only be declared before the root, so the slow, guarded parser need not read further.
         root = next(iter(Defused.iterparse(file, ("start",), forbid_entities=True, forbid_external=True)))[1]
         if plain_tag(root.tag) != "transfer":
-            raise InputError(sentences(_("It is not an INTERLIS 2 transfer file."), conversion(".gml")), place)
+            raise InputError(
+                sentences(_("It is not an INTERLIS 2 transfer file."), conversion(path.with_suffix(".xml"))), place
+            )
         file.seek(0)
         for event, element in iterparse(file, ("start", "end")):
             if event == "start":

@@ -57,6 +57,7 @@ def classify(layer: Features, entry: MapEntry, hazard: Hazard, claimed: Sequence
         place = layer.place.at(column=process.columns[0])
         doubts.append(Doubt(place, message, "process_group", features.pick(grouped)))
     doubts += [*process.doubts, *_partial(features, hitting), *_incomplete(features, chosen)]
+    doubts += _out_of_force(features, entry, hitting)
     split, sources = _sources(features, entry, hazard, hitting)
     columns = {"intensity": classes.columns, "return_period": dates.columns, "process": process.columns}
     return Zones(
@@ -122,6 +123,21 @@ def _incomplete(features: Features, chosen: Mask) -> Iterator[Doubt]:
                     features=features.named(lacking),
                 )
                 yield Doubt(features.place.at(column=name), message, "incomplete_map", features.pick(lacking))
+
+
+def _out_of_force(features: Features, entry: MapEntry, hitting: Mask) -> Iterator[Doubt]:
+    """A map that is a draft as a whole is in order."""
+    picked = set(map(features.column, entry.where))
+    for name in (name for name in coded_attributes(features) if name not in picked):
+        marked = each_value(features, name, words.is_out_of_force)
+        if (counted := marked & hitting).any() and not marked.all():
+            message = _(
+                "Features that are marked {values} count like the others ({features}). Pick those that hold with "
+                '"where".',
+                values=listing(sorted(set(features.texts(name)[counted]))),
+                features=features.named(counted),
+            )
+            yield Doubt(features.place.at(column=name), message, "not_in_force", features.pick(counted))
 
 
 def _sources(features: Features, entry: MapEntry, hazard: Hazard, hitting: Mask) -> tuple[tuple[str, ...], Texts]:

@@ -22,22 +22,35 @@ class Likeness(IntEnum):
     SCENARIOS = 4
     SHARES = 5
     """Numbers between 0 and 1. They are partial scenarios only if they add up to 1."""
+    OTHER = 6
+    """It counts only where a feature hides another, which the polygons of one scenario have no reason to do."""
+    DATES = 7
+    """Likewise, and only if the two differ in class."""
 
 
 # Stems of words in the four languages, as `fold` leaves them. A Shapefile keeps 10 letters of a name.
 _PERIOD = re.compile(
     r"jahrl|wiederk|period|retour|ritorno|recurr|ricorr|frequ|haufig|annuali|\b(wkp|hq|rp|tr|ari)\b|^[tj]$"
 )
-_PROCESS = re.compile(r"proz|proces|gefahrenart|gefahrtyp|hazard ?(type|kind)|phanomen|phenom|fenomen|\balea\b")
+_PROCESS = re.compile(r"proz(?!ent)|proces|\bgef\w* ?(art|typ)|hazard ?(type|kind)|phanomen|phenom|fenomen|\balea\b")
 _SOURCE = re.compile(
     r"qu?ell|qull|source|fonte|sorgent|origin|\bpq(?![a-z])|bach|gewass|gerinne|graben|runse|torrent|river|rivier|"
-    r"stream|fiume|\briale\b|ruisseau|cours d|couloir|lawinenzug|anriss|ausbruch|release"
+    r"stream|fiume|\briale\b|ruisseau|cours d|couloir|lawinenzug|anriss|ausbruch|release|fluh|felswand|falaise"
 )
 _SCENARIO = re.compile(
     r"szen|scen|wahrsch|probab|\bprob\b|anteil|share|gewicht|weight|varian|zustand|massnahm|measure|mesure|misur|"
     r"^(state|etat|stato)$|verklaus|bresche|breach|\b(vorher|nachher|before|after|avant|apres)\b"
 )
+_DATE = re.compile(r"jahr|year|annee|\banno\b|datum|date|gultig|valid|\bstand\b|version|creat|erstell|modif|mutation")
+_INCIDENTAL = re.compile(
+    r"\b(f|o|t|g|u|gu|uu|obj|object|global|feature)?id\b|shape|area|flach|surf|superf|leng|lange|long|umfang|perimet|"
+    r"tiefe|hohe|depth|height|profond|haut|altezza|energ|\bk(j|pa)\b|druck|press|geschw|veloc|vitesse|farb|colo|coul|"
+    r"bemerk|komment|comment|remar|osserv|bearbeit|auth?or|auteur|editor|\buser\b"
+)
+"""Numbers of features, measurements and remarks, which differ between any two polygons."""
 _USUAL_PERIODS = (5, 10, 20, 30, 50, 100, 200, 300, 500, 1000, 5000, 10000)
+_MOST_FREQUENT = 0.05
+"""A number up to this may be a yearly probability. Larger ones are more often shares or depths."""
 _NUMBERS = re.compile(r"\d+(?:[.,]\d+)?")
 
 
@@ -60,6 +73,8 @@ def likeness(name: str, texts: Texts, listed: Collection[float]) -> Likeness | N
     like_periods = bool(years) and most(lambda text: text in years or math.isnan(words.return_period(text) or 0))
     is_worded = any(words.return_period(text) and not _NUMBERS.fullmatch(text) for text in years)
     are_listed = len(set(years.values()) & set(listed)) > 1
+    is_incidental = bool(_INCIDENTAL.search(title))
+    like_periods &= not is_incidental or all(map(str.isalpha, (text[0] for text in years)))
     if _PERIOD.search(title) or (like_periods and (is_worded or are_listed or _SCENARIO.search(title))):
         return Likeness.CLEARLY_PERIODS
     if _SOURCE.search(title):
@@ -72,13 +87,23 @@ def likeness(name: str, texts: Texts, listed: Collection[float]) -> Likeness | N
         return Likeness.PERIODS
     if named(_SCENARIO):
         return Likeness.SCENARIOS
-    return Likeness.SHARES if most(share_in) else None
+    if is_incidental or not counts or any(map(words.is_out_of_force, counts)):
+        return None
+    if most(share_in):
+        return Likeness.SHARES
+    return Likeness.DATES if _DATE.search(title) else Likeness.OTHER
+
+
+def names_processes(name: str) -> bool:
+    return bool(_PROCESS.search(fold(name))) and not _INCIDENTAL.search(fold(name))
 
 
 def period_in(text: str, listed: Collection[float]) -> float | None:
-    """The usual return period that a value states or has among its words, as `IK_100_ohne` has."""
+    """The usual return period that a value states or has among its words, as `IK_100_ohne` or `0.01` does."""
     numbers = _NUMBERS.findall(text)
     years = words.return_period(text) or (float(numbers[0].replace(",", ".")) if len(numbers) == 1 else None)
+    if years and years <= _MOST_FREQUENT:
+        return next((period for period in listed if math.isclose(years * period, 1, rel_tol=0.11)), None)
     return years if years in _USUAL_PERIODS or years in listed else None
 
 

@@ -13,15 +13,12 @@ from flow.readers.gis.crs import Geometries
 from flow.readers.gis.ground import Ground
 from flow.readers.gis.interlis.classes import CLASS_ATTRIBUTE
 from flow.readers.gis.interlis.geopackage import KEY_SUFFIX
-from flow.readers.gis.overlay import Positions
 from flow.readers.gis.zones.attributes import Mask, Texts
 from flow.readers.gis.zones.classify import Zones
-from flow.readers.gis.zones.likeness import Likeness, likeness, period_in, share_in
+from flow.readers.gis.zones.likeness import Likeness, likeness, names_processes, period_in, share_in
+from flow.readers.gis.zones.overlaps import Overlaps, overlaps
 from flow.readers.gis.zones.processes import meanings
 from flow.text.messages import Message, _, listing
-
-_SLIVER = 0.1
-"""Metres. Solothurn's model lets neighbours overlap by this much."""
 
 
 @dataclass
@@ -35,29 +32,41 @@ class Merged:
 
     def report(self) -> None:
         """Each overlap is put down to one attribute, since one cause often shows in several."""
-        attributes = self._attributes()
-        explained = np.zeros(len(self._overlaps[0]) if attributes else 0, bool)
-        if self._report_kinds() and attributes:
-            explained |= self._differ(self.found.processes)
+        has_kinds = self._report_kinds()
+        if not self._attributes:
+            return
+        pairs = self._overlaps
+        explained = pairs.differ(self.found.processes) & has_kinds
         is_dated = bool(self.found.columns["return_period"])
-        for like, name, texts in attributes:
-            differ = self._differ(_by_meaning(texts) if like == Likeness.PROCESSES else texts) & ~explained
-            first, second, shared = (part[differ] for part in self._overlaps)
-            values = sorted({*texts[first], *texts[second]})
+        for like, name, texts in self._attributes:
+            differ = pairs.differ(_by_meaning(texts) if like == Likeness.PROCESSES else texts) & ~explained
+            if like >= Likeness.OTHER:
+                differ &= self._hiding
+            if like == Likeness.DATES:
+                differ &= self.found.classes[pairs.first] != self.found.classes[pairs.second]
+            values = sorted({*texts[pairs.first[differ]], *texts[pairs.second[differ]]})
             if like == Likeness.SHARES and not math.isclose(sum(share_in(own) or 0 for own in values), 1, abs_tol=0.02):
                 continue
             explained |= differ
             if like in (Likeness.CLEARLY_PERIODS, Likeness.PERIODS) and not is_dated:
-                self._report_periods(like, name, texts, shared)
+                self._report_periods(like, name, texts, pairs.shared[differ])
             elif values:
-                self._warn(name, *_overlapping(like, name, listing(values), self.hazard), shared)
+                self._warn(name, *_overlapping(like, name, listing(values), self.hazard), pairs.shared[differ])
+            elif like == Likeness.PROCESSES:
+                self._report_codes(name, texts)
 
+    def source_names(self) -> Texts:
+        """What each feature's source is called, as far as an attribute looks like that."""
+        named = (texts for like, _name, texts in self._attributes if like == Likeness.SOURCES)
+        return next(named, self.found.sources)
+
+    @cached_property
     def _attributes(self) -> list[tuple[Likeness, str, Texts]]:
         features, columns = self.found.features, self.found.columns
         names = list(features.attributes)
         taken = {features.key, CLASS_ATTRIBUTE, *columns["intensity"], *columns["return_period"], *columns["source"]}
         # Each of these has a finding of its own.
-        taken.update(words.columns_for("share", names))
+        taken.update(words.columns_for("share", names), words.columns_for("hazard_level", names))
         if CLASS_ATTRIBUTE in names:
             taken.update(name for name in names if name.lower().endswith(("_r", KEY_SUFFIX)))
         picked, found = set(map(features.column, self.entry.where)), []
@@ -83,6 +92,18 @@ class Merged:
                 name=name,
             )
             self._warn(name, message, "unknown_period_column", self.polygons if is_clear else shared)
+
+    def _report_codes(self, name: str, texts: Texts) -> None:
+        """Processes in codes that we do not know. Even side by side, some are not the hazard's."""
+        is_settled = self.found.columns["process"] or name in map(self.found.features.column, self.entry.where)
+        if names_processes(name) and not is_settled and len(set(_by_meaning(texts)) - {""}) > 1:
+            message = _(
+                'Its values {values} look like processes, but all features count for the hazard "{hazard}". Pick its '
+                'own with "where".',
+                values=listing(sorted(set(texts) - {""})),
+                hazard=self.hazard.id,
+            )
+            self._warn(name, message, "merged_processes", self.polygons)
 
     def _report_kinds(self) -> bool:
         """Kinds of one process do different damage, so they matter even where they do not overlap."""
@@ -110,11 +131,6 @@ class Merged:
         place = self.found.features.place.at(column=name)
         self.ground.problems.warn(place, message, code, serious=bool(objects), objects=objects)
 
-    def _differ(self, texts: Texts) -> Mask:
-        first, second = (texts[part] for part in self._overlaps[:2])
-        differ: Mask = (first != second) & (first != "") & (second != "")
-        return differ
-
     @cached_property
     def _hitting(self) -> Mask:
         hitting: Mask = ~shapely.is_missing(self.polygons)
@@ -127,18 +143,15 @@ class Merged:
         return meeting
 
     @cached_property
-    def _overlaps(self) -> tuple[Positions, Positions, Geometries]:
-        """The pairs of features that meet an object and overlap in one scenario, and the ground that they share."""
+    def _overlaps(self) -> Overlaps:
+        """Of the features that meet an object, within one scenario."""
         near = self.polygons.copy()
         near[~self._meeting] = None
-        first, second = shapely.STRtree(near).query(near)
-        periods, sources = self.found.periods, self.found.sources
-        kept = (first < second) & (periods[first] == periods[second]) & (sources[first] == sources[second])
-        first, second = first[kept], second[kept]
-        shared = shapely.intersection(near[first], near[second])
-        real = shapely.area(shared) > _SLIVER * shapely.length(shared) / 2
-        real[~real] = ~shapely.is_empty(shapely.buffer(shared[~real], -_SLIVER / 2))
-        return first[real], second[real], shared[real]
+        return overlaps(near, self.found.periods, self.found.sources)
+
+    @cached_property
+    def _hiding(self) -> Mask:
+        return self._overlaps.hiding(self.polygons, self.found.classes)
 
 
 def _by_meaning(texts: Texts) -> Texts:
@@ -169,6 +182,14 @@ def _overlapping(like: Likeness, name: str, values: Message, hazard: Hazard) -> 
             name=name,
         )
         return message, "merged_sources"
+    if like >= Likeness.OTHER:
+        message = _(
+            "Features with the values {values} lie on one another, and only the highest class counts. If they are "
+            'scenarios or versions of the map, pick one with "where". If they are sources, state split_by = "{name}".',
+            values=values,
+            name=name,
+        )
+        return message, "merged_scenarios"
     message = _(
         "Features with the values {values} overlap, and look like different scenarios. They count as one, with the "
         'highest class and as certain. Pick those that count with "where".',
