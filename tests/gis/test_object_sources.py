@@ -166,6 +166,13 @@ def test_codes_are_translated_or_refused(project, site):
     assert "does not say what its objects are" in refusal(project("a.gpkg"))
 
 
+def test_codes_of_another_attribute_are_not_passed_over_for_a_column_of_types(project, site):
+    rows = [("POINT (5 5)", HOUSE | {"Nutzung": "MFH"})]
+    source = {"path": site.vector("a.gpkg", rows), "types": {"MFH": "apartment"}}
+    assert 'columns = { type = "Nutzung" }' in refusal(project(source))
+    assert flow.run(project(source | {"columns": {"type": "Nutzung"}})).project.type_of(0).id == "apartment"
+
+
 def test_unused_attributes_are_one_note(project, site):
     more = {"Baujahr": 1950, "Dach": "Ziegel", "maxspeed": 50, "vulnerabilty": 0.2}
     found = flow.run(project(site.vector("a.gpkg", [("POINT (5 5)", HOUSE | more)])))

@@ -331,3 +331,11 @@ def test_a_hole_in_a_vector_map(run, site):
     assert run(path, objects=buildings, entry={"dry_buildings": "hit"}).risk == 0.01
     row = [{"object": "h0", "hazard": "h", "return_period": 100, "intensity": "low"}]
     assert run(path, objects=buildings, intensities=row).codes == []
+
+
+def test_depths_that_count_downwards_are_not_taken_for_dry_ground(run):
+    dry = {"nodata": "none"}
+    assert run([-0.4, -1.2, -2.5, 0], entry=dry).codes == ["negative_cells"]
+    assert run([-9999, -1, 0], entry=dry).codes == []
+    # Water level less terrain is negative wherever it is dry.
+    assert run([-0.4, -1.2, -2.5, -3, -4, 0.7], entry=dry).codes == []

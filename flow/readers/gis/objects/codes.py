@@ -101,14 +101,15 @@ def _check_stated_types(delivery: Delivery, reading: Reading) -> None:
 def _coded_column(delivery: Delivery, reading: Reading) -> str:
     """That of the type, or else the only one that holds any of the codes."""
     table, codes = delivery.table, set(map(fold, delivery.source.types))
-    if "type" in table.columns:
-        return "type"
     holding = [
         key
         for key, column in table.columns.items()
-        if not is_used(key, reading) and not codes.isdisjoint(map(fold, distinct(column)[1][:10_000].to_pylist()))
+        if (key == "type" or not is_used(key, reading))
+        and not codes.isdisjoint(map(fold, distinct(column)[1][:10_000].to_pylist()))
     ]
-    if len(holding) != 1:
+    if "type" in table.columns and ("type" in (*holding, *delivery.source.columns) or not holding):
+        return "type"
+    if len(holding) != 1 or "type" in table.columns:
         message = _(
             'It is not clear which attribute holds the codes of "types". Name it, as in {example}. Its attributes are '
             "{names}.",

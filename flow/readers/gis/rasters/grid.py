@@ -80,7 +80,7 @@ class Raster:
         first, last = np.maximum(corner - margin, 0), np.minimum(corner + WINDOW + margin, self.size)
         return Window(*first.tolist(), *(last - first).tolist())
 
-    def read(self, window: Window, step: int = 1) -> Values:
+    def read(self, window: Window, step: int = 1, least: float = 0) -> Values:
         """Every `step`-th cell of a window, after the band's scale and offset. NaN is no data."""
         shape = math.ceil(window.height / step), math.ceil(window.width / step)
         cells = self.dataset.read(self.band, window=window, out_shape=shape, masked=True)
@@ -90,7 +90,7 @@ class Raster:
             if self.scaling != (1, 0):
                 values = np.round(stored.astype(np.float64) * self.scaling[0] + self.scaling[1], 9)
             # No intensity is negative or as large as 1e30: these are nodata values that the file does not declare.
-            unknown = np.ma.getmaskarray(cells) | ~((values >= 0) & (values < 1e30))
+            unknown = np.ma.getmaskarray(cells) | ~((values >= least) & (values < 1e30))
             unknown |= np.isin(stored, np.array(self.markers, stored.dtype))
         # GDAL masks by an alpha band only in pictures.
         if ColorInterp.alpha in (colours := self.dataset.colorinterp) and self.colour != ColorInterp.alpha:

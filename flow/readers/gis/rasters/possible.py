@@ -77,6 +77,7 @@ class CellCheck:
                 hit &= ~marked
                 yield replace(self._marker(marker, marked), serious=not impossible[marked].any())
         if not hit.any():
+            yield from self._negative()
             return
         around = self._around(hit)
         is_dry = not (around > 0).all()
@@ -92,6 +93,21 @@ class CellCheck:
             yield replace(unusual, serious=True)
         elif limits and (film := self._film(hit, limits.least_peak / 10 / self.meaning.factor)):
             yield replace(film, serious=True)
+
+    def _negative(self) -> Iterator[Problem]:
+        """Negative cells count as no data. If they vary and none is positive, they are the magnitudes."""
+        negatives: set[float] = set()
+        for number in self.met.windows[:_MANY]:
+            values = self.raster.read(self.raster.window(number), least=-998)
+            if (values > 0).any():
+                return
+            negatives.update(np.unique(values[values < 0])[:_MANY].tolist())
+        if len(negatives) > 2:
+            message = _(
+                "The cells near the objects are negative, and none is above 0, so nothing is hit. If the raster counts "
+                "downwards, multiply it by -1, with the raster calculator of QGIS for example."
+            )
+            yield Problem(message, self.raster.place, "negative_cells", serious=True)
 
     @property
     def _real(self) -> float:
