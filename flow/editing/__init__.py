@@ -7,7 +7,7 @@ below, with the modules `ids` and `exchange`, are all that the screens know of a
 # ruff: noqa: F401
 from flow.analysis.findings import alarm, findings_of, notes_left_out
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
-from flow.editing.answers import answer, withdraw_answer
+from flow.editing.answers import answer, by_answer, withdraw_answer
 from flow.editing.assessment import Assessment, assess
 from flow.editing.edited_project import EditedProject, SavedProject, put
 from flow.editing.files.disk import ChangedElsewhereError, is_inside

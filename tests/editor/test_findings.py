@@ -5,7 +5,7 @@ import tomllib
 
 from playwright.sync_api import expect
 
-from flow.editing import ResultGrid
+from flow.editing import ResultGrid, answer, withdraw_answer
 from tests.editor.test_browser import User
 from tests.summaries.test_road_in_pieces import PIECES
 
@@ -27,6 +27,31 @@ def test_a_serious_finding_is_answered_and_the_answer_withdrawn(browser, running
         expect(user.page.locator(".findings.open")).to_be_visible()
         assert "accepted" not in project.read_text("utf-8")
         assert not user.faults
+
+
+def test_findings_that_one_answer_holds_for_share_a_field_and_a_draft_is_kept(browser, running, house, tmp_path):
+    costs = {"investment": 1000, "maintenance_percent": 1}
+    house["measures"] += [{"id": "dam", "lifetime": 5000, **costs}, {"id": "wall", "lifetime": 50, **costs}]
+    house.pop("variants", None)
+    (tmp_path / "project.json").write_text(json.dumps(house), "utf-8")
+    with running(tmp_path / "project.json") as (_process, address), browser.new_context() as context:
+        user = User(context, address)
+        user.press("3 serious findings")
+        fields = user.page.get_by_role("textbox", name="Why it is right")
+        expect(fields).to_have_count(2)
+        fields.first.fill("Built to")
+        user.fill("Why it is right", "Listed for their costs")
+        expect(user.page.locator(".findings.answered code")).to_have_text(["variant_without_effect"] * 2)
+        expect(fields).to_have_value("Built to")
+
+
+def test_a_reason_with_a_no_break_space_can_be_withdrawn(desk):
+    house = desk()
+    house.set("lifetime", "5000", measure="net")
+    house.edit(answer, "unusual_lifetime", (), "Granit\xa0: il dure")
+    (finding,) = (own for own in house.view.assessment.run.problems if own.reason)
+    house.edit(withdraw_answer, finding)
+    assert "accepted" not in house.content
 
 
 def test_the_grid_marks_the_whole_and_not_its_pieces(desk_at, tmp_path):

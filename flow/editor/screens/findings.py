@@ -4,7 +4,7 @@ from functools import partial
 
 from nicegui import ui
 
-from flow.editing import EditedProject, Run, alarm, answer, findings_of, notes_left_out, withdraw_answer
+from flow.editing import EditedProject, Run, alarm, answer, by_answer, findings_of, notes_left_out, withdraw_answer
 from flow.editor.screens.parts import box, button, folded, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _, ngettext
@@ -21,9 +21,10 @@ def show_open(tab: Tab, run: Run) -> None:
     with box("notice danger findings open"):
         text("strong", tab.say(alarm(len(found))))
         text("p", tab.say(_("Mend each, or say why it is right. The reports show your reason.")))
-        for problem in found:
-            _finding(tab, problem)
-            _ask_reason(tab, problem)
+        for (code, *objects), problems in by_answer(found).items():
+            for problem in problems:
+                _finding(tab, problem)
+            _ask_reason(tab, code, objects)
 
 
 def show_answered(tab: Tab, run: Run) -> None:
@@ -59,17 +60,19 @@ def _finding(tab: Tab, problem: Problem) -> None:
         text("code", problem.code or "")
 
 
-def _ask_reason(tab: Tab, problem: Problem) -> None:
+def _ask_reason(tab: Tab, code: str, objects: list[str]) -> None:
     def write(edited: EditedProject) -> None:
-        answer(edited, problem, reason.value.strip())
+        answer(edited, code, objects, reason.value.strip())
 
     def save() -> None:
         if reason.value.strip():
             tab.edit(write)
 
-    label = tab.say(_("Why it is right"))
+    # Any edit builds the screen anew, which must not clear a reason that is still being written.
+    label, draft = tab.say(_("Why it is right")), f"reason {code} {objects}"
     with box("tools"):
-        reason = ui.input(value="", placeholder=label).props("outlined dense").classes("answer")
+        reason = ui.input(value=tab.choices.get(draft, ""), placeholder=label).props("outlined dense").classes("answer")
         reason.props.update({"aria-label": label, "autocomplete": "off"})
+        reason.on_value_change(lambda event: tab.choices.update({draft: event.value}))
         reason.on("keydown.enter", save, [])
         button(tab, _("Answer"), save)
