@@ -124,6 +124,11 @@ class Entries:
             return
         for index, raw in enumerate(listed):
             place = self.document.place(key, index)
+            # The line that a finding offers as its answer tends to be pasted at the end of the file.
+            if isinstance(raw, Mapping) and "accepted" in raw and place.file.lower().endswith(".toml"):
+                misplaced = _("In TOML, this line belongs above the first heading in square brackets. Move it there.")
+                self.problems.error(place.at(column="accepted"), misplaced)
+                raw = {name: value for name, value in raw.items() if name != "accepted"}
             yield self._validate(raw, model, place), place, raw
 
     def _named(self, dimension: str, model: type[Named]) -> Iterator[tuple[Named, Place]]:

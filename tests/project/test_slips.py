@@ -219,3 +219,13 @@ def test_a_value_that_many_objects_lack_is_one_message(house, compute):
     with pytest.raises(flow.InputError, match="no value for 150 objects") as refusal:
         compute(house)
     assert (len(refusal.value.problems), len(refusal.value.missing)) == (1, 150)
+
+
+def test_an_answer_pasted_at_the_end_of_a_toml_file_is_told_where_it_belongs(reference, tmp_path):
+    text = (reference / "one-house" / "project.toml").read_text("utf-8")
+    last = '[[measures]]\nid = "dam"\ninvestment = 1\nlifetime = 50\naccepted = [{ finding = "a", reason = "b" }]\n'
+    (tmp_path / "project.toml").write_text(f"{text}\n{last}", "utf-8")
+    with pytest.raises(flow.InputError) as raised:
+        flow.load(tmp_path)
+    (problem,) = raised.value.problems
+    assert "above the first heading" in str(problem)
