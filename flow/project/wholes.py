@@ -13,7 +13,7 @@ from flow.tables.arrays import is_valid, to_numpy
 PART_OF = "part_of"
 """The column of the objects that names their whole. It is kept among the columns of text."""
 LINE_KINDS = ("road", "cableway", "railway", "line")
-_IS_LINE = np.array([kind in LINE_KINDS for kind in KINDS])
+IS_LINE = np.isin(KINDS, LINE_KINDS)
 
 
 def part_of(objects: Objects) -> pa.Array:
@@ -30,7 +30,7 @@ def first_pieces(objects: Objects, kinds: NDArray[np.int8]) -> NDArray[np.intp] 
     texts = part_of(objects)
     if texts.null_count == len(texts):
         return None
-    pieces = np.flatnonzero(is_valid(texts) & _IS_LINE[kinds])
+    pieces = np.flatnonzero(is_valid(texts) & IS_LINE[kinds])
     codes = to_numpy(pc.dictionary_encode(texts).indices, null=0).astype(np.int64)
     keys = (codes * len(KINDS) + kinds)[pieces]
     _keys, first, whole = np.unique(keys, return_index=True, return_inverse=True)

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from flow.engine.arithmetic import Mask
-from flow.project.edition import KINDS
 from flow.project.intensities import MEASURED
 from flow.project.outline import Outline
 from flow.project.project import Project
-from flow.project.wholes import LINE_KINDS
+from flow.project.wholes import IS_LINE
 from flow.text.messages import _, listing
 from flow.text.problems import Problem
 
@@ -53,7 +52,7 @@ def _hits_in_kilometres(project: Project, position: int, span: slice, hits: Mask
     if rows.measured is None or quantities is None:
         return
     typed = span.start + np.flatnonzero(hits & (rows.intensity[span] == MEASURED) & (rows.provenance.origin[span] >= 0))
-    typed = typed[np.isin(KINDS, LINE_KINDS)[project.kinds[rows.object[typed]]]]
+    typed = typed[IS_LINE[project.kinds[rows.object[typed]]]]
     if (rows.measured[:, typed].sum(axis=0) >= _SHORTEST_HIT).any():
         return
     if len(typed := typed[quantities[rows.object[typed]] >= _SHORTEST_LINE]):

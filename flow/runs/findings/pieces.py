@@ -11,7 +11,7 @@ from flow.engine.evaluate import Evaluator
 from flow.engine.sweep import Visit
 from flow.project.edition import KINDS, LAYOUT
 from flow.project.project import Project
-from flow.project.wholes import LINE_KINDS, PART_OF, part_of
+from flow.project.wholes import IS_LINE, LINE_KINDS, PART_OF, part_of
 from flow.runs.blocks import ProjectBlock
 from flow.tables.arrays import is_valid, to_arrow
 from flow.tables.vocabulary import fold
@@ -37,9 +37,7 @@ class LoosePieces:
 
     def findings(self) -> Iterator[Problem]:
         project, objects = self.project, self.project.objects
-        named = is_valid(part_of(objects))
-        is_line = np.array([kind in LINE_KINDS for kind in KINDS])[project.kinds] if named.any() else named
-        if len(others := np.flatnonzero(named & ~is_line)):
+        if len(others := np.flatnonzero(is_valid(part_of(objects)) & ~IS_LINE[project.kinds])):
             message = _(
                 "Only a line can be a piece of a whole, so part_of has no effect for {ids}.",
                 ids=objects.listing(others),
