@@ -45,6 +45,9 @@ def overlaps(polygons: Geometries, *alike: NDArray[np.generic], unlike: Position
     if unlike is not None:
         kept &= unlike[first] != unlike[second]
     first, second = first[kept], second[kept]
+    # Most pairs are neighbours, and this test is quicker than their intersection.
+    inside = shapely.relate_pattern(polygons[first], polygons[second], "2********")
+    first, second = first[inside], second[inside]
     shared = shapely.intersection(polygons[first], polygons[second])
     real = shapely.area(shared) > _SLIVER * shapely.length(shared) / 2
     real[~real] = ~shapely.is_empty(shapely.buffer(shared[~real], -_SLIVER / 2))
