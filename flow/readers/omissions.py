@@ -55,6 +55,8 @@ def _hits_in_kilometres(project: Project, position: int, span: slice, hits: Mask
     typed = typed[IS_LINE[project.kinds[rows.object[typed]]]]
     if (rows.measured[:, typed].sum(axis=0) >= _SHORTEST_HIT).any():
         return
+    others = np.setdiff1d(span.start + np.flatnonzero(hits), typed, assume_unique=True) if len(typed) else typed
+    typed = typed[~np.isin(rows.object[typed], rows.object[others])]
     if len(typed := typed[quantities[rows.object[typed]] >= _SHORTEST_LINE]):
         objects = np.unique(rows.object[typed])
         message = _(

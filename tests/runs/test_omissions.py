@@ -22,6 +22,14 @@ def test_hits_in_kilometres_on_a_road_in_metres(house, compute, lengths, found):
     assert list(serious(compute(with_object(house, **ROAD) | {"measures": [], "variants": []}))) == found
 
 
+def test_one_short_hit_on_a_road_that_rarer_events_bury(house, compute):
+    house["intensities"] = [
+        {"object": "h1", "hazard": "cliff", "return_period": 100, "high": 1.5},
+        {"object": "h1", "hazard": "cliff", "return_period": 300, "intensity": "high"},
+    ]
+    assert serious(compute(with_object(house, **ROAD) | {"measures": [], "variants": []})) == {}
+
+
 def test_an_investment_in_thousands(house, compute):
     house["hazards"][0]["spatial_probability"] = 0.5
     house["objects"][0] |= {"quantity": 4}
