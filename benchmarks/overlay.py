@@ -26,14 +26,18 @@ import shapely
 
 sys.path.insert(0, str(Path(__file__).resolve().parent.parent))
 
-from flow.defaults.terms import vocabulary
+from flow.project.edition import load_edition
+from flow.project.inputs import Inputs
 from flow.project.intensities import no_intensities
-from flow.project.outline import all_types
 from flow.project.schema import MapEntry, ObjectSource
-from flow.readers.gis.objects import read_objects
+from flow.readers.document import Document
+from flow.readers.entries import Entries
+from flow.readers.gis.objects.sources import read_sources
 from flow.readers.gis.scenarios import overlay_maps
+from flow.readers.reading import Reading
 from flow.text.problems import Place, Problems
 
+INPUTS = Inputs(load_edition("riskko-1.0"), ())
 SIDE = 20_000
 PERIODS = (30, 100, 300)
 RADII = {"sparse": 30, "medium": 80, "dense": 200}
@@ -75,12 +79,12 @@ def bare(folder):
 
 def ours(folder):
     problems = Problems()
-    source = ObjectSource(path="objects.gpkg")
-    located = read_objects(source, folder, vocabulary("column"), all_types({}), problems)
-    count = len(located.table)
-    maps = [MapEntry(hazard="rockfall", path="map.gpkg")]
+    maps, place = [MapEntry(hazard="rockfall", path="map.gpkg")], Place("project.toml")
+    document = Document({"maps": maps}, folder, place.file)
+    reading = Reading(Entries(document, Problems()).outline(("en",)), INPUTS, problems)
+    located = read_sources([(ObjectSource(path="objects.gpkg"), place)], document, reading).located
     hazards = [SimpleNamespace(id="rockfall", process="rockfall", return_periods=PERIODS)]
-    kinds, place = np.full(count, "fixed"), Place("project.toml")
+    kinds = np.full(len(located.table), "fixed")
     found = overlay_maps(maps, located, kinds, hazards, ["baseline"], folder, place, problems, no_intensities())[0]
     problems.raise_errors()
     return len(np.unique(found.object))

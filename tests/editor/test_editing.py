@@ -202,9 +202,9 @@ def test_maps_are_shown_as_such_and_their_files_are_left_alone(desk):
     village.enter(grid, "h01", **{"30 intensity": "none"})
     village.enter(ObjectGrid(view), "h02", presence="0.1")
     assert village.risk() < view.assessment.run.variants["baseline"]["collective_risk"]
-    with pytest.raises(InputError, match="geometry"):
+    with pytest.raises(InputError, match="read from their files"):
         village.enter(ObjectGrid(view), "h02", name="Other")
-    with pytest.raises(InputError, match="geometry"):
+    with pytest.raises(InputError, match="read from their files"):
         village.enter(ObjectGrid(view), "h02", quantity="7")
     assert {name for name in files if files[name] != village.files()[name]} == {"project-maps.toml", "parameters.csv"}
 

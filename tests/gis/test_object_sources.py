@@ -173,6 +173,15 @@ def test_codes_of_another_attribute_are_not_passed_over_for_a_column_of_types(pr
     assert flow.run(project(source | {"columns": {"type": "Nutzung"}})).project.type_of(0).id == "apartment"
 
 
+def test_a_feature_that_gdal_would_pass_over_is_refused(project, site):
+    path = site.folder / site.vector("a.geojson", [(f"POINT ({x} 5)", HOUSE | {"geometry": "odd"}) for x in (5, 25)])
+    assert list(risks(project("a.geojson")).values()) == [500, 500]
+    content = json.loads(path.read_text())
+    content["features"][1]["type"] = "Featur"
+    path.write_text(json.dumps(content))
+    assert "Only 1 of its 2 features can be read" in refusal(project("a.geojson"))
+
+
 def test_unused_attributes_are_one_note(project, site):
     more = {"Baujahr": 1950, "Dach": "Ziegel", "maxspeed": 50, "vulnerabilty": 0.2}
     found = flow.run(project(site.vector("a.gpkg", [("POINT (5 5)", HOUSE | more)])))

@@ -345,3 +345,16 @@ def test_the_data_folders_of_another_program_do_no_harm(site):
     words = [sys.executable, "-m", "flow", "check", site.folder / "p.json"]
     done = subprocess.run(words, env=environment, capture_output=True, text=True, check=False)
     assert (done.returncode, "proj.db" in done.stderr) == (0, False), done.stderr
+
+
+@pytest.mark.parametrize(
+    ("name", "column", "queried"),
+    [("ik_30", "a", True), ("ik", "int30", True), ("ik_30", "int_100", False), ("ik_30_100_2024", "a", False)],
+)
+def test_a_name_that_holds_another_scenario_is_queried(site, name, column, queried):
+    path = site.vector(f"{name}.gpkg", [((0, 0, 10, 10), {column: "high"})])
+    first = site.vector("first.gpkg", [((0, 0, 10, 10), {"intensity": "low", "return_period": 30})])
+    entry = {"path": path, "return_period": 100, "columns": {"intensity": column}}
+    found = site.overlay(site.points(5), first, entry, periods=(30, 100))
+    assert found.of(100) == {"p5": "high"}
+    assert [own.code for own in found.findings if own.serious] == ["period_in_name"] * queried

@@ -1,8 +1,11 @@
-"""Finds the damage in Shapefiles and ASCII grids that GDAL reads past, dropping features or making cells 0."""
+"""Finds the damage in Shapefiles, GeoJSON and ASCII grids that GDAL reads past, dropping features or making cells 0."""
 
+import json
+import mmap
 import re
 import struct
 from codecs import BOM_UTF8, BOM_UTF16_BE, BOM_UTF16_LE
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +16,7 @@ from flow.text.problems import InputError, Place
 _SHX_HEADER, _SHX_RECORD = 100, 8
 _GRID_KEYS = (b"ncols", b"nrows", b"xll", b"yll", b"cellsize", b"dx", b"dy", b"nodata")
 _CELL = re.compile(rb"[-+]?(\d+[.,]?\d*|[.,]\d+)([eE][-+]?\d+)?|nan|NaN")
+_GEOMETRY = re.compile(rb'"geometry"\s*:')
 _PLAIN = b"0123456789. \t\r\n"
 _CHUNK = 1 << 22
 
@@ -31,6 +35,23 @@ def check_shapefile(path: Path, place: Place) -> None:
     shapes = (index.stat().st_size - _SHX_HEADER) // _SHX_RECORD
     if shapes != records or table.stat().st_size < header + records * record:
         raise InputError(_("Its parts are cut short or do not belong together. Copy or export it again."), place)
+
+
+def check_geojson(path: Path, present: int, place: Place) -> None:
+    """Parsing the whole file is slow, so that waits until it seems to hold more than the features that were read."""
+    with path.open("rb") as file, mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as content:
+        if sum(1 for _match in _GEOMETRY.finditer(content)) <= present:
+            return
+    listed = present
+    with suppress(ValueError, RecursionError, KeyError, TypeError):
+        listed = len(json.loads(path.read_bytes())["features"])
+    if listed > present:
+        message = _(
+            'Only {present} of its {listed} features can be read. Each needs "type": "Feature". Export it again.',
+            present=present,
+            listed=listed,
+        )
+        raise InputError(message, place)
 
 
 def check_ascii_start(path: Path, place: Place) -> None:

@@ -1,5 +1,6 @@
 """Reads each map entry into the zones of each scenario, in the system that the objects are measured in."""
 
+import re
 from collections.abc import Collection, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -54,7 +55,23 @@ class MapReader(Ground):
             raise InputError(sentences(message, conversion(path)), Place(entry.path))
         is_raster = suffix in _RASTER_SUFFIXES
         _refuse_keys(entry, ("columns", "where") if is_raster else _RASTER_KEYS)
+        self._query_name(entry, hazard, entry.columns.get("intensity"), None if is_raster else entry.layer, path.stem)
         return [self._raster(path, entry, hazard)] if is_raster else self._vector(entry, hazard, claimed)
+
+    def _query_name(self, entry: MapEntry, hazard: Hazard, *names: str | None) -> None:
+        """An entry that was copied for the next scenario may still name the last one's attribute, layer or file."""
+        for name in filter(None, names if entry.return_period else ()):
+            numbers = set(map(float, re.findall(r"(?<![\d.])\d{2,4}(?![\d.])", name)))
+            if entry.return_period in numbers:
+                return None
+            if others := sorted(numbers.intersection(hazard.return_periods)):
+                message = _(
+                    '"{name}" is read as the scenario of {period} years, but its name suggests {other}.',
+                    name=name,
+                    period=entry.return_period,
+                    other=others[-1],
+                )
+                return self.problems.warn(Place(entry.path), message, "period_in_name", serious=True)
 
     def _raster(self, path: Path, entry: MapEntry, hazard: Hazard) -> ScenarioMap:
         if entry.split_by:

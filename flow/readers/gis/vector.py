@@ -17,7 +17,7 @@ import shapely
 from pyogrio.errors import DataLayerError, DataSourceError
 
 from flow.readers.gis.crs import Geometries
-from flow.readers.gis.damage import check_shapefile
+from flow.readers.gis.damage import check_geojson, check_shapefile
 from flow.readers.gis.downloads import offered_features
 from flow.readers.gis.features import Features
 from flow.tables.arrays import to_numpy, whole
@@ -64,7 +64,10 @@ def read_vector(path: Path, name: str, layer: str | None, suits: Callable[[Seque
                 layer = _choose_layer(source, layer, suits, place)
                 place = Place(name, section=layer)
             features = _read(source, layer, place, is_geojson, declares_crs)
-            return replace(features, offered=offered_features(path, len(features))) if is_geojson else features
+            if not is_geojson:
+                return features
+            check_geojson(path, len(features), place)
+            return replace(features, offered=offered_features(path, len(features)))
     except (DataSourceError, DataLayerError, OSError, UnicodeError, pa.ArrowException) as error:
         reason = str(error).replace(str(path), name)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
