@@ -63,7 +63,7 @@ class MapReader(Ground):
         for name in filter(None, names if entry.return_period else ()):
             numbers = set(map(float, re.findall(r"(?<![\d.])\d{2,4}(?![\d.])", name)))
             if entry.return_period in numbers:
-                return None
+                return
             if others := sorted(numbers.intersection(hazard.return_periods)):
                 message = _(
                     '"{name}" is read as the scenario of {period} years, but its name suggests {other}.',
@@ -71,7 +71,8 @@ class MapReader(Ground):
                     period=entry.return_period,
                     other=others[-1],
                 )
-                return self.problems.warn(Place(entry.path), message, "period_in_name", serious=True)
+                self.problems.warn(Place(entry.path), message, "period_in_name", serious=True)
+                return
 
     def _raster(self, path: Path, entry: MapEntry, hazard: Hazard) -> ScenarioMap:
         if entry.split_by:
