@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TypeAlias
-from weakref import WeakKeyDictionary, proxy
+from weakref import proxy
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ from flow.analysis.limits import OWN_RISK, wholes_of
 from flow.engine.expression import Label
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS
-from flow.runs.run import Run
+from flow.runs.run import Run, once_a_run
 from flow.tables.arrays import text_array, text_scalar, to_numpy, whole
 
 Numbers: TypeAlias = NDArray[np.float64]
@@ -125,14 +125,9 @@ class Breakdown:
         return Groups(lambda position: dict(zip(("hazard", "return_period"), scenarios[position], strict=True)), sums)
 
 
-_KEPT: "WeakKeyDictionary[Run, Breakdown]" = WeakKeyDictionary()
-
-
+@once_a_run
 def breakdown_of(run: Run) -> Breakdown:
-    """It is kept for as long as the run is."""
-    if run not in _KEPT:
-        _KEPT[run] = Breakdown(run)
-    return _KEPT[run]
+    return Breakdown(run)
 
 
 def positions(labels: pa.ChunkedArray, among: pa.Array) -> Indices:

@@ -1,7 +1,6 @@
 """What is held against the individual limit: an object by itself, or a road or other line with all its pieces."""
 
 from collections import Counter
-from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -9,7 +8,7 @@ import pyarrow.compute as pc
 
 from flow.engine.layout import Indices
 from flow.project.wholes import part_of
-from flow.runs.run import Run
+from flow.runs.run import Run, once_a_run
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy, whole
 
 OWN_RISK, WHOLE_RISK = "individual_risk", "whole_individual_risk"
@@ -61,13 +60,9 @@ class Wholes:
         return ids.take(to_arrow(np.sort(np.unique(firsts, return_index=True)[1])))
 
 
-_KEPT: "WeakKeyDictionary[Run, Wholes]" = WeakKeyDictionary()
-
-
+@once_a_run
 def wholes_of(run: Run) -> Wholes:
-    if run not in _KEPT:
-        _KEPT[run] = Wholes(run)
-    return _KEPT[run]
+    return Wholes(run)
 
 
 def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list[str]:

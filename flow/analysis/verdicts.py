@@ -3,11 +3,10 @@
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any
-from weakref import WeakKeyDictionary
 
 from flow.engine.model import Model
 from flow.project.edition import BASELINE, RATIO
-from flow.runs.run import Run
+from flow.runs.run import Run, once_a_run
 from flow.runs.verdicts import Results, has_verdicts
 from flow.text.messages import Message, _, ngettext
 from flow.text.numbers import beside, significant
@@ -125,19 +124,15 @@ class Verdict:
         return _("It does not pay: its benefit-cost ratio is {ratio}, and {required} is required.", **values)
 
 
-_KEPT: "WeakKeyDictionary[Run, Verdict]" = WeakKeyDictionary()
-
-
+@once_a_run
 def verdict_of(run: Run) -> Verdict:
     def required(variant: str) -> float:
         if not states_required_ratio(run.edition):
             return 1.0
         return run.tracer.value(run.tracer.address(REQUIRED, {"variant": variant}))
 
-    if run not in _KEPT:
-        ratios = {variant: required(variant) for variant in run.variants}
-        _KEPT[run] = Verdict(run.recommended_variant, run.optimal_variant, run.variants, run.verdicts, ratios)
-    return _KEPT[run]
+    ratios = {variant: required(variant) for variant in run.variants}
+    return Verdict(run.recommended_variant, run.optimal_variant, run.variants, run.verdicts, ratios)
 
 
 def states_required_ratio(edition: Model) -> bool:

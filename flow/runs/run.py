@@ -1,11 +1,12 @@
 """A run: the results of a project, each of which can be explained."""
 
 import datetime
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
-from functools import cached_property
+from functools import cached_property, wraps
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, Self, TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow as pa
@@ -23,6 +24,8 @@ from flow.runs.explain import Derivation, derive, find_address, needs_all_object
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.verdicts import Results, first_with, has_verdicts, verdicts_on
 from flow.text.problems import Problem, errors_in
+
+T = TypeVar("T")
 
 
 class Run:
@@ -181,6 +184,19 @@ class ComputedRun(Run):
         run = copy(self)
         run._added, run.table_names = {**self._added, **tables}, tuple(dict.fromkeys([*self.table_names, *tables]))
         return run
+
+
+def once_a_run(make: Callable[[Run], T]) -> Callable[[Run], T]:
+    """Keeps what a function makes of a run for as long as the run lives. It must not hold on to the run itself."""
+    kept: WeakKeyDictionary[Run, T] = WeakKeyDictionary()
+
+    @wraps(make)
+    def of(run: Run) -> T:
+        if run not in kept:
+            kept[run] = make(run)
+        return kept[run]
+
+    return of
 
 
 def run_project(project: Project) -> ComputedRun:

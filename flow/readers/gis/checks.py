@@ -9,10 +9,9 @@ from numpy.typing import NDArray
 
 from flow.readers.gis import crs as systems
 from flow.readers.gis.features import some
-from flow.readers.gis.ground import ScenarioMap, gap
-from flow.readers.gis.located import Located
+from flow.readers.gis.ground import Ground, ScenarioMap, gap
 from flow.readers.gis.overlay import Targets, overlay, reaches_beyond
-from flow.text.messages import _, sentences
+from flow.text.messages import _
 from flow.text.problems import MOST_OF_A_KIND, Problems
 
 Scenario = tuple[int, int, int]
@@ -21,21 +20,16 @@ _STRAY = 500_000.0
 """Metres from every map. LV03, degrees and (0, 0) are all farther than this from LV95."""
 
 
-def check_places(located: Located, targets: Targets, maps: list[ScenarioMap], failed: bool, problems: Problems) -> None:
-    origin = located.origin
-    if not failed and origin.extent is not None and systems.degrees_as_metres(origin.extent, origin.way.source):
-        message = _(
-            "The file is labelled as {crs}, but its coordinates are degrees: {extent}.",
-            crs=systems.crs_name(origin.way.source),
-            extent=systems.write_extent(origin.extent),
-        )
-        problems.error(origin.place, sentences(message, systems.likely_crs(origin.extent, origin.way.source)))
+def check_places(ground: Ground, maps: list[ScenarioMap], failed: bool) -> None:
+    located, targets, problems = ground.located, ground.targets, ground.problems
+    if not failed and (wrong := systems.mislabelled(located.origin.extent, located.origin.way.source)):
+        problems.error(located.origin.place, wrong)
     mapped = systems.outer(np.array([each.extent for each in maps if each.extent]).reshape(-1, 4))
     if mapped is not None and (stray := gap(targets.bounds, mapped) > _STRAY).any():
         message = _(
             "These objects lie hundreds of kilometres from the maps: {objects}. They span {extent}; the maps span "
             "{maps}. Mend their coordinates.",
-            objects=some(pa.concat_arrays([located.ids, located.unresolved.ids]), stray),
+            objects=some(ground.ids, stray),
             extent=systems.write_extent(systems.outer(targets.bounds[stray])),
             maps=systems.write_extent(mapped),
         )

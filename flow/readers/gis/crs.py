@@ -11,7 +11,7 @@ from pyproj import CRS, Proj, Transformer
 from pyproj.exceptions import CRSError, ProjError
 from pyproj.network import set_network_enabled  # type: ignore[attr-defined]
 
-from flow.text.messages import Message, _
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import InputError, Place, Problems
 
 Geometries: TypeAlias = NDArray[Any]
@@ -95,7 +95,19 @@ def likely_crs(extent: Extent | None, labelled: CRS | None = None) -> Message | 
     return None
 
 
-def degrees_as_metres(extent: Extent, crs: CRS) -> bool:
+def mislabelled(extent: Extent | None, crs: CRS) -> Message | None:
+    """Says so if a file's coordinates are degrees, and its system is in metres."""
+    if extent is None or not _degrees_as_metres(extent, crs):
+        return None
+    message = _(
+        "The file is labelled as {crs}, but its coordinates are degrees: {extent}.",
+        crs=crs_name(crs),
+        extent=write_extent(extent),
+    )
+    return sentences(message, likely_crs(extent, crs))
+
+
+def _degrees_as_metres(extent: Extent, crs: CRS) -> bool:
     """Whether coordinates that are labelled as projected are the longitudes and latitudes of that system's region."""
     if crs.is_geographic:
         return False

@@ -34,6 +34,12 @@ class Targets:
         bounds: Amounts = shapely.bounds(self.geometries)
         return bounds
 
+    def met_by(self, polygons: Geometries) -> NDArray[np.bool_]:
+        """Which of the polygons touch an object."""
+        meeting = np.zeros(len(polygons), np.bool_)
+        meeting[self.tree.query(polygons, predicate="intersects")[0]] = True
+        return meeting
+
 
 @dataclass(frozen=True)
 class Hits:

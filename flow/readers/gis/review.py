@@ -191,8 +191,7 @@ class Review:
             zones, classes = (np.concatenate([getattr(each, key) for each in own]) for key in ("zones", "classes"))
             names = np.concatenate([each.source_names for each in own])
             owners = np.repeat(np.arange(len(own)), [len(each.zones) for each in own])
-            near = np.zeros(len(zones), bool)
-            near[self.ground.targets.tree.query(zones, predicate="intersects")[0]] = True
+            near = self.ground.targets.met_by(zones)
             pairs = overlaps(np.where(near, zones, np.array(None)), unlike=owners)
             first, second = pairs.first, pairs.second
             is_repeat = (classes[first] == classes[second]) & shapely.equals(zones[first], zones[second])

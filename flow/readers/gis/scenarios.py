@@ -69,7 +69,7 @@ def overlay_maps(
     )
     maps, failed = _read_maps(entries, reader, hazards, variants, place, splits)
     report_pages(splits.files.opened(), problems)
-    check_places(located, targets, [each for own in maps.values() for each in own], bool(failed), problems)
+    check_places(reader, [each for own in maps.values() for each in own], bool(failed))
 
     ids = reader.ids
     with own_data():

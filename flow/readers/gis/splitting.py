@@ -122,7 +122,7 @@ def split_hazards(
         for entry in (entry for entry in own if Path(entry.path).suffix.lower() in POLYGON_SUFFIXES):
             with reader.problems.gathering():
                 for each in reader.read(with_attribute(entry, attribute), hazard, claimed_periods(entry, entries)):
-                    if each.source and targets.tree.query(each.zones, predicate="intersects").size:
+                    if each.source and targets.met_by(each.zones).any():
                         sources.add(each.source)
         parts = {source: f"{hazard.id}/{source}" for source in sorted(sources)}
         if taken := [part for part in parts.values() if part in outline.axes["hazard"]]:

@@ -33,7 +33,7 @@ def answered(findings: Sequence[Problem], outline: Outline, of_sampling: bool = 
             if len(parts) > 1:
                 further = finding.further_objects if number == general else 0
                 which = _("This concerns {ids}.", ids=listing(ids, total=len(ids) + further))
-                part = replace(finding, message=sentences(finding.message, which)).about(ids, len(ids) + further)
+                part = finding.saying(which).about(ids, len(ids) + further)
             if number is not None:
                 matched.setdefault(number, set()).update(ids)
             yield part if number is None else replace(part, reason=answers[number].reason)

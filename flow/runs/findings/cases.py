@@ -1,7 +1,7 @@
 """Gathers the places at which something is amiss, block by block, into one finding for each cause."""
 
 from collections.abc import Callable, Hashable, Iterator
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cache
 
 import numpy as np
@@ -11,7 +11,7 @@ from flow.engine.layout import Indices, Positions
 from flow.project.edition import DIMENSIONS, LAYOUT
 from flow.runs.blocks import ProjectBlock
 from flow.runs.space import ProjectSpace
-from flow.text.messages import _, listing, ngettext, sentences
+from flow.text.messages import _, listing, ngettext
 from flow.text.problems import Problem
 
 _SUBJECTS = ("object", "measure", "hazard")
@@ -87,7 +87,7 @@ class Cases:
                     more = ngettext(
                         "The same holds for {ids}.", "The same holds for {count} more: {ids}.", len(others), ids=ids
                     )
-                finding = replace(finding, message=sentences(finding.message, more))
+                finding = finding.saying(more)
             yield objects.finding(finding, positions) if cause.subject == "object" else finding
 
     def _answer_of_each_object(self, code: str) -> Indices:

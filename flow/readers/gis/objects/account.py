@@ -9,7 +9,7 @@ from flow.readers.gis.objects.codes import type_positions
 from flow.readers.gis.objects.columns import known_headers
 from flow.readers.gis.objects.delivery import Delivery
 from flow.readers.gis.objects.register import what_they_lack
-from flow.readers.gis.objects.structures import STRUCTURES, TUNNEL, name_of
+from flow.readers.gis.objects.structures import name_of, spared
 from flow.readers.reading import Reading
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, Words, _, listing, named, ngettext, sentences
@@ -50,9 +50,9 @@ def tell_of(delivery: Delivery, located: "Located", structures: NDArray[np.int8]
     if left_out:
         tell(place, sentences(_("Left out:"), *left_out))
 
-    said = {str(name): own for name, own in delivery.source.structures.items()}
+    is_spared = spared(structures, np.zeros(len(structures), np.intp), [delivery])
     for structure in np.unique(structures[structures > 0]).tolist():
-        is_hit = said.get(STRUCTURES[structure], "not_hit" if structure == TUNNEL else "hit") == "hit"
+        is_hit = not is_spared[structures == structure].any()
         marked = ngettext(
             "{count} line is marked as {structure}.",
             "{count} lines are marked as {structure}.",

@@ -35,7 +35,8 @@ def translate_types(delivery: Delivery, reading: Reading) -> None:
     delivery.table = table
 
     others = [word for word in typed if word and fold(word) not in meant]
-    if absent := [code for code in source.types if fold(code) not in set(map(fold, typed))]:
+    present = set(map(fold, typed))
+    if absent := [code for code in source.types if fold(code) not in present]:
         message = _('No feature has the code {codes} that "types" translates.', codes=listing(absent))
         near = next(filter(None, (closest(code, others) for code in absent if not code.isdigit())), None)
         hint = _('Did you mean "{word}"?', word=near) if near else None

@@ -21,7 +21,7 @@ from flow.readers.reading import Reading
 from flow.tables import cells
 from flow.tables.arrays import text_scalar, to_arrow
 from flow.tables.table import Table
-from flow.text.messages import _, listing, sentences
+from flow.text.messages import _, listing
 from flow.text.problems import MOST_OF_A_KIND, InputError, Place
 
 
@@ -35,13 +35,8 @@ def locate(deliveries: Sequence[Delivery], folder: Path, reading: Reading) -> li
         own_systems.append((crs := systems.require_crs(chosen, extent, place), extent))
         target = systems.metric_crs(crs, extent)
         metric[systems.crs_name(target)] = target
-        if len(deliveries) > 1 and extent is not None and systems.degrees_as_metres(extent, crs):
-            message = _(
-                "The file is labelled as {crs}, but its coordinates are degrees: {extent}.",
-                crs=systems.crs_name(crs),
-                extent=systems.write_extent(extent),
-            )
-            raise InputError(sentences(message, systems.likely_crs(extent, crs)), place)
+        if len(deliveries) > 1 and (wrong := systems.mislabelled(extent, crs)):
+            raise InputError(wrong, place)
     target = metric.get(systems.LV95, metric[min(metric)])
     return [_locate(each, *own, target, reading) for each, own in zip(deliveries, own_systems, strict=True)]
 

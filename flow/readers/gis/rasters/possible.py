@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pyarrow as pa
-from numpy.typing import NDArray
 from rasterio.enums import ColorInterp
 
 from flow.defaults.magnitudes import Limits
+from flow.engine.arithmetic import Mask
 from flow.project.schema import MapEntry
 from flow.readers.gis.features import some
 from flow.readers.gis.rasters.cells_met import CellsMet
@@ -29,8 +29,6 @@ _MANY = 20
 _FILM = 0.25
 """If this share of the cells that are hit hold mere traces, these are more than an edge."""
 _OF_A_PICTURE = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha)
-
-Mask = NDArray[np.bool_]
 
 
 @dataclass(frozen=True)

@@ -26,7 +26,6 @@ def read_raster_map(ground: Ground, path: Path, entry: MapEntry, hazard: Hazard)
     if entry.return_period is None and len(hazard.return_periods) != 1:
         raise InputError(_('A raster shows one scenario. State its "return_period".'), Place(entry.path))
     targets, problems, flowing = ground.targets, ground.problems, flows(hazard.process)
-    ids = pa.concat_arrays([ground.located.ids, ground.located.unresolved.ids])
     with open_raster(path, entry) as raster:
         meaning = understand(entry, raster.unit, hazard.process, ground.class_bounds.of(hazard), raster.place, problems)
         declared = raster.dataset.crs.to_wkt() if raster.dataset.crs else None
@@ -34,7 +33,7 @@ def read_raster_map(ground: Ground, path: Path, entry: MapEntry, hazard: Hazard)
         met = cells_met(raster, origin, targets.geometries, tuple(meaning.codes))
         for line in account(raster, meaning, entry, origin, met):
             problems.tell(raster.place, line)
-        CellCheck(raster, meaning, entry, flowing, met, ids).report(problems)
+        CellCheck(raster, meaning, entry, flowing, met, ground.ids).report(problems)
         if met.strange:
             raise InputError(())
         windows = met.windows

@@ -138,9 +138,7 @@ class Merged:
 
     @cached_property
     def _meeting(self) -> Mask:
-        meeting = np.zeros(len(self.polygons), bool)
-        meeting[self.ground.targets.tree.query(self.polygons, predicate="intersects")[0]] = True
-        return meeting
+        return self.ground.targets.met_by(self.polygons)
 
     @cached_property
     def _overlaps(self) -> Overlaps:
