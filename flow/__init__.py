@@ -9,7 +9,8 @@ if TYPE_CHECKING:
     from flow.analysis.diff.comparison import Comparison as Comparison
     from flow.analysis.uncertainty.stored import Uncertainty as Uncertainty
     from flow.analysis.verify.recompute import Verification as Verification
-    from flow.analysis.verify.recompute import verify as verify
+    from flow.api.auditing import audit as audit
+    from flow.api.auditing import verify as verify
     from flow.api.comparing import diff as diff
     from flow.api.publishing import publish as publish
     from flow.api.running import check as check
@@ -36,7 +37,8 @@ _HOMES = {
     "demo": "flow.api.starters",
     "init": "flow.api.starters",
     "open_run": "flow.runs.storage.read",
-    "verify": "flow.analysis.verify.recompute",
+    "audit": "flow.api.auditing",
+    "verify": "flow.api.auditing",
     "Verification": "flow.analysis.verify.recompute",
     "convert": "flow.export.convert",
     "export_results": "flow.export.results",

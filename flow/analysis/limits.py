@@ -12,6 +12,7 @@ from flow.runs.run import Run, once_a_run
 from flow.tables.arrays import text_scalar, to_arrow, to_numpy, whole
 
 OWN_RISK, WHOLE_RISK = "individual_risk", "whole_individual_risk"
+_LIMIT, _WITH_PEOPLE = "individual_risk_limit", ("fixed", "road", "cableway", "railway")
 
 
 class Wholes:
@@ -63,6 +64,18 @@ class Wholes:
 @once_a_run
 def wholes_of(run: Run) -> Wholes:
     return Wholes(run)
+
+
+@once_a_run
+def limits_of(run: Run) -> tuple[float, ...]:
+    """The individual limits that hold for any object that can have people, ascending."""
+    if _LIMIT not in run.edition.inputs or "hazard" in run.edition.dimensions[_LIMIT]:
+        return ()
+    found: dict[bool, set[float]] = {True: set(), False: set()}
+    for block in run.tracer.space.blocks(frozenset({"object"})):
+        values = np.unique(run.tracer.evaluation.evaluator(block).value(_LIMIT))
+        found[block.case in _WITH_PEOPLE] |= set(values[~np.isnan(values)].tolist())
+    return tuple(sorted(found[True] or found[False]))
 
 
 def objects_above_limit(run: Run, variant: str, most: int | None = None) -> list[str]:

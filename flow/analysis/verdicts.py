@@ -33,6 +33,14 @@ class Verdict:
     """By variant, the ratio from which it pays."""
 
     @property
+    def featured(self) -> str:
+        """The variant that the verdict, the maps and the charts show: the leading one, or else the best measure."""
+        ratios = {variant: ratio for variant, own in sorted(self.results.items()) if (ratio := own[RATIO]) is not None}
+        if self.leading != BASELINE:
+            return self.leading
+        return self.optimum if self.optimum in ratios else max(ratios, key=ratios.__getitem__, default=BASELINE)
+
+    @property
     def leading(self) -> str:
         """The variant that a summary speaks of: the recommended one, or else the economic optimum."""
         return self.recommended or self.optimum
@@ -81,6 +89,10 @@ class Verdict:
             return beside(value, self.required[variant], language, digits)
         return significant(value, language, digits)
 
+    def limits_turn(self, others: Results) -> bool:
+        """Whether other variants meet the limits by these verdicts."""
+        return any(own["meets_limits"] != self.verdicts[variant]["meets_limits"] for variant, own in others.items())
+
     def headline(self, name: Name) -> Message:
         if self.recommended is None:
             return _("No variant is recommended, because none meets the individual limits.")
@@ -94,13 +106,15 @@ class Verdict:
 
         return [self.headline(name), *self.grounds(name, number)]
 
-    def grounds(self, name: Name, number: Number) -> Iterator[Message]:
-        if self.recommended == BASELINE:
+    def grounds(self, name: Name, number: Number | None = None) -> Iterator[Message]:
+        """Without `number`, they leave out what a recommendation says of the limits and the ratio."""
+        if self.recommended == BASELINE and number:
             yield _("Even without measures, no object is above its limit.")
-        elif self.recommended:
+        elif self.recommended not in (None, BASELINE):
             yield _("Of the variants that meet the individual limits, it has the least cost plus risk.")
             yield from filter(None, [self.weighting])
-            yield self._whether_it_pays(self.recommended, number)
+            if number:
+                yield self._whether_it_pays(self.leading, number)
         if len(self.results) == 1:
             yield _("The project has no measure to appraise.")
         elif not self.is_clear:

@@ -32,38 +32,41 @@ def diff(
 
     With `out`, it writes the comparison there as a site. Raises `InputError`.
     """
-    with errors_in(language):
-        comparison = _compare((before, after), project, language)
-    if out is not None:
-        from flow.report.diff.site import write_diff_site
+    with ExitStack() as stack:
+        with errors_in(language):
+            comparison, runs = _compare((before, after), project, language, stack)
+        if out is not None:
+            from flow.report.diff.site import write_diff_site
 
-        with replacing(Path(out), "diff") as draft:
-            write_diff_site(comparison, draft)
+            with replacing(Path(out), "diff") as draft:
+                write_diff_site(comparison, runs, draft)
     return comparison
 
 
-def _compare(given: Sequence[str | Path | Run], project: str | Path | None, language: str | None) -> Comparison:
-    with ExitStack() as stack:
-        sides, problems = [], Problems()
-        for own in given:
-            with problems.gathering():
-                sides.append(own if isinstance(own, Run) else _open(own, stack))
-        Problems(distinct(problems.errors)).raise_errors()
-        before, after = sides
-        if isinstance(before, Run) and isinstance(after, Run):
-            if project is not None:
-                raise InputError(_("A run holds its project. Leave out --project, or name two editions."))
-            languages = (language,) if language else after.outline.languages
-            return compare_runs([before, after], _run_names([before, after]), languages, of_runs=True)
+def _compare(
+    given: Sequence[str | Path | Run], project: str | Path | None, language: str | None, stack: ExitStack
+) -> tuple[Comparison, Sequence[Run]]:
+    """With the runs that it compared, which stay open as long as the stack does."""
+    sides, problems = [], Problems()
+    for own in given:
+        with problems.gathering():
+            sides.append(own if isinstance(own, Run) else _open(own, stack))
+    Problems(distinct(problems.errors)).raise_errors()
+    before, after = sides
+    if isinstance(before, Run) and isinstance(after, Run):
+        if project is not None:
+            raise InputError(_("A run holds its project. Leave out --project, or name two editions."))
+        runs, languages = [before, after], (language,) if language else after.outline.languages
+        return compare_runs(runs, _run_names(runs), languages, of_runs=True), runs
     if isinstance(before, Run) or isinstance(after, Run):
         raise InputError(_("One of these is a run and the other an edition. Name two runs, or two editions."))
     names = [before.definition.name, after.definition.name]
     if len(set(names)) == 1:
         names = _distinct_ends([Path(str(own)) for own in given])
     if project is None:
-        return compare_editions((before, after), names, language or "en")
+        return compare_editions((before, after), names, language or "en"), ()
     runs = _run_under((before, after), names, Path(project), language)
-    return compare_runs(runs, names, runs[1].outline.languages, of_runs=False)
+    return compare_runs(runs, names, runs[1].outline.languages, of_runs=False), runs
 
 
 def _open(given: str | Path, stack: ExitStack) -> Run | Model:

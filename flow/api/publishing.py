@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from pathlib import Path
 
-from flow.api.running import PDF
+from flow.api.running import PDF, downloads
 from flow.report.publish.histories import read_histories
 from flow.report.publish.site import write_collection
 from flow.runs.output import replacing
@@ -26,5 +26,5 @@ def publish(runs: Iterable[str | Path], out: str | Path, *, language: str | None
                 raise InputError(inside, Place(str(path)))
         histories = read_histories(paths, PDF)
         with replacing(Path(out), "publish") as draft:
-            write_collection(histories, draft, language)
+            write_collection(histories, draft, downloads, language)
     return Path(out) / "index.html"

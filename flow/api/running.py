@@ -1,8 +1,10 @@
 """The main path as plain functions: load a project, check it, run it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
+from tempfile import TemporaryDirectory
 
 import pyarrow as pa
 
@@ -24,6 +26,7 @@ from flow.text.progress import report_progress
 
 SITE = "site"
 PDF = "summary.pdf"
+WORKBOOK = "calculation.xlsx"
 
 
 def load(path: str | Path, *, edition: str | Path | None = None, language: str | None = None) -> Project:
@@ -109,4 +112,17 @@ def _report(stored: Run, folder: Path, site: bool, pdf: bool, rows: int) -> None
         from flow.report.site import write_site
 
         report_progress(_("Writing the site"), rows)
-        write_site(stored, folder / SITE, pdf=folder / PDF if pdf else None)
+        with downloads(stored, folder / PDF if pdf else None) as files:
+            write_site(stored, folder / SITE, files)
+
+
+@contextmanager
+def downloads(stored: Run, pdf: Path | None) -> Iterator[dict[str, Path]]:
+    """The files that a run's site offers: its PDF, and the workbook with formulas unless the run is large."""
+    from flow.export.formulas import is_small, write_formulas
+
+    with TemporaryDirectory() as scratch:
+        files = {PDF: pdf} if pdf else {}
+        if is_small(stored):
+            write_formulas(stored, files.setdefault(WORKBOOK, Path(scratch) / WORKBOOK))
+        yield files

@@ -12,7 +12,7 @@ from flow.cli.terminal import reporting_errors
 from flow.resources import VERSION
 
 _COMMANDS = (
-    *("demo", "init", "check", "run", "explain", "diff", "verify", "uncertainty"),
+    *("demo", "init", "check", "run", "explain", "diff", "audit", "verify", "uncertainty"),
     *("convert", "export", "publish", "defaults", "edit", "schema"),
 )
 """Each is a module with a function `command`, or with a Typer `group` of them."""

@@ -8,12 +8,11 @@ from pathlib import Path
 from rich.padding import Padding
 from rich.text import Text
 
-from flow.analysis.diff.changes import CHANGED, Change
+from flow.analysis.diff.changes import CHANGED, TEXTS, Change
 from flow.analysis.diff.comparison import Comparison
 from flow.cli.terminal import console, new_table, printable, rendered, say, wrapped
 from flow.engine import expression as ex
 from flow.engine.compare.differences import AFTER, BEFORE, Formulas
-from flow.report.diff.terms import TEXTS
 from flow.report.diff.verdicts import flip_messages
 from flow.report.diff.words import Wording
 from flow.text.messages import Message, _, ngettext

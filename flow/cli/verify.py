@@ -1,8 +1,9 @@
-from typing import TYPE_CHECKING
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from flow.cli.terminal import JsonOption, LanguageOption, RunArgument, print_json, say
+from flow.cli.terminal import JsonOption, LanguageOption, print_json, say
 from flow.text.messages import Message, _, ngettext
 
 if TYPE_CHECKING:
@@ -11,9 +12,13 @@ if TYPE_CHECKING:
 DIFFERS = 1
 
 
-def command(run: RunArgument, language: LanguageOption = None, json: JsonOption = False) -> None:
-    """Recompute a run from what it stores, and name what differs."""
-    from flow.analysis.verify.recompute import verify
+def command(
+    run: Annotated[Path, typer.Argument(metavar="DIR", help="A run's folder, its site, its PDF or its run.duckdb.")],
+    language: LanguageOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Recompute a run from what it stores, hold its site and PDF against it, and name what differs."""
+    from flow.api.auditing import verify
     from flow.text.problems import check_language
 
     check_language(language)
@@ -38,6 +43,8 @@ def _conclusion(found: "Verification") -> list[Message]:
         lines.append(_("Not for submission: the run uses placeholder values."))
     if found.not_recomputed:
         lines.append(_("These tables were not recomputed, and are unchecked: {names}", names=found.not_recomputed))
+    lines += [_("Compared with the run: {part}.", part=part) for part in found.checked]
+    lines += [_("Not checked: {part}.", part=part) for part in found.not_checked]
     if count := sum(difference.count for difference in found.differences):
         return [*lines, ngettext("Not verified: {count} difference.", "Not verified: {count} differences.", count)]
     sizes = {"rows": sum(found.tables.values()), "tables": len(found.tables)}

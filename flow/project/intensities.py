@@ -3,16 +3,19 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from operator import attrgetter
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
+from flow.defaults.terms import CLASSES
 from flow.project.provenance import Provenance
 from flow.tables.arrays import to_arrow
 
 MEASURED = -1
+Hit: TypeAlias = tuple[tuple[str, float | None], ...]
+"""The classes that hit an object, each with its measured quantity or None for all of it."""
 
 
 @dataclass(frozen=True)
@@ -48,6 +51,13 @@ class Intensities:
             None if self.notes is None else self.notes.take(to_arrow(indices)),
             Provenance(own.places, origin, row),
         )
+
+    def hit(self, index: int | None) -> Hit:
+        """What a row says. Without a row, nothing hits."""
+        intensity = 0 if index is None else int(self.intensity[index])
+        if intensity == MEASURED and self.measured is not None:
+            return tuple(pair for pair in zip(CLASSES, self.measured[:, index].tolist(), strict=True) if pair[1])
+        return ((CLASSES[intensity - 1], None),) if intensity else ()
 
     def hits(self) -> NDArray[np.bool_]:
         whole = self.intensity > 0

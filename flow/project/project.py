@@ -17,6 +17,9 @@ from flow.project.parameters import Parameters
 from flow.project.wholes import first_pieces
 from flow.text.problems import Problem, Problems
 
+BACKGROUND = "map_background"
+"""The attachment with the picture behind the maps."""
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Project:

@@ -272,6 +272,8 @@ class Report(_Keys):
     """How the site is laid out."""
 
     group_by: Text = Field("", description="A column of the objects table by which a large site groups its objects.")
+    background: Text = added_later("", "A GeoTIFF, relative to the project, that is drawn behind the maps.")
+    background_credit: Text = added_later("", "Whose picture that is. The maps say so.")
 
 
 class ProjectFile(_Keys):

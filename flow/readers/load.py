@@ -12,7 +12,7 @@ from flow.engine.model import Model
 from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
 from flow.project.intensities import joined, no_intensities
-from flow.project.project import Draft, Project
+from flow.project.project import BACKGROUND, Draft, Project
 from flow.project.schema import PLACEHOLDER, DefaultRows
 from flow.readers.defaults.files import read_defaults
 from flow.readers.document import Document, ids_of, variant_ids
@@ -178,10 +178,29 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             document.place("objects"),
             _("Maps need objects with geometry. Name a GeoPackage, Shapefile or GeoJSON file here."),
         )
+    if reading.outline.report.background and not problems.errors:
+        with problems.gathering():
+            attachments = {
+                **attachments,
+                BACKGROUND: _background(document, reading.outline.report.background, attachments),
+            }
     project = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
     if sources and not problems.errors:
         project = sources.with_wholes(project, reading)
     return with_inherited_rows(project, reading.inputs, problems)
+
+
+def _background(document: Document, name: str, attachments: Mapping[str, Any]) -> Any:
+    if "map_frame" not in attachments:
+        needless = _("A background needs objects with geometry. Give them one, or remove this key.")
+        raise InputError(needless, Place(document.file, section="report", column="background"))
+    from flow.readers.gis.own_data import own_data
+    from flow.readers.gis.vector import find_file
+
+    with own_data():
+        from flow.readers.gis.background import read_background
+
+        return read_background(find_file(document.folder, name), Place(name), attachments["map_frame"])
 
 
 def _defaults(document: Document, entry: str | DefaultRows, problems: Problems) -> list[Table]:

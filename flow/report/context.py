@@ -1,6 +1,7 @@
 """What a page of a run's site is made with."""
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
@@ -10,18 +11,21 @@ from typing import Any, TypeVar, cast
 from markupsafe import Markup, escape
 
 from flow.analysis.breakdown import breakdown_of
+from flow.analysis.findings import Findings, findings_of
 from flow.analysis.limits import wholes_of
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.engine.typeset import Typesetter
-from flow.project.edition import BASELINE, DIMENSIONS
+from flow.project.edition import BASELINE, DIMENSIONS, RATIO
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
 from flow.report.extent import Extent, extent_of
+from flow.report.recommendation import Recommendation
+from flow.report.references import References
 from flow.report.steps import Entry, Steps
 from flow.report.templates import render
-from flow.report.wording import name_of
+from flow.report.wording import Wording, name_of
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.runs.verdicts import has_verdicts
@@ -56,13 +60,16 @@ class Work:
     """What the languages of one site share."""
 
     run: Run
-    pdf: Path | None = None
+    downloads: Mapping[str, Path] = field(default_factory=dict)
+    """The files that the site offers beside the run's own, by their names."""
     assets: dict[str, bytes | Path] = field(default_factory=dict)
     done: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     linked: dict[Entry, None] = field(default_factory=dict)
     """The steps that pages link to, in order."""
     sums: dict[str, dict[Sum, int]] = field(default_factory=dict)
     """Likewise, by variant, each with its number."""
+    references: dict[str, References] = field(default_factory=lambda: defaultdict(References))
+    """By language."""
 
     @cached_property
     def extent(self) -> Extent:
@@ -82,6 +89,7 @@ class Context:
         self.name: Callable[[str, Label], str] = cache(partial(name_of, self.run.project, language=language))
         """What a variant, object, measure, hazard, return period, situation, intensity or type is called."""
         self.verdict, self.wholes = verdict_of(self.run), wholes_of(self.run)
+        self.words, self.references = Wording(self.run, language), work.references[language]
         self.typesetter = Typesetter(self.run.edition, language, word=self._word)
         self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
         self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
@@ -91,6 +99,14 @@ class Context:
     @cached_property
     def below(self) -> "Context":
         return Context(self.work, self.language, f"../{self.up}")
+
+    @cached_property
+    def findings(self) -> Findings:
+        return findings_of(map(self.words.with_names, self.run.problems))
+
+    @cached_property
+    def recommendation(self) -> Recommendation:
+        return Recommendation(self.words, self.chosen, partial(self.brief, RATIO))
 
     @property
     def extent(self) -> Extent:
@@ -112,7 +128,8 @@ class Context:
         return cast(T, self.work.done[key])
 
     def render(self, template: str, /, **values: Any) -> Markup:
-        return render(template, self.language, **{"context": self, "run": self.run, "number": self.number, **values})
+        common = {"context": self, "run": self.run, "number": self.number, "words": self.words}
+        return render(template, self.language, **common | values)
 
     def page(self, path: str, title: Message, body: str, **options: Any) -> Page:
         return Page(path, title.render(self.language), body, **options)
@@ -140,6 +157,18 @@ class Context:
         tracer = self.work.steps.tracer
         value = tracer.value(tracer.address(node, {"variant": BASELINE, **at}))
         return _link(self.up + OTHER_OBJECTS, value, significant(value, self.language))
+
+    def brief(self, node: str, variant: str, **at: Label) -> Markup:
+        """As `number`, with the digits of a summary."""
+        entry = self.entry(node, variant=variant, **at)
+        assert entry, "a summary shows only what is derived"
+        return _link(self._href(entry), entry.step.value, self.words.brief(node, variant, entry.step.value))
+
+    def cite(self, source: Message) -> Markup:
+        """A source as its number in the list of references, and the passage."""
+        number, passage = self.references.cite(text := source.render(self.language))
+        link = Markup('<a href="{}references.html#reference-{}" title="{}">[{}]</a> {}')
+        return link.format(self.up, number, text, number, passage)
 
     def href(self, node: str, **at: Label) -> str:
         """The address of a value's derivation."""

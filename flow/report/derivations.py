@@ -17,6 +17,7 @@ from flow.engine.expression import Address, Expression, Label
 from flow.project.edition import DIMENSIONS
 from flow.report.builder import Page
 from flow.report.context import DERIVATIONS, Context
+from flow.report.outline import outline_script
 from flow.report.steps import Entry
 from flow.report.templates import environment, say
 from flow.text.messages import _
@@ -31,11 +32,14 @@ def derivation_pages(context: Context) -> Iterator[Page]:
     steps = context.work.steps
     by_page: dict[tuple[str, int], list[Entry]] = defaultdict(list)
     users: dict[Entry | None, list[Entry]] = defaultdict(list)
-    for entry in steps.behind(context.work.linked):
+    every = steps.behind(context.work.linked)
+    script = f"outline-{context.language}.js"
+    context.asset(script, outline_script(context, every, "run"))
+    for entry in every:
         by_page[entry.page].append(entry)
         for part in dict.fromkeys(steps.inputs(entry)):
             users[part].append(entry)
-    writer = StepWriter(context.below, users)
+    writer = StepWriter(context.below, users, {entry: position for position, entry in enumerate(every)})
     for (about, position), entries in by_page.items():
         label = None if about == "values" else steps.tracer.space.label(about, position)
         title = _("Derivation: {name}", name=context.name(about, label)) if label else _("Derivation: shared values")
@@ -45,15 +49,24 @@ def derivation_pages(context: Context) -> Iterator[Page]:
             count=len(entries),
             object_id=label if about == "object" else None,
         )
-        yield context.page(f"{DERIVATIONS}/{entries[0].file}", title, body, listed=False, searched=False)
+        yield context.page(
+            f"{DERIVATIONS}/{entries[0].file}",
+            title,
+            body,
+            listed=False,
+            searched=False,
+            scripts=(script, "outline.js"),
+        )
 
 
 class StepWriter:
     """Writes steps in one language."""
 
-    def __init__(self, context: Context, users: Mapping[Entry | None, Sequence[Entry]]) -> None:
+    def __init__(
+        self, context: Context, users: Mapping[Entry | None, Sequence[Entry]], positions: Mapping[Entry, int]
+    ) -> None:
         self.context, self.steps, self.language = context, context.work.steps, context.language
-        self._users = users
+        self._users, self._positions = users, positions
         template = environment(self.language).get_template("step.html")
         types = {entry.id: entry for entry in context.run.outline.types}
         self._macros = template.make_module({"context": context, "run": context.run, "types": types})
@@ -82,7 +95,8 @@ class StepWriter:
             self._used_in(entry),
             part("definition", name),
         ]
-        return f'<section class="step" id="{entry.anchor}">{"".join(pieces)}</dl></section>'
+        start = f'<section class="step" id="{entry.anchor}" data-step="{self._positions[entry]}">'
+        return f"{start}{''.join(pieces)}</dl></section>"
 
     def _fill(self, macro: str, *arguments: object) -> Markup:
         return Markup(getattr(self._macros, macro)(*arguments).strip("\n"))
@@ -111,7 +125,11 @@ class StepWriter:
 
     def _inputs(self, entry: Entry) -> str:
         rows, uses = [], entry.step.inputs
-        for use, part in zip(uses, self.steps.inputs(entry), strict=True):
+        terms = list(zip(uses, self.steps.inputs(entry), strict=True))
+        match entry.step.worked:
+            case ex.Operation("+", operands) if all(isinstance(own, ex.Use) for own in operands):
+                terms.sort(key=lambda term: (term[0] not in operands, -abs(term[0].value)))
+        for use, part in terms:
             name = use.address.name
             # Where a node is read at several places, each says which, even the one that the step itself is at.
             others = [entry.step.address, *(other.address for other in uses if other.address.name == name)]
@@ -124,7 +142,8 @@ class StepWriter:
 
     def _terms(self, entry: Entry) -> str:
         step, rows, zeros, has_no_page = entry.step, [], [], False
-        for use, part in zip(step.inputs, self.steps.inputs(entry), strict=True):
+        terms = zip(step.inputs, self.steps.inputs(entry), strict=True)
+        for use, part in sorted(terms, key=lambda term: -abs(term[0].value)):
             place = self._place(use.address, step.address)
             if use.value == 0 and (part is None or len(step.inputs) > MOST_TYPESET_TERMS):
                 key = str(dict(use.address.at).get("object"))

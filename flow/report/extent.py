@@ -28,7 +28,7 @@ class Extent:
 
 
 def extent_of(run: Run) -> Extent:
-    objects, cases = run.project.objects, _cases(run)
+    objects, cases = run.project.objects, cases_of(run)
     shows_all = len(objects) <= WHOLE[0] and cases.sum() <= WHOLE[1]
     chosen = np.arange(len(objects)) if shows_all else _weightiest(run, cases)
     chosen = chosen[np.lexsort((objects.provenance.row[chosen], objects.provenance.origin[chosen]))]
@@ -39,7 +39,8 @@ def extent_of(run: Run) -> Extent:
     )
 
 
-def _cases(run: Run) -> NDArray[np.float64]:
+def cases_of(run: Run) -> NDArray[np.float64]:
+    """For each object."""
     outline, rows = run.outline, run.project.intensities
     first = (np.diff(rows.object, prepend=-1) != 0) | (np.diff(rows.hazard, prepend=-1) != 0)
     periods = np.array([len(hazard.return_periods) for hazard in outline.sorted_hazards])

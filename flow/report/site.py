@@ -1,5 +1,7 @@
 """The site of a run."""
 
+from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 
 from flow.report.builder import Site, build_site
@@ -11,15 +13,22 @@ from flow.runs.run import Run
 from flow.text.messages import _
 
 
-def write_site(run: Run, folder: Path, pdf: Path | None = None) -> None:
-    build_site(site_of(run, pdf), folder)
+def write_site(run: Run, folder: Path, downloads: Mapping[str, Path]) -> None:
+    build_site(site_of(run, downloads), folder)
 
 
-def site_of(run: Run, pdf: Path | None = None) -> Site:
-    work = Work(run, pdf)
+def site_of(run: Run, downloads: Mapping[str, Path] | None = None) -> Site:
+    """`downloads` has the PDF and the workbook with formulas, if the site is to offer them."""
+    work = Work(run, downloads or {})
     contexts = [Context(work, language) for language in run.outline.languages]
-    modules = [module for module in page_modules() if hasattr(module, "pages")]
-    pages = {each.language: [page for module in modules for page in module.pages(each)] for each in contexts}
+    pages = {
+        each.language: [
+            replace(page, section=heading and heading.render(each.language))
+            for module, heading in page_modules().items()
+            for page in module.pages(each)
+        ]
+        for each in contexts
+    }
     for context in contexts:
         pages[context.language] += sum_pages(context)
     # These come last, when it is known which steps the other pages link to.

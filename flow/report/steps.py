@@ -20,9 +20,9 @@ from flow.engine.layout import Origin
 from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT
 from flow.project.outline import TypeEntry
-from flow.project.parameters import SHIPPED_LAYER
 from flow.project.project import Project
 from flow.report.extent import Extent
+from flow.runs.displaced import Displaced, displaced
 from flow.runs.explain import leaf_origin
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.run import Run
@@ -67,13 +67,14 @@ class _RememberingSpace(ProjectSpace):
 class Steps:
     def __init__(self, run: Run, extent: Extent) -> None:
         self.project, self.model, self.extent = run.project, run.edition, extent
-        self._space = _RememberingSpace(self.project)
+        self.space = _RememberingSpace(self.project)
         terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
-        self.tracer = Tracer(Evaluation(self.model, self._space), terms)
+        self.tracer = Tracer(Evaluation(self.model, self.space), terms)
         self._variants, self._required = tuple(run.variants), verdict_of(run).required
         firsts, shown = self.project.wholes, reversed(extent.objects.items())
         self._first_with_page = {} if firsts is None else {firsts[row]: key for key, row in shown}
         self._entries: dict[tuple[tuple[str, int], str], Entry] = {}
+        self._default_values: dict[tuple[object, ...], dict[float, int]] = {}
         self.entry = cache(self._entry)
         self.inputs = cache(self._inputs)
         self._rows = cache(self._rows_by_variant)
@@ -90,7 +91,7 @@ class Steps:
         if use.value != 0 or entry.page[0] != "hazard" or "object" not in entry.step.over:
             return False
         row = self.extent.objects.get(str(dict(use.address.at)["object"]))
-        return row is not None and entry.page[1] not in self._space.groups_of(row)
+        return row is not None and entry.page[1] not in self.space.groups_of(row)
 
     def behind(self, entries: Iterable[Entry], piece: int | None = None) -> list[Entry]:
         """These and all that they rest on; for one piece of a whole, without what the other pieces add."""
@@ -140,8 +141,8 @@ class Steps:
             first = self._first_with_page[firsts[row]]
             if first != labels["object"]:
                 return self.entry(self.tracer.address(name, {**labels, "object": first}))
-        hazard = self._space.position("hazard", labels["hazard"]) if "hazard" in labels else None
-        at = {axis: self._space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
+        hazard = self.space.position("hazard", labels["hazard"]) if "hazard" in labels else None
+        at = {axis: self.space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
         if None in at.values():
             raise KeyError(address)
         positions = cast(dict[str, int], at)
@@ -161,14 +162,18 @@ class Steps:
         return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row))
 
     def _parameter(self, address: Address, row: int | None, hazard: int | None, at: dict[str, int]) -> Entry:
-        name, resolver = address.name, self._space.resolver
+        name, resolver = address.name, self.space.resolver
         local = {**at, "hazard": 0}
-        winner, replaced = int(LAYOUT.pick(self._space.block_at(row, hazard).winners(name), local)), NOT_GIVEN
-        if (layer := int(resolver.layers[winner])) > SHIPPED_LAYER:
-            replaced = int(LAYOUT.pick(self._defaults(name, row, hazard, layer), local))
+        winner = int(LAYOUT.pick(self.space.block_at(row, hazard).winners(name), local))
+        default = self._defaults(name, row, hazard)
+        replaced = int(LAYOUT.pick(default.rows, local))
         page = ("object", row) if row is not None and resolver.names_object[winner] else ("values", 0)
         parts = [name, {COLUMN: "cell", NOT_GIVEN: "neutral"}.get(winner, f"r{winner}")]
-        parts += [f"d{replaced}"] if replaced != NOT_GIVEN else []
+        if replaced != NOT_GIVEN:
+            # Through an alternative, one row of defaults comes to another value for each quantity.
+            known = self._default_values.setdefault((name, page, replaced), {})
+            number = known.setdefault(LAYOUT.pick(default.values, local), len(known))
+            parts.append(f"d{replaced}x{number}" if number else f"d{replaced}")
         parts += [f"u{self.project.objects.type[row]}"] if row is not None and self._has_own_unit(name, row) else []
         key = page, "-".join(parts)
         if key not in self._entries:
@@ -182,8 +187,8 @@ class Steps:
     def _unit_differs(self, name: str, row: int) -> bool:
         return unit_text(self.model, name, own=self._type(row)) != unit_text(self.model, name)
 
-    def _defaults_below(self, name: str, row: int | None, hazard: int | None, layer: int) -> np.ndarray:
-        return self._space.resolver.winners(name, self._space.block_at(row, hazard).part, layer)
+    def _defaults_below(self, name: str, row: int | None, hazard: int | None) -> Displaced:
+        return displaced(self.space.block_at(row, hazard), name)
 
     def _varying_inputs(self, name: str, kind: str) -> tuple[tuple[str, ...], bool] | None:
         """The inputs through which an object's node differs by variant, and whether it reads other hazards.
@@ -204,7 +209,7 @@ class Steps:
     ) -> dict[str, tuple[str, ...]]:
         """For each variant, those in which the same rows hold."""
         inputs, every_hazard = varying
-        hazards = [hazard, *(self._space.groups_of(row) if every_hazard or hazard is None else ())]
+        hazards = [hazard, *(self.space.groups_of(row) if every_hazard or hazard is None else ())]
         rows = [own for each in hazards for name in inputs if (own := self._rows(name, row, each))]
         axis = self.project.outline.axes["variant"]
         signatures = {variant: [own[axis.index(variant)] for own in rows] for variant in self._variants}
@@ -214,7 +219,7 @@ class Steps:
         }
 
     def _rows_by_variant(self, name: str, row: int, hazard: int | None) -> list[bytes] | None:
-        block = self._space.block_at(row, hazard)
+        block = self.space.block_at(row, hazard)
         from_intensities = self.model.inputs[name].set_by == "intensities"
         rows = block.intensity_rows if from_intensities else block.winners(name)
         by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)

@@ -16,7 +16,7 @@ from flow.analysis.findings import alarm, how_to_answer
 from flow.defaults.terms import term
 from flow.resources import SHIPPED
 from flow.text.messages import Message, in_language
-from flow.text.numbers import as_entered, beside, significant
+from flow.text.numbers import as_entered, beside, rounded, significant
 
 SOURCES = SHIPPED / "site"
 _GAP = secrets.token_hex(8)
@@ -90,6 +90,9 @@ def environment(language: str) -> Environment:
         "term": partial(term, language=language),
         "significant": lambda value, digits=4: significant(value, language, digits),
         "as_entered": partial(as_entered, language=language),
+        "rounded": partial(rounded, language=language),
         "beside": partial(beside, language=language),
     }
+    # As a filter that takes the context, it is not called while compiling either.
+    jinja.filters["as_entered"] = pass_context(lambda _context, value: as_entered(value, language))
     return jinja

@@ -2,18 +2,26 @@
 
 import math
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
-from flow.analysis.limits import wholes_of
-from flow.analysis.verdicts import Verdict, verdict_of
+import pyarrow.compute as pc
+
+from flow.analysis.audit.review import Examined
+from flow.analysis.limits import limits_of, wholes_of
+from flow.analysis.verdicts import RATIOS, Verdict, verdict_of
 from flow.defaults.terms import term
 from flow.engine.expression import Label
-from flow.project.edition import BASELINE
+from flow.engine.layout import Origin
+from flow.project.edition import BASELINE, RATIO
+from flow.project.objects import Objects
 from flow.project.project import Project
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.text.messages import Message, _, in_language
-from flow.text.numbers import significant
+from flow.tables.arrays import text_scalar
+from flow.text.messages import Message, _, in_language, quoted
+from flow.text.numbers import NO_VALUE, rounded, significant
+from flow.text.problems import Problem
 
 
 @dataclass(frozen=True)
@@ -35,8 +43,59 @@ class Wording:
     def verdict(self) -> Verdict:
         return verdict_of(self.run)
 
-    def result(self, node: str, variant: str) -> str:
-        return self.verdict.text(node, variant, self.run.variants[variant][node], self.language)
+    def result(self, node: str, variant: str, *instead: float | None) -> str:
+        """The run's own, or the value that it would have instead."""
+        (value,) = instead or (self.run.variants[variant][node],)
+        return self.verdict.text(node, variant, value, self.language)
+
+    def brief(self, node: str, variant: str, value: float | None, more_digits: int = 0) -> str:
+        """With the digits that the inputs can bear: three, and two for an individual risk. A count stays whole."""
+        if node == "objects_above_limit":
+            return self.number(value)
+        if node.endswith("individual_risk"):
+            return rounded(value, self.language, 2 + more_digits, limits_of(self.run))
+        return rounded(value, self.language, 3 + more_digits, [self.verdict.required[variant]] * (node in RATIOS))
+
+    def instead(self, node: str, variant: str, value: float | None) -> str:
+        """As `brief`, with a further digit if the value would otherwise read like the run's own."""
+        alike = self.brief(node, variant, value) == self.brief(node, variant, self.run.variants[variant][node])
+        return self.brief(node, variant, value, int(alike))
+
+    def scope(self, origin: Origin) -> str:
+        return " · ".join(self.name(*part) for part in origin.scope if part[0] != "edition")
+
+    def effect(self, own: Examined) -> str:
+        """The ratio that moves most if a value is reset or lowered, before and after."""
+        if own.outcome is None or own.variant is None:
+            return NO_VALUE
+        now = self.brief(RATIO, own.variant, self.run.variants[own.variant][RATIO])
+        then = self.instead(RATIO, own.variant, own.outcome.results[own.variant][RATIO])
+        return f"{now} → {then} ({self.name('variant', own.variant)})"
+
+    def with_names(self, problem: Problem) -> Problem:
+        """A finding that names objects, measures, hazards and variants as the report does, and not by their ids."""
+        outline, inputs = self.run.outline, self.run.edition.inputs
+        of_measures = any("measure" in inputs[name].dimensions for name in problem.inputs if name in inputs)
+        known = dict.fromkeys(outline.axes["variant"], "variant") | dict.fromkeys(outline.axes["hazard"], "hazard")
+        known |= {key: "measure" for key in outline.axes["measure"] if of_measures or key not in known}
+        known |= dict.fromkeys(problem.objects, "object")
+
+        def named(key: str, value: Any) -> Any:
+            if (
+                isinstance(value, Message)
+                and value == quoted(text := value.values.get("text", ""))
+                and isinstance(text, str)
+            ):
+                return quoted(self.name(known[text], text)) if text in known else value
+            if isinstance(value, Message):
+                return replace(value, values={key: named(key, own) for key, own in value.values.items()})
+            if isinstance(value, list | tuple):
+                return [named(key, own) for own in value]
+            if isinstance(value, str) and key in ("object", "measure", "hazard", "variant", "situation"):
+                return self.name(key, value)
+            return value
+
+        return replace(problem, message=named("", problem.message))
 
     def term(self, group: str, key: str) -> str:
         return term(group, key, self.language)
@@ -75,7 +134,7 @@ def name_of(project: Project, dimension: str, label: Label, language: str) -> st
     if dimension == "object":
         position = project.objects.position(key)
         title = key if position is None else project.objects.title(position)
-        return title if title == key else f"{title} ({key})"
+        return f"{title} ({key})" if title != key and _is_ambiguous(project.objects, title) else title
     if dimension == "variant" and key == BASELINE:
         return _("Baseline").render(language)
     if dimension in ("variant", "hazard", "measure", "situation"):
@@ -89,3 +148,9 @@ def name_of(project: Project, dimension: str, label: Label, language: str) -> st
         own = next((entry for entry in outline.types if entry.id == key), None)
         return (in_language(own.label, language) or key) if own else term("measure_type", key, language)
     return term(dimension, key, language) if dimension in ("kind", "process", "intensity") else key
+
+
+def _is_ambiguous(objects: Objects, title: str) -> bool:
+    """Whether several objects have this name, or another has it as its id."""
+    namesakes = pc.sum(pc.equal(objects.names, text_scalar(title))).as_py()
+    return namesakes > 1 or objects.position(title) is not None

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 
 from flow.defaults.store import COLUMNS
 from flow.project.parameters import PROJECT_LAYER
-from flow.project.project import Project
+from flow.project.project import BACKGROUND, Project
 from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
 
 
@@ -52,6 +52,8 @@ def hashes_of(project: Project) -> Hashes:
                 [line.to_json() for line in (*project.warnings, *project.account)],
                 *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
                 *project.parameters.table.select(["place", "row"]).columns,
+                # Another version of GDAL packs the same picture into other bytes, so the fingerprint leaves it out.
+                *(project.attachments[BACKGROUND].columns if BACKGROUND in project.attachments else ()),
             ]
         ),
     )
@@ -80,7 +82,8 @@ def _content(project: Project) -> Iterator[Any]:
     yield from (rows.hazard, rows.object, rows.variant, rows.period, rows.intensity, rows.measured)
     yield pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes
     for name, table in sorted(project.attachments.items()):
-        yield from (name, table.column_names, *table.columns)
+        if name != BACKGROUND:
+            yield from (name, table.column_names, *table.columns)
 
 
 def _digest(parts: Iterable[Any]) -> str:

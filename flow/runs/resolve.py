@@ -66,7 +66,7 @@ class Resolver:
 
     def _by_type(self, name: str, part: Part, below: int) -> Winners:
         """The rows that name no object, with the object types along the axis of the objects."""
-        rows, codes = self._rows_of(name)[0], self._codes
+        rows, codes = self.rows_of(name)[0], self._codes
         hazard = None if part.hazard is None else self.project.outline.sorted_hazards[part.hazard]
         alike = hazard and (
             hazard.process,
@@ -98,7 +98,7 @@ class Resolver:
         return self._general[key]
 
     def _by_object(self, name: str, part: Part, objects: Indices, below: int, winners: Winners) -> Winners:
-        rows, codes = self._rows_of(name)[1], self._codes
+        rows, codes = self.rows_of(name)[1], self._codes
         if not len(rows):
             return winners
         named = codes["object"][rows]
@@ -139,7 +139,7 @@ class Resolver:
             axis: periods[keep] if axis == "return_period" else codes[axis][rows[keep]] for axis in _SMALL_AXES
         }
 
-    def _rows_of(self, name: str) -> tuple[Indices, Indices]:
+    def rows_of(self, name: str) -> tuple[Indices, Indices]:
         """An input's rows that name no object and those that do, each with the weakest first."""
         if name not in self._rows:
             codes, declaration = self._codes, self.project.edition.inputs[name]

@@ -9,9 +9,10 @@ import numpy as np
 from flow.engine.expression import Label
 from flow.engine.layout import Indices, Level, Origin, Positions
 from flow.project.edition import KINDS, LAYOUT, NEUTRAL
-from flow.project.parameters import SHIPPED_LAYER, verbatim
+from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.blocks import NO_ROW, ProjectBlock, Variation, intensity_rows_of
+from flow.runs.displaced import displaced
 from flow.runs.resolve import COLUMN, NOT_GIVEN, Part, Resolver
 from flow.text.messages import _
 from flow.text.problems import Place
@@ -73,13 +74,13 @@ class ProjectSpace:
         block, local = self.block_at(at.get("object"), at.get("hazard")), {**at, "object": 0}
         if self.project.edition.inputs[name].set_by == "intensities":
             return self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local)))
-        winner = int(LAYOUT.pick(block.winners(name), local))
-        replaced = NOT_GIVEN
-        if (layer := int(self.resolver.layers[winner])) > SHIPPED_LAYER:
-            replaced = int(LAYOUT.pick(self.resolver.winners(name, block.part, layer), local))
-        return self.origin_of(name, winner, at.get("object", 0), replaced)
+        origin = self.origin_of(name, int(LAYOUT.pick(block.winners(name), local)), at.get("object", 0))
+        default = displaced(block, name)
+        if (row := int(LAYOUT.pick(default.rows, local))) == NOT_GIVEN:
+            return origin
+        return replace(origin, replaces=(LAYOUT.pick(default.values, local), self.project.parameters.origin(row)))
 
-    def origin_of(self, name: str, winner: int, row: int, replaced: int = NOT_GIVEN) -> Origin:
+    def origin_of(self, name: str, winner: int, row: int) -> Origin:
         """That of a parameter row, or of the cell of the object `row`."""
         objects, parameters = self.project.objects, self.project.parameters
         if winner == NOT_GIVEN:
@@ -90,12 +91,8 @@ class ProjectSpace:
             )
         if winner == COLUMN:
             citation = verbatim(objects.sources[int(row)].as_py())
-            origin = Origin("user", citation, objects.place(row, name), (("object", objects.id(row)),))
-        else:
-            origin = parameters.origin(winner)
-        if replaced == NOT_GIVEN:
-            return origin
-        return replace(origin, replaces=(float(parameters.values[replaced]), parameters.origin(replaced)))
+            return Origin("user", citation, objects.place(row, name), (("object", objects.id(row)),))
+        return parameters.origin(winner)
 
     def why_empty(self, dimension: str, at: Positions) -> Origin:
         if dimension == "measure":

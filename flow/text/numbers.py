@@ -1,6 +1,7 @@
 """Numbers as Swiss readers write them."""
 
 import math
+from collections.abc import Iterable
 from decimal import Decimal
 from functools import cache
 
@@ -32,12 +33,24 @@ def beside(value: float | None, threshold: float, language: str = "en", digits: 
 
     A ratio of 0.99996 does not pay, and must not be shown as 1.
     """
-    while value is not None and digits < 17:
-        rounded = float(f"{value:.{digits - 1}e}")
-        if (rounded > threshold, rounded < threshold) == (value > threshold, value < threshold):
+    return significant(value, language, digits if value is None else _digits_beside(value, threshold, digits))
+
+
+def rounded(value: float | None, language: str = "en", digits: int = 3, thresholds: Iterable[float] = ()) -> str:
+    """For a summary: whole digits are rounded too, as far as the value stays on its own side of each threshold."""
+    if value is None or not math.isfinite(value):
+        return significant(value, language)
+    digits = max((_digits_beside(value, threshold, digits) for threshold in thresholds), default=digits)
+    return significant(float(f"{value:.{digits - 1}e}"), language, digits)
+
+
+def _digits_beside(value: float, threshold: float, digits: int) -> int:
+    while digits < 17:
+        near = float(f"{value:.{digits - 1}e}")
+        if (near > threshold, near < threshold) == (value > threshold, value < threshold):
             break
         digits += 1
-    return significant(value, language, digits)
+    return digits
 
 
 def as_entered(value: float | None, language: str = "en") -> str:

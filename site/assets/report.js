@@ -1,5 +1,6 @@
 // Comforts for readers who have scripts on. Every page is whole without them.
 "use strict";
+var hazardflow = hazardflow || {};
 (() => {
   const report = document.querySelector(".report");
   const words = report.dataset;
@@ -10,6 +11,9 @@
     made.append(...children);
     return made;
   }
+
+  const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
+  Object.assign(hazardflow, { element, fold });
 
   function sortKey(cell) {
     const holder = cell?.matches("[data-value]") ? cell : cell?.querySelector("[data-value]");
@@ -39,7 +43,6 @@
   }
 
   function addFilter(table, rows) {
-    const fold = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase();
     const input = element("input", { type: "search", placeholder: words.filter, ariaLabel: words.filter });
     const count = element("span", { className: "muted", role: "status" });
     (table.closest(".scroll") ?? table).before(element("div", { className: "filter" }, input, count));
@@ -84,9 +87,13 @@
     way = seen >= 0 ? stops.slice(0, seen) : next === here ? stops : [start];
     nav.replaceChildren(...way.map((stop) => element("a", { href: stop.href }, stop.text)));
     if (!step?.matches(".step")) return;
-    const text = `${step.querySelector("h2").textContent} ${step.querySelector(".result b").textContent}`;
+    // A stop names the places that the one before it did not.
+    const places = [...step.querySelectorAll(".where li:not(.same):has(span)")].map((own) => own.lastChild.textContent.trim());
+    const further = places.filter((own) => !way.at(-1)?.places?.includes(own));
+    const where = further.length ? ` (${further.join(", ")})` : "";
+    const text = `${step.querySelector("h2").textContent}${where} ${step.querySelector(".result b").textContent}`;
     nav.append(element("span", { ariaCurrent: "step" }, text));
-    way = [...way, { href: here, text }];
+    way = [...way, { href: here, text, places }];
     if (seen < 0) trail.write({ stops: way });
     for (const formula of step.querySelectorAll(".formula")) {
       if (formula.scrollWidth > formula.clientWidth) formula.tabIndex = 0;

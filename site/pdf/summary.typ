@@ -4,6 +4,9 @@
 #let alarm = rgb("#a3200f")
 
 #set document(title: data.title, author: data.authors, description: data.subtitle)
+#if data.run_file != none {
+  pdf.attach(data.run_file, relationship: "source", mime-type: "application/octet-stream", description: data.footer)
+}
 #set text(font: "Libertinus Serif", size: 10.5pt, lang: data.language, region: "CH", number-type: "lining")
 #set par(leading: 0.55em, spacing: 0.9em)
 #set heading(numbering: "1")
@@ -39,6 +42,19 @@
 #let caption(words) = block(sticky: true, above: 1.3em, below: 0.6em, text(weight: "bold", size: 10pt, words))
 #let note(words) = block(above: 0.8em, text(size: 8.5pt, fill: muted, words))
 
+// No column is narrower than the longest word of its heading, and the others share what is left by their weights.
+#let widths(columns) = {
+  let longest(column) = calc.max(..(column.title + " " + column.unit).split(regex("[ -]")).map(word => {
+    calc.min(measure(text(weight: "bold", word + "-")).width, 30mm)
+  }))
+  let least = columns.map(column => longest(column) + 7pt)
+  let spare = 168mm - least.sum()
+  if spare < 0mm { return least.map(width => width / 1mm * 1fr) }
+  let total = columns.map(column => column.width).sum()
+  let wanted = columns.zip(least).map(((column, width)) => calc.max(0mm, 168mm * column.width / total - width) + 0.01mm)
+  least.zip(wanted).map(((width, more)) => (width + spare * (more / wanted.sum())) / 1mm * 1fr)
+}
+
 #let listing(own) = {
   if own.caption != "" { caption(own.caption) }
   set text(size: if own.small { 8.5pt } else { 9pt }, number-width: "tabular", hyphenate: true)
@@ -48,16 +64,15 @@
     align: bottom,
     stroke: (top: 0.8pt + ink, bottom: 0.5pt + ink),
     {
-      show regex("\S{13,}"): word => if word.text.contains(regex("[_\d+]")) { loose(word) } else { word }
-      text(weight: "bold", fill: ink, column.title)
+      text(weight: "bold", fill: ink, hyphenate: false, column.title)
       if column.unit != "" { linebreak() + text(size: 0.9em, fill: muted, hyphenate: false, column.unit) }
     },
   )
   let row(cells) = if type(cells) == dictionary {
-    (table.header(level: 2, table.cell(colspan: own.columns.len(), fill: shade, cell(cells))),)
+    (table.header(level: 2, table.cell(colspan: own.columns.len(), fill: shade, text(hyphenate: false, cell(cells)))),)
   } else { cells.map(cell) }
-  let body = table(
-    columns: own.columns.map(column => column.width * 1fr),
+  let body(widths) = table(
+    columns: widths,
     align: own.columns.map(column => if column.numeric { right } else { left }),
     inset: (x: 3.5pt, y: if own.small { 3pt } else { 4pt }),
     stroke: (_, _) => (bottom: 0.3pt + rule),
@@ -65,8 +80,9 @@
     ..own.rows.map(row).flatten(),
   )
   context {
-    let long = own.rows.len() > 30 or measure(body, width: 168mm).height > 160mm
-    block(above: if own.caption == "" { 1.2em } else { 0.6em }, breakable: long, body)
+    let sized = body(widths(own.columns))
+    let long = own.rows.len() > 30 or measure(sized, width: 168mm).height > 160mm
+    block(above: if own.caption == "" { 1.2em } else { 0.6em }, breakable: long, sized)
   }
 }
 
@@ -74,13 +90,15 @@
   columns: (36mm, 1fr),
   column-gutter: 3mm,
   row-gutter: 0.65em,
-  ..rows.map(((name, value)) => (text(fill: muted, hyphenate: true, name), value)).flatten(),
+  ..rows.map(((name, value)) => (text(fill: muted, name), value)).flatten(),
 ))
 
 #let panel(own) = {
   let colour = if own.alarm { alarm } else { ink }
   block(width: 100%, inset: 9pt, fill: colour.lighten(93%), stroke: (left: 2.5pt + colour), {
     par(strong(own.lines.first()))
+    set text(size: 9.5pt)
+    set par(spacing: 0.7em)
     own.lines.slice(1).map(par).join()
   })
 }

@@ -12,8 +12,8 @@ import pytest
 from typer.testing import CliRunner
 
 import flow
+from flow import verify
 from flow.analysis.verify import recompute as verifying
-from flow.analysis.verify.recompute import verify
 from flow.analysis.verify.tables import compare_tables
 from flow.api.running import write
 from flow.cli import app

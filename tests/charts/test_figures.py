@@ -39,7 +39,7 @@ def test_the_risk_of_a_variant_is_split_into_people_and_property(run):
     assert [cell.value for cell in row.cells] == pytest.approx(
         [210 * (PEOPLE + PROPERTY), 210 * PEOPLE, 210 * PROPERTY]
     )
-    assert row.marks == {"end0": 745_110, "end1": 949_860, "text": "949'864"}
+    assert row.marks == {"end0": 745_110, "end1": 949_860, "text": "950'000"}
 
 
 def test_the_smaller_objects_are_added_up_and_the_caption_says_so(run):
@@ -55,7 +55,7 @@ def test_the_smaller_objects_are_added_up_and_the_caption_says_so(run):
 def test_a_sum_that_would_flatten_the_bars_is_only_written(run):
     figure = charts.risk_by(run, grouping="object", quantity="material_risk", most=2)
     # 171 dwellings against the 20 of the largest house.
-    assert figure.rows[-1].marks == {"text": "166'725"}
+    assert figure.rows[-1].marks == {"text": "167'000"}
     assert "too large for a bar" in figure.caption
     assert {"166'725", "15'000"} <= set(texts(figure))
 
@@ -118,7 +118,9 @@ def test_of_many_variants_the_best_are_shown(compute, house):
     assert [row.label for row in figure.rows] == ["Baseline", "net", *(f"m{n}" for n in range(22, 40))]
     assert "Of the 41 variants" in figure.caption
     diagram = charts.cost_and_risk(run)
-    assert (len(diagram.rows), len(diagram.more["key"])) == (42, 12)
+    assert len(diagram.rows) == 42
+    assert "Baseline" in [name["text"] for name in diagram.more["names"]]
+    assert "Of the 42 points" in diagram.caption
 
 
 def test_the_diagram_comes_closer_where_a_measure_removes_little(compute, awkward):

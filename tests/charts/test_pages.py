@@ -48,7 +48,7 @@ def test_menus_tooltips_downloads_and_links(visit, names):
 
         header, first, second, *_others = csv.reader(download("CSV").read_text("utf-8-sig").splitlines())
         assert (header, float(first[1])) == (["Object", "Material risk (CHF/year)"], pytest.approx(19_500))
-        assert second[0] == f"'{names['formula']} (h19)"
+        assert second[0] == f"'{names['formula']}"
         assert "Material risk by object" in "".join(ElementTree.parse(download("SVG")).getroot().itertext())
         assert download("PNG").read_bytes().startswith(b"\x89PNG")
         assert not page.locator(".vega-actions, b[onclick]").count()

@@ -82,3 +82,22 @@ def test_the_site_keeps_text_as_text_and_marks_placeholders(command, run_of, hou
     assert ["".join(text.split()) for text in marked.all_text_contents()] == ["1−pprot"]
     assert all(url.startswith(("file:", "data:")) for url in requests)
     page.close()
+
+
+def test_a_number_leads_to_the_objects_that_move_and_to_both_derivations(run_of, house, tmp_path, browser):
+    house["objects"].append({"id": "villa", "type": "house", "quantity": 9})
+    house["intensities"].append({"object": "villa", "hazard": "cliff", "return_period": 300, "intensity": "high"})
+    run_of(house, tmp_path / "old")
+    house["objects"][0] |= {"name": "Chalet", "people": 5}
+    run_of(house, tmp_path / "new")
+    diff(tmp_path / "old", tmp_path / "new", out=tmp_path / "site")
+    page = browser.new_page()
+    page.goto((tmp_path / "site" / "index.html").as_uri())
+    moved = page.locator("table", has_text="The objects whose risk moves most").first
+    assert moved.locator("tbody th").all_text_contents() == ["Chalet"]
+    page.locator("a.value").first.click()
+    page.wait_for_selector(".outline:visible >> nth=1")
+    # The villa has the larger risk, but the same on both sides.
+    before, after = page.locator(".outline").all_inner_texts()
+    assert "People per unit House 2.24" in before and "People Chalet 5*" in after
+    page.close()

@@ -35,6 +35,8 @@ def test_the_choices_change_the_zones_the_colours_and_the_links(page, demo):
     assert 'class="hf-map"' in (site / "index.html").read_text(encoding="utf-8")
     assert page.locator(".view a:visible").count() == len(run.project.objects)
     page.get_by_label("Colour of the objects").select_option(index=1)
+    assert page.locator("[name=variant]").input_value() == "Nets and basin (recommended)"
+    page.locator("[name=variant]").select_option("Baseline")
     assert dark_red(page) == run.variants["baseline"]["objects_above_limit"]
     page.locator("[name=variant]").select_option("Retention basin")
     page.locator("[name=scenario]").select_option("Mill torrent, 30 years")

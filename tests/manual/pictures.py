@@ -45,4 +45,6 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     page.goto(f"file://{folder}/village/site/index.html")
     take(page, "site", 700, 1280)
     page.get_by_role("row", name="Retention basin").first.get_by_role("link").nth(3).click()
-    take(page, "derivation", 560)
+    take(page, "derivation", 1000)
+    page.goto(f"file://{folder}/village/site/audit.html")
+    take(page, "audit", 640, 1280)

@@ -37,13 +37,13 @@ def test_it_states_the_results_of_the_reference_case(written):
     run, _path, pages = written
     # one-house/expected-riskko-1.0.json: a risk of 164.245 falls to 1.083 at a cost of 800, a ratio of 0.20395.
     assert "No variant pays." in pages[0]
-    assert "net 1.083 163.2 800 0.204" in pages[0]
+    assert "net 1.08 163 800 0.204" in pages[0]
     text = " ".join(pages)
     assert "net 0 200 0 600 800" in text
     assert "Benefit against cost" in text
     assert run.fingerprint in text.replace(" ", "")
     assert all(run.fingerprint[:16] in page for page in pages)
-    assert all(warning[:60] in text for warning in run.warnings)
+    assert all(problem.message.render()[:60] in text for problem in run.problems)
     assert "NOT FOR SUBMISSION" not in text
     assert "Checked by" in text
 
@@ -51,7 +51,8 @@ def test_it_states_the_results_of_the_reference_case(written):
 def test_it_is_pdf_a_with_typsts_own_fonts_and_the_same_each_time(written, tmp_path):
     run, path, _pages = written
     reader = PdfReader(path)
-    assert re.search(rb"pdfaid:part\W+2", reader.root_object["/Metadata"].get_data())
+    assert re.search(rb"pdfaid:part\W+3", reader.root_object["/Metadata"].get_data())
+    assert reader.attachments["run.duckdb"] == [run.path.read_bytes()]
     fonts = set(re.findall(rb"/FontName\s*/[A-Z]{6}\+([A-Za-z]+)", path.read_bytes()))
     assert b"LibertinusSerif" in fonts
     assert all(font.startswith((b"Libertinus", b"NewCM", b"DejaVuSansMono")) for font in fonts)
@@ -69,7 +70,7 @@ def test_a_changed_value_has_a_star_and_its_default_and_a_risk_above_the_limit_i
     number = re.search(r"7'000'000 \* CHF/death 6'600'000 user (\[\d+\])", text)[1]
     assert f"{number} Cantonal guideline" in text
     assert "h1 5×10⁻⁶ ▲ 8.03×10⁻⁶ 0" in text
-    assert "Recommended variant: “net”" in text
+    assert "“net” is recommended: it keeps everyone within the individual limit of 5×10⁻⁶ a year" in text
 
 
 def test_every_page_says_not_for_submission_and_users_text_stays_text(house, pages):

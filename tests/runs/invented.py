@@ -3,6 +3,8 @@
 import random
 from itertools import product
 
+import pytest
+
 EDITIONS = ("riskko-1.0", "valdorisk-2.0", "planat-2009", "combined-1.0")
 KINDS = {"house": "fixed", "hotel": "fixed", "road": "road", "cableway": "cableway", "railway": "railway"}
 KINDS |= {"utility_structure": "equipment", "utility_line": "line", "forest": "area"}
@@ -66,6 +68,11 @@ def invent(seed):
         "defaults": [{"name": "office", "rows": layer(True)}],
         "parameters": layer(False) + [{"name": "people", "situation": "night", "value": 3}] * with_situations,
     }
+
+
+def close_to(results):
+    """For comparing results by name, of which some may be None."""
+    return {name: own and pytest.approx(own, rel=1e-9, abs=0) for name, own in results.items()}
 
 
 def steps_behind(run, name, **labels):

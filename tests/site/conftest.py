@@ -58,7 +58,7 @@ class Built:
         """The HTML of the step that a link leads to."""
         file, anchor = href.split("#")
         page = self.pages[Path(os.path.normpath(self.site / beside / file))]
-        start = page.index(f'<section class="step" id="{anchor}">')
+        start = page.index(f'<section class="step" id="{anchor}" ')
         return page[start : page.index("</section>", start)]
 
     def faults(self):
@@ -79,7 +79,7 @@ class Built:
                     faults.append((path, address, "outside"))
                 elif target not in known and not target.is_file():
                     faults.append((path, address, "no file"))
-                elif parts.fragment and parts.fragment not in known[target]:
+                elif parts.fragment and "=" not in parts.fragment and parts.fragment not in known[target]:
                     faults.append((path, address, "no anchor"))
                 elif target != path:
                     reached.add(target)

@@ -1,5 +1,7 @@
 """The site in Chromium. The `visit` fixture fails a test on any request that leaves the site."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -44,6 +46,7 @@ def test_from_the_ratio_down_to_a_lethality_on_disk_and_back(village, visit):
     page = visit(village.site.as_uri() + "/")
     click_down_to_lethality(page)
     expect(page.locator(".trail > *")).to_have_count(len(WAY_DOWN) + 2)
+    expect(page.locator(".trail")).to_contain_text(re.compile(r"Cliff Lane 1\).*\(North cliff, 300 years\)"))
     page.locator(".trail a", has_text="Benefit-cost ratio").click()
     expect_step(page, "Benefit-cost ratio")
 
@@ -52,10 +55,24 @@ def test_the_same_way_under_a_sub_path_with_scripts_off(village, serve, visit):
     click_down_to_lethality(visit(serve(village), java_script_enabled=False))
 
 
+def test_one_click_gives_an_outline_that_leads_to_where_the_benefit_comes_from(village, visit):
+    """The school has the highest risk, but the nets protect the houses under the cliff."""
+    page = visit(village.site.as_uri() + "/")
+    page.locator("tr", has_text="Rockfall nets").locator("a[href$=benefit_cost_ratio]").first.click()
+    lethality = page.locator(".outline li:not(:has(li)):visible", has=page.locator(".cited", has_text="Lethality"))
+    expect(lethality).to_contain_text(["House, Rockfall, high 0.06 secondary · Peixoto"])
+    expect(page.locator(".outline")).to_contain_text("260'000 × 2 / 100")
+    expect(page.locator(".outline li:visible", has_text="School")).to_have_count(0)
+    page.get_by_role("button", name="33 further terms").click()
+    expect(page.locator(".outline li:not(:has(li)):visible", has_text="School")).to_have_count(1)
+    lethality.locator("a").click()
+    expect_step(page, "Lethality")
+
+
 def test_search_finds_an_object_and_an_equation(village, serve, visit):
     page = visit(serve(village), "objects/0.html")
     box = page.locator(".md-search__input")
-    for query, title in (("vulnerability", "Mean vulnerability"), ("sawmill", "Sawmill (sawmill)")):
+    for query, title in (("vulnerability", "Mean vulnerability"), ("sawmill", "Sawmill")):
         box.fill("")
         box.press_sequentially(query)
         expect(page.locator(".md-search-result__link h1", has_text=title)).to_be_visible(timeout=30_000)
@@ -99,9 +116,14 @@ def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name
 @pytest.mark.parametrize(
     ("site", "scheme", "width", "pages"),
     [
-        ("hostile", "light", 1280, "index measures risks objects run objects/0 charts evidence"),
+        (
+            "hostile",
+            "light",
+            1280,
+            "index measures risks objects run objects/0 charts evidence audit what-if#reset=all",
+        ),
         ("hostile", "dark", 375, f"index intensities values objects/0 equations/deaths appraisal {A_STEP}"),
-        ("village", "light", 375, "map uncertainty derivations/sums-0#sum-0"),
+        ("village", "light", 375, "map audit what-if uncertainty derivations/sums-0#sum-0"),
     ],
 )
 def test_the_main_pages_fit_the_window_and_have_no_serious_fault(request, serve, visit, site, scheme, width, pages):

@@ -12,7 +12,7 @@ import flow
 from flow.report.builder import Page, build_site
 from flow.report.context import Context, Work
 from flow.report.site import site_of
-from flow.text.numbers import significant
+from flow.text.numbers import rounded
 
 LINK = re.compile(r'<a class="value" href="([^"]*)"(?: data-value="([^"]*)")?>([^<]*)</a>')
 RESULT = re.compile(r'<b data-value="([^"]*)">([^<]*)</b>')
@@ -51,7 +51,11 @@ def test_the_summary_shows_the_stored_results(village):
     with flow.open_run(village.folder) as run:
         rows = table(village.page("index.html"), '<h2 id="variants"')
         for (_row, links), results in zip(rows, run.variants.values(), strict=True):
-            assert [text for _href, _value, text in links] == [significant(results[name]) for name in columns]
+            assert [float(value) if value else None for _href, value, _text in links] == [
+                results[name] for name in columns
+            ]
+    # The nets cost 260'000 / 50 + 2 % of half of it + 2 % for maintenance a year.
+    assert rows[1][1][1][2] == "13'000"
 
 
 @pytest.mark.parametrize(("section", "node"), [("objects", "collective_risk"), ("individual", "individual_risk")])
@@ -59,7 +63,7 @@ def test_each_object_shows_its_stored_risk_in_each_variant(village, section, nod
     with flow.open_run(village.folder) as run:
         stored = {(row["object"], row["variant"]): row[node] for row in run.table("object_results").to_pylist()}
         shown = {
-            (re.search(r"\(([^()]*)\)</a>", row)[1], variant): float(value)
+            (run.project.objects.id(int(re.search(r"objects/(\d+)\.html", row)[1])), variant): float(value)
             for row, links in table(village.page("risks.html"), f'<h2 id="{section}"')
             for variant, (_href, value, _text) in zip(run.variants, links, strict=True)
         }
@@ -70,13 +74,19 @@ def test_every_link_shows_the_value_of_the_step_that_it_leads_to(village):
     steps = {
         (path.name, anchor): unescape(RESULT.search(step)[2])
         for path, page in village.pages.items()
-        for anchor, step in re.findall(r'<section class="step" id="([^"]*)">(.*?)</p>', page)
+        for anchor, step in re.findall(r'<section class="step" id="([^"]*)"[^>]*>(.*?)</p>', page)
     }
     checked = 0
     for path, page in village.pages.items():
-        for href, _value, text in LINK.findall(page):
+        for href, value, text in LINK.findall(page):
             file, anchor = href.split("#")
-            assert steps[file.rsplit("/", 1)[-1] or path.name, anchor] == unescape(text)
+            # A summary has fewer digits than the step.
+            briefs = (
+                [rounded(float(value), "en", digits) for digits in (2, 3)]
+                if value and path.stem in ("index", "audit")
+                else []
+            )
+            assert unescape(text) in (steps[file.rsplit("/", 1)[-1] or path.name, anchor], *briefs)
             checked += 1
     assert checked > 10_000
 
@@ -103,7 +113,9 @@ def test_a_step_that_variants_share_is_that_of_each_of_them(reference, edition):
 
 def test_a_shared_step_names_its_variants(village, text_of):
     """Of the demo's measures only the nets touch the houses under the cliff."""
-    _row, links = next(each for each in table(village.page("risks.html"), '<h2 id="objects"') if "(h01)" in each[0])
+    _row, links = next(
+        each for each in table(village.page("risks.html"), '<h2 id="objects"') if ">Cliff Lane 1<" in each[0]
+    )
     baseline, nets, basin = (text_of(village.step(href)) for href, _value, _text in links[:3])
     assert "the same in Baseline · Retention basin" in basin
     assert basin == baseline
@@ -124,7 +136,7 @@ def test_a_value_that_replaces_a_default_has_a_star_the_row_and_the_default(host
 def test_the_first_page_tells_of_secondary_values_and_of_warnings(village):
     text = village.text("index.html")
     assert "secondary values" in text
-    assert 'Nothing hits the object "h10"' in text
+    assert 'Nothing hits the object "Cliff Lane 10"' in text
     assert not any("Not for submission" in page for page in village.pages.values())
 
 

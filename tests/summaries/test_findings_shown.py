@@ -55,9 +55,9 @@ def test_a_command_prints_them_before_any_table(words, slip, saved, command, tmp
 
 def test_the_first_pages_have_them_or_their_answers(slip, compute, pages_of, pdf_of):
     run, answered = compute(slip), compute(slip | {"accepted": ANSWER})
-    for text in (pages_of(run).words("index.html").split("Click a number")[0], pdf_of(run)[0]):
-        assert ALARM in text
-        assert f'finding = "{CODE}"' in text
+    for text in (pages_of(run).words("index.html").split("Numbers are rounded")[0], pdf_of(run)[0]):
+        assert text.index("is recommended") < text.index(ALARM) < text.index("Interest rate: ")
+    assert f'finding = "{CODE}"' in pages_of(run).words("index.html")
     for text in (pages_of(answered).words("index.html"), pdf_of(answered)[0]):
         assert "may be wrong" not in text
         assert "Reason: A loan <b>without</b> interest" in text

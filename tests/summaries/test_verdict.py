@@ -98,7 +98,7 @@ def test_a_sampled_run_of_the_first_release_verifies_and_has_a_site(tmp_path, pa
     assert flow.verify(tmp_path).to_json()["differences"] == []
     with flow.open_run(tmp_path) as run:
         text = pages_of(run).words("index.html")
-    assert "Recommended variant wall" in text
+    assert "wall is recommended" in text
     assert ("It is the economic optimum" in text, "It is recommended" in text) == (True, False)
 
 

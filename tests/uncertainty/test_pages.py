@@ -9,7 +9,7 @@ import pytest
 import flow
 from flow.api.sampling import uncertainty
 from flow.report.context import Context, Work
-from flow.report.pages import break_even
+from flow.report.pages import break_even, overview
 from flow.report.pages import uncertainty as page
 
 NAME = "<script>alert(1)</script> {{ 7 * 7 }} [b]net"
@@ -35,8 +35,10 @@ def project(house, tmp_path):
 
 def test_an_ordinary_run_has_break_even_values_and_no_page_on_uncertainty(project):
     run = flow.run(project)
-    summary, body = bodies(run, break_even)
-    assert "Investment : +36 %" in words(summary)
+    (summary,), (body,) = (
+        [own.body for own in each.pages(Context(Work(run), "en"))] for each in (overview, break_even)
+    )
+    assert "Investment +36 %" in words(summary)
     assert "Investment +36 % 3'000 CHF 4'079 CHF" in words(body)
     assert "<script>" not in summary + body
     assert bodies(run, page) == [""]

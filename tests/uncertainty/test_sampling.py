@@ -266,8 +266,8 @@ def test_the_ends_of_a_range_give_what_a_run_with_that_value_gives(house, sample
 def test_the_command_stores_what_it_prints_and_verify_draws_it_again(house, command, tmp_path):
     import duckdb
 
+    from flow import verify
     from flow.analysis.uncertainty.stored import Uncertainty
-    from flow.analysis.verify.recompute import verify
 
     house["parameters"] = [ranged("presence", 0.4, 0.8, 1)]
     (tmp_path / "project.json").write_text(json.dumps(house))

@@ -21,6 +21,10 @@ Value: TypeAlias = str | float | Words | None
 Scope: TypeAlias = tuple[tuple[str, Label], ...]
 
 
+TEXTS = frozenset({"source", "symbol", "label", "help", "reading", "message", "usually_by"})
+"""The aspects that no number rests on."""
+
+
 class Key(NamedTuple):
     """Tells a change from all others: a hazard and a variant can have the same id."""
 

@@ -1,20 +1,19 @@
 """How well a run is founded: the share of its risk that rests on each grade, and the values to check first."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TypeAlias, cast
+from typing import cast
 
 import numpy as np
 
 from flow.analysis.evidence.sample import Sample, sample_of
-from flow.analysis.variation import variant_results
+from flow.analysis.variation import ChangedEvaluation, variant_results
 from flow.analysis.verdicts import verdict_of
 from flow.engine.arithmetic import Array, number
 from flow.engine.evaluate import Evaluator
-from flow.engine.layout import Block, Indices, Origin
-from flow.engine.model import Model, Total
-from flow.engine.sweep import Evaluation, Visit
+from flow.engine.layout import Indices, Origin
+from flow.engine.sweep import Visit
 from flow.project.edition import LAYOUT
 from flow.runs.blocks import ProjectBlock, Variation
 from flow.runs.resolve import Resolver
@@ -32,7 +31,6 @@ MOST_CELLS = 8_000_000
 """Cases times sets of values. A larger run is estimated on a sample of its objects."""
 
 _WITHHELD = {"nothing": (), **{grade: (grade,) for grade in GRADES}, "unverified": UNVERIFIED}
-Change: TypeAlias = Callable[[ProjectBlock, str, Array], Array]
 
 
 @dataclass(frozen=True)
@@ -81,29 +79,6 @@ def evidence_of(run: Run, most_cells: int = MOST_CELLS) -> Evidence:
     )
 
 
-class _ChangedEvaluator(Evaluator):
-    def __init__(self, model: Model, block: Block, totals: Callable[[Total, Block], Array], change: Change) -> None:
-        super().__init__(model, block, totals)
-        self._change = partial(change, cast(ProjectBlock, block))
-        self._changed: dict[str, Array] = {}
-
-    def value(self, name: str) -> Array:
-        if name not in self._changed:
-            self._changed[name] = self._change(name, super().value(name))
-        return self._changed[name]
-
-
-class _ChangedEvaluation(Evaluation):
-    """Passes every value through `change`. Whether an input is given stays as it is, and so do the branches on that."""
-
-    def __init__(self, change: Change, model: Model, space: ProjectSpace) -> None:
-        super().__init__(model, space)
-        self._change = change
-
-    def evaluator(self, block: Block) -> Evaluator:
-        return _ChangedEvaluator(self.model, block, self._total_in, self._change)
-
-
 def _weights(sample: Sample, block: ProjectBlock) -> Array | float:
     if sample.weights is None or block.rows is None:
         return 1.0
@@ -132,7 +107,7 @@ def _shares(run: Run, sample: Sample) -> dict[str, dict[str, Mapping[str, float]
         sums[part] += (whole * counted).reshape(len(variants), -1, len(_WITHHELD)).sum(axis=1)
 
     visits = [Visit(edition.level(part), (part,), partial(add, part)) for part in PARTS]
-    _ChangedEvaluation(withhold, edition, ProjectSpace(project, Variation(len(_WITHHELD)))).sweep(visits)
+    ChangedEvaluation(withhold, edition, ProjectSpace(project, Variation(len(_WITHHELD)))).sweep(visits)
     sums["collective_risk"] = np.sum([sums[part] for part in PARTS], axis=0)
 
     def shares(whole: float, *dependent: float) -> dict[str, float] | None:
@@ -158,7 +133,7 @@ def _influences(run: Run, sample: Sample, rows: Indices) -> list[Influence]:
 
     variation = Variation(len(rows) + 1, {row: lowered(turn, row) for turn, row in enumerate(names, 1)})
     wanted = ("collective_risk", "benefit_cost_ratio")
-    results = variant_results(sample.project, variation, wanted, evaluation=partial(_ChangedEvaluation, weigh))
+    results = variant_results(sample.project, variation, wanted, evaluation=partial(ChangedEvaluation, weigh))
     risks, ratios = (results[name][:, 1:] - results[name][:, :1] for name in wanted)
     baseline, required = abs(results["collective_risk"][0, 0]) or 1.0, verdict_of(run).required
 

@@ -61,6 +61,9 @@ class Verification:
     largest_deviation: float = 0.0
     """Relative, among the numbers that count as equal. At 0 they are the same to the last bit."""
     notes: list[Message] = field(default_factory=list)
+    checked: list[Message] = field(default_factory=list)
+    """What was held against the run."""
+    not_checked: list[Message] = field(default_factory=list)
     not_for_submission: bool = False
     language: str = "en"
 
@@ -82,11 +85,13 @@ class Verification:
             "tolerance": TOLERANCE,
             "largest_deviation": self.largest_deviation,
             "not_for_submission": self.not_for_submission,
+            "checked": [part.render(language) for part in self.checked],
+            "not_checked": [part.render(language) for part in self.not_checked],
             "notes": [note.render(language) for note in self.notes],
         }
 
 
-def verify(path: str | Path) -> Verification:
+def verify_run(path: str | Path) -> Verification:
     """Checks a run, by its folder or its `run.duckdb`. Raises `InputError` if it is no run, or of a newer format."""
     path, found = Path(path), Verification()
     catalogue = catalogue_of(path)

@@ -28,6 +28,20 @@ _RELEASED_EQUATIONS = {
 _RELEASED_DEFAULTS = {"70fbd7d50edbcb7ab536782dc63f719bb2165ded1c98c2496ea2bb0dd294b4a8": "0.1.0"}
 
 
+def is_shipped(edition: Model, hashes: Hashes) -> bool:
+    """Whether a run's equations are those of an edition of this release or an earlier one."""
+    name = edition.definition.name
+    return name in shipped_editions() and (
+        hashes.equations in _RELEASED_EQUATIONS or _arithmetic(edition) == _arithmetic(load_edition(name))
+    )
+
+
+def nearest_shipped(edition: Model) -> Model:
+    """Whatever it says that it extends."""
+    own = _arithmetic(edition)
+    return min(map(load_edition, shipped_editions()), key=lambda shipped: len(own ^ _arithmetic(shipped)))
+
+
 def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
     name = project.edition.definition.name
     if name not in shipped_editions():

@@ -1,5 +1,6 @@
 """A run's calculation as a workbook with live formulas, which are made from the parsed equations of its edition."""
 
+import datetime
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
@@ -23,6 +24,13 @@ from flow.text.problems import InputError, Problem, check_language
 
 MOST_FORMULAS = 3_000_000
 """Excel states no such limit, but a spreadsheet program needs gigabytes of memory for more."""
+FEW_FORMULAS, FEW_OBJECTS = 250_000, 500
+
+
+def is_small(run: Run) -> bool:
+    """Whether the workbook takes only seconds to write."""
+    count = len(run.project.objects)
+    return count <= FEW_OBJECTS and Grid(run.project, range(count), run.outline.language).size()[1] <= FEW_FORMULAS
 
 
 def write_formulas(
@@ -43,6 +51,7 @@ def write_formulas(
         raise _too_large(grid, reason)
     try:
         with new_workbook(path, row_by_row=True) as workbook:
+            workbook.set_properties({"created": datetime.datetime.fromisoformat(run.created)})
             _fill(workbook, run, grid)
     except TooManyRowsError:
         raise _too_large(

@@ -54,6 +54,8 @@ _SETTINGS: dict[str, Message | None] = {
     "intensities": _FILE,
     "parameters": _FILE,
     "format": _("The version of this workbook's layout. Leave it as it is."),
+    "background": _("Optional: a GeoTIFF, relative to this workbook, that is drawn behind the maps."),
+    "background_credit": _("Optional: whose picture that is. The maps say so."),
 }
 
 

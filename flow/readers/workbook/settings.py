@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
+from flow.project.schema import Report
 from flow.readers.workbook.lists import parse_options
 from flow.readers.workbook.terms import INFO, words
 from flow.tables.cells import as_typed, texts
@@ -48,7 +49,7 @@ def read_settings(table: Table, problems: Problems) -> Settings:
         value = given[key] if key == "defaults" else _value(key, text)
         if isinstance(value, Message):
             problems.error(settings.places[key][0], value)
-        elif key in (*INFO, "group_by"):
+        elif key in (*INFO, *Report.model_fields):
             settings.content.setdefault("info" if key in INFO else "report", {})[key] = value
         else:
             settings.content[key] = value

@@ -1,6 +1,7 @@
 """The two diagrams of the appraisal: cost against risk, and probability against consequence."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import asdict
 from functools import lru_cache
 from typing import Any
 
@@ -11,7 +12,8 @@ from flow.analysis.appraisal import Event, event_nodes, events, has_aversion, hu
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row, result_cell
-from flow.report.charts.theme import BLUE, GREEN, GREY, INK, ORANGE, PURPLE, Decades, legend_colours, number_axis
+from flow.report.charts.theme import BLUE, GREEN, GREY, ORANGE, PURPLE, Decades, legend_colours, number_axis
+from flow.report.labels import place_labels
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import _, sentences
@@ -26,12 +28,12 @@ _STATES = {
     "hull": (_("On the hull"), BLUE, "circle"),
     "above": (_("Above the hull"), ORANGE, "triangle-up"),
 }
-_NEAR = 0.085
-"""Points closer than this share of both axes have one label between them."""
+_PLOT_WIDTH = 540
+"""In pixels, at the usual width of a chart."""
 
 
 def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
-    """Every variant as a numbered point, with the lower hull. None for a run without measures."""
+    """Every variant as a named point, with the lower hull. None for a run without measures."""
     if len(run.variants) < 2:
         return None
     words, optimal, best = Wording(run, language), run.optimal_variant, run.recommended_variant
@@ -40,9 +42,7 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
         variant: {"cost": results["annual_cost"] or 0.0, "risk": results["collective_risk"] or 0.0}
         for variant, results in run.variants.items()
     }
-    numbers = {variant: number for number, variant in enumerate(points)}
-    urgent = list(dict.fromkeys([BASELINE, optimal, *([best] if best else []), *hull, *points]))
-    named = sorted(urgent[:MOST_NAMED], key=numbers.__getitem__)
+    urgent = list(dict.fromkeys([*([best] if best else []), optimal, BASELINE, *hull, *points]))
     states = {variant: "hull" if variant in hull else "above" for variant in points}
     states |= {optimal: "optimum", **({best: "recommended"} if best else {})}
     nodes = ("cost_plus_risk", "annual_cost", "collective_risk")
@@ -54,7 +54,7 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
         )
         for variant, point in points.items()
     ]
-    right = 1.08 * max(point["cost"] for point in points.values()) or 1.0
+    right = 1.12 * max(point["cost"] for point in points.values()) or 1.0
     bottom, top = _risk_range([point["risk"] for point in points.values()])
     slope, tangent = words.verdict.threshold, []
     if slope:
@@ -68,7 +68,11 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
     )
     reading = sentences(_("The line is the lower hull."), dashed if slope else None)
     cut = _("The axis of risk does not start at 0.") if bottom else None
-    unnamed = _("Of the {count} points, {shown} are numbered.", count=len(points), shown=len(named))
+    named = _names(
+        [(words.name("variant", variant), points[variant]) for variant in urgent[:MOST_NAMED]],
+        lambda point: (point["cost"] / right, (point["risk"] - bottom) / (top - bottom)),
+    )
+    unnamed = _("Of the {count} points, {shown} have room for their name.", count=len(points), shown=len(named))
     return Figure(
         name="cost-and-risk",
         title=words.say(_("Cost against risk")),
@@ -80,11 +84,7 @@ def cost_and_risk(run: Run, language: str = "en") -> Figure | None:
         more={
             "hull": [points[variant] for variant in hull],
             "tangent": tangent,
-            "numbers": _point_labels({numbers[variant]: points[variant] for variant in named}, right, top - bottom),
-            "key": [
-                {"line": line, "number": numbers[variant], "name": words.name("variant", variant)}
-                for line, variant in enumerate(named)
-            ],
+            "names": named,
         },
     )
 
@@ -137,6 +137,16 @@ def probability_consequence(
         )
         return Row(" · ".join(label), cells, corner(event.damage, event.cumulative_frequency))
 
+    def shares(point: Mapping[str, float]) -> tuple[float, float]:
+        if across and up:
+            return (point["x"] - across.start) / (across.high - across.start), (point["y"] - up.start) / (
+                up.high - up.start
+            )
+        return point["x"] / max(each.damage for each in every), point["y"] / max(
+            each.cumulative_frequency for each in every
+        )
+
+    rows = [row(event) for event in own if event in listed]
     notes = [
         _("Without measures.")
         if variant == BASELINE
@@ -159,10 +169,10 @@ def probability_consequence(
         title=words.say(_("Probability against consequence")),
         caption=words.say(sentences(*notes)),
         columns=[*columns, *([words.with_unit(with_aversion)] if weighted else [])],
-        rows=[row(event) for event in own if event in listed],
+        rows=rows,
         chart=_event_chart(language, titles, across, up, tuple(colours.items()), tuple(styles)),
         height=HEIGHT,
-        more={"corners": corners},
+        more={"corners": corners, "names": _names([(each.label, each.marks) for each in rows[:MOST_NAMED]], shares)},
     )
 
 
@@ -188,22 +198,28 @@ def _risk_range(risks: Sequence[float]) -> tuple[float, float]:
     return 0.0, 1.08 * high or 1.0
 
 
-def _point_labels(points: Mapping[int, Mapping[str, float]], right: float, span: float) -> list[dict[str, Any]]:
-    labels: list[dict[str, Any]] = []
-    for number, point in points.items():
-        for label in labels:
-            if abs(label["cost"] - point["cost"]) < _NEAR * right and abs(label["risk"] - point["risk"]) < _NEAR * span:
-                label["text"] += f", {number}"
-                label["risk"] = max(label["risk"], point["risk"])
-                break
-        else:
-            labels.append({**point, "text": str(number)})
-    return labels
+def _names(
+    points: Sequence[tuple[str, Mapping[str, float]]], shares: Callable[[Mapping[str, float]], tuple[float, float]]
+) -> list[dict[str, Any]]:
+    """The data of a layer of names. `shares` says how far along each axis a point lies."""
+    placed = [(x * _PLOT_WIDTH, (1 - y) * HEIGHT, name) for name, point in points for x, y in [shares(point)]]
+    labels = place_labels(placed, _PLOT_WIDTH, HEIGHT)
+    return [{**point, **asdict(label)} for (_name, point), label in zip(points, labels, strict=True) if label]
+
+
+def _name_layer(at: Mapping[str, Any]) -> alt.Chart:
+    place: dict[str, Any] = {key: alt.ExprRef(f"datum.{key}") for key in ("dx", "dy", "align")}
+    names: alt.Chart = (
+        alt.Chart(alt.NamedData("names")).mark_text(fontSize=11, **place).encode(**at, text=alt.Text("text:N"))
+    )
+    return names
 
 
 def _cost_chart(words: Wording, states: Sequence[str], right: float, risks: tuple[float, float]) -> Chart:
     at = {
-        "x": alt.X("cost:Q", axis=number_axis(words.with_unit("annual_cost")), scale=alt.Scale(domainMax=right)),
+        "x": alt.X(
+            "cost:Q", axis=number_axis(words.with_unit("annual_cost")), scale=alt.Scale(domainMax=right, nice=False)
+        ),
         "y": alt.Y(
             "risk:Q",
             axis=number_axis(words.with_unit("collective_risk")),
@@ -220,16 +236,11 @@ def _cost_chart(words: Wording, states: Sequence[str], right: float, risks: tupl
             shape=alt.Shape("state:N", scale=alt.Scale(domain=list(labels), range=list(shapes))),
         )
     )
-    key, line = alt.Chart(alt.NamedData("key")), alt.ExprRef("height + 56 + 17 * datum.line")
     layers = [
         alt.Chart(alt.NamedData("tangent")).mark_line(color=GREY, strokeDash=[5, 4], strokeWidth=1).encode(**at),
         alt.Chart(alt.NamedData("hull")).mark_line(color=BLUE).encode(**at, order=alt.Order("risk:Q")),
         points,
-        alt.Chart(alt.NamedData("numbers"))
-        .mark_text(dx=7, dy=-12, fontWeight="bold")
-        .encode(**at, text=alt.Text("text:N")),
-        key.mark_text(x=-34, y=line, align="right", fontWeight="bold", color=INK).encode(text=alt.Text("number:N")),
-        key.mark_text(x=-26, y=line, align="left", limit=alt.ExprRef("width + 20")).encode(text=alt.Text("name:N")),
+        _name_layer(at),
     ]
     return alt.LayerChart(layer=layers)
 
@@ -268,4 +279,4 @@ def _event_chart(
         )
     )
     points = alt.Chart(ROWS).mark_circle(color=BLUE, opacity=1, size=45).encode(**at)
-    return alt.LayerChart(layer=[steps, points])
+    return alt.LayerChart(layer=[steps, points, _name_layer(at)])

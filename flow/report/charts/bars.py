@@ -10,7 +10,7 @@ import altair as alt
 from flow.report.charts.figure import ROWS, Chart
 from flow.report.charts.theme import GREY, INK, legend_colours, number_axis
 
-STEP = 44
+STEP = 46
 """The height of a row, in pixels."""
 Series = tuple[tuple[str, str], ...]
 """Pairs of a label and a colour."""
@@ -48,18 +48,18 @@ def row_texts() -> list[alt.Chart]:
 
 @cache
 def bar_list(series: Series, reference: str | None = None) -> Chart:
-    """Stacked bars that end at `end0`, `end1` and so on, under a thin bar that ends at `reference`."""
+    """Stacked bars that end at `end0`, `end1` and so on, under a grey bar that ends at `reference`."""
     colours = legend_colours(dict(series) | ({reference: GREY} if reference else {}), symbolType="square")
     if len(series) == 1 and not reference:
         colours["legend"] = None
 
-    top = 22 if reference else 18
+    top, bottom = (29, 40) if reference else (18, 30)
     fields: dict[str, dict[str, str | int]] = {
-        f"end{n}": {"series": quoted(label), "start": f"datum.end{n - 1}" if n else 0, "top": top, "bottom": top + 12}
+        f"end{n}": {"series": quoted(label), "start": f"datum.end{n - 1}" if n else 0, "top": top, "bottom": bottom}
         for n, (label, _colour) in enumerate(series)
     }
     if reference:
-        fields["reference"] = {"series": quoted(reference), "start": 0, "top": 17, "bottom": 21}
+        fields["reference"] = {"series": quoted(reference), "start": 0, "top": 17, "bottom": 28}
     bars = (
         folded(fields)
         .mark_rect(y2=line_of_row("datum.bottom")["y"], **line_of_row("datum.top"))

@@ -9,9 +9,10 @@ from typing import Any
 from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
+from flow.analysis.verdicts import verdict_of
 from flow.report.charts.bundle import vega_bundle
 from flow.report.charts.figure import Cell, Figure, to_spec, to_svg
-from flow.report.charts.risks import featured_variant, shown_variants
+from flow.report.charts.risks import shown_variants
 from flow.report.context import Context
 from flow.report.templates import render
 from flow.text.messages import Message, _
@@ -33,7 +34,7 @@ class Menu:
 
 def variant_menu(context: Context) -> Menu:
     shown, _note = shown_variants(context.run)
-    return Menu(_("Variant"), {each: context.name("variant", each) for each in shown}, featured_variant(context.run))
+    return Menu(_("Variant"), {each: context.name("variant", each) for each in shown}, verdict_of(context.run).featured)
 
 
 def live(context: Context, figure: Figure | None) -> Markup:

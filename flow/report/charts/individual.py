@@ -7,11 +7,11 @@ import numpy as np
 
 from flow.analysis.breakdown import Numbers, breakdown_of, largest
 from flow.analysis.limits import wholes_of
+from flow.analysis.verdicts import verdict_of
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
 from flow.report.charts.bars import folded, line_of_row, list_height, quoted, row_texts
 from flow.report.charts.figure import ROWS, Cell, Chart, Figure, Row
-from flow.report.charts.risks import featured_variant
 from flow.report.charts.theme import BLUE, GREY, GRID, ORANGE, Decades, legend_colours
 from flow.report.wording import Wording
 from flow.runs.run import Run
@@ -27,7 +27,7 @@ def individual_risks(
 ) -> Figure | None:
     """Of the featured variant, unless another is named. None if nobody is at risk in it or in the baseline."""
     words, breakdown = Wording(run, language), breakdown_of(run)
-    variant = variant or featured_variant(run)
+    variant = variant or verdict_of(run).featured
     compared, index = variant != BASELINE, breakdown.variants.index(variant)
     risks, above = breakdown.against_limit
     highest = np.maximum(risks[0], risks[index])

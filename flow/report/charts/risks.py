@@ -18,6 +18,7 @@ from flow.report.charts.theme import BLUE, GREEN, ORANGE, PURPLE
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.text.messages import Message, _, ngettext, sentences
+from flow.text.numbers import rounded
 
 MOST_BARS = 12
 MOST_VARIANTS = 20
@@ -55,9 +56,10 @@ def risk_by(
     def row(label: str, cells: Sequence[Cell]) -> Row:
         stacked = cells[1 : len(nodes)] or cells[:1]
         ends = {f"end{n}": _rounded(end) for n, end in enumerate(accumulate(cell.value or 0.0 for cell in stacked))}
+        before, text = (rounded(cell.value, language) for cell in (cells[-1], cells[0]))
         if not compared:
-            return Row(label, cells, {**ends, "text": cells[0].text})
-        text = f"{cells[-1].text} → {cells[0].text}"
+            return Row(label, cells, {**ends, "text": text})
+        text = f"{before} → {text}"
         return Row(label, cells, {**ends, "reference": _rounded(cells[-1].value), "text": text})
 
     rows = [row(*line) for line in lines]
@@ -66,7 +68,10 @@ def risk_by(
     baseline = words.name("variant", BASELINE)
     whose = None
     if compared:
-        whose = _("Before and after: {variant}. The thin bar is the baseline.", variant=words.name("variant", variant))
+        whose = _(
+            "Before and after: {variant}. The grey bar is the state without measures.",
+            variant=words.name("variant", variant),
+        )
     elif grouping != "variant":
         whose = _("Without measures.")
     columns = [grouping_name(words, grouping), *map(words.with_unit, nodes)]
@@ -88,7 +93,8 @@ def benefit_and_cost(run: Run, language: str = "en") -> Figure | None:
     rows, nodes = [], with_weighted_ratio((RATIO, "benefit", "annual_cost"), run.edition)
     for variant in shown[1:]:
         cells = [result_cell(words, node, variant) for node in nodes]
-        marks = {"end0": _rounded(cells[-2].value), "reference": _rounded(cells[-1].value), "text": cells[0].text}
+        marks: dict[str, float | str] = {"end0": _rounded(cells[-2].value), "reference": _rounded(cells[-1].value)}
+        marks |= {"text": words.brief(RATIO, variant, cells[0].value)}
         rows.append(Row(words.name("variant", variant), cells, marks))
     if not rows:
         return None
@@ -108,7 +114,7 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
     """In the project's order. Of very many, the baseline and the best."""
     if len(run.variants) <= MOST_VARIANTS:
         return list(run.variants), None
-    first = (BASELINE, featured_variant(run), run.recommended_variant)
+    first = (BASELINE, verdict_of(run).featured, run.recommended_variant)
     ranked = sorted(verdict_of(run).ranking, key=lambda each: each not in first)
     kept = set(ranked[:MOST_VARIANTS])
     note = _(
@@ -118,13 +124,6 @@ def shown_variants(run: Run) -> tuple[list[str], Message | None]:
         shown=len(kept) - 1,
     )
     return [each for each in run.variants if each in kept], note
-
-
-def featured_variant(run: Run) -> str:
-    """The one that a chart first shows beside the baseline: the recommended one, else the best of the others."""
-    if run.recommended_variant not in (None, BASELINE):
-        return str(run.recommended_variant)
-    return next((variant for variant in verdict_of(run).ranking if variant != BASELINE), BASELINE)
 
 
 def grouping_name(words: Wording, grouping: str) -> str:

@@ -1,9 +1,10 @@
 """The site of a comparison."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from markupsafe import Markup
 
@@ -13,49 +14,70 @@ from flow.engine import expression as ex
 from flow.engine.compare.differences import Formulas, changed_terms
 from flow.engine.typeset import Typesetter
 from flow.report.builder import Page, Site, build_site
+from flow.report.diff.derivations import Derivations
 from flow.report.diff.verdicts import flip_messages
 from flow.report.diff.words import MAIN_RESULTS, Wording
 from flow.report.templates import render
 from flow.resources import VERSION
+from flow.runs.run import Run
 from flow.text.messages import _, in_language
 
-_STYLES = ("charts.css", "diff.css")
+STYLES = ("charts.css", "diff.css")
 _CHARTED = MAIN_RESULTS[:3]
 
 
-def write_diff_site(comparison: Comparison, folder: Path) -> None:
-    build_site(diff_site(comparison), folder)
+def write_diff_site(comparison: Comparison, runs: Sequence[Run], folder: Path) -> None:
+    build_site(diff_site(comparison, runs), folder)
 
 
-def diff_site(comparison: Comparison) -> Site:
-    pages = {language: list(_pages(Wording(comparison, language))) for language in comparison.languages}
+def diff_site(comparison: Comparison, runs: Sequence[Run]) -> Site:
+    """`runs` are those that were compared; none for two editions alone."""
+    pages: dict[str, list[Page]] = {}
+    assets: dict[str, bytes] = {}
+    behind = Derivations(runs) if runs else None
+    for language in comparison.languages:
+        words = Wording(comparison, language)
+        if behind is None:
+            body = _fill(words, "diff/sides.html") + changes_of(words)
+            pages[language] = [
+                Page("index.html", _("Changes between two editions").render(language), body, styles=STYLES)
+            ]
+            continue
+        effects = Page(
+            "index.html", _("Effects on the results").render(language), effects_of(words, behind), styles=STYLES
+        )
+        changes = Page("changes.html", _("All changes").render(language), changes_of(words), styles=STYLES)
+        derivations, scripts = behind.page(language, [side.name for side in comparison.sides])
+        pages[language], assets = [effects, changes, derivations], assets | scripts
     marked = list(dict.fromkeys(side.name for side in comparison.sides if side.not_for_submission))
     banner = _("Not for submission: placeholder values, which are model-estimated, are used in {names}.", names=marked)
     name = Wording(comparison, comparison.languages[0]).title
-    return Site(name, pages, banner=banner if marked else None, footer=_("hazardflow {version}", version=VERSION))
+    return Site(name, pages, assets, banner if marked else None, _("hazardflow {version}", version=VERSION))
 
 
-def _pages(words: Wording) -> Iterator[Page]:
-    comparison, language = words.comparison, words.language
-    anchors = _anchors(comparison)
-    fill = partial(render, comparison=comparison, words=words, sides=comparison.sides, anchors=anchors)
-    changes = fill("diff/changes.html", language, formula=partial(_formula, words), in_words=partial(_in_words, words))
-    if comparison.attribution is None:
-        body = fill("diff/sides.html", language) + changes
-        yield Page("index.html", _("Changes between two editions").render(language), body, styles=_STYLES)
-        return
-    before, after = (side.variants for side in comparison.sides)
+def changes_of(words: Wording) -> Markup:
+    return _fill(words, "diff/changes.html", formula=partial(_formula, words), in_words=partial(_in_words, words))
+
+
+def effects_of(words: Wording, behind: Derivations | None = None, changes_page: str = "changes.html") -> Markup:
+    before, after = (side.variants for side in words.comparison.sides)
     results = list(dict.fromkeys(name for side in (after, before) for own in side.values() for name in own))
-    effects = fill(
+    return _fill(
+        words,
         "diff/effects.html",
-        language,
         flips=flip_messages(words),
         main=words.main_results,
         others=[name for name in results if name not in words.main_results],
         charts=partial(_waterfalls, words),
+        behind=behind,
+        changes_page=changes_page,
     )
-    yield Page("index.html", _("Effects on the results").render(language), effects, styles=_STYLES)
-    yield Page("changes.html", _("All changes").render(language), changes, styles=_STYLES)
+
+
+def _fill(words: Wording, template: str, **values: Any) -> Markup:
+    comparison = words.comparison
+    common = {"comparison": comparison, "words": words, "sides": comparison.sides, "anchors": _anchors(comparison)}
+    return render(template, words.language, **common, **values)
 
 
 def _anchors(comparison: Comparison) -> dict[Key, str]:

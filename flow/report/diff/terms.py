@@ -73,6 +73,3 @@ ASPECTS = {
     "share": _("Share of the time"),
     "intensity": _("Intensity"),
 }
-
-TEXTS = frozenset({"source", "symbol", "label", "help", "reading", "message", "usually_by"})
-"""The aspects that no number rests on."""

@@ -4,14 +4,14 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
 from flow.analysis.diff.causes import WHOLES
-from flow.analysis.diff.changes import CHANGED, NODE, VALUES, Change, Detail, Value
+from flow.analysis.diff.changes import CHANGED, NODE, TEXTS, VALUES, Change, Detail, Value
 from flow.analysis.diff.comparison import Comparison
 from flow.analysis.findings import alarm, finding_line, findings_of
 from flow.analysis.verdicts import with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.compare.differences import AFTER, BEFORE
 from flow.project.edition import BASELINE, RATIO, VERDICTS
-from flow.report.diff.terms import ASPECTS, SORTS, TEXTS
+from flow.report.diff.terms import ASPECTS, SORTS
 from flow.runs.units import unit_text
 from flow.text.messages import Message, _, in_language, listing, ngettext, sentences
 from flow.text.numbers import NO_VALUE, as_entered, significant

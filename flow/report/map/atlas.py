@@ -1,9 +1,11 @@
 """The map of a stored run as self-contained SVG: the zones of a scenario, and the objects coloured by their risk."""
 
+import base64
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import product
 from typing import Literal
 
 import numpy as np
@@ -14,6 +16,7 @@ from flow.analysis.breakdown import breakdown_of
 from flow.analysis.limits import wholes_of
 from flow.defaults.terms import CLASSES
 from flow.project.edition import BASELINE
+from flow.project.project import BACKGROUND
 from flow.report.map import svg
 from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
 from flow.report.wording import Wording
@@ -27,12 +30,13 @@ Scenario = tuple[str, float]
 """A hazard and one of its return periods."""
 Maps = tuple[tuple[str, Scenario], ...]
 """Scenarios, each with the variant whose map shows it."""
-Colouring = Literal["collective_risk", "individual_risk"]
+Colouring = Literal["collective_risk", "individual_risk", "benefit"]
 COLOURINGS: tuple[Colouring, ...] = ("collective_risk", "individual_risk")
 Href = Callable[[str, str, Colouring], str | None]
 """From an object, a variant and the result that is shown to the address of its derivation."""
 
 FEWEST_OBJECTS, MOST_OBJECTS = 200, 1500
+MOST_NAMES, _MOST_RAMPS = 40, 5
 ZONE_CHARACTERS = 300_000
 _LIMIT_COLOURS = (svg.NO_RISK, svg.RISK_COLOURS[1], svg.RISK_COLOURS[4])
 _LEGEND_HEIGHT = 9 * svg.LINE + 16
@@ -80,6 +84,7 @@ class Atlas:
         results = breakdown_of(run).objects
         # Every piece of a road shows the individual risk of the whole.
         self._results = {**results, "individual_risk": results[wholes_of(run).node]}
+        self._results["benefit"] = results["collective_risk"][:1] - results["collective_risk"]
         self._highest_risks = self._results["collective_risk"].max(axis=0)
         self._outlines: dict[int, tuple[int, str]] = {}
         keys = self._zones.group_by(["variant", "hazard", "return_period"]).aggregate([]).to_pylist()
@@ -110,39 +115,52 @@ class Atlas:
 
     def zones(self, maps: Maps, most_characters: int = ZONE_CHARACTERS) -> Layer:
         table = self._zones
-        own = np.zeros(table.num_rows, bool)
+        processes = {hazard.id: hazard.process for hazard in self.run.outline.hazards}
+        rows_of: dict[tuple[str, ...], NDArray[np.bool_]] = {}
+        meanings: dict[tuple[str, ...], dict[str, None]] = {}
         for variant, (hazard, period) in maps:
             named = pc.and_(
                 pc.equal(table["variant"], text_scalar(variant)), pc.equal(table["hazard"], text_scalar(hazard))
             )
-            own |= to_numpy(named) & (to_numpy(table["return_period"]) == period)
+            ramp = svg.ramp_of(processes[hazard])
+            rows_of[ramp] = rows_of.get(ramp, False) | (to_numpy(named) & (to_numpy(table["return_period"]) == period))
+            meanings.setdefault(ramp, {})[self._words.term("process", processes[hazard])] = None
         drawing, is_coarse = [], False
-        for level, colour in enumerate(svg.ZONE_COLOURS, 1):
-            rows = np.flatnonzero(own & (to_numpy(table["intensity"]) == level)).tolist()
+        for level, (ramp, own) in product(range(len(CLASSES)), rows_of.items()):
+            rows = np.flatnonzero(own & (to_numpy(table["intensity"]) == level + 1)).tolist()
             polygons = [read_shape(table["geometry"][row].as_py()).parts for row in rows]
             rings = [self.frame.place(ring) for polygon in polygons for ring in polygon]
             # A ring that lies wholly beside the frame adds nothing to it.
             rings = [ring for ring in rings if self.frame.meets(ring)]
-            steps, coarse = path_within(rings, True, most_characters // 3)
+            steps, coarse = path_within(rings, True, most_characters // (3 * len(rows_of)))
             is_coarse |= coarse
-            drawing.append(f'<path class="zone" d="{steps}" fill="{colour}"/>' if steps else "")
-        names = [self._words.term("intensity", name) for name in CLASSES]
-        entries = list(zip(svg.ZONE_COLOURS, names, strict=True))[::-1]
-        remarks = [self._words.say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
+            drawing.append(f'<path class="zone" d="{steps}" fill="{ramp[level]}"/>' if steps else "")
+        entries = [(ramp, ", ".join(own)) for ramp, own in meanings.items()][:_MOST_RAMPS]
+        remarks = [
+            self._words.say(
+                _("From light to dark: {classes}", classes=[self._words.term("intensity", own) for own in CLASSES])
+            )
+        ]
+        remarks += [self._words.say(_("Zones are simplified, and small ones are left out."))] if is_coarse else []
         if self._mapped.isdisjoint(maps):
             entries, remarks = [], [self._words.say(_("This scenario has no map."))]
         if any(own not in self._mapped and own[0] != BASELINE for own in maps):
-            remarks = [self._words.say(_("Zones that rest on several variants' maps are left out."))]
+            remarks[1:] = [self._words.say(_("Zones that rest on several variants' maps are left out."))]
         owners = dict.fromkeys(variant for variant, _scenario in maps if variant != BASELINE) or [BASELINE]
         names = [self._words.name("variant", owner) for owner in owners]
         title = self._words.say(_("Intensity map ({variant})", variant=names))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
-        return Layer("".join(drawing), svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks, False))
+        clear = ' opacity=".7"' if BACKGROUND in self.run.project.attachments else ""
+        return Layer(
+            f"<g{clear}>{''.join(drawing)}</g>", svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks)
+        )
 
     def objects(self, variant: str, colouring: Colouring, href: Href | None, most: int = MOST_OBJECTS) -> Layer:
         """The `most` objects with the highest risk are drawn one by one, and the others as dots."""
         values = self._result(variant, colouring)
-        levels, entries = self._by_risk(values) if colouring == "collective_risk" else self._by_limit(variant, values)
+        levels, entries = (
+            self._by_limit(variant, values) if colouring == "individual_risk" else self._by_amount(colouring, values)
+        )
         in_frame = np.flatnonzero(self.frame.shows(self._bounds))
         ranked = in_frame[np.lexsort((-values[in_frame], -levels[in_frame]))]
         unit = unit_text(self.run.edition, colouring, self.language)
@@ -163,12 +181,14 @@ class Atlas:
         remarks = self._left_out(len(rest), len(self._objects) - len(in_frame))
         return Layer(
             f'<g stroke="{svg.INK}" fill-rule="evenodd">{drawing}</g>',
-            svg.legend(16, title, subtitle, entries[::-1], remarks, True),
+            svg.legend(16, title, subtitle, entries[::-1], remarks),
         )
 
-    def document(self, layers: Sequence[Layer]) -> str:
+    def document(self, layers: Sequence[Layer], keep: Callable[[bytes], str] | None = None) -> str:
+        """`keep` stores the background picture and gives its address. Without it, the picture is written in."""
         height = self.frame.height
         crs = self.run.project.attachments["map_frame"]["crs_name"][0].as_py()
+        credit = self.run.outline.report.background_credit
         title = self._words.say(_("Map of the objects and the intensity zones"))
         whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
         return (
@@ -181,12 +201,44 @@ class Atlas:
             f'<rect width="{WIDTH}" height="{whole_height}" fill="{svg.NO_RISK}"/>'
             f'<svg class="view" width="{WIDTH}" height="{height}">'
             f'<rect width="{WIDTH}" height="{height}" fill="{svg.PAPER}"/>'
-            f"{''.join(layer.drawing for layer in layers)}</svg>"
+            f"{self._background(keep)}{''.join(layer.drawing for layer in layers)}"
+            f"{svg.coordinates(self.frame, self.language)}{self._names}</svg>"
             f'<g pointer-events="none">{svg.scale_bar(self.frame, self.language)}{svg.north_arrow()}</g>'
             f'<rect x=".5" y=".5" width="{WIDTH - 1}" height="{height}" fill="none" stroke="{svg.RULE}"/>'
-            + svg.label(WIDTH - 16, whole_height - 10, crs[:50], ' class="crs" text-anchor="end" font-size="12"')
+            + svg.label(
+                WIDTH - 16,
+                whole_height - 10,
+                " · ".join(filter(None, [credit[:70], crs[:50]])),
+                ' class="crs" text-anchor="end" font-size="12"',
+            )
             + f'<g transform="translate(0 {height})">{"".join(layer.legend for layer in layers)}</g></svg>'
         )
+
+    def _background(self, keep: Callable[[bytes], str] | None) -> str:
+        attachments = self.run.project.attachments
+        if BACKGROUND not in attachments:
+            return ""
+        jpeg, (view,) = attachments[BACKGROUND]["jpeg"][0].as_py(), attachments["map_frame"].to_pylist()
+        href = keep(jpeg) if keep else f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
+        (left, top), (right, bottom) = self.frame.place(
+            np.array([[view["west"], view["north"]], [view["east"], view["south"]]])
+        )
+        place = f'x="{left:.2f}" y="{top:.2f}" width="{right - left:.2f}" height="{bottom - top:.2f}"'
+        return f'<image href="{href}" {place} preserveAspectRatio="none" opacity=".8"/>'
+
+    @cached_property
+    def _names(self) -> str:
+        """Of the objects with the highest risk. A line has its name beside its middle corner."""
+        shown = np.flatnonzero(self.frame.shows(self._bounds))
+        points: dict[str, tuple[float, float, str]] = {}
+        for position in shown[np.argsort(-self._highest_risks[shown], kind="stable")][:MOST_NAMES].tolist():
+            shape, bounds = read_shape(self._geometries[position].as_py()), self._bounds[position]
+            line = max(shape.parts, key=len)
+            middle = line[(len(line) - 1) // 2 : len(line) // 2 + 1].mean(axis=0)
+            x, y = self.frame.place(middle if shape.dimension == 1 else (bounds[:2] + bounds[2:]) / 2).tolist()
+            name = self._words.whole_name(self._objects.id(position))
+            points.setdefault(name, (x, y, name))
+        return svg.names(list(points.values()), self.frame)
 
     @cached_property
     def frame(self) -> Frame:
@@ -206,8 +258,22 @@ class Atlas:
     def _result(self, variant: str, name: str) -> NDArray[np.float64]:
         return np.asarray(self._results[name][list(self.run.variants).index(variant)])
 
-    def _by_risk(self, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
-        top = math.floor(math.log10(self._highest_risks.max() or 1000))
+    def _by_amount(self, name: str, values: NDArray[np.float64]) -> tuple[NDArray[np.intp], list[tuple[str, str]]]:
+        top = math.floor(math.log10(np.abs(self._results[name]).max() or 1000))
+        if name == "benefit":
+            lower, upper = float(f"1e{top - 1}"), float(f"1e{top}")
+            gains = (
+                _("below {bound}", bound=lower),
+                _("{lower} to {upper}", lower=lower, upper=upper),
+                _("{bound} or more", bound=upper),
+            )
+            levels = np.select(
+                [values < 0, values > 0], [4, np.searchsorted([lower, upper], values, side="right") + 1], 0
+            )
+            colours = (svg.NO_RISK, *svg.GAIN_COLOURS, svg.RISK_COLOURS[4])
+            return levels, list(
+                zip(colours, map(self._words.say, (_("none"), *gains, _("the risk rises"))), strict=True)
+            )
         bounds = [float(f"1e{power}") for power in (top - 2, top - 1, top)]
         meanings = [
             _("none"),

@@ -1,22 +1,33 @@
 """The parts of a map in SVG: zones, objects, legend, scale bar and north arrow.
 
 Colours are attributes, and the map has its own paper, so it reads the same in a PDF and on a light or a dark page.
-Zones are blue and objects yellow to red, and each ramp darkens as it rises: neither needs the sense of red and green.
+Zones have the hue of their process and objects are yellow to red. Each ramp darkens as it rises, so that none needs the
+sense of red and green.
 """
 
 import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from html import escape
 
 import numpy as np
 from numpy.typing import NDArray
 
+from flow.report.labels import place_labels
 from flow.report.map.shapes import WIDTH, Frame, Points, Shape, path_within
 from flow.text.numbers import as_entered
 
 PAPER, INK, RULE = "#f7f6f2", "#1f2429", "#8a9096"
-ZONE_COLOURS = ("#d5e5f2", "#9cc0e0", "#5a8fc2")
+_RAMPS = {
+    ("flood_static", "flood_dynamic", "bank_erosion"): ("#d5e5f2", "#9cc0e0", "#5a8fc2"),
+    ("debris_flow",): ("#e6ddf1", "#c3aede", "#9675c0"),
+    ("avalanche",): ("#d8f1f0", "#9fdad8", "#55b3b3"),
+    ("rockfall", "rock_avalanche", "ice_fall"): ("#f9dfdc", "#f0b3ad", "#dc827b"),
+    ("spontaneous_landslide", "hillslope_debris_flow", "permanent_landslide"): ("#ece0cf", "#d2b691", "#a9825a"),
+    ("sinkhole",): ("#e2edd5", "#b9d39b", "#86ac5e"),
+}
+_OTHER_RAMP = ("#e4e5e7", "#bfc2c6", "#92979d")
+GAIN_COLOURS = ("#c9ecc2", "#74c476", "#1b7837")
 NO_RISK = "#ffffff"
 RISK_COLOURS = (NO_RISK, "#fff3a3", "#fdbf4f", "#f0702b", "#99001f")
 LINE = 22
@@ -24,6 +35,11 @@ LINE = 22
 _MARKER = 4.5
 _CHARACTERS_A_SHAPE = 3000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
+
+
+def ramp_of(process: str) -> tuple[str, ...]:
+    """For low, medium and high intensity."""
+    return next((ramp for processes, ramp in _RAMPS.items() if process in processes), _OTHER_RAMP)
 
 
 def text_of(text: str) -> str:
@@ -83,17 +99,23 @@ def dots(centres: Points, levels: NDArray[np.intp], colours: Sequence[str], most
 
 
 def legend(
-    x: int, title: str, subtitle: str, entries: Sequence[tuple[str, str]], remarks: Sequence[str], round_marks: bool
+    x: int, title: str, subtitle: str, entries: Sequence[tuple[str | Sequence[str], str]], remarks: Sequence[str]
 ) -> str:
-    """Half the map's width: a colour and its meaning on each line."""
+    """Half the map's width: on each line a dot in one colour, or the patches of a ramp, and the meaning."""
     lines = [label(x, LINE + 2, _cut(title, 46), ' font-weight="bold"'), label(x, 2 * LINE - 2, _cut(subtitle, 52))]
     for row, (colour, meaning) in enumerate(entries, 3):
         y = row * LINE
-        if round_marks:
-            lines.append(f'<circle cx="{x + 9}" cy="{y - 5}" r="6" fill="{colour}" stroke="{INK}"/>')
-        else:
-            lines.append(f'<rect x="{x}" y="{y - 12}" width="18" height="14" fill="{colour}" stroke="{RULE}"/>')
-        lines.append(label(x + 26, y, meaning))
+        if isinstance(colour, str):
+            lines += [
+                f'<circle cx="{x + 9}" cy="{y - 5}" r="6" fill="{colour}" stroke="{INK}"/>',
+                label(x + 26, y, meaning),
+            ]
+            continue
+        for turn, own in enumerate(colour):
+            lines.append(
+                f'<rect x="{x + 18 * turn}" y="{y - 12}" width="18" height="14" fill="{own}" stroke="{RULE}"/>'
+            )
+        lines.append(label(x + 18 * len(colour) + 8, y, _cut(meaning, 44)))
     lines += [label(x, row * LINE, text, ' font-size="12"') for row, text in enumerate(remarks, len(entries) + 3)]
     return f'<g class="legend {"left" if x < WIDTH / 2 else "right"}">{"".join(lines)}</g>'
 
@@ -103,10 +125,8 @@ def _cut(text: str, most: int) -> str:
 
 
 def scale_bar(frame: Frame, language: str) -> str:
-    """At most a quarter of the map wide, and 1, 2 or 5 times a power of ten."""
-    most = frame.metres_per_unit * WIDTH / 4
-    power = 10 ** math.floor(math.log10(most))
-    metres = max(step * power for step in (1, 2, 5) if step * power <= most)
+    """At most a quarter of the map wide."""
+    metres = _round_below(frame.metres_per_unit * WIDTH / 4)
     length, y = metres / frame.metres_per_unit, frame.height - 20
     text = f"{as_entered(metres / 1000, language)} km" if metres >= 1000 else f"{as_entered(metres, language)} m"
     return (
@@ -115,6 +135,46 @@ def scale_bar(frame: Frame, language: str) -> str:
         f'<rect x="16" y="{y - 2}" width="{length / 2:.2f}" height="6" fill="{INK}"/>'
         + label(round(length) + 24, y + 6, text, f' data-metres="{metres:g}"')
     )
+
+
+def names(points: Sequence[tuple[float, float, str]], frame: Frame) -> str:
+    """As many as have room, clear of the coordinates, the scale bar and the north arrow."""
+    taken = [(0, 0, WIDTH, 18), (0, frame.height - 32, 290, frame.height), (WIDTH - 46, 0, WIDTH, 76)]
+    anchors = {"left": "start", "right": "end", "center": "middle"}
+    return _haloed(
+        label(
+            round(x),
+            round(y),
+            own.text,
+            f' dx="{own.dx / 11:.2f}em" dy="{(own.dy + 4) / 11:.2f}em" text-anchor="{anchors[own.align]}"',
+        )
+        for (x, y, _name), own in zip(points, place_labels(points, WIDTH, frame.height, taken), strict=True)
+        if own
+    )
+
+
+def coordinates(frame: Frame, language: str) -> str:
+    """A grid, with its eastings along the top and its northings along the left."""
+    step = _round_below(frame.metres_per_unit * WIDTH / 3)
+    first = np.array([math.ceil(frame.west / step), math.floor(frame.north / step)])
+    crossings = (first + np.arange(12)[:, np.newaxis] * (1, -1)) * step
+    lines, texts = [], []
+    for (east, north), (x, y) in zip(crossings.tolist(), frame.place(crossings).round(1).tolist(), strict=True):
+        lines += [f"M{x:g} 0V{frame.height}" * (x < WIDTH), f"M0 {y:g}H{WIDTH}" * (y < frame.height)]
+        texts += [label(x + 3, 12, as_entered(east, language))] * (x < WIDTH - 100)
+        texts += [label(3, y - 3, as_entered(north, language))] * (30 < y < frame.height - 36)
+    return f'<path d="{"".join(lines)}" stroke="{INK}" stroke-opacity=".25" stroke-width=".5"/>{_haloed(texts)}'
+
+
+def _haloed(texts: Iterable[str]) -> str:
+    style = f'font-size="11" stroke="{NO_RISK}" stroke-opacity=".85" stroke-width="2.5" paint-order="stroke"'
+    return f'<g class="names" {style} pointer-events="none" aria-hidden="true">{"".join(texts)}</g>'
+
+
+def _round_below(most: float) -> float:
+    """1, 2 or 5 times a power of ten."""
+    power = 10.0 ** math.floor(math.log10(most))
+    return max(step * power for step in (1, 2, 5) if step * power <= most)
 
 
 def north_arrow() -> str:

@@ -4,18 +4,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
-from flow.defaults.terms import CLASSES
 from flow.project.edition import BASELINE, LAYOUT
-from flow.project.intensities import MEASURED
+from flow.project.intensities import Hit
 from flow.project.schema import Hazard
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.runs.blocks import NO_ROW
 from flow.runs.space import ProjectSpace
 from flow.text.messages import _
-
-Cell = list[tuple[str, float | None]]
-"""The classes in which an object lies, each with its length or area if that is measured."""
 
 
 @dataclass(frozen=True)
@@ -24,7 +20,7 @@ class Reach:
 
     object: str
     hazard: Hazard
-    cells: dict[str, list[Cell]]
+    cells: dict[str, list[Hit]]
     """By variant and return period."""
 
     @property
@@ -60,9 +56,5 @@ def reach(context: Context, object_id: str) -> list[Reach]:
     return sorted(found, key=lambda each: outline.hazards.index(each.hazard))
 
 
-def _cell(context: Context, index: float) -> Cell:
-    rows = context.run.project.intensities
-    intensity = 0 if index == NO_ROW else int(rows.intensity[int(index)])
-    if intensity == MEASURED and rows.measured is not None:
-        return [(name, size) for name, size in zip(CLASSES, rows.measured[:, int(index)].tolist(), strict=True) if size]
-    return [(CLASSES[intensity - 1], None)] if intensity else []
+def _cell(context: Context, index: float) -> Hit:
+    return context.run.project.intensities.hit(None if index == NO_ROW else int(index))

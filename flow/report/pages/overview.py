@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.findings import findings_of
 from flow.analysis.limits import objects_above_limit
+from flow.analysis.verdicts import verdict_of
 from flow.project.edition import BASELINE
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -16,7 +16,7 @@ MOST_NAMED = 12
 
 
 def pages(context: Context) -> Iterator[Page]:
-    run, findings = context.run, findings_of(context.run.problems)
+    run, findings = context.run, context.findings
     body = context.render(
         "overview.html",
         verdict=context.verdict,
@@ -31,4 +31,7 @@ def pages(context: Context) -> Iterator[Page]:
 
 
 def _above_limit(run: Run) -> dict[str, list[str]]:
-    return {variant: objects_above_limit(run, variant, MOST_NAMED) for variant in (BASELINE, run.optimal_variant)}
+    return {
+        variant: objects_above_limit(run, variant, MOST_NAMED)
+        for variant in (BASELINE, run.optimal_variant, verdict_of(run).featured)
+    }

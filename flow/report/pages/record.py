@@ -12,12 +12,12 @@ LARGEST_COPY = 25_000_000
 
 
 def pages(context: Context) -> Iterator[Page]:
-    path, pdf = context.run.path, context.work.pdf
+    path = context.run.path
     size = path.stat().st_size if path else 0
     body = context.render(
         "record.html",
         megabytes=size / 1e6,
         file=context.asset(FILE, path) if path and size <= LARGEST_COPY else None,
-        pdf=context.asset("summary.pdf", pdf) if pdf else None,
+        offered={own.suffix: context.asset(name, own) for name, own in context.work.downloads.items()},
     )
     yield context.page("run.html", _("The run"), body)

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Sequence
 from typing import Any, TypeAlias
 
 from flow.report.wording import Wording
-from flow.text.messages import Message
+from flow.text.messages import Message, _, sentences
+from flow.text.problems import Problem
 
 Block: TypeAlias = dict[str, Any]
 Text: TypeAlias = str | Message
@@ -22,6 +23,11 @@ class Writer(Wording):
 
     def line(self, text: Text, longest: int = _LONGEST_CELL) -> str:
         return " ".join(self.say(text, longest).splitlines())
+
+    def finding(self, problem: Problem) -> Message:
+        place = _("({place})", place=problem.place.at().message()) if problem.place else None
+        reason = None if problem.reason is None else _("Reason: {reason}", reason=problem.reason)
+        return sentences(problem.message, place, reason)
 
     def text(self, kind: str, text: Text) -> Block:
         """A `heading`, an `annex`, a `paragraph` or a `note`."""

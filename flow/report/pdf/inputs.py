@@ -12,6 +12,7 @@ from flow.engine.layout import Origin
 from flow.project.intensities import MEASURED
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.results import ObjectResults
+from flow.report.references import References
 from flow.runs.scopes import unit_in_scope
 from flow.runs.units import type_unit
 from flow.runs.values import UsedValue, values_used
@@ -40,13 +41,13 @@ def inputs_used(write: Writer, results: ObjectResults) -> Iterator[Block]:
 
 def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     rows: list[Sequence[Cell] | Block] = []
-    citations: dict[str, int] = {}
+    references = References()
     listed: list[UsedValue] = []
 
     def source(origin: Origin) -> str:
         parts = [write.say(origin.place.at(column=None).message())] if origin.place else []
         if origin.citation:
-            parts.insert(0, f"[{citations.setdefault(write.say(origin.citation), len(citations) + 1)}]")
+            parts.insert(0, "[{}] {}".format(*references.cite(write.say(origin.citation))).strip())
         return " ".join(parts)
 
     def row(used: UsedValue) -> list[Cell]:
@@ -63,7 +64,7 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
 
     for name, group in groupby(values_used(write.run.project, objects), lambda used: used.name):
         values = sorted(group, key=_order)
-        rows.append(write.cell(write.label(name), name, strong=True))
+        rows.append(write.cell(write.label(name), strong=True))
         # Where not all fit, those that a reviewer looks for stay.
         kept = sorted(values, key=lambda used: (used.origin.grade != "placeholder", not used.replaces))
         shown = set(map(id, kept[:MOST_OF_AN_INPUT]))
@@ -89,15 +90,18 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     yield write.text("paragraph", legend)
     yield write.table("", columns, rows, small=True)
     yield from _ranges(write, listed)
-    if citations:
+    if references.passages:
         sources: list[list[Cell]] = [
-            [f"[{number}]", write.cell("") | {"text": text[:1000]}] for text, number in citations.items()
+            [f"[{number}]", write.cell("") | {"text": text[:1000]}]
+            for number, text in enumerate(references.passages, 1)
         ]
-        yield write.table(_("Sources"), [write.column(_("No."), 1), write.column(_("Source"), 17)], sources, small=True)
+        yield write.table(
+            _("References"), [write.column(_("No."), 1), write.column(_("Source"), 17)], sources, small=True
+        )
 
 
 def _scope(write: Writer, used: UsedValue) -> Cell:
-    return " · ".join(write.name(*part) for part in used.origin.scope if part[0] != "edition") or _("in general")
+    return write.scope(used.origin) or _("in general")
 
 
 def _ranges(write: Writer, values: Sequence[UsedValue]) -> Iterator[Block]:

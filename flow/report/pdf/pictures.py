@@ -25,8 +25,8 @@ def charts(write: Writer) -> Iterator[Block]:
         risk_by(run, language, "variant"),
         benefit_and_cost(run, language),
         cost_and_risk(run, language),
-        individual_risks(run, language, write.verdict.leading, most=_OBJECTS_IN_A_CHART),
-        probability_consequence(run, language),
+        individual_risks(run, language, write.verdict.featured, most=_OBJECTS_IN_A_CHART),
+        probability_consequence(run, language, write.verdict.featured),
     ]
     yield write.text("heading", _("Charts"))
     for figure in filter(None, figures):
@@ -39,7 +39,7 @@ def maps(write: Writer) -> Iterator[Block]:
         return
     yield write.text("heading", _("Map"))
     yield write.picture(_("Intensities and collective risk without measures"), draw_map(run, write.language))
-    variant = write.verdict.leading
+    variant = write.verdict.featured
     if variant != BASELINE:
         caption = _("Intensities and individual risk with “{variant}”", variant=write.name("variant", variant))
         yield write.picture(caption, draw_map(run, write.language, variant=variant, colouring="individual_risk"))

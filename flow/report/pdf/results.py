@@ -195,10 +195,8 @@ def _variants_left_out(write: Writer, variants: Sequence[str]) -> Iterator[Block
         yield write.text("note", _("The table shows {shown} of the {all} variants.", **counts))
 
 
-def _object(write: Writer, position: int) -> Block:
-    objects = write.run.project.objects
-    title, own = objects.title(position), objects.id(position)
-    return write.cell(title, "" if title == own else own)
+def _object(write: Writer, position: int) -> str:
+    return write.name("object", write.run.project.objects.id(position))
 
 
 def _sums(scenarios: pa.Table, keys: Sequence[str]) -> dict[tuple[str | float, ...], float]:

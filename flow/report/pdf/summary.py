@@ -3,22 +3,26 @@
 from collections.abc import Iterator
 from typing import Any
 
-from flow.analysis.findings import Findings, alarm, finding_line, findings_of, how_to_answer, notes_left_out
+from flow.analysis.findings import Findings, alarm, findings_of, notes_left_out
 from flow.analysis.verdicts import with_weighted_ratio
-from flow.project.edition import BASELINE
+from flow.project.edition import RATIO
+from flow.report.pdf.audit import departures, own_equations
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
 from flow.report.pdf.uncertainty import uncertainty
+from flow.report.recommendation import Recommendation
+from flow.runs.storage.format import FILE
 from flow.text.messages import Message, _, in_language, ngettext, sentences
 
 MOST_NOTES = 60
 _OVERVIEW = ("collective_risk", "benefit", "annual_cost", "benefit_cost_ratio", "max_individual_risk")
 
 
-def document_of(write: Writer) -> dict[str, Any]:
-    run, objects, findings = write.run, ObjectResults(write.run), findings_of(write.run.problems, MOST_NOTES)
+def document_of(write: Writer, carries_run: bool) -> dict[str, Any]:
+    run, objects = write.run, ObjectResults(write.run)
+    findings = findings_of(map(write.with_names, run.problems), MOST_NOTES)
     footer = _(
         "hazardflow {version}, edition {edition}, fingerprint {fingerprint}",
         version=run.version,
@@ -33,10 +37,13 @@ def document_of(write: Writer) -> dict[str, Any]:
         "authors": [write.line(name) for name in (run.outline.info.author, run.outline.info.office) if name],
         "stamp": write.say(_("Not for submission")) if run.not_for_submission else None,
         "footer": write.say(footer),
+        "run_file": FILE if carries_run else None,
         "blocks": [
-            *_project(write),
             *_verdicts(write, findings),
+            *_project(write),
             *([write.text("paragraph", run.outline.info.remarks)] if run.outline.info.remarks else []),
+            *departures(write),
+            *own_equations(write),
             *uncertainty(write),
             *_notes(write, findings),
             *hazards(write),
@@ -45,7 +52,7 @@ def document_of(write: Writer) -> dict[str, Any]:
             *individual_risks(write, objects),
             *charts(write),
             *maps(write),
-            {"kind": "together", "blocks": list(_method(write))},
+            {"kind": "together", "blocks": list(_method(write, carries_run))},
             {"kind": "appendix"},
             *inputs_used(write, objects),
         ],
@@ -54,6 +61,7 @@ def document_of(write: Writer) -> dict[str, Any]:
 
 def _project(write: Writer) -> Iterator[Block]:
     run, info = write.run, write.run.outline.info
+    yield write.text("heading", _("Project"))
     yield write.facts(
         [
             (_("Municipality"), info.municipality),
@@ -65,28 +73,48 @@ def _project(write: Writer) -> Iterator[Block]:
             (_("Objects"), write.number(len(run.project.objects))),
         ]
     )
-    if placeholders := [problem.message for problem in run.problems if problem.code == "placeholder"]:
-        yield write.panel(placeholders, alarm=True)
     if notice := in_language(run.edition.definition.notice, write.language):
         yield write.text("paragraph", notice)
 
 
 def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
     run, verdict, nodes = write.run, write.verdict, with_weighted_ratio(_OVERVIEW, write.run.edition)
-    yield write.text("heading", _("Verdict"))
-    yield write.panel(_verdict_lines(write))
-    if findings.open:
-        lines = (
-            sentences(finding_line(own, write.language), how_to_answer(own, run.outline.file)) for own in findings.open
+
+    def name(variant: str, _node: str) -> Message:
+        return _("“{text}”", text=write.name("variant", variant))
+
+    advice = Recommendation(write, name, lambda variant: write.brief(RATIO, variant, run.variants[variant][RATIO]))
+    yield write.text("heading", _("Recommendation"))
+    grounds = sentences(*advice.grounds())
+    sure = _("How sure that is: {text}", text=advice.certainty)
+    yield write.panel(
+        filter(
+            None,
+            [
+                advice.headline,
+                grounds if grounds.values else None,
+                sure,
+                advice.hinges,
+                sentences(*advice.departures()),
+            ],
         )
-        yield write.panel([alarm(len(findings.open)), *lines], alarm=True)
+    )
+    if placeholders := [problem.message for problem in run.problems if problem.code == "placeholder"]:
+        yield write.panel(placeholders, alarm=True)
+    if findings.open:
+        yield write.panel([alarm(len(findings.open)), *map(write.finding, findings.open)], alarm=True)
+    if own_edition := list(advice.edition()):
+        yield write.panel([own_edition[0], sentences(*own_edition[1:])], alarm=True)
     if count := len(findings.answered):
         heading = ngettext("The project answers {count} finding.", "The project answers {count} findings.", count)
-        yield write.panel([heading, *(finding_line(own, write.language) for own in findings.answered)])
+        yield write.panel([heading, *map(write.finding, findings.answered)])
 
     def row(variant: str) -> list[Cell]:
         above, strong = run.variants[variant]["objects_above_limit"], variant == verdict.recommended
-        texts = [write.name("variant", variant), *(write.result(node, variant) for node in nodes)]
+        texts = [
+            write.name("variant", variant),
+            *(write.brief(node, variant, run.variants[variant][node]) for node in nodes),
+        ]
         return [
             *(write.cell(text, strong=strong) for text in texts),
             write.cell(write.number(above), strong=strong, alarm=bool(above)),
@@ -98,46 +126,17 @@ def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
     yield write.text("note", sentences(_("The baseline is the state without measures."), verdict.rule, bold))
 
 
-def _verdict_lines(write: Writer) -> Iterator[Message]:
-    def name(variant: str, _node: str = "") -> Message:
-        return _("“{text}”", text=write.name("variant", variant))
-
-    headline, *grounds = write.verdict.lines(name, write.language)
-    yield headline
-    yield sentences(*grounds)
-    lead = write.verdict.leading
-    before, after = write.run.variants[BASELINE], write.run.variants[lead]
-    risk = _("The collective risk without measures is {risk:4} CHF a year.", risk=before["collective_risk"])
-    if lead != BASELINE:
-        risk = _(
-            "{variant} takes the collective risk from {before:4} to {after:4} CHF a year, "
-            "and costs {cost:4} CHF a year.",
-            variant=name(lead),
-            before=before["collective_risk"],
-            after=after["collective_risk"],
-            cost=after["annual_cost"],
-        )
-    count = int(before["objects_above_limit"] or 0)
-    above = ngettext(
-        "Without measures, {count} object is above its limit on individual risk.",
-        "Without measures, {count} objects are above their limit on individual risk.",
-        count,
-    )
-    none = _("Without measures, no object is above its limit on individual risk.")
-    yield sentences(risk, above if count else None if write.verdict.recommended == BASELINE else none)
-
-
 def _notes(write: Writer, findings: Findings) -> Iterator[Block]:
     yield write.text("heading", _("Notes"))
     if findings.notes:
-        yield write.items(finding_line(own, write.language) for own in findings.notes)
+        yield write.items(map(write.finding, findings.notes))
     else:
         yield write.text("paragraph", _("The run has no notes."))
     if findings.left_out:
         yield write.text("note", notes_left_out(findings.left_out))
 
 
-def _method(write: Writer) -> Iterator[Block]:
+def _method(write: Writer, carries_run: bool) -> Iterator[Block]:
     run, definition = write.run, write.run.edition.definition
     yield write.text("heading", _("Method and run"))
     if description := in_language(definition.description, write.language):
@@ -150,12 +149,16 @@ def _method(write: Writer) -> Iterator[Block]:
             (_("Fingerprint"), run.fingerprint),
         ]
     )
-    how = _(
-        "The fingerprint stands for the project's inputs, the equations and the default values. "
-        'The command "hazardflow verify" recomputes every result from the file run.duckdb, and prints the fingerprint '
-        "of that file. Compare it with this one."
+    carried = _(
+        "This PDF carries the run as its attachment run.duckdb, so a signature on it covers the calculation. "
+        'The command "hazardflow verify" on this file recomputes every result, and checks that these pages show them.'
     )
-    yield write.text("note", how)
+    apart = _(
+        "This PDF does not carry the run. Keep run.duckdb beside it: the command "
+        '"hazardflow verify" then recomputes every result, and checks that these pages show them.'
+    )
+    stands = _("The fingerprint stands for the project's inputs, the equations and the default values.")
+    yield write.text("note", sentences(stands, carried if carries_run else apart))
     yield {
         "kind": "signatures",
         "roles": list(map(write.say, [_("Place and date"), _("Prepared by"), _("Checked by")])),

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.findings import finding_line
 from flow.analysis.uncertainty.stored import RISK, Uncertainty, has_uncertainty
 from flow.project.edition import RATIO
 from flow.report.pdf.blocks import Block, Cell, Writer
@@ -15,7 +14,7 @@ def uncertainty(write: Writer) -> Iterator[Block]:
     found, language = Uncertainty(write.run), write.language
     yield write.text("heading", _("Uncertainty"))
     if found.problems:
-        yield write.items(finding_line(problem, language) for problem in found.problems)
+        yield write.items(map(write.finding, found.problems))
     if not found.inputs:
         return
 

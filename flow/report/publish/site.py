@@ -1,8 +1,8 @@
 """One site of many runs: an index, the site of each run, and the comparison of each with the one before it."""
 
 from collections import Counter
-from collections.abc import Sequence
-from contextlib import ExitStack
+from collections.abc import Callable, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from pathlib import Path
@@ -15,10 +15,13 @@ from flow.report.publish.histories import Entry
 from flow.report.site import site_of
 from flow.report.templates import render
 from flow.resources import VERSION
+from flow.runs.run import Run
 from flow.runs.storage.read import open_run
 from flow.text.messages import LANGUAGES, _
 from flow.text.progress import report_progress
 
+Downloads = Callable[[Run, Path | None], AbstractContextManager[Mapping[str, Path]]]
+"""From a run and its PDF to the files that its site offers."""
 _STYLES = ("diff.css",)
 
 
@@ -33,8 +36,10 @@ class _Step:
     flips: bool = False
 
 
-def write_collection(histories: Sequence[Sequence[Entry]], folder: Path, language: str | None = None) -> None:
-    projects = [_write_history(history, folder, language) for history in histories]
+def write_collection(
+    histories: Sequence[Sequence[Entry]], folder: Path, downloads: Downloads, language: str | None = None
+) -> None:
+    projects = [_write_history(history, folder, downloads, language) for history in histories]
     spoken = Counter(own for history in histories for entry in history for own in entry.outline.languages)
     languages = [language] if language else sorted(spoken, key=lambda own: (-spoken[own], LANGUAGES.index(own)))
     pages = {}
@@ -44,7 +49,7 @@ def write_collection(histories: Sequence[Sequence[Entry]], folder: Path, languag
     build_site(Site(_("Risk analyses"), pages, footer=_("hazardflow {version}", version=VERSION)), folder)
 
 
-def _write_history(history: Sequence[Entry], folder: Path, language: str | None) -> list[_Step]:
+def _write_history(history: Sequence[Entry], folder: Path, downloads: Downloads, language: str | None) -> list[_Step]:
     """No more than two runs are open at a time."""
     steps = [_Step(history[0], None)]
     comparisons = []
@@ -54,16 +59,17 @@ def _write_history(history: Sequence[Entry], folder: Path, language: str | None)
             alike = pair[0].day == pair[1].day
             names = [f"{entry.day} ({entry.folder[:6]})" if alike else entry.day for entry in pair]
             comparison = compare_runs(runs, names, (language,) if language else pair[1].outline.languages, of_runs=True)
+            name = f"{history[-1].outline.name}: {Wording(comparison, comparison.languages[0]).title}"
+            site = replace(diff_site(comparison, runs), name=name)
         path = f"changes/{pair[0].folder}-{pair[1].folder}"
         steps.append(_Step(pair[1], path, len(comparison.changes), bool(comparison.flips)))
-        comparisons.append((path, comparison))
-    for path, comparison in comparisons:
-        name = f"{history[-1].outline.name}: {Wording(comparison, comparison.languages[0]).title}"
-        _build(replace(diff_site(comparison), name=name), steps, path, folder)
+        comparisons.append((path, site))
+    for path, site in comparisons:
+        _build(site, steps, path, folder)
     for entry in history:
         report_progress(_("Publishing {name}, {date}", name=entry.outline.name, date=entry.day))
-        with open_run(entry.path) as run:
-            _build(site_of(run, entry.pdf), steps, f"runs/{entry.folder}", folder)
+        with open_run(entry.path) as run, downloads(run, entry.pdf) as files:
+            _build(site_of(run, files), steps, f"runs/{entry.folder}", folder)
     return steps
 
 

@@ -131,7 +131,14 @@ class Raster:
 
 @contextmanager
 def open_raster(path: Path, entry: MapEntry) -> Iterator[Raster]:
-    place, driver = Place(entry.path), RASTER_DRIVERS[path.suffix.lower()]
+    with open_dataset(path, Place(entry.path)) as dataset:
+        band = _band(dataset.colorinterp, entry.layer, Place(entry.path))
+        yield Raster(dataset, band, entry.markers, Place(entry.path, section=entry.layer))
+
+
+@contextmanager
+def open_dataset(path: Path, place: Place) -> Iterator[Any]:
+    driver = RASTER_DRIVERS[path.suffix.lower()]
     try:
         if driver == "AAIGrid":
             check_ascii_start(path, place)
@@ -143,10 +150,9 @@ def open_raster(path: Path, entry: MapEntry) -> Iterator[Raster]:
                     raise InputError(_("The raster is not georeferenced. Export it again with its position."), place)
                 if driver == "AAIGrid":
                     check_ascii_grid(path, dataset.width * dataset.height, place)
-                band = _band(dataset.colorinterp, entry.layer, place)
-                yield Raster(dataset, band, entry.markers, Place(entry.path, section=entry.layer))
+                yield dataset
     except (RasterioError, OSError) as error:
-        reason = str(error.__cause__ or error).replace(str(path), entry.path)
+        reason = str(error.__cause__ or error).replace(str(path), place.file)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
 
 

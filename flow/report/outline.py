@@ -1,0 +1,109 @@
+"""Steps as the data from which `site/assets/outline.js` draws a whole derivation on one page.
+
+A site has thousands of results, so the outline of each is put together in the browser, and only when it is shown.
+"""
+
+import json
+from collections.abc import Sequence
+from itertools import count
+
+from flow.defaults.terms import term
+from flow.engine import expression as ex
+from flow.project.edition import DIMENSIONS
+from flow.report.context import Context
+from flow.report.steps import Entry
+from flow.text.messages import _
+from flow.text.numbers import separators, significant
+
+_PRODUCT, _SUM, _LIST, _VERDICT = range(4)
+"""How a step's inputs make it: all count; terms of a formula; many like terms; or only through conditions."""
+
+
+def outline_script(context: Context, entries: Sequence[Entry], name: str) -> bytes:
+    """`entries` holds all that each of them rests on. A step is known by its position there."""
+    steps, outline = context.work.steps, context.run.outline
+    positions = {entry: position for position, entry in enumerate(entries)}
+    texts: dict[str, int] = {"": 0}
+    axes = [axis for axis in DIMENSIONS if axis != "variant" and (axis != "situation" or outline.situations)]
+
+    def row(entry: Entry) -> list[object]:
+        step, node = entry.step, entry.step.address.name
+        at = dict(entry.origin.scope if entry.is_parameter and entry.origin else step.address.at)
+        named = [axis for axis in at if axis != "edition"] if entry.is_parameter else [own for own in axes if own in at]
+        worked = [part for part in ex.walk(step.worked) if isinstance(part, ex.Use)] if step.worked else []
+        addresses = {use.address for use in worked}
+        inputs = [
+            pair
+            for pair in zip(step.inputs, steps.inputs(entry), strict=True)
+            if not worked or pair[0].address in addresses
+        ]
+        parts = [part for _use, part in inputs if part]
+        words = (
+            context.label(node),
+            ", ".join(context.name(axis, at[axis]) for axis in named),
+            context.name("variant", entry.variants[0]) if len(entry.variants) == 1 else "",
+            context.text(entry),
+            context.unit(node, entry.type),
+            _formula(context, entry, worked, parts),
+            _source(context, entry),
+            _rest(context, entry, [use.value for use, part in inputs if not part]),
+            entry.file,
+            entry.anchor,
+        )
+        size = float(f"{step.value:.6g}") if step.value == step.value else None
+        numbers = [texts.setdefault(text, len(texts)) for text in words]
+        return [*numbers, size, _sort(entry, bool(worked)), *(positions[part] for part in parts)]
+
+    content = json.dumps({"steps": list(map(row, entries)), "texts": list(texts)}, separators=(",", ":"))
+    return f"(hazardflow.outlines ??= {{}})[{json.dumps(name)}] = JSON.parse({json.dumps(content)});\n".encode()
+
+
+def _sort(entry: Entry, has_numbers: bool) -> int:
+    match entry.step.taken:
+        case _ if not has_numbers:
+            return _VERDICT
+        case ex.Reduce() | ex.Whole():
+            return _LIST
+        case ex.Operation("+" | "-", operands) if all(isinstance(own, ex.Reference) for own in operands):
+            return _SUM
+    return _PRODUCT
+
+
+def _formula(context: Context, entry: Entry, uses: Sequence[ex.Use], parts: Sequence[Entry]) -> str:
+    """With `{n}` for the value of the nth input, so that the steps of one equation share it."""
+    worked, steps = entry.step.worked, context.work.steps
+    if entry.step.over or isinstance(entry.step.taken, ex.Whole) or not isinstance(worked, ex.Operation):
+        return ""
+    turns = count()
+
+    def used(value: float) -> str:
+        part = steps.entry(uses[next(turns)].address)
+        return f"{{{parts.index(part)}}}" if part in parts else significant(value)
+
+    text = ex.write(worked, used, units=False).replace(" ** ", " ^ ").replace(" * ", " × ").replace(" - ", " − ")
+    return text.replace(", ", "; ").replace(".", separators(context.language)[1])
+
+
+def _source(context: Context, entry: Entry) -> str:
+    origin, language = entry.origin, context.language
+    if origin is None:
+        return entry.step.rule.source if entry.step.rule else ""
+    said = [origin.render(language)]
+    if entry.is_parameter:
+        said.insert(0, term("grade", origin.grade, language))
+    if origin.replaces:
+        said.append(_("* Replaces the default of {value}.", value=origin.replaces[0]).render(language))
+    return " · ".join(filter(None, said))
+
+
+def _rest(context: Context, entry: Entry, underived: list[float]) -> str:
+    """The terms that have no step."""
+    step = entry.step
+    number, value = step.remainder or (0, 0.0)
+    values = [own for own in (*underived, value) if own]
+    if not values:
+        return ""
+    is_sum = not isinstance(step.taken, ex.Reduce) or step.taken.operator == "sum"
+    others = _("the {count} other objects", count=number + len(underived)).render(context.language)
+    amount = significant(sum(values) if is_sum else max(values), context.language)
+    return f"{others}: {'' if is_sum else '≤ '}{amount} {context.unit(step.address.name)}"
