@@ -3,6 +3,7 @@
 import os
 import shutil
 import tomllib
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
@@ -68,6 +69,20 @@ def browser():
 @pytest.fixture(scope="session")
 def reference():
     return ROOT / "tests" / "reference"
+
+
+@pytest.fixture(scope="session")
+def demo_folder(tmp_path_factory):
+    """The demo with its site, to read only. The first worker that needs it makes it for all."""
+    import flow
+
+    base = tmp_path_factory.getbasetemp()
+    folder = (base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "demo"
+    if not folder.exists():
+        flow.demo(own := tmp_path_factory.mktemp("made"))
+        with suppress(OSError):
+            own.rename(folder)
+    return folder
 
 
 @pytest.fixture

@@ -15,7 +15,7 @@ from pathlib import Path
 from markupsafe import Markup, escape
 
 from flow.report.sources import END, START, TITLE, Page, frame_of, write_sources
-from flow.report.templates import SOURCES, render, say
+from flow.report.templates import COMPILED, SOURCES, render, say
 from flow.text.messages import Message, _
 
 __all__ = ["Page", "Site", "build_site"]
@@ -41,7 +41,11 @@ def build_with_mkdocs(configuration: Path) -> None:
     from mkdocs.commands.build import build
     from mkdocs.config import load_config
 
-    build(load_config(str(configuration)))
+    settings = load_config(str(configuration))
+    environment = settings.theme.get_env()
+    environment.bytecode_cache = COMPILED
+    settings.theme.get_env = lambda: environment  # type: ignore[method-assign]
+    build(settings)
 
 
 def build_site(site: Site, folder: Path, generator: Callable[[Path], None] = build_with_mkdocs) -> None:

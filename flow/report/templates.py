@@ -3,18 +3,22 @@
 import re
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
 from typing import Any
 
-from jinja2 import BytecodeCache, Environment, FileSystemLoader, StrictUndefined, pass_context
+from jinja2 import Environment, FileSystemBytecodeCache, FileSystemLoader, StrictUndefined, pass_context
 from jinja2.bccache import Bucket
 from jinja2.runtime import Context
 from markupsafe import Markup, escape
+from platformdirs import user_cache_path
 
 from flow.analysis.findings import alarm, how_to_answer
 from flow.defaults.terms import term
-from flow.resources import SHIPPED
+from flow.resources import SHIPPED, VERSION
 from flow.text.messages import Message, in_language
 from flow.text.numbers import as_entered, beside, rounded, significant
 
@@ -36,20 +40,20 @@ def say(message: Message, language: str) -> Markup:
     return Markup(re.sub(rf"{_GAP}(\w+?){_GAP}", lambda gap: kept[gap[1]], text)) if kept else text
 
 
-class _Compiled(BytecodeCache):
-    """Lets the languages share the work of compiling a template."""
-
-    def __init__(self) -> None:
-        self._code: dict[str, Any] = {}
+class _Compiled(FileSystemBytecodeCache):
+    """Keeps compiled templates in the user's cache, each with a checksum of its source. It may be unwritable."""
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        bucket.code = self._code.get(bucket.key)
+        with suppress(OSError):
+            super().load_bytecode(bucket)
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self._code[bucket.key] = bucket.code
+        with suppress(OSError):
+            Path(self.directory).mkdir(parents=True, exist_ok=True)
+            super().dump_bytecode(bucket)
 
 
-_COMPILED = _Compiled()
+COMPILED = _Compiled(str(user_cache_path("hazardflow", appauthor=False) / f"templates-{VERSION}-{version('jinja2')}"))
 
 
 @cache
@@ -79,7 +83,7 @@ def environment(language: str) -> Environment:
         lstrip_blocks=True,
         finalize=printed,
         auto_reload=False,
-        bytecode_cache=_COMPILED,
+        bytecode_cache=COMPILED,
     )
     jinja.globals |= {
         "_": gettext,

@@ -57,7 +57,7 @@ def test_a_sum_that_would_flatten_the_bars_is_only_written(run):
     # 171 dwellings against the 20 of the largest house.
     assert figure.rows[-1].marks == {"text": "167'000"}
     assert "too large for a bar" in figure.caption
-    assert {"166'725", "15'000"} <= set(texts(figure))
+    assert {"167'000", "15'000"} <= set(texts(figure))
 
 
 def test_the_project_s_own_grouping(run):

@@ -87,3 +87,4 @@ def test_one_that_is_absent_damaged_or_elsewhere_is_refused(project):
         prepare()
         with pytest.raises(flow.InputError, match=f"ortho.tif: .*{cause}"):
             flow.load(project)
+        project.with_name("ortho.tif").unlink(missing_ok=True)

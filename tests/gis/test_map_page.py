@@ -7,11 +7,11 @@ from flow.readers.gis.formats import has_gis
 
 
 @pytest.fixture(scope="module")
-def demo(tmp_path_factory):
+def demo(demo_folder):
     if not has_gis():
         pytest.skip("the gis extra is not installed")
-    folder = tmp_path_factory.mktemp("demo")
-    return flow.demo(folder), folder / "site"
+    with flow.open_run(demo_folder) as run:
+        yield run, demo_folder / "site"
 
 
 @pytest.fixture

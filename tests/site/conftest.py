@@ -112,10 +112,8 @@ def build(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def village(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("demo")
-    flow.demo(folder)
-    return Built(folder)
+def village(demo_folder):
+    return Built(demo_folder)
 
 
 @pytest.fixture(scope="session")

@@ -213,7 +213,11 @@ def test_zensical_builds_the_same_sources(hostile, read, tmp_path):
         subprocess.run(command, check=True, capture_output=True, cwd=configuration.parent)
 
     with flow.open_run(hostile.folder) as run:
-        build_site(site_of(run), tmp_path / "site", zensical)
+        build_site(
+            site_of(run, {"calculation.xlsx": hostile.site / "assets" / "calculation.xlsx"}),
+            tmp_path / "site",
+            zensical,
+        )
     built = read(tmp_path)
     assert "zensical" in built.page("index.html")
     assert built.faults() == []

@@ -1,5 +1,6 @@
 """What the first page, the audit page and the PDF point an auditor to."""
 
+import re
 import shutil
 
 import pytest
@@ -20,7 +21,11 @@ def test_four_quiet_changes_to_the_demo_stand_on_the_audit_page(tmp_path, pages_
         (folder / name).write_text(text.replace(old, new, 1), "utf-8")
 
     change("objects.csv", "h01,Cliff Lane 1,house,1,,,", "h01,Cliff Lane 1,house,1,,7,")
-    change("parameters.csv", "cliff,,100,,0.04,", "cliff,,100,,0.15,")
+    change(
+        "parameters.csv",
+        re.search(r"cliff,,100,,0.04,[^,]*,[^,]*", (folder / "parameters.csv").read_text())[0],
+        "cliff,,100,,0.15,,",
+    )
     change("project.toml", "lifetime = 50", "lifetime = 150")
     rows = (folder / "intensities.csv").read_text("utf-8").splitlines()
     row = next(row for row in rows if {"h01", "cliff", "300", "nets"} <= set(row.split(",")))

@@ -48,10 +48,10 @@ def test_a_site_comes_in_every_language(command, reference, tmp_path):
     result = command("run", tmp_path, "--out", tmp_path / "out")
     assert "Auch ohne Massnahmen liegt kein Objekt" in result.stdout
     for folder, heading in [
-        (".", "Individuelle Grenzwerte"),
-        ("fr", "Limites individuelles"),
-        ("it", "Limiti individuali"),
+        (".", "Was zuerst zu prüfen ist"),
+        ("fr", "À vérifier en premier"),
+        ("it", "Da verificare per primo"),
     ]:
         page = (tmp_path / "out" / "site" / folder / "index.html").read_text(encoding="utf-8")
         assert heading in page
-        assert "Individual limits" not in page
+        assert "What to check first" not in page
