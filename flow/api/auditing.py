@@ -11,7 +11,7 @@ from flow.analysis.verify.tables import Difference
 from flow.api.running import PDF, SITE, downloads
 from flow.runs.storage.format import FILE
 from flow.runs.storage.read import open_run
-from flow.text.messages import _
+from flow.text.messages import _, listing
 from flow.text.problems import InputError, Place, errors_in
 from flow.text.progress import report_progress
 
@@ -38,7 +38,9 @@ def verify(path: str | Path) -> Verification:
                 found.not_checked.append(_("a site: none was named, or lies in the folder"))
             for name, pdf in pdfs.items():
                 _check_pdf(run, pdf, name, Path(scratch), found)
-            if not pdfs:
+            if others := _other_reports(Path(path), site):
+                found.not_checked.append(_("{names}, which verify checks if you name each", names=listing(others)))
+            elif not pdfs:
                 found.not_checked.append(_("a PDF: none was named, or lies in the folder"))
     found.not_checked.append(_("whether the inputs are true, who made the run, and any signature"))
     return found
@@ -57,16 +59,26 @@ def _parts(path: Path, scratch: Path) -> tuple[Path, Path | None, dict[str, Path
     folder = path.parent if path.is_file() and path.suffix.lower() == ".html" else path
     if not folder.is_dir():
         return path, None, {}
-    if (folder / FILE).is_file() or not (folder / "index.html").is_file():
-        run, site, pdfs = folder, folder / SITE, {PDF: folder / PDF}
-    else:
+    if (folder / "index.html").is_file() and not (folder / SITE).is_dir():
         # A page in another language, or of an object, lies some folders down in its site.
-        above = [own for own in (folder.resolve(), *folder.resolve().parents[:2]) if (own / _COPY).is_file()]
-        site, pdfs = next(iter(above), folder.resolve()), {}
-        run = site / _COPY if above else site.parent
+        near = (folder.resolve(), *folder.resolve().parents[:2])
+        site, pdfs = next((own for own in near if (own / _COPY).is_file()), near[0]), {}
+        runs = [site / _COPY, site / FILE, site.parent / FILE]
+    else:
+        site, pdfs = folder / SITE, {PDF: folder / PDF}
+        runs = [folder / FILE, site / _COPY]
     pdfs[f"{site.name}/{_COPY.parent}/{PDF}"] = site / _COPY.with_name(PDF)
     distinct = {own.read_bytes(): (name, own) for name, own in reversed(pdfs.items()) if own.is_file()}
-    return run / FILE if (run / FILE).is_file() else run, site if site.is_dir() else None, dict(distinct.values())
+    run = next((own for own in runs if own.is_file()), folder)
+    return run, site if site.is_dir() else None, dict(distinct.values())
+
+
+def _other_reports(folder: Path, site: Path | None) -> list[str]:
+    """The PDFs and sites in a run's folder that have other names than `run` gives them."""
+    if not folder.is_dir() or (site and site != folder / SITE):
+        return []
+    reports = [own for own in folder.iterdir() if own.suffix.lower() == ".pdf" or (own / "index.html").is_file()]
+    return sorted({own.name for own in reports} - {PDF, SITE})
 
 
 def _carried(pdf: Path, scratch: Path) -> Path | None:

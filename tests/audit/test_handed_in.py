@@ -116,3 +116,18 @@ def test_of_another_release_the_first_page_is_checked_and_the_rest_is_said_not_t
     assert found and sum("the rest of" in part.render() for part in found.not_checked) == 2
     replace_in(folder / "site" / "index.html", ">0.204<", ">1.204<")
     assert not flow.verify(folder)
+    replace_in(folder / "site" / "index.html", 'class="value"', 'class="value "')
+    assert not flow.verify(folder)
+
+
+def test_a_published_site_is_compared_outside_its_content_too(made, tmp_path):
+    flow.publish([made], tmp_path / "all")
+    (site,) = (tmp_path / "all" / "runs").iterdir()
+    replace_in(site / "risks.html", "</head>", "<style>.value::before{content:'1'}</style></head>")
+    assert [own.table for own in flow.verify(site).differences] == [f"{site.name}/risks.html"]
+
+
+def test_reports_under_other_names_are_said_not_to_be_checked(folder):
+    (folder / "site").rename(folder / "web")
+    (folder / "summary.pdf").rename(folder / "Bericht.PDF")
+    assert '"Bericht.PDF", "web", which verify checks if you name each' in flow.verify(folder).to_json()["not_checked"]

@@ -22,6 +22,7 @@ from flow.text.progress import report_progress
 
 Downloads = Callable[[Run, Path | None], AbstractContextManager[Mapping[str, Path]]]
 """From a run and its PDF to the files that its site offers."""
+HISTORY = "history.html"
 _STYLES = ("diff.css",)
 
 
@@ -73,12 +74,17 @@ def _write_history(history: Sequence[Entry], folder: Path, downloads: Downloads,
     return steps
 
 
-def _build(site: Site, steps: Sequence[_Step], path: str, folder: Path) -> None:
-    """With a further page, which leads to the project's other runs and to the index."""
+def with_history(site: Site, body: Callable[[str, str], str]) -> Site:
+    """With a further page, which leads to the other runs. `body` is given its language and the way to the index."""
     pages = {}
     for position, (language, own) in enumerate(site.pages.items()):
-        root = "../../../" if position else "../../"
-        body = render("publish/history.html", language, steps=steps, here=path, root=root)
-        title = _("Other runs and projects").render(language)
-        pages[language] = [*own, Page("history.html", title, body, styles=_STYLES, wide=True)]
-    build_site(replace(site, pages=pages), folder / path)
+        title, root = _("Other runs and projects").render(language), "../../../" if position else "../../"
+        pages[language] = [*own, Page(HISTORY, title, body(language, root), styles=_STYLES, wide=True)]
+    return replace(site, pages=pages)
+
+
+def _build(site: Site, steps: Sequence[_Step], path: str, folder: Path) -> None:
+    def body(language: str, root: str) -> str:
+        return render("publish/history.html", language, steps=steps, here=path, root=root)
+
+    build_site(with_history(site, body), folder / path)

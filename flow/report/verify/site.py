@@ -9,8 +9,9 @@ from tempfile import TemporaryDirectory
 
 from flow.analysis.verify.recompute import Verification
 from flow.analysis.verify.tables import MOST_LISTED, Difference
-from flow.report.builder import ASSETS
-from flow.report.site import write_site
+from flow.report.builder import ASSETS, build_site
+from flow.report.publish.site import HISTORY, with_history
+from flow.report.site import site_of
 from flow.report.verify.texts import are_alike, first_difference
 from flow.resources import VERSION
 from flow.runs.run import Run
@@ -32,8 +33,13 @@ def check_site(run: Run, site: Path, downloads: Mapping[str, Path], found: Verif
         found.not_checked.append(_("the rest of the site, which hazardflow {version} made", version=run.version))
         return
     with TemporaryDirectory() as scratch:
-        write_site(run, fresh := Path(scratch), downloads)
+        content, is_published = site_of(run, downloads), (site / HISTORY).is_file()
+        build_site(with_history(content, lambda *_place: "") if is_published else content, fresh := Path(scratch))
         expected, present = _files(fresh), _files(site)
+        if is_published:
+            of_other_runs = {name for name in expected if re.fullmatch(rf"(\w\w/)?({HISTORY}|search/.*)", name)}
+            expected, present = expected - of_other_runs, present - of_other_runs
+            found.not_checked.append(_("the site’s search, and its page of other runs"))
         by_others = _by_other_libraries(site, fresh)
         differences = [
             Difference("site", fault, f"{site.name}/{name}")
@@ -50,7 +56,10 @@ def check_site(run: Run, site: Path, downloads: Mapping[str, Path], found: Verif
     found.checked.append(_("the {count} pages of the site, with its scripts and downloads", count=pages))
     if by_others:
         found.not_checked.append(
-            _("the site’s navigation, theme and the drawing of its charts, which other libraries or “publish” made")
+            _(
+                "the site’s navigation, theme and the drawing of its charts, which other versions of MkDocs or Vega "
+                "made, and which could change what a page shows"
+            )
         )
     if added := [name for name in added if not (by_others and _is_of_libraries(name))]:
         found.not_checked.append(_("files that were added to the site: {names}", names=listing(added)))
@@ -73,7 +82,7 @@ def _by_other_libraries(site: Path, fresh: Path) -> bool:
         )
         for own in (site, fresh)
     )
-    return ours != theirs or (site / "history.html").is_file()
+    return ours != theirs
 
 
 def _is_of_libraries(name: str) -> bool:
@@ -124,7 +133,9 @@ def _check_first_page(run: Run, site: Path) -> Iterator[Difference]:
     if run.fingerprint[:12] not in page:
         yield Difference("site", _("It does not carry the run’s fingerprint."), name)
     variants, language = run.outline.axes["variant"], run.outline.language
-    for position, node, _exact, text in _RESULT.findall(page):
+    if not (shown := _RESULT.findall(page)):
+        yield Difference("site", _("It is not what the run gives."), name)
+    for position, node, _exact, text in shown:
         results = run.variants[variants[int(position)]] if int(position) < len(variants) else {}
         if node in results:
             forms = {
