@@ -245,9 +245,10 @@ var hazardflow = hazardflow || {};
     const found = { variants, space, used: new Set(read) };
     found.missing = [...missing].map(([name, at]) => ({ name, scope: scopeAt(name, at) }));
     found.refused = program.checks.flatMap((name) => {
-      let scope;
-      space.everywhere(nodes[name].dimensions, (at) => (scope ??= value(name)(at) ? scopeAt(name, at) : undefined));
-      return scope ? [{ name, scope }] : [];
+      let at;
+      space.everywhere(nodes[name].dimensions, (own) => (at ??= value(name)(own) ? [...own] : undefined));
+      const there = (other) => (Object.hasOwn(nodes, other) ? value(other)(at) : NaN);
+      return at ? [{ name, scope: scopeAt(name, at), there }] : [];
     });
     return found;
   }

@@ -52,7 +52,9 @@ var hazardflow = hazardflow || {};
   // `unread` lists the changes that cannot be made.
   function apply(program, run, changes) {
     const values = new Map(run.values.map((row) => [identity(row), row]));
-    const intensities = new Map(run.intensities.map((row) => [row.slice(0, 4).join(), row]));
+    const asRun = new Map(run.intensities.map((row) => [row.slice(0, 4).join(), row]));
+    const intensities = new Map(asRun);
+    const places = new Map();
     const departures = new Map(run.departures);
     const resets = new Set(changes.get("reset") === "all" ? departures.keys() : []);
     const unread = [];
@@ -83,15 +85,8 @@ var hazardflow = hazardflow || {};
     function setHit(key, text) {
       const row = hitOf(run, key, text);
       if (!row) return false;
-      const [variant, ...rest] = row;
-      const origin = intensities.get(row.slice(0, 4).join())?.[5] ?? run.axes.variant[variant];
       intensities.set(row.slice(0, 4).join(), [...row, null, TRIAL.source]);
-      for (const heir of run.heirs[variant]) {
-        const place = [heir, ...rest.slice(0, 3)].join();
-        if (!intensities.has(place) || intensities.get(place)[5] === origin) {
-          intensities.set(place, [heir, ...rest, run.axes.variant[variant], TRIAL.source]);
-        }
-      }
+      places.set(row.slice(1, 4).join(), row.slice(1, 4));
       return true;
     }
 
@@ -101,13 +96,47 @@ var hazardflow = hazardflow || {};
       const isMade = key === "reset" ? text === "all" : key[1] === "." && makers[key[0]]?.(key, text);
       if (!isMade) unread.push(key);
     }
+    const disagreeing = [...places.values()].flatMap((place) => inherit(run, asRun, intensities, place));
     const tables = { ...run, intensities: [...intensities.values()] };
     for (const name of new Set(run.values.filter((row) => resets.has(row.key)).map((row) => row.name))) {
       reset(tables, name, program.nodes[name].dimensions, values, resets, departures);
     }
     tables.hazards = withPeriods(run.hazards, values, unread);
     tables.values = [...values.values()];
-    return { tables, unread, resets };
+    return { tables, unread, resets, disagreeing };
+  }
+
+  // From a variant to the rows that it takes over at one place, as flow/readers/variants/holding.py finds them:
+  // of the variants that it builds on, those that change what they start from, unless a later stage changes it again.
+  function startsAt(heirs, intensities, place) {
+    const own = heirs.map((_heirs, variant) => intensities.get([variant, ...place].join())).map((row) => (row?.[5] ? undefined : row));
+    const known = [];
+    function changes(variant) {
+      const from = start(variant).length ? start(variant).map((row) => row[4]) : [own[0]?.[4] ?? "none"];
+      return own[variant] && from.some((hit) => `${hit}` !== `${own[variant][4]}`);
+    }
+    function start(variant) {
+      if (known[variant]) return known[variant];
+      const authors = [...heirs.keys()].filter((other) => heirs[other].includes(variant) && changes(other));
+      return (known[variant] = authors.filter((other) => !authors.some((later) => heirs[other].includes(later))).map((other) => own[other]));
+    }
+    return start;
+  }
+
+  // Renews the rows that variants take over at one place. Returns where those that a variant builds on disagree.
+  function inherit(run, asRun, intensities, place) {
+    const [before, now] = [asRun, intensities].map((rows) => startsAt(run.heirs, rows, place));
+    const hits = (rows) => [...new Set(rows.map((row) => `${row[4]}`))];
+    return [...run.heirs.keys()].flatMap((variant) => {
+      const key = [variant, ...place].join();
+      // Where a variant's own map repeats the baseline, it has no row, and yet takes nothing over.
+      const speaksItself = intensities.has(key) ? !intensities.get(key)[5] : before(variant).length;
+      if (speaksItself || `${hits(before(variant))}` === `${hits(now(variant))}`) return [];
+      const [row] = now(variant);
+      if (row) intensities.set(key, [variant, ...place, row[4], run.axes.variant[row[0]], TRIAL.source]);
+      else intensities.delete(key);
+      return hits(now(variant)).length > 1 ? [[variant, ...place]] : [];
+    });
   }
 
   // Takes the departing rows of one input out. Wherever that does not leave the default, a narrower row gives it.

@@ -78,11 +78,22 @@
 
   // The results
 
+  function placeText([variant, object, hazard, period]) {
+    const { id, return_periods: periods } = run.hazards[hazard];
+    return scopeOf({ variant: run.axes.variant[variant], object: run.objects[object].id, hazard: id, return_period: periods[period] });
+  }
+
+  function refusal({ name, scope, there }) {
+    const fill = (_all, key) => (Object.hasOwn(scope, key) ? nameOf(key, scope[key]) : shown(there(key), NaN, 10));
+    return `${texts.refusals[name].replace(/\{(\w+)(?::\d+)?\}/g, fill)} (${scopeOf(scope)})`;
+  }
+
   function showOutcome(isOfAnother) {
     const fault =
       (trial.unread.length && say("unread", { parts: trial.unread.join(", ") })) ||
+      (trial.disagreeing.length && say("disagreeing", { names: trial.disagreeing.map(placeText).join("; ") })) ||
       (found.missing.length && say("missing", { names: found.missing.map(describe).join("; ") })) ||
-      (found.refused.length && say("refused", { names: found.refused.map(describe).join("; ") }));
+      (found.refused.length && say("refused", { names: found.refused.map(refusal).join("; ") }));
     const chosen = fault ? -1 : found.variants.findIndex((own) => own.recommended);
     const verdict = say("recommended", { variant: chosen < 0 ? words.none : nameOf("variant", run.axes.variant[chosen]) });
     const state = changes.size ? say("trial", { count: changes.size }) : isOfAnother ? words.otherRun : words.asRun;
@@ -121,10 +132,7 @@
     if (key === "reset") return byId("reset-all").textContent;
     if (key[0] === "i") {
       const place = key.split(".").slice(1).map(Number);
-      const [variant, object, hazard, period] = place;
-      const { id, return_periods: periods } = run.hazards[hazard];
-      const scope = { variant: run.axes.variant[variant], object: run.objects[object].id, hazard: id, return_period: periods[period] };
-      return `${scopeOf(scope)}: ${hitText(asRun.space.hit(...place))} → ${hitText(found.space.hit(...place))}`;
+      return `${placeText(place)}: ${hitText(asRun.space.hit(...place))} → ${hitText(found.space.hit(...place))}`;
     }
     const row = key[0] === "a" ? addedRow(program, run, key) : run.values.find((own) => `v.${own.key}` === key);
     const isUnused = text !== "reset" && ![...found.used].some((own) => own.key === row.key);

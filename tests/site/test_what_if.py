@@ -157,12 +157,36 @@ def test_an_auditor_types_picks_and_undoes_and_the_address_keeps_it(house, compu
     assert "#" not in page.url
 
 
+def test_a_variant_takes_over_changed_intensities_as_in_a_run(house, compute, alone):
+    house["variants"] = [
+        {"id": "net", "measures": ["net"]},
+        {"id": "other", "measures": ["net"]},
+        {"id": "sum", "builds_on": ["net", "other"]},
+    ]
+    place = {"object": "h1", "hazard": house["hazards"][0]["id"], "return_period": 300}
+
+    def with_hits(**hits):
+        rows = [place | {"variant": key.replace("baseline", ""), "intensity": hit} for key, hit in hits.items()]
+        return compute(house | {"intensities": rows})
+
+    # The row of "net" repeats the baseline's, until that is changed.
+    page = alone(with_hits(baseline="medium", net="medium"))
+    try_out(page, {"i.0.0.0.2": "high"})
+    expected = with_hits(baseline="high", net="medium")
+    assert_shows(page, expected.variants, expected.verdicts)
+    page.evaluate("location.hash = 'i.1.0.0.2=low&i.2.0.0.2=none'")
+    expect(page.locator("#state")).to_contain_text("now disagree, so there is no result: sum · h1")
+    try_out(page, {"i.1.0.0.2": "low", "i.2.0.0.2": "none", "i.3.0.0.2": "none"})
+    expected = with_hits(baseline="medium", net="low", other="none", sum="none")
+    assert_shows(page, expected.variants, expected.verdicts)
+
+
 def test_what_a_run_would_refuse_shows_no_result(house, compute, alone):
     house["hazards"].append({"id": "slope", "process": "avalanche", "return_periods": [30]})
     page = alone(compute(house))
     for address, cause in (
         ("i.0.0.1.0=high", "A value is missing"),
-        ("a.residual_value=30000", "The edition refuses"),
+        ("a.residual_value=30000", "30'000, is above its investment of 20'000"),
         ("a.presence=1.5", "could not be applied"),
         ("i.0.7.0.0=high&a.constructor=1&v.__proto__=2", "could not be applied"),
     ):

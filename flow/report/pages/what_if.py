@@ -12,7 +12,7 @@ from flow.report.context import Context
 from flow.report.what_if.program import program_of
 from flow.report.what_if.tables import MOST_CASES, MOST_VALUES, fits, tables_of
 from flow.runs.run import Run
-from flow.text.messages import _
+from flow.text.messages import _, in_language
 from flow.text.numbers import separators
 
 _COLUMNS = ("collective_risk", "annual_cost", RATIO, "max_individual_risk", "objects_above_limit")
@@ -29,6 +29,10 @@ _WORDS = {
     "none": _("None"),
     "missing": _("A value is missing, so there is no result: {names}. Add it below, or undo the change."),
     "refused": _("The edition refuses this trial, so there is no result: {names}."),
+    "disagreeing": _(
+        "The variants that this one builds on now disagree, so there is no result: {names}. "
+        "Choose its own intensity there."
+    ),
     "outOfRange": _("Enter a number within this range: {range}"),
     "order": _("A return period has to stay between its neighbours."),
     "everywhere": _("the whole project"),
@@ -77,7 +81,7 @@ def _texts(context: Context) -> dict[str, Any]:
         "intensity": ["none", *CLASSES],
         **{group: list(terms(group)) for group in ("kind", "process")},
     }
-    named = [*run.edition.inputs, *content["program"]["checks"], *content["stored"][0]]
+    named = [*run.edition.inputs, *content["stored"][0]]
     types = {own["type"] for own in tables["objects"]}
     units = {
         own.id: {name: context.unit(name, own) for name in run.edition.inputs}
@@ -90,6 +94,10 @@ def _texts(context: Context) -> dict[str, Any]:
         "headings": {scope: term("column", scope, language) for scope in tables["scopes"]},
         "grades": {grade: term("grade", grade, language) for grade in terms("grade")},
         "labels": {name: context.label(name) for name in named if name in run.edition.dimensions},
+        "refusals": {
+            name: in_language(run.edition.equations[name].message, language) or name
+            for name in content["program"]["checks"]
+        },
         "units": {name: context.unit(name) for name in run.edition.inputs},
         "unitsByType": [
             [key, {name: unit for name, unit in own.items() if unit != context.unit(name)}]
