@@ -55,12 +55,15 @@ def command(run: RunArgument, language: LanguageOption = None, json: JsonOption 
 
 
 def _print_values(words: "Wording", values: Sequence["Examined"], most: int, effect: Message) -> None:
+    from flow.analysis.audit.review import shown_of
+
     headings = (_("Input"), _("Value"), _("Default"), effect, _("Reason"))
     table = new_table([rendered(heading, words.language) for heading in headings], (1, 2))
-    for own in values[:most]:
+    for own in shown_of(values, most):
         reason = own.used.origin.citation or _("no reason given")
         cells = _named(words, own.used), _entered(words, [own.used.value]), _entered(words, own.defaults)
-        table.add_row(*map(printable, (*cells, words.effect(own), rendered(reason, words.language))))
+        turn = " " + rendered(_("turns a verdict"), words.language) if own.flips else ""
+        table.add_row(*map(printable, (*cells, words.effect(own) + turn, rendered(reason, words.language))))
     if values:
         console().print(table)
     if more := len(values[most:]):

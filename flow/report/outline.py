@@ -64,9 +64,16 @@ def _sort(entry: Entry, has_numbers: bool) -> int:
             return _VERDICT
         case ex.Reduce() | ex.Whole():
             return _LIST
-        case ex.Operation("+" | "-", operands) if all(isinstance(own, ex.Reference) for own in operands):
+        case ex.Operation() as formula if _is_sum(formula):
             return _SUM
     return _PRODUCT
+
+
+def _is_sum(part: ex.Expression) -> bool:
+    """Of names alone, however its terms are nested."""
+    if isinstance(part, ex.Operation):
+        return part.operator in ("+", "-") and all(map(_is_sum, part.operands))
+    return isinstance(part, ex.Reference)
 
 
 def _formula(context: Context, entry: Entry, uses: Sequence[ex.Use], parts: Sequence[Entry]) -> str:

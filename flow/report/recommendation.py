@@ -97,8 +97,8 @@ class Recommendation:
         if not changes:
             return _("No single input that was varied turns whether {variant} pays.", **named)
         if verdict.pays(variant):
-            return _("{variant} stops paying with any one of these changes: {changes}.", **named)
-        return _("{variant} starts to pay with any one of these changes: {changes}.", **named)
+            return _("{variant} stops paying if all values of one of these inputs change so: {changes}.", **named)
+        return _("{variant} starts to pay if all values of one of these inputs change so: {changes}.", **named)
 
     def departures(self) -> Iterator[Message]:
         return departure_sentences(self.words, audit_of(self.words.run))
@@ -128,7 +128,11 @@ def departure_sentences(words: Wording, audit: Audit) -> Iterator[Message]:
     else:
         yield _("No value departs from a default.")
         return
-    if reset.recommended == verdict.recommended:
+    chosen = verdict.recommended
+    if chosen and reset.recommended == chosen and verdict.pays(chosen) and not reset.results[chosen]["pays"]:
+        name = words.name("variant", chosen)
+        yield _("With the defaults, {variant} would still be recommended, but would not pay.", variant=name)
+    elif reset.recommended == chosen:
         yield _("With the defaults, the recommendation would be the same.")
     elif reset.recommended is None:
         yield _("With the defaults, no variant would be recommended.")

@@ -72,6 +72,10 @@ class Wording:
         then = self.instead(RATIO, own.variant, own.outcome.results[own.variant][RATIO])
         return f"{now} → {then} ({self.name('variant', own.variant)})"
 
+    def reason(self, citation: Message | None) -> Message | None:
+        """The source of a row, which may say from which variant it was taken over."""
+        return citation and self.with_names(Problem(citation)).message
+
     def with_names(self, problem: Problem) -> Problem:
         """A finding that names objects, measures, hazards and variants as the report does, and not by their ids."""
         outline, inputs = self.run.outline, self.run.edition.inputs

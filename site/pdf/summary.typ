@@ -39,6 +39,12 @@
   if own.aside != "" { text(size: 0.88em, fill: muted, weight: "regular", " " + own.aside) }
 }
 
+// Only a word that may not fit its column is broken, so that names stay whole.
+#let entry(own) = {
+  show regex("\p{L}{13,}"): set text(hyphenate: true)
+  cell(own)
+}
+
 #let caption(words) = block(sticky: true, above: 1.3em, below: 0.6em, text(weight: "bold", size: 10pt, words))
 #let note(words) = block(above: 0.8em, text(size: 8.5pt, fill: muted, words))
 
@@ -57,20 +63,20 @@
 
 #let listing(own) = {
   if own.caption != "" { caption(own.caption) }
-  set text(size: if own.small { 8.5pt } else { 9pt }, number-width: "tabular", hyphenate: true)
+  set text(size: if own.small { 8.5pt } else { 9pt }, number-width: "tabular")
   set par(leading: 0.42em)
   set table.cell(breakable: false)
   let head(column) = table.cell(
     align: bottom,
     stroke: (top: 0.8pt + ink, bottom: 0.5pt + ink),
     {
-      text(weight: "bold", fill: ink, hyphenate: false, column.title)
-      if column.unit != "" { linebreak() + text(size: 0.9em, fill: muted, hyphenate: false, column.unit) }
+      text(weight: "bold", fill: ink, column.title)
+      if column.unit != "" { linebreak() + text(size: 0.9em, fill: muted, column.unit) }
     },
   )
   let row(cells) = if type(cells) == dictionary {
-    (table.header(level: 2, table.cell(colspan: own.columns.len(), fill: shade, text(hyphenate: false, cell(cells)))),)
-  } else { cells.map(cell) }
+    (table.header(level: 2, table.cell(colspan: own.columns.len(), fill: shade, cell(cells))),)
+  } else { cells.map(entry) }
   let body(widths) = table(
     columns: widths,
     align: own.columns.map(column => if column.numeric { right } else { left }),
@@ -122,11 +128,8 @@
 
 #let part(own) = {
   if own.kind == "heading" { heading(own.text) }
-  else if own.kind == "appendix" {
-    pagebreak(weak: true)
-    counter(heading).update(0)
-  }
-  else if own.kind == "annex" { heading(numbering: "A", own.text) }
+  else if own.kind == "appendix" { counter(heading).update(0) }
+  else if own.kind == "annex" { pagebreak(weak: true) + heading(numbering: "A", own.text) }
   else if own.kind == "paragraph" { par(own.text) }
   else if own.kind == "note" { note(own.text) }
   else if own.kind == "items" { text(size: 9.5pt, enum(..own.items)) }

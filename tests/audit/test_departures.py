@@ -180,6 +180,6 @@ def test_the_command_and_the_function_read_a_stored_run(tmp_path, command):
     assert "unusual_people" in [own["code"] for own in printed["findings"]]
     said = " ".join(command("audit", tmp_path / "out").stdout.split())
     # (risk(9) + risk()) / 1000, and 2 × risk() / 1000.
-    assert "People, [red]Chalet 9 2.24 1.19 → 0.543 (net) no reason given" in said
+    assert "People, [red]Chalet 9 2.24 1.19 → 0.543 (net) turns a verdict no reason given" in said
     assert "cliff, 100 years: high → none" in said
     assert command("audit", tmp_path).exit_code == 2

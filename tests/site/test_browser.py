@@ -62,6 +62,9 @@ def test_one_click_gives_an_outline_that_leads_to_where_the_benefit_comes_from(v
     lethality = page.locator(".outline li:not(:has(li)):visible", has=page.locator(".cited", has_text="Lethality"))
     expect(lethality).to_contain_text(["House, Rockfall, high 0.06 secondary · Peixoto"])
     expect(page.locator(".outline")).to_contain_text("260'000 × 2 / 100")
+    # The nets cost 7'800 a year in capital and 5'200 in maintenance; the formula names the maintenance first.
+    costs = page.locator(".outline li > a.value").all_text_contents()
+    assert costs.index("7'800") < costs.index("5'200")
     expect(page.locator(".outline li:visible", has_text="School")).to_have_count(0)
     page.get_by_role("button", name="33 further terms").click()
     expect(page.locator(".outline li:not(:has(li)):visible", has_text="School")).to_have_count(1)

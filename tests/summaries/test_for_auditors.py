@@ -6,6 +6,7 @@ import shutil
 import pytest
 
 import flow
+from flow.analysis.audit.review import review, shown_of
 from flow.report.labels import place_labels
 from flow.report.references import References
 from flow.resources import SHIPPED
@@ -36,8 +37,16 @@ def test_four_quiet_changes_to_the_demo_stand_on_the_audit_page(tmp_path, pages_
     assert "Spatial probability Hazard North cliff Return period 100 years 0.15* 0.03" in audit
     assert "People Object Cliff Lane 1 7* persons 2.24" in audit
     assert "Lifetime 150 years queried" in audit
-    assert "Rockfall nets : A high intensity is said to vanish altogether at 1 object" in audit
+    assert "Rockfall nets: A high intensity is said to vanish altogether at 1 object" in audit
     assert "North cliff, 300 years: high → none bold claim" in audit
+    assert 'Taken over from the variant "Retention basin"' in audit
+
+
+def test_the_first_page_says_so_if_the_recommended_variant_pays_only_by_its_departures(house, compute, pages_of):
+    # The house is above its limit in any case, so the net is recommended whether it pays or not.
+    house["intensities"][0]["intensity"] = "high"
+    house["parameters"] = [{"name": "spatial_probability", "value": 1}]
+    assert "net would still be recommended, but would not pay" in pages_of(compute(house)).words("index.html")
 
 
 @pytest.fixture
@@ -96,3 +105,11 @@ def test_names_keep_apart_and_within_the_picture():
     right, left, none = place_labels([(100, 7, "first"), (98, 7, "second"), (99, 7, "third")], 200, 10 + 4)[:3]
     assert (right.align, left.align) == ("left", "right")
     assert none is None or none.dy < 0
+
+
+def test_a_list_that_is_cut_keeps_the_departure_that_moves_no_ratio_but_turns_a_verdict(house, compute):
+    house["objects"][0]["people"] = 3
+    house["parameters"] = [{"name": "individual_risk_limit", "value": 1e-7}]
+    departures = review(compute(house)).departures
+    assert [own.used.name for own in departures] == ["people", "individual_risk_limit"]
+    assert [own.used.name for own in shown_of(departures, 1)] == ["individual_risk_limit"]

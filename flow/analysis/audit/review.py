@@ -155,6 +155,12 @@ def review(run: Run, thorough: bool = True) -> Audit:
     )
 
 
+def shown_of(values: Sequence[Examined], most: int) -> list[Examined]:
+    """Where not all fit, those that turn a verdict stay: a raised limit moves no ratio, and so ranks last."""
+    kept = set(sorted(values, key=lambda own: not own.flips)[:most])
+    return [own for own in values if own in kept]
+
+
 def _looked_at(run: Run) -> Mask:
     chosen = np.full(len(run.project.objects), len(run.project.objects) <= MOST_OBJECTS)
     if not chosen.all():

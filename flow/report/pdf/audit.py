@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.audit.review import audit_of
+from flow.analysis.audit.review import audit_of, shown_of
 from flow.analysis.own_edition import against_shipped
 from flow.engine import expression as ex
 from flow.project.edition import RATIO
@@ -25,10 +25,10 @@ def departures(write: Writer) -> Iterator[Block]:
             write.cell(write.label(own.used.name), write.scope(own.used.origin)),
             as_entered(own.used.value, write.language),
             " / ".join(as_entered(default, write.language) for default in own.defaults),
-            own.used.origin.citation or _("no reason given"),
+            write.reason(own.used.origin.citation) or _("no reason given"),
             write.cell(write.effect(own), _("turns a verdict") if own.flips else "", alarm=own.flips),
         ]
-        for own in found[:MOST_DEPARTURES]
+        for own in shown_of(found, MOST_DEPARTURES)
     ]
     columns = [write.column(_("Input"), 3), *(write.column(own, numeric=True) for own in (_("Value"), _("Default")))]
     yield write.text("heading", _("Departures from the defaults"))

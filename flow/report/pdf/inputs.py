@@ -47,7 +47,7 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     def source(origin: Origin) -> str:
         parts = [write.say(origin.place.at(column=None).message())] if origin.place else []
         if origin.citation:
-            parts.insert(0, "[{}] {}".format(*references.cite(write.say(origin.citation))).strip())
+            parts.insert(0, "[{}] {}".format(*references.cite(write.say(write.reason(origin.citation) or ""))).strip())
         return " ".join(parts)
 
     def row(used: UsedValue) -> list[Cell]:

@@ -86,7 +86,7 @@ def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
     advice = Recommendation(write, name, lambda variant: write.brief(RATIO, variant, run.variants[variant][RATIO]))
     yield write.text("heading", _("Recommendation"))
     grounds = sentences(*advice.grounds())
-    sure = _("How sure that is: {text}", text=advice.certainty)
+    sure = _("How sure is that? {text}", text=advice.certainty)
     yield write.panel(
         filter(
             None,
