@@ -1,7 +1,7 @@
 """The intensities table: which object each scenario hits, and how hard."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -19,6 +19,68 @@ Hit: TypeAlias = tuple[tuple[str, float | None], ...]
 
 
 @dataclass(frozen=True)
+class Cells:
+    """The magnitudes that rasters give along lines and over areas, with the quantity at each.
+
+    The cells of all rows lie end to end. A row has none, or enough to add up to its `measured` in every class. Within
+    a row they are sorted by class and magnitude, and cells of the same magnitude are one entry.
+    """
+
+    starts: NDArray[np.int64]
+    """One more than there are rows: row `i` has the cells from `starts[i]` up to `starts[i + 1]`."""
+    intensity: NDArray[np.int8]
+    """The class of each cell, 1 to 3."""
+    magnitude: NDArray[np.float64]
+    """In the process's unit. NaN for the part of a row that a map of classes gives."""
+    quantity: NDArray[np.float64]
+    """Metres or ares, above 0."""
+
+    @classmethod
+    def none(cls, rows: int) -> "Cells":
+        return cls(np.zeros(rows + 1, np.int64), np.empty(0, np.int8), np.empty(0), np.empty(0))
+
+    @classmethod
+    def joined(cls, parts: Sequence["Cells"]) -> "Cells":
+        columns = zip(*((own.counts, own.intensity, own.magnitude, own.quantity) for own in parts), strict=True)
+        counts, intensity, magnitude, quantity = map(np.concatenate, columns)
+        return cls(np.append(0, np.cumsum(counts)), intensity, magnitude, quantity)
+
+    @property
+    def counts(self) -> NDArray[np.int64]:
+        """How many cells each row has."""
+        return np.diff(self.starts)
+
+    @property
+    def rows(self) -> NDArray[np.intp]:
+        """The row of each cell."""
+        return np.repeat(np.arange(len(self.starts) - 1), self.counts)
+
+    def take(self, rows: NDArray[np.integer[Any]]) -> "Cells":
+        firsts = self.starts[:-1][rows]
+        counts = self.starts[1:][rows] - firsts
+        starts = np.append(0, np.cumsum(counts))
+        chosen = np.arange(starts[-1]) + np.repeat(firsts - starts[:-1], counts)
+        return Cells(starts, self.intensity[chosen], self.magnitude[chosen], self.quantity[chosen])
+
+    def only(self, kept: NDArray[np.bool_]) -> "Cells":
+        """The same rows, of which only the `kept` have their cells."""
+        return replace(self.take(np.flatnonzero(kept)), starts=np.append(0, np.cumsum(self.counts * kept)))
+
+    def mean(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Shape (3, rows): the mean of a value of each cell within each class, weighted by quantity.
+
+        It is NaN where a row has no cell of the class, and exactly their value where the cells agree.
+        """
+        means = np.full((len(self.starts) - 1) * 3, np.nan)
+        slots = self.rows * 3 + self.intensity - 1
+        if len(firsts := np.flatnonzero(np.diff(slots, prepend=-1))):
+            beyond_first = values - np.repeat(values[firsts], np.diff(firsts, append=len(slots)))
+            weighted = np.add.reduceat(beyond_first * self.quantity, firsts)
+            means[slots[firsts]] = values[firsts] + weighted / np.add.reduceat(self.quantity, firsts)
+        return means.reshape(-1, 3).T
+
+
+@dataclass(frozen=True)
 class Intensities:
     """Sorted by hazard, object, variant and period, each of which is a position in its axis."""
 
@@ -33,6 +95,14 @@ class Intensities:
     notes: pa.Array | None
     """Where each row comes from: the user's words, or the map's features. None if no row says."""
     provenance: Provenance
+    magnitude: NDArray[np.float64] | None = None
+    """The depth, pressure or energy in the process's unit: as typed, or the highest cell that the object meets.
+
+    NaN where only a class is known, and where nothing hits; None if no row has one. A row without cells that has a
+    magnitude has it all over, and is not `MEASURED`.
+    """
+    cells: Cells | None = None
+    """For the `MEASURED` rows that a raster of magnitudes gives; None if there is no such row."""
 
     def __len__(self) -> int:
         return len(self.hazard)
@@ -50,6 +120,8 @@ class Intensities:
             None if self.measured is None else self.measured[:, indices],
             None if self.notes is None else self.notes.take(to_arrow(indices)),
             Provenance(own.places, origin, row),
+            None if self.magnitude is None else known_magnitudes(self.magnitude.take(indices)),
+            None if self.cells is None else known_cells(self.cells.take(indices)),
         )
 
     def hit(self, index: int | None) -> Hit:
@@ -78,6 +150,25 @@ def _take(column: NDArray[Any], indices: NDArray[np.integer[Any]]) -> NDArray[An
     return np.full(len(indices), column[0]) if same else column.take(indices)
 
 
+def known_magnitudes(magnitude: NDArray[np.float64]) -> NDArray[np.float64] | None:
+    return None if np.isnan(magnitude).all() else magnitude
+
+
+def known_cells(cells: Cells) -> Cells | None:
+    return cells if len(cells.quantity) else None
+
+
+def joined_magnitudes(parts: Sequence[Intensities]) -> tuple[NDArray[np.float64] | None, Cells | None]:
+    """The magnitudes and the cells of several, end to end."""
+    magnitude = cells = None
+    if any(rows.magnitude is not None for rows in parts):
+        own = [np.full(len(rows), np.nan) if rows.magnitude is None else rows.magnitude for rows in parts]
+        magnitude = np.concatenate(own)
+    if any(rows.cells is not None for rows in parts):
+        cells = Cells.joined([rows.cells or Cells.none(len(rows)) for rows in parts])
+    return magnitude, cells
+
+
 def no_intensities() -> Intensities:
     wide, narrow = np.empty(0, np.int32), np.empty(0, np.int16)
     return Intensities(wide, wide, narrow, narrow, np.empty(0, np.int8), None, None, Provenance((), narrow, wide))
@@ -101,5 +192,6 @@ def joined(parts: Sequence[Intensities]) -> Intensities:
         np.hstack(list(measured)) if (intensity == MEASURED).any() else None,
         pa.concat_arrays([pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes for rows in parts]),
         Provenance(parts[0].provenance.places, join("provenance.origin"), join("provenance.row")),
+        *joined_magnitudes(parts),
     )
     return rows.take(np.unique(rows.keys(), return_index=True)[1])

@@ -81,6 +81,10 @@ def _content(project: Project) -> Iterator[Any]:
         yield from (header, objects.extras[header])
     yield from (rows.hazard, rows.object, rows.variant, rows.period, rows.intensity, rows.measured)
     yield pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes
+    if rows.magnitude is not None:
+        yield from ("magnitude", rows.magnitude)
+    if rows.cells is not None:
+        yield from ("cells", rows.cells.starts, rows.cells.intensity, rows.cells.magnitude, rows.cells.quantity)
     for name, table in sorted(project.attachments.items()):
         if name != BACKGROUND:
             yield from (name, table.column_names, *table.columns)

@@ -1,10 +1,12 @@
 """What `run.duckdb` is called and holds, and the version of its format."""
 
 FORMAT = 2
-"""2 has findings with their answers, verdicts as equations, and operations in formulas that 1 lacks."""
+"""2 has findings with their answers, verdicts as equations, magnitudes, and operations in formulas that 1 lacks."""
 FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
+CELL_COLUMNS = {"intensity": "cell_intensity", "magnitude": "cell_magnitude", "quantity": "cell_quantity"}
+"""The lists in `intensity_rows` that hold each row's cells. Like `magnitude`, they exist only if a row has any."""
 INTENSITIES_VIEW = """
 CREATE VIEW intensities AS
 SELECT objects.id AS object, hazard.label AS hazard, period.label::DOUBLE AS return_period, variant.label AS variant,

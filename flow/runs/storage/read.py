@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from flow.defaults.terms import CLASSES
 from flow.engine.declarations import Definition
 from flow.project.edition import edition_of
-from flow.project.intensities import MEASURED, Intensities
+from flow.project.intensities import MEASURED, Cells, Intensities, known_cells, known_magnitudes
 from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.parameters import SCHEMA, Parameters
@@ -26,7 +26,7 @@ from flow.project.provenance import Provenance
 from flow.project.wholes import part_of
 from flow.runs.hashes import Hashes
 from flow.runs.run import Run
-from flow.runs.storage.format import ATTACHMENT, FILE, FORMAT, INPUT_TABLES
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, FILE, FORMAT, INPUT_TABLES
 from flow.tables.arrays import text_array, to_numpy, whole
 from flow.tables.database import base_tables, open_read_only
 from flow.text.messages import _
@@ -160,7 +160,9 @@ class StoredRun(Run):
         notes = whole(table["source"]) if table["source"].null_count < table.num_rows else None
         places = tuple(Place(**place) for place in self._documents["intensities"]["places"])
         provenance = Provenance(places, to_numpy(table["origin"]), to_numpy(table["row"]))
-        return Intensities(hazard, target, variant, period, intensity, measured, notes, provenance)
+        magnitude = known_magnitudes(to_numpy(table["magnitude"])) if "magnitude" in table.column_names else None
+        cells = known_cells(_cells(table)) if CELL_COLUMNS["quantity"] in table.column_names else None
+        return Intensities(hazard, target, variant, period, intensity, measured, notes, provenance, magnitude, cells)
 
     def _check_positions(self, rows: Intensities, objects: int) -> None:
         periods = np.array([len(hazard.return_periods) for hazard in self.outline.sorted_hazards], np.int16)
@@ -183,6 +185,15 @@ class StoredRun(Run):
                 reason=str(error).split("\n")[0][:200],
             )
             raise DamagedRunError(message, Place(str(self.path))) from error
+
+
+def _cells(rows: pa.Table) -> Cells:
+    lists = {name: whole(rows[column]) for name, column in CELL_COLUMNS.items()}
+    counts = np.array([to_numpy(pc.list_value_length(own)) for own in lists.values()], np.int64)
+    cells = Cells(np.append(0, np.cumsum(counts[0])), **{name: to_numpy(own.flatten()) for name, own in lists.items()})
+    if (counts != counts[0]).any() or ((cells.intensity < 1) | (cells.intensity > len(CLASSES))).any():
+        raise ValueError("intensity_rows")
+    return cells
 
 
 def open_run(path: str | Path) -> Run:

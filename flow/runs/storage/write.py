@@ -13,9 +13,9 @@ import numpy as np
 import pyarrow as pa
 
 from flow.defaults.terms import CLASSES
-from flow.project.intensities import MEASURED
+from flow.project.intensities import MEASURED, Intensities
 from flow.project.project import Project
-from flow.runs.storage.format import ATTACHMENT, FORMAT, INTENSITIES_VIEW
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, FORMAT, INTENSITIES_VIEW
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create, plain_errors
 from flow.text.messages import _
@@ -181,5 +181,16 @@ def _intensity_rows(project: Project) -> pa.Table:
             "source": pa.nulls(len(rows), pa.string()) if rows.notes is None else rows.notes,
             "origin": to_arrow(rows.provenance.origin),
             "row": to_arrow(rows.provenance.row),
+            **dict(_magnitudes(rows)),
         }
     )
+
+
+def _magnitudes(rows: Intensities) -> Iterator[tuple[str, pa.Array]]:
+    if rows.magnitude is not None:
+        yield "magnitude", to_arrow(rows.magnitude, np.isnan(rows.magnitude))
+    if rows.cells is not None:
+        starts = to_arrow(rows.cells.starts.astype(np.int32))
+        for name, column in CELL_COLUMNS.items():
+            values = getattr(rows.cells, name)
+            yield column, pa.ListArray.from_arrays(starts, to_arrow(values, np.isnan(values)))

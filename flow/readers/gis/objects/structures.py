@@ -184,6 +184,8 @@ def spare_structures(
         intensity=np.where(is_spared, np.int8(0), mapped.intensity),
         measured=None if mapped.measured is None else np.where(is_spared, 0.0, mapped.measured),
         notes=pc.if_else(to_arrow(is_spared), notes, mapped.notes),
+        magnitude=None if mapped.magnitude is None else np.where(is_spared, np.nan, mapped.magnitude),
+        cells=mapped.cells and mapped.cells.only(~is_spared),
     )
     return mapped.take(np.flatnonzero(~by_row))
 
