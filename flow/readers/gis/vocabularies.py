@@ -66,7 +66,8 @@ _PROCESSES = {
     "avalanche": "a_flowing_avalanche a_powder_avalanche a_gliding_snow Lawine Fliesslawine Staublawine Schneegleiten "
     "Gleitschnee avalanche_coulante avalanche_poudreuse valanga valanga_radente valanga_polverosa "
     "flowing_avalanche powder_avalanche gliding_snow",
-    "surface_runoff": "overland_flow Oberflaechenabfluss ruissellement ruscellamento",
+    "surface_runoff": "overland_flow Oberflaechenabfluss ruissellement ruissellement_de_surface ruscellamento "
+    "ruscellamento_superficiale",
     "groundwater": "groundwater_table_rise Grundwasseranstieg",
 }
 _KINDS = {

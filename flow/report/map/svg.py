@@ -20,6 +20,7 @@ from flow.text.numbers import as_entered
 PAPER, INK, RULE = "#f7f6f2", "#1f2429", "#8a9096"
 _RAMPS = {
     ("flood_static", "flood_dynamic", "bank_erosion"): ("#d5e5f2", "#9cc0e0", "#5a8fc2"),
+    ("surface_runoff",): ("#f5dff0", "#e3aed8", "#c775b8"),
     ("debris_flow",): ("#e6ddf1", "#c3aede", "#9675c0"),
     ("avalanche",): ("#d8f1f0", "#9fdad8", "#55b3b3"),
     ("rockfall", "rock_avalanche", "ice_fall"): ("#f9dfdc", "#f0b3ad", "#dc827b"),
