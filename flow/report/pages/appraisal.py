@@ -7,6 +7,7 @@ import numpy as np
 from markupsafe import Markup
 
 from flow.analysis.appraisal import has_aversion, hull_steps
+from flow.analysis.correction import is_corrected, other_rule
 from flow.analysis.damage_matrix import Column, DamageMatrix, damage_matrices
 from flow.engine.expression import Label
 from flow.project.edition import BASELINE
@@ -56,15 +57,11 @@ def pages(context: Context) -> Iterator[Page]:
         ),
         risks=[node for node in _RISKS if node in listed],
         aversion=has_aversion(run),
-        corrected=_is_corrected(run),
+        corrected=is_corrected(run),
+        other_rule=other_rule(run),
     )
     yield context.page("appraisal.html", _("Appraisal"), body, wide=True, **CHART_PAGE)
     yield from _matrix_pages(context, list(variants.options))
-
-
-def _is_corrected(run: Run) -> bool:
-    name = "linear_correction"
-    return name in run.edition.inputs and bool(run.tracer.value(run.tracer.address(name, {})))
 
 
 def _matrices(run: Run) -> list[DamageMatrix]:

@@ -8,6 +8,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.analysis.breakdown import breakdown_of
+from flow.analysis.correction import other_rule
 from flow.analysis.limits import wholes_of
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
@@ -140,6 +141,27 @@ def risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:
     columns = [write.column(_("Object"), 2.2), *_variant_columns(write, variants, "collective_risk")]
     yield write.table(_("The objects that carry most of the risk"), columns, largest)
     yield from _variants_left_out(write, variants)
+
+
+def correction(write: Writer) -> Iterator[Block]:
+    if not (other := other_rule(write.run)):
+        return
+
+    def cell(variant: str, node: str, with_it: bool) -> Cell:
+        own = with_it == other.corrected
+        value = (write.run.variants if own else other.results)[variant][node]
+        return write.cell(write.brief(node, variant, value), strong=own)
+
+    columns = [
+        write.column(other.heading(write.label(node), with_it), unit=write.unit(node), numeric=True)
+        for node, with_it in other.columns
+    ]
+    rows: list[list[Cell]] = [
+        [write.name("variant", variant), *(cell(variant, *column) for column in other.columns)]
+        for variant in write.run.variants
+    ]
+    yield write.table(_("With and without the linear correction"), [write.column(_("Variant"), 1.8), *columns], rows)
+    yield write.text("note", other.note)
 
 
 def individual_risks(write: Writer, objects: ObjectResults) -> Iterator[Block]:

@@ -10,7 +10,7 @@ from flow.report.pdf.audit import departures, own_equations
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
-from flow.report.pdf.results import ObjectResults, hazards, individual_risks, measures, risks
+from flow.report.pdf.results import ObjectResults, correction, hazards, individual_risks, measures, risks
 from flow.report.pdf.uncertainty import uncertainty
 from flow.report.recommendation import Recommendation
 from flow.runs.storage.format import FILE
@@ -49,6 +49,7 @@ def document_of(write: Writer, carries_run: bool) -> dict[str, Any]:
             *hazards(write),
             *measures(write),
             *risks(write, objects),
+            *correction(write),
             *individual_risks(write, objects),
             *charts(write),
             *maps(write),
