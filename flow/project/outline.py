@@ -7,6 +7,7 @@ from graphlib import TopologicalSorter
 from pydantic import BaseModel, ConfigDict
 
 from flow.defaults.terms import CLASSES, ObjectType, object_types, vocabulary
+from flow.project.currency import FRANCS
 from flow.project.edition import BASELINE
 from flow.project.schema import Answer, Hazard, Info, Measure, Report, Situation, Variant
 from flow.tables.vocabulary import Vocabulary
@@ -50,6 +51,7 @@ class Outline(BaseModel):
     places: dict[str, dict[str, Place]]
     """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id; each answer by its number."""
     accepted: tuple[Answer, ...] = added_later(())
+    currency: str = added_later(FRANCS)
     split_from: dict[str, str] = added_later({})
     """For each hazard that `split_by` made of a source, the id under which the project declares it."""
 

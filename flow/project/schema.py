@@ -1,11 +1,13 @@
 """The keys of a project file. They check it, and they make its JSON Schema."""
 
 import datetime
+import re
 import unicodedata
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field
 
+from flow.project.currency import FRANCS
 from flow.project.edition import DEFAULT_EDITION
 from flow.text.messages import Message, _
 from flow.text.numbers import plain
@@ -17,6 +19,7 @@ Rows = list[dict[str, Any]]
 
 
 PLACEHOLDER = "placeholder"
+_LONGEST_CURRENCY = 20
 
 
 _CRS = 'The coordinate reference system, where the file states none: "EPSG:2056", or the path of a .prj file.'
@@ -69,6 +72,13 @@ def _as_periods(value: Any) -> Any:
     if isinstance(periods, Message):
         raise ValueError(periods)
     return periods
+
+
+def _as_currency(label: str) -> str:
+    """It stands in the headers of tables, as in `Investment [EUR]` and `EUR/year`."""
+    if len(label) > _LONGEST_CURRENCY or not label.isprintable() or re.search(r"[/\[\]()]", label):
+        raise ValueError(_("A currency is a short label such as EUR, with no slash and no brackets."))
+    return FRANCS if re.fullmatch(r"chf|s?frs?\.?", label, re.IGNORECASE) else label
 
 
 def _as_list(value: Any) -> Any:
@@ -287,6 +297,9 @@ class ProjectFile(_Keys):
     info: Info = Field(default_factory=Info)
     edition: Id = Field(
         DEFAULT_EDITION, description="riskko-1.0, valdorisk-2.0, planat-2009, combined-1.0, or the folder of your own."
+    )
+    currency: Annotated[Id, AfterValidator(_as_currency)] = Field(
+        FRANCS, description="The label of every amount. Nothing is converted: shipped amounts hold only in CHF."
     )
     linear_correction: bool = Field(False, description="Interpolates damage between scenarios. EconoMe does not.")
     defaults: Annotated[tuple[Id | DefaultRows, ...], BeforeValidator(_as_list)] = Field(

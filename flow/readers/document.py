@@ -1,13 +1,16 @@
 """A project file as it was typed, before it is checked."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
 from flow.defaults.terms import vocabulary
+from flow.project.currency import FRANCS, in_currency
 from flow.project.edition import DEFAULT_EDITION, load_edition
 from flow.project.inputs import Inputs
+from flow.project.schema import ProjectFile
 from flow.tables.table import Table
 from flow.text.numbers import plain
 from flow.text.problems import InputError, Place, Problem, Problems, Untyped
@@ -68,9 +71,12 @@ class Document:
 def inputs_of(content: Mapping[str, Any], folder: Path) -> Inputs:
     """The inputs by which an unchecked project's headers are read. An edition that is bad is reported later."""
     try:
-        return Inputs(load_edition(str(content.get("edition") or DEFAULT_EDITION).strip(), folder))
+        edition = load_edition(str(content.get("edition") or DEFAULT_EDITION).strip(), folder)
     except (InputError, ValueError):
-        return Inputs(load_edition(DEFAULT_EDITION))
+        edition = load_edition(DEFAULT_EDITION)
+    with suppress(ValueError):
+        edition = in_currency(edition, ProjectFile(currency=content.get("currency", FRANCS)).currency)
+    return Inputs(edition)
 
 
 def ids_of(content: Mapping[str, Any], key: str) -> list[str]:

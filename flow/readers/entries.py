@@ -80,6 +80,7 @@ class Entries:
             situations=self._situations(),
             types=all_types(dict(self._types())),
             accepted=tuple(self._answers()),
+            currency=self.keys.currency,
             places=self.places,
         )
 

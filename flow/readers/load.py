@@ -9,6 +9,7 @@ import numpy as np
 
 from flow.defaults.terms import vocabulary
 from flow.engine.model import Model
+from flow.project.currency import in_currency
 from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
 from flow.project.intensities import joined, no_intensities
@@ -76,6 +77,7 @@ def _read(
     except InputError as error:
         problems.errors += error.problems
         return Draft(None, problems, outline.language)
+    model = in_currency(model, outline.currency)
     reading = Reading(outline, Inputs(model, others), problems, entries.refused)
     _check_abilities(entries, reading)
     project = _read_tables(entries, reading)

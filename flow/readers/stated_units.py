@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.terms import CLASSES, terms, vocabulary
 from flow.engine.model import Model
+from flow.project.currency import FRANCS, currency_of, foreign_amounts, unit_in_currency
 from flow.project.inputs import Inputs
 from flow.project.objects import Objects
 from flow.readers.reading import Reading
@@ -36,6 +37,7 @@ _SHORT = {
     "vehicle": ("Fz", "Fzg", "véh", "veic"),
     "unit": ("Stk", "pce", "pcs", "m1", "lfm", "lm", "Meter", "mètres", "metri", "Whg", "WE", "Wohnungen", "Aren"),
 }
+_SIGNS = {"eur": ("€", "euro", "euros"), "gbp": ("£",), **dict.fromkeys(("usd", "cad", "aud", "nzd"), ("$",))}
 _OTHER_UNITS = re.compile(
     r"[€$£¥]|\b(eur[oi]?s?|usd|gbp|rp|rappen|[kcdm]m[23]?|m2|ha|kilomet\w+|hekta\w+|hectares?|ft|mi|mph|min|h|std|s|"
     r"stunden?|heures?|ore|hours?|monate?|mt|mois|mes[ei]|months?|wochen?|semaines?|settiman[ae]|weeks?)\b"
@@ -47,7 +49,11 @@ def check_stated_units(table: Table, inputs: Inputs, problems: Problems) -> None
     """For a table with an input a column, and for one with an input a row, under `name` and `value`."""
     for key in table.columns:
         if key in ("value", "minimum", "maximum") and "name" in table.columns and "id" not in table.columns:
-            if table.units.get(key) or key in table.shown or _with_per_cent(table, key).any():
+            if (
+                table.units.get(key)
+                or key in table.shown
+                or (_with_per_cent(table, key) | _with_francs(table, key)).any()
+            ):
                 codes, names = coded_texts(table, "name", Problems())
                 for code, typed in enumerate(names.to_pylist()):
                     if name := inputs.find(typed):
@@ -63,7 +69,7 @@ def _stem(key: str, inputs: Inputs) -> str:
 def _check(
     table: Table, key: str, name: str, inputs: Inputs, problems: Problems, rows: NDArray[np.bool_] | bool = True
 ) -> None:
-    units = list(dict.fromkeys(inputs.declaration(name).unit.values()))
+    units = [unit_in_currency(unit, inputs.edition) for unit in dict.fromkeys(inputs.declaration(name).unit.values())]
     takes_per_cent = any(unit.startswith((_SHARE, _PER_CENT)) for unit in units)
 
     def fits(found: list[str], words: Mapping[str, str]) -> bool:
@@ -101,6 +107,12 @@ def _check(
             problems.errors.append(problem)
         else:
             problems.warnings.append(replace(problem, code="unit_in_format", serious=True, inputs=(name,)))
+    if name in foreign_amounts(inputs.edition) and len(indices := np.flatnonzero(_with_francs(table, key) & rows)):
+        message = _(
+            "This amount is in francs, but the project’s currency is {currency}. Convert it.",
+            currency=currency_of(inputs.edition),
+        )
+        problems.errors.append(in_rows(table, key, indices, message))
     if not takes_per_cent and len(indices := np.flatnonzero(_with_per_cent(table, key) & rows)):
         message = _("{name} is no share, so it cannot be in per cent. Write the amount itself.", name=inputs.name(name))
         problems.errors.append(in_rows(table, key, indices, message))
@@ -140,18 +152,28 @@ def _unit(name: str, inputs: Inputs) -> Words:
 
 
 def _with_per_cent(table: Table, key: str) -> NDArray[np.bool_]:
+    return _matching(table, key, f"{_PER_CENT}$")
+
+
+def _with_francs(table: Table, key: str) -> NDArray[np.bool_]:
+    return _matching(table, key, "(?i)chf|fr")
+
+
+def _matching(table: Table, key: str, pattern: str) -> NDArray[np.bool_]:
     if is_number(table.columns[key]):
         return np.zeros(len(table), np.bool_)
     codes, words = distinct(table.columns[key])
-    return np.append(to_numpy(pc.ends_with(words, _PER_CENT)), False)[codes]
+    return np.append(to_numpy(pc.match_substring_regex(words, pattern)), False)[codes]
 
 
 def _unit_words(edition: Model) -> Mapping[str, str]:
     """One word for all the ways to write a unit. The unit of any object type stands for `unit`."""
     words = {fold(word): "unit" for term in terms("unit").values() for word in (*term.label.values(), *term.aliases)}
     for key, unit in edition.definition.units.items():
-        if "/" not in key and key != "piece":
+        if "/" not in key and key not in ("piece", FRANCS):
             words |= {fold(word): fold(key).removesuffix("s") for word in (key, *unit.label.values())}
+    currency = fold(currency_of(edition))
+    words |= dict.fromkeys((currency, *_SIGNS.get(currency, ())), currency) | {fold(FRANCS): fold(FRANCS)}
     return words | {fold(word): key for key, spellings in _SHORT.items() for word in spellings}
 
 

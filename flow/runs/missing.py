@@ -9,6 +9,7 @@ from flow.defaults.terms import vocabulary
 from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
 from flow.engine.layout import Block
+from flow.project.currency import foreign_amounts
 from flow.project.edition import LAYOUT
 from flow.project.inputs import Inputs
 from flow.project.parameters import PLACEHOLDER_LAYER
@@ -111,6 +112,12 @@ class Gaps:
             if gap.objects and "object" not in dict(gap.scope)
             else None,
             _("Give it, or give {other}.", other=inputs.name(other)) if other else None,
+            _(
+                "Shipped and placeholder amounts are in CHF and are not converted, so give it in {currency}.",
+                currency=self.space.project.outline.currency,
+            )
+            if gap.name in foreign_amounts(inputs.edition)
+            else None,
         )
         if place and place.column == gap.name and gap.name not in self.space.project.objects.headers:
             place = place.at(column=Untyped.of(gap.name, inputs.name(gap.name)))
@@ -130,7 +137,11 @@ class Gaps:
             if is_keyed
             else _('"placeholder" in the row "Defaults" of the first sheet'),
         )
-        return sentences(fill, None if (self.space.project.parameters.layers == PLACEHOLDER_LAYER).any() else estimate)
+        project = self.space.project
+        only_amounts = {name for name, _scope in self._objects} <= {*foreign_amounts(project.edition)}
+        if (project.parameters.layers == PLACEHOLDER_LAYER).any() or (self._objects and only_amounts):
+            return fill
+        return sentences(fill, estimate)
 
     def _scope(
         self, usual: Sequence[str], at: dict[str, int], row: int | None, block: Block

@@ -19,7 +19,8 @@ from flow.engine.model import Model
 from flow.project.outline import Outline
 from flow.project.parameters import SHIPPED_LAYER, as_layer, parameters_of
 from flow.runs.run import Run
-from flow.text.problems import Problem
+from flow.text.messages import _
+from flow.text.problems import InputError, Problem
 
 _SUBJECTS = ("equation", "function", "input")
 
@@ -113,6 +114,13 @@ def compare_editions(models: tuple[Model, Model], names: Sequence[str], language
 
 def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[str], of_runs: bool) -> Comparison:
     """`of_runs` is false where they are one project under two editions."""
+    if runs[0].outline.currency != runs[1].outline.currency:
+        message = _(
+            "One run is in {first} and the other in {second}. Nothing is converted, so they cannot be compared.",
+            first=runs[0].outline.currency,
+            second=runs[1].outline.currency,
+        )
+        raise InputError(message, language=languages[0])
     pair = ModelPair((runs[0].edition, runs[1].edition))
     causes = Causes(runs, pair)
     attribution = attribute(runs, causes)
@@ -138,7 +146,7 @@ def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[
 
 
 def _size(change: Change) -> tuple[float, bool]:
-    """Its largest effect in francs a year."""
+    """Its largest effect in money a year."""
     effects = [own.get(name, 0.0) for own in change.effects.values() for name in ("collective_risk", "annual_cost")]
     return max(map(abs, effects), default=0.0), change.has_effect
 

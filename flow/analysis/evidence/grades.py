@@ -41,7 +41,7 @@ class Influence:
     value: float
     origin: Origin
     risk_changes: Mapping[str, float]
-    """In CHF a year, by variant."""
+    """In money a year, by variant."""
     ratio_changes: Mapping[str, float]
     """By variant, for those that have a ratio."""
     risk_variant: str

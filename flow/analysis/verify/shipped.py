@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from flow.defaults.store import SCOPES, shipped_values
 from flow.engine.model import Model
+from flow.project.currency import currency_of, in_currency, without_francs
 from flow.project.edition import load_edition, shipped_editions
 from flow.project.parameters import SHIPPED_LAYER
 from flow.project.project import Project
@@ -39,7 +40,8 @@ def is_shipped(edition: Model, hashes: Hashes) -> bool:
 def nearest_shipped(edition: Model) -> Model:
     """Whatever it says that it extends."""
     own = _arithmetic(edition)
-    return min(map(load_edition, shipped_editions()), key=lambda shipped: len(own ^ _arithmetic(shipped)))
+    nearest = min(map(load_edition, shipped_editions()), key=lambda shipped: len(own ^ _arithmetic(shipped)))
+    return in_currency(nearest, currency_of(edition))
 
 
 def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
@@ -59,7 +61,7 @@ def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
         yield _("The equations are those of {name} as this hazardflow ships it.", name=name)
 
     stored = project.parameters.table.filter(to_arrow(project.parameters.layers == SHIPPED_LAYER))
-    names = _names_of(_rows(stored) ^ _rows(shipped_values()))
+    names = _names_of(_rows(stored) ^ _rows(without_francs(shipped_values(), project.edition)))
     digest = hashlib.sha256(repr(sorted(map(repr, _rows(stored)))).encode()).hexdigest()
     if names and digest in _RELEASED_DEFAULTS:
         yield _(

@@ -128,6 +128,10 @@ def _method(tab: Tab) -> None:
             lambda: [tab.session.saved.document.place("edition")],
             _("The set of equations that is used."),
         )
+        TextField(tab, tab.say(_("Currency, if not CHF"))).bind(
+            lambda edited: text_of(edited.content.get("currency")),
+            lambda edited, text: put(edited.content, "currency", text.strip()),
+        )
         if "linear_correction" in view.edition.inputs or view.edited.content.get("linear_correction"):
             switch_field(
                 tab,

@@ -120,6 +120,7 @@ def _settings(keys: Mapping[str, Any], defaults: Sequence[str], language: str) -
         "name": keys.get("name"),
         "language": "; ".join(_as_list(keys.get("language", "en"))),
         "edition": keys.get("edition", DEFAULT_EDITION),
+        "currency": keys.get("currency"),
         "linear_correction": word("answer", "yes" if correction else "no", language),
         "format": keys["format"],
     }

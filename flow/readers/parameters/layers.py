@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
 from flow.defaults.terms import vocabulary
+from flow.project.currency import without_francs
 from flow.project.inputs import may_differ_by
 from flow.project.objects import Objects
 from flow.project.parameters import (
@@ -52,9 +53,12 @@ def gather_parameters(
     for table in (table for _layer, listed in layers for table in listed):
         check_stated_units(table, reading.inputs, reading.problems)
     tables = [check_parameter_rows(table, layer, objects.ids, reading) for layer, listed in layers for table in listed]
-    tables += [_declared_rows(list(_declared(linear_correction, reading))), as_layer(shipped_values(), SHIPPED_LAYER)]
+    tables += [
+        _declared_rows(list(_declared(linear_correction, reading))),
+        as_layer(without_francs(shipped_values(), reading.inputs.edition), SHIPPED_LAYER),
+    ]
     if placeholder:
-        tables.append(as_layer(placeholder_values(), PLACEHOLDER_LAYER))
+        tables.append(as_layer(without_francs(placeholder_values(), reading.inputs.edition), PLACEHOLDER_LAYER))
     parameters = _without_repeats(parameters_of(tables), reading)
     _check_against_columns(parameters, objects, reading)
     _check_return_periods(parameters, reading)

@@ -38,6 +38,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "name": ("Name", "Name", "Nom", "Nome"),
         "language": ("Language", "Sprache", "Langue", "Lingua"),
         "edition": ("Edition", "Edition", "Édition", "Edizione", "Ausgabe"),
+        "currency": ("Currency", "Währung", "Monnaie", "Valuta", "Devise"),
         "linear_correction": ("Linear correction", "Lineare Korrektur", "Correction linéaire", "Correzione lineare"),
         "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
         "office": ("Office", "Büro", "Bureau", "Ufficio"),

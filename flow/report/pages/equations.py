@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from flow.engine import expression as ex
 from flow.engine.model import Model, Rule
+from flow.project.currency import foreign_amounts
 from flow.project.edition import KINDS
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -46,6 +47,7 @@ def pages(context: Context) -> Iterator[Page]:
             box=(BOX_WIDTH, BOX_HEIGHT),
             written=ex.write,
             usual_range=usual_range,
+            foreign_amounts=foreign_amounts,
             **common,
         )
         yield Page(f"equations/{name}.html", context.label(name), body, listed=False, wide=True)

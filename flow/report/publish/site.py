@@ -55,6 +55,9 @@ def _write_history(history: Sequence[Entry], folder: Path, downloads: Downloads,
     steps = [_Step(history[0], None)]
     comparisons = []
     for pair in pairwise(history):
+        if pair[0].outline.currency != pair[1].outline.currency:
+            steps.append(_Step(pair[1], None))
+            continue
         with ExitStack() as stack:
             runs = [stack.enter_context(open_run(entry.path)) for entry in pair]
             alike = pair[0].day == pair[1].day

@@ -11,6 +11,7 @@ from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES, object_types
 from flow.engine.declarations import FORMAT, Definition
 from flow.engine.folders import MANIFEST
+from flow.project.currency import FRANCS, in_currency
 from flow.project.edition import POINT_KINDS, load_edition, shipped_editions
 from flow.project.intensities import MEASURED
 from flow.project.parameters import INHERITED, PROJECT_LAYER, inherited_from
@@ -122,6 +123,7 @@ def _keys(run: Run) -> dict[str, Any]:
         "format": 1,
         "language": outline.languages,
         "edition": run.edition.definition.name if _is_as_shipped(run) else _OWN_EDITION,
+        "currency": None if outline.currency == FRANCS else outline.currency,
         "measures": [own.model_dump(include={"id", "name", "type"}) for own in outline.measures],
         "variants": [own.model_dump(include={"id", "name", "measures"}) for own in outline.variants[1:]],
         "situations": [own.model_dump() for own in outline.situations],
@@ -136,10 +138,8 @@ def _keys(run: Run) -> dict[str, Any]:
 
 
 def _is_as_shipped(run: Run) -> bool:
-    name = run.edition.definition.name
-    return (
-        name in shipped_editions() and run.edition.definition.model_dump() == load_edition(name).definition.model_dump()
-    )
+    own = in_currency(run.edition, FRANCS).definition
+    return own.name in shipped_editions() and own.model_dump() == load_edition(own.name).definition.model_dump()
 
 
 def _edition_files(definition: Definition) -> dict[str, str]:

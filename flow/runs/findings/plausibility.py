@@ -11,6 +11,7 @@ from flow.engine.arithmetic import Array, Mask
 from flow.engine.declarations import Usual
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Indices, Positions
+from flow.project.currency import foreign_amounts
 from flow.project.edition import LAYOUT
 from flow.project.parameters import SHIPPED_LAYER, verbatim
 from flow.runs.blocks import ProjectBlock
@@ -37,6 +38,7 @@ class Plausibility:
     def __init__(self, cases: Cases) -> None:
         self.cases, self.space, self.project = cases, cases.space, cases.space.project
         self.edition = self.project.edition
+        self._foreign = foreign_amounts(self.edition)
         self._ranges = cache(self._range_of_each_type)
 
     def check(self, name: str, evaluator: Evaluator, needed: Mask) -> None:
@@ -57,7 +59,9 @@ class Plausibility:
     def _outside(self, name: str, evaluator: Evaluator) -> Iterator[tuple[int, Mask]]:
         """For each usual range, where a value of the user's lies outside it. A 0 is taken to be meant."""
         block, ranges = cast(ProjectBlock, evaluator.block), self.edition.inputs[name].usual
-        if not ranges or not (own := self.space.resolver.layers[block.winners(name)] > SHIPPED_LAYER).any():
+        if name in self._foreign or not ranges:
+            return
+        if not (own := self.space.resolver.layers[block.winners(name)] > SHIPPED_LAYER).any():
             return
         chosen = self._chosen(name, block)
         for number in np.unique(chosen[chosen != _NO_RANGE]).tolist():
