@@ -2,6 +2,7 @@
 
 An edit is timed from the typed cell to the rows that the grid is sent: saving, reading, checking and computing.
 With `--browser` it is timed in Chromium too, from Enter until the new risk is on the screen.
+Exits with 1 if an edit to 5,000 buildings on maps takes more than a second.
 """
 
 import argparse
@@ -11,11 +12,13 @@ import statistics
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
 sys.path.insert(0, str(ROOT := Path(__file__).resolve().parent.parent))
 
+from benchmarks.overlay import RADII, write
 from flow.editing.assessment import assess
 from flow.editing.edited_project import EditedProject
 from flow.editing.grids.intensities import IntensityGrid
@@ -23,9 +26,11 @@ from flow.editing.grids.objects import ObjectGrid
 from flow.editing.manual_values import ManualValues
 from flow.editing.session import Session
 from flow.editing.view import View
+from flow.readers.gis.kept import KeptSteps
 from flow.report import charts
 
 REPEATS = 7
+ON_MAPS, MOST_SECONDS = 5000, 1
 PROJECT = """\
 objects = "objects.csv"
 intensities = "intensities.csv"
@@ -46,7 +51,16 @@ def houses(folder: Path, count: int) -> Path:
     return folder
 
 
-def report(name: str, act) -> None:
+def on_maps(folder: Path) -> Path:
+    """Footprints under 5,000 polygons of three scenarios, which cover 80 % of the ground."""
+    folder.mkdir()
+    write(folder, ON_MAPS, 5000, RADII["dense"])
+    keys = 'objects = "objects.gpkg"\nmaps = [{ hazard = "cliff", path = "map.gpkg" }]\n'
+    (folder / "project.toml").write_text(keys + PROJECT[PROJECT.index("hazards") :])
+    return folder
+
+
+def report(name: str, act) -> float:
     times = []
     for turn in range(REPEATS + 1):
         wall, cpu = time.perf_counter(), time.process_time()
@@ -54,27 +68,45 @@ def report(name: str, act) -> None:
         times.append((time.perf_counter() - wall, time.process_time() - cpu))
     wall, cpu = (statistics.median(each) for each in zip(*times[1:], strict=True))
     print(f"  {name:28}{wall:6.2f} s" + ("" if "browser" in name else f"  ({cpu:.2f} s of CPU)"))
+    return wall
+
+
+def time_edit(session: Session, kept: KeptSteps, name: str, make, edit) -> float:
+    def show():
+        view = View(EditedProject(session.saved), assess(session.saved.document, kept), "en")
+        assert view.assessment.run
+        grid = make(view)
+        grid.rows()
+        return grid
+
+    grid = show()
+
+    def act(turn: int) -> None:
+        session.edit(lambda edited: edit(grid, ManualValues(edited), turn))
+        show()
+
+    return report(name, act)
+
+
+def in_process_on_maps(folder: Path) -> float:
+    timed = partial(time_edit, Session(folder / "project.toml"), KeptSteps())
+    return max(
+        timed(
+            "a cell of the objects",
+            ObjectGrid,
+            lambda grid, manual, turn: grid.enter(manual, "b0", {"unit_value": f"{turn + 4}00000"}),
+        ),
+        timed(
+            "an intensity",
+            lambda view: IntensityGrid(view, "cliff", "baseline", False),
+            lambda grid, manual, turn: grid.enter(manual, f"b{turn}", {"300 intensity": "high"}),
+        ),
+    )
 
 
 def in_process(folder: Path) -> None:
     session = Session(folder / "project.toml")
-
-    def timed(name: str, make, edit) -> None:
-        def show():
-            view = View(EditedProject(session.saved), assess(session.saved.document), "en")
-            assert view.assessment.run
-            grid = make(view)
-            grid.rows()
-            return grid
-
-        grid = show()
-
-        def act(turn: int) -> None:
-            session.edit(lambda edited: edit(grid, ManualValues(edited), turn))
-            show()
-
-        report(name, act)
-
+    timed = partial(time_edit, session, KeptSteps())
     timed(
         "a cell of the objects",
         ObjectGrid,
@@ -97,7 +129,7 @@ def in_process(folder: Path) -> None:
     )
 
 
-def in_browser(folder: Path) -> None:
+def in_browser(folder: Path, column: str = "c3") -> None:
     from playwright.sync_api import sync_playwright
 
     command = [sys.executable, "-m", "flow", "edit", str(folder), "--no-browser"]
@@ -107,7 +139,7 @@ def in_browser(folder: Path) -> None:
             page.goto(next(line.strip() for line in process.stdout if line.startswith("http")))
             page.wait_for_function("window.did_handshake")
             page.click("nav a[href$='/objects']")
-            page.click(".ag-row[row-index='0'] [col-id='c3']")
+            page.click(f".ag-row[row-index='0'] [col-id='{column}']")
             risk = "document.querySelector('footer .number')?.textContent"
 
             def act(turn: int) -> None:
@@ -137,3 +169,9 @@ if __name__ == "__main__":
             if options.browser:
                 in_browser(folder)
             in_process(folder)
+        print(f"{ON_MAPS} buildings on maps (target: {MOST_SECONDS} s)")
+        folder = on_maps(Path(scratch, "maps"))
+        slowest = in_process_on_maps(folder)
+        if options.browser:
+            in_browser(folder, "c5")
+    sys.exit(slowest > MOST_SECONDS)

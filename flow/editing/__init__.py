@@ -25,6 +25,7 @@ from flow.engine.expression import Address, Label
 from flow.project.edition import BASELINE, DEFAULT_EDITION
 from flow.project.outline import TypeEntry
 from flow.project.schema import LISTS, PLACEHOLDER
+from flow.readers.gis.kept import KeptSteps
 from flow.readers.project_file import MOST_BYTES
 from flow.runs.explain import Derivation
 from flow.runs.run import Run

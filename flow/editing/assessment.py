@@ -1,11 +1,16 @@
 """What the loader and the engine make of a project as it is saved: its problems or its results, never both."""
 
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 from flow.editing.automatic_values import AutomaticValues
+from flow.editing.files.stamps import Stamps, read_stamps
+from flow.export.contents import named_paths
 from flow.project.project import Draft, Project
+from flow.project.schema import TABLE_KEYS
 from flow.readers.document import Document
+from flow.readers.gis.kept import KeptSteps
 from flow.readers.load import read_project
 from flow.runs.compute import accept
 from flow.runs.missing import Missing, MissingValuesError
@@ -28,8 +33,10 @@ class Assessment:
         return AutomaticValues(self.project)
 
 
-def assess(document: Document) -> Assessment:
-    draft = read_project(document)
+def assess(document: Document, kept: KeptSteps | None = None) -> Assessment:
+    """`kept` holds the overlay from one assessment to the next."""
+    with nullcontext() if kept is None else kept.using(_geodata_stamps(document)):
+        draft = read_project(document)
     if draft.project is None:
         return _without_objects(document, draft)
     try:
@@ -38,6 +45,11 @@ def assess(document: Document) -> Assessment:
         missing = error.missing if isinstance(error, MissingValuesError) else ()
         return Assessment(draft.project, None, error.problems, missing)
     return Assessment(draft.project, run)
+
+
+def _geodata_stamps(document: Document) -> Stamps:
+    content = {key: own for key, own in document.content.items() if key not in ("defaults", *TABLE_KEYS[1:])}
+    return read_stamps(map(document.path, named_paths(replace(document, content=content))))
 
 
 def _without_objects(document: Document, draft: Draft) -> Assessment:

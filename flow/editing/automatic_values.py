@@ -25,7 +25,7 @@ class Found:
     high: float
     """Above `low` if the value differs within the scope, by hazard for instance."""
     origin: Origin | None
-    """None if it comes from several rows."""
+    """None if it comes from several rows, or stands for the like cells of many objects."""
     is_neutral: bool = False
     in_objects: bool = False
     """Whether it is a cell of the objects' own table."""
@@ -36,6 +36,8 @@ class Found:
         return "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
 
     def as_automatic(self, language: str) -> Message:
+        if self.origin is None and self.in_objects:
+            return _("As the file of the objects gives it.")
         if self.origin is None:
             return _("Automatic, from several rows: it may differ from case to case.")
         if self.is_neutral:
@@ -79,6 +81,7 @@ class AutomaticValues:
         """For each of the project's objects, or of those at `positions`."""
         if self.project is None:
             return []
+        is_cited = positions is not None
         positions = np.arange(len(self.project.objects)) if positions is None else positions
         result: list[Found | None] = [None] * len(positions)
         kinds = self.project.kinds[positions]
@@ -88,9 +91,17 @@ class AutomaticValues:
                 np.broadcast_to(found, (len(chosen), found.shape[1]))
                 for found in self._winners(name, scope, default, KINDS[kind], positions[chosen])
             ]
-            for index, winners in zip(chosen.tolist(), np.hstack(parts).tolist() if parts else (), strict=False):
-                position = int(positions[index]) if COLUMN in winners else -1
-                result[index] = self._found(name, tuple(sorted(set(winners))), position)
+            if not parts:
+                continue
+            winners, cells = np.hstack(parts), self.project.objects.values.get(name)
+            own = np.zeros(len(chosen)) if cells is None else np.nan_to_num(cells[positions[chosen]], nan=-1)
+            # Objects that are alike are described once.
+            alike: dict[tuple[float, ...], Found | None] = {}
+            for index, row in zip(chosen.tolist(), map(tuple, np.column_stack([own, winners]).tolist()), strict=True):
+                if row not in alike:
+                    rows = tuple(sorted(set(map(int, row[1:]))))
+                    alike[row] = self._found(name, rows, int(positions[index]) if COLUMN in rows else -1, is_cited)
+                result[index] = alike[row]
         return result
 
     @cached_property
@@ -130,7 +141,7 @@ class AutomaticValues:
                 down = np.moveaxis(winners, LAYOUT.axis("object"), 0)
                 yield down.reshape(len(down), -1)
 
-    def _describe(self, name: str, winners: tuple[int, ...], position: int) -> Found | None:
+    def _describe(self, name: str, winners: tuple[int, ...], position: int, is_cited: bool = True) -> Found | None:
         project = self._space.project
         neutral = project.edition.inputs[name].neutral
         values = {
@@ -144,7 +155,8 @@ class AutomaticValues:
         given = [float(value) for value in values.values() if value is not None]
         if not given:
             return None
-        origin = self._space.origin_of(name, winners[0], position) if len(winners) == 1 else None
+        has_origin = len(winners) == 1 and (is_cited or position < 0)
+        origin = self._space.origin_of(name, winners[0], position) if has_origin else None
         sources = (project.parameters.column("source")[winner].as_py() for winner in winners if winner >= 0)
         is_inherited = any(inherited_from(source or "")[0] for source in sources)
         return Found(min(given), max(given), origin, winners == (NOT_GIVEN,), winners == (COLUMN,), is_inherited)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from flow.editing.edited_project import EditedProject, SavedProject, read_saved
 from flow.editing.files.disk import Change, ChangedElsewhereError, bytes_of, commit, inverse, recover
+from flow.editing.files.stamps import Stamps, read_stamps
 from flow.text.messages import Message
 from flow.text.problems import InputError
 
@@ -98,19 +99,5 @@ class Session:
             self.unreadable = error
         self._stamps = self._read_stamps()
 
-    def _read_stamps(self) -> dict[Path, tuple[int, int, int] | None]:
-        """Of every file that the results depend on, the parts of a Shapefile and of an edition included."""
-        stamps: dict[Path, tuple[int, int, int] | None] = {}
-        for named in self.saved.paths:
-            try:
-                parts = [named]
-                if named.is_dir():
-                    parts = [part for part in named.iterdir() if part.suffix in (".toml", ".gdbtable")]
-                elif named.suffix.lower() == ".shp":
-                    parts += [named.with_suffix(suffix) for suffix in (".dbf", ".prj")]
-                for part in parts:
-                    status = part.stat()
-                    stamps[part] = (status.st_mtime_ns, status.st_size, status.st_ino)
-            except (OSError, ValueError):
-                stamps.setdefault(named, None)
-        return stamps
+    def _read_stamps(self) -> Stamps:
+        return read_stamps(self.saved.paths)

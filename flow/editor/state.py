@@ -6,9 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from flow.api import running
-from flow.editing import Assessment, EditedProject, Session, View, assess
-from flow.text.messages import _
+from flow.editing import Assessment, EditedProject, KeptSteps, Session, View, assess
+from flow.text.messages import Message, _
 from flow.text.problems import Problem
+from flow.text.progress import Progress, listening
 
 
 @dataclass
@@ -18,8 +19,11 @@ class Editor:
     """The one that was chosen last, with which a new tab starts."""
     built: int | None = None
     """The revision whose reports are in `out`."""
+    stage: Message | None = None
+    """What is being computed just now."""
+    _kept: KeptSteps = field(default_factory=KeptSteps)
     _assessed: tuple[int, Assessment] | None = None
-    _assessing: asyncio.Lock = field(default_factory=asyncio.Lock)
+    _assessing: asyncio.Task[None] | None = None
     _building: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     @property
@@ -33,12 +37,27 @@ class Editor:
 
     async def view(self, language: str) -> View:
         """Of the project as it is when this returns. An assessment that an edit overtook is thrown away."""
-        session = self.session
-        async with self._assessing:
-            while self._assessed is None or self._assessed[0] != session.revision:
-                revision = session.revision
+        while self._assessed is None or self._assessed[0] != self.session.revision:
+            if self._assessing is None or self._assessing.done():
+                self._assessing = asyncio.create_task(self._assess_once())
+            # The work goes on if the tab that asked for it is closed or loaded afresh.
+            await asyncio.shield(self._assessing)
+        return View(EditedProject(self.session.saved), self._assessed[1], language)
+
+    def view_without_results(self, language: str) -> View:
+        """Enough for the frame, and there at once."""
+        return View(EditedProject(self.session.saved), Assessment(None), language)
+
+    async def _assess_once(self) -> None:
+        def note(progress: Progress) -> None:
+            self.stage = progress.stage
+
+        revision, self.stage = self.session.revision, _("Computing")
+        try:
+            with listening(note):
                 self._assessed = revision, await asyncio.to_thread(self._assess)
-            return View(EditedProject(session.saved), self._assessed[1], language)
+        finally:
+            self.stage = None
 
     async def build(self) -> None:
         """Writes the run, its site and its PDF from the files, as `hazardflow run --pdf` does."""
@@ -54,7 +73,7 @@ class Editor:
         if self.session.unreadable:
             return Assessment(None, errors=self.session.unreadable.problems)
         try:
-            return assess(self.session.saved.document)
+            return assess(self.session.saved.document, self._kept)
         except Exception as error:
             # Whatever went wrong, the last results must not stay on the screen, and undo must still work.
             logging.getLogger(__name__).exception("The project could not be computed")

@@ -17,14 +17,14 @@ from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
 from flow.project.edition import BASELINE, POINT_KINDS
 from flow.project.intensities import MEASURED
-from flow.project.parameters import INHERITED, inherited_from, verbatim
+from flow.project.parameters import INHERITED, inherited_from
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
 from flow.runs.units import type_unit
 from flow.tables.arrays import to_numpy
 from flow.tables.delimited import read_delimited
 from flow.tables.headers import meaning
-from flow.text.messages import _, ngettext, sentences
+from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Place, Problems
 
 _PARTS = ("intensity", *CLASSES)
@@ -245,25 +245,29 @@ class IntensityGrid(Grid):
         is_inherited = (
             np.zeros_like(is_mapped) if rows.notes is None else to_numpy(pc.starts_with(rows.notes, INHERITED))
         )
+        notes, variants = None if rows.notes is None else rows.notes.to_pylist(), project.outline.axes["variant"]
+        as_baseline, from_map = (
+            self.view.say(_("As in the baseline.")),
+            self.view.say(_("From a map: {source}", source="<>")),
+        )
         for index in np.flatnonzero((is_mapped | is_inherited) & (rows.hazard == position)).tolist():
-            variant = project.outline.axes["variant"][rows.variant[index]]
+            variant = variants[rows.variant[index]]
             if variant not in (self.variant, BASELINE):
                 continue
             texts = {"intensity": ("none", *CLASSES)[rows.intensity[index]]}
             if rows.intensity[index] == MEASURED and rows.measured is not None:
                 amounts, digits = zip(CLASSES, rows.measured[:, index], strict=True), 6 if is_mapped[index] else 15
                 texts = {name: f"{each:.{digits}g}" for name, each in amounts if each}
-            author, note = inherited_from("" if rows.notes is None else rows.notes[index].as_py() or "")
-            said = sentences(
-                None if variant == self.variant else _("As in the baseline."),
-                _('Taken over from the variant "{variant}".', variant=self.view.title("variant", author))
-                if author
-                else None,
-                _("From a map: {source}", source=note) if is_mapped[index] else verbatim(note),
-            )
+            author, note = inherited_from(notes[index] or "" if notes else "")
+            said = [] if variant == self.variant else [as_baseline]
+            if author:
+                taken = _('Taken over from the variant "{variant}".', variant=self.view.title("variant", author))
+                said.append(self.view.say(taken))
+            # Rendering a message for each of thousands of rows would take longer than computing them.
+            said.append(from_map.replace("<>", note) if is_mapped[index] else note)
             style = f"automatic{' mapped' if is_mapped[index] else ''}{' inherited' if author else ''}"
             where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant)
-            yield where, _Shown(texts, style, self.view.say(said))
+            yield where, _Shown(texts, style, " ".join(filter(None, said)))
 
 
 _BESIDE = ("object", "hazard", "return_period", "variant", "source", "name")

@@ -33,12 +33,14 @@ async def show_frame(editor: Editor, step: str, prefix: str) -> None:
     ui.add_css(Path(__file__).with_name("editor.css"))
     ui.add_head_html("<script>addEventListener('popstate', () => location.reload())</script>")
     editor.session.look()
-    tab = Tab(editor, await editor.view(editor.language), step, prefix)
+    tab = Tab(editor, editor.view_without_results(editor.language), step, prefix)
     ui.timer(_LOOK_EVERY_SECONDS, tab.look)
     ui.keyboard(partial(_key, tab), repeating=False, ignore=["input", "select", "textarea"])
     _fill(tab)
     tab.tell(editor.session.notes)
     editor.session.notes.clear()
+    # A page that is not sent within seconds is lost, so nothing is computed or drawn before it has been.
+    ui.timer(0, tab.refresh_soon, once=True)
 
 
 def _fill(tab: Tab) -> None:
@@ -51,7 +53,7 @@ def _fill(tab: Tab) -> None:
             _footer(tab)
 
     def update() -> None:
-        if built != [wanted := (tab.step, bool(tab.session.unreadable))]:
+        if built != [wanted := (tab.step, bool(tab.session.unreadable), tab.is_opening)]:
             built[:] = [wanted]
             main.clear()
             with main:
@@ -63,8 +65,11 @@ def _fill(tab: Tab) -> None:
 def _step(tab: Tab) -> None:
     with box("title"):
         text("h1", tab.say(STEPS[tab.step]))
-        if tab.step == "project":
+        if tab.step == "project" and not tab.is_opening:
             import_button(tab)
+    if tab.is_opening:
+        text("p", tab.say(_("The project is being read and computed. With large maps this can take minutes.")), "lead")
+        return None
     if tab.session.unreadable:
         text("p", tab.say(_("The project file cannot be read. Mend it in a text editor, and it will show here.")))
         return show_errors(tab, None)
@@ -94,12 +99,21 @@ def _header(tab: Tab) -> None:
         with box("steps", "nav"):
             for position, step in enumerate(STEPS, 1):
                 _step_link(tab, position, step)
+        _progress(tab)
 
     def update() -> None:
         name.text = text_of(tab.view.edited.content.get("name")) or session.folder.name
         undo.enabled, redo.enabled = session.can_undo, session.can_redo
 
     tab.follow(name, update)
+
+
+def _progress(tab: Tab) -> None:
+    """Its style shows it only once the tab has waited for a moment."""
+    with box("progress").props("role=status"):
+        ui.spinner(size="16px")
+        stage = text("span", tab.say(_("Computing")))
+        ui.timer(_LOOK_EVERY_SECONDS, lambda: stage.set_text(tab.say(tab.editor.stage or _("Computing"))))
 
 
 def _step_link(tab: Tab, position: int, step: str) -> None:
@@ -135,6 +149,8 @@ def _footer(tab: Tab) -> None:
 
 
 def _outcome(tab: Tab) -> None:
+    if tab.is_opening:
+        return
     if (run := tab.view.assessment.run) is None:
         text("span", tab.say(_("No results yet: the numbers beside the steps show what is left to do.")))
         return
@@ -165,7 +181,7 @@ async def _speak(tab: Tab, language: str) -> None:
     if content.keys() <= {"format", "name", "language", "info"} and isinstance(content.get("language"), str):
         # Whoever starts a project in a language wants its reports in that one.
         tab.edit(lambda edited: edited.content.update(language=language))
-    tab.view = await tab.editor.view(language)
+    tab.view, tab.is_opening = await tab.editor.view(language), False
     _fill(tab)
 
 

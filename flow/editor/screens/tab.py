@@ -27,6 +27,8 @@ class Tab:
         """The same for the rows of each table."""
         self.is_stale = False
         """Whether the view is older than the project. Nothing is built from it then."""
+        self.is_opening = True
+        """Until the first results are there, only the frame is shown."""
         self.choices: dict[str, Any] = {}
         """What was picked or opened on the screens. It is no part of the project."""
         self.claimed: set[Place] = set()
@@ -79,13 +81,13 @@ class Tab:
             self.epoch += 1
             self.revision = self.session.revision
             self.tell([_("The project was changed in another tab or program. This is how it stands now.")])
-            self._refresh_soon()
+            self.refresh_soon()
 
     async def refresh(self) -> None:
         view = await self.editor.view(self.language)
         if self.root.is_deleted or self.revision != self.session.revision:
             return
-        self.view, self.is_stale = view, False
+        self.view, self.is_stale, self.is_opening = view, False, False
         self.show()
         self.root.classes(remove="stale")
 
@@ -127,9 +129,9 @@ class Tab:
             self.epoch += 1
             self.complain(InputError(_("The change was not saved ({reason}).", reason=type(error).__name__)))
         self.revision = self.session.revision
-        self._refresh_soon()
+        self.refresh_soon()
 
-    def _refresh_soon(self) -> None:
+    def refresh_soon(self) -> None:
         self.is_stale = True
         self.root.classes(add="stale")
         background_tasks.create(self.refresh())

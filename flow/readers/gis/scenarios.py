@@ -19,6 +19,7 @@ from flow.readers.gis.downloads import report_pages
 from flow.readers.gis.dry_buildings import with_dry_buildings
 from flow.readers.gis.features import some
 from flow.readers.gis.ground import ScenarioMap
+from flow.readers.gis.kept import kept
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
 from flow.readers.gis.map_files import MapFiles
 from flow.readers.gis.maps import MapReader, claimed_periods
@@ -35,6 +36,7 @@ from flow.text.messages import _, mend, sentences
 from flow.text.problems import InputError, Place, Problems
 
 
+@kept(_("Laying the objects over the maps"))
 def overlay_maps(
     entries: Sequence[MapEntry],
     located: Located,

@@ -14,6 +14,7 @@ from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.attachments import view_around
 from flow.readers.gis.ground import ScenarioMap
+from flow.readers.gis.kept import kept
 from flow.readers.gis.located import Located
 from flow.readers.gis.map_files import POLYGON_SUFFIXES, MapFiles
 from flow.readers.gis.maps import MapReader, claimed_periods
@@ -103,6 +104,7 @@ class Splits:
         return replace(spread, columns=spread.columns | {"hazard": text_array([key for own in hazards for key in own])})
 
 
+@kept(_("Reading the maps"))
 def split_hazards(
     entries: Sequence[MapEntry], located: Located, outline: Outline, folder: Path, problems: Problems
 ) -> Splits:

@@ -15,6 +15,7 @@ from flow.project.objects import Objects
 from flow.project.project import Project
 from flow.project.schema import ObjectSource
 from flow.readers.document import Document
+from flow.readers.gis.kept import kept
 from flow.readers.gis.objects.account import tell_of
 from flow.readers.gis.objects.codes import refuse_untranslated, translate_types
 from flow.readers.gis.objects.columns import FEATURE_NUMBER, choose_columns, is_used, report_unused, with_column
@@ -99,6 +100,7 @@ class Sources:
         return egids
 
 
+@kept(_("Reading the objects"))
 def read_sources(listed: Sequence[tuple[ObjectSource, Place]], document: Document, reading: Reading) -> Sources:
     """Raises `InputError` if one of them cannot be read. The problems of all are among those of `reading`."""
     problems, deliveries = reading.problems, []
