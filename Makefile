@@ -10,7 +10,7 @@ demo: .venv/.run
 
 test: .venv/.dev
 	$(BIN)/python -m compileall -q flow
-	$(BIN)/python -m pytest -n auto --dist loadscope
+	$(BIN)/python -m pytest -n auto --dist loadscope --no-loadscope-reorder
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -1,5 +1,6 @@
 """Fixtures for what a machine may lack. Locally a test that lacks something skips; in CI it fails."""
 
+import gc
 import os
 import shutil
 import tomllib
@@ -24,6 +25,7 @@ settings.register_profile(
 )
 settings.load_profile("seeded")
 os.environ["PYTHONPATH"] = str(ROOT)
+gc.set_threshold(100_000)  # As the command line does.
 
 
 @pytest.hookimpl(wrapper=True)

@@ -6,6 +6,7 @@ Nothing is converted in a calculation, so units have to agree in scale too: metr
 import math
 import re
 from collections.abc import Iterable
+from functools import lru_cache
 from typing import Any
 
 import pint
@@ -27,10 +28,8 @@ _ANY = None
 
 
 def check_units(model: Model) -> list[Problem]:
-    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
-    for name, unit in model.definition.units.items():
-        if name.isidentifier() and _BASE.fullmatch(means := unit.means.get(OTHER, "")):
-            registry.define(f"{name} = {means}")
+    meanings = {name: unit.means.get(OTHER, "") for name, unit in model.definition.units.items() if name.isidentifier()}
+    registry = _registry(tuple(f"{name} = {means}" for name, means in meanings.items() if _BASE.fullmatch(means)))
     used = model.upstream([*model.results, *model.checks])
     found: dict[tuple[str, str], Problem] = {}
     for case in model.layout.cases:
@@ -43,6 +42,15 @@ def check_units(model: Model) -> list[Problem]:
                 except FormulaError as error:
                     found.setdefault((name, error.message.render()), Problem(error.message, model.place(name)))
     return list(found.values())
+
+
+@lru_cache(8)
+def _registry(base_units: tuple[str, ...]) -> Any:
+    """It takes a fifth of a second to make."""
+    registry: Any = pint.UnitRegistry(on_redefinition="ignore")
+    for definition in base_units:
+        registry.define(definition)
+    return registry
 
 
 class _Checker:

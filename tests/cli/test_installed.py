@@ -17,22 +17,24 @@ def python(*words, **options):
     return done.stdout
 
 
-def install_and_demo(source, folder, *options):
+def install(source, folder):
+    """Gives the installed command."""
     python(
         "-m", "pip", "install", "--no-deps", "--no-index", "--no-build-isolation", "--target", folder / "lib", source
     )
     outside = {"cwd": folder, "env": {**os.environ, "PYTHONPATH": str(folder / "lib")}}
     assert python("-c", "import flow.resources as r; print(r.SHIPPED)", **outside).startswith(str(folder / "lib"))
-    return python(folder / "lib" / "bin" / "hazardflow", "demo", *options, **outside)
+    return lambda *words: python(folder / "lib" / "bin" / "hazardflow", *words, **outside)
 
 
 def test_from_a_wheel_built_from_the_source_archive(tmp_path):
     python("-m", "build", "--no-isolation", "--outdir", tmp_path, ROOT)
-    assert "Recommended variant: nets+basin" in install_and_demo(next(tmp_path.glob("*.whl")), tmp_path, "--pdf")
-    assert "Valsasso" in (tmp_path / "hazardflow-demo" / "site" / "index.html").read_text(encoding="utf-8")
+    hazardflow = install(next(tmp_path.glob("*.whl")), tmp_path)
+    hazardflow("run", ROOT / "tests" / "reference" / "one-house", "--out", "out", "--pdf")
+    assert "One house" in (tmp_path / "out" / "site" / "index.html").read_text(encoding="utf-8")
 
 
 def test_from_a_git_url(tmp_path):
     if not (shutil.which("git") and (ROOT / ".git").exists()):
         pytest.skip("this is no git checkout")
-    assert "Recommended variant: nets+basin" in install_and_demo(f"git+{ROOT.as_uri()}", tmp_path, "--no-site")
+    assert "Recommended variant: nets+basin" in install(f"git+{ROOT.as_uri()}", tmp_path)("demo", "--no-site")

@@ -6,7 +6,7 @@ import re
 import shutil
 import threading
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from html import unescape
 from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -67,17 +67,19 @@ class Built:
         faults, reached = [], {self.site / "index.html"}
         ids = {path: re.findall(r'<[^<>]*\sid="([^"]*)"', page) for path, page in self.pages.items()}
         known = {path: set(own) for path, own in ids.items()}
+        located = cache(lambda folder, name: Path(os.path.normpath(folder / name)))
+        is_inside, is_file = cache(lambda target: target.is_relative_to(self.site)), cache(Path.is_file)
         for path, page in self.pages.items():
             if len(known[path]) != len(ids[path]):
                 faults.append((path, "repeats an id"))
             for address in set(re.findall(r'<[^<>]*\s(?:href|src)="([^"]*)"', page)):
                 parts = urlsplit(unescape(address))
-                target = Path(os.path.normpath(path.parent / parts.path)) if parts.path else path
+                target = located(path.parent, parts.path) if parts.path else path
                 if parts.scheme == "data":
                     continue
-                if parts.scheme or parts.netloc or not target.is_relative_to(self.site):
+                if parts.scheme or parts.netloc or not is_inside(target):
                     faults.append((path, address, "outside"))
-                elif target not in known and not target.is_file():
+                elif target not in known and not is_file(target):
                     faults.append((path, address, "no file"))
                 elif parts.fragment and "=" not in parts.fragment and parts.fragment not in known[target]:
                     faults.append((path, address, "no anchor"))

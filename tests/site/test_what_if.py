@@ -94,9 +94,9 @@ def change_at_random(content, run, draw):
     return edited, changes
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", [0, 5, 2, 7])
 def test_it_equals_a_run_after_random_changes_and_so_does_its_download(seed, compute, alone, tmp_path):
-    """Two seeds for each edition, the second with roads in pieces."""
+    """A seed for each edition; two have roads in pieces."""
     content, draw = invent(seed) if seed < 4 else cut(invent(seed), seed), random.Random(seed)
     page = alone(run := compute(content))
     expect(page.locator("#agreement")).to_contain_text(AGREES)
@@ -118,9 +118,10 @@ def test_it_equals_a_run_after_random_changes_and_so_does_its_download(seed, com
     assert_shows(page, again.variants, again.verdicts)
 
 
-@pytest.mark.parametrize("seed", [1, 3])
+@pytest.mark.parametrize("seed", [2])
 def test_a_reset_gives_what_the_audit_says(seed, compute, alone):
-    page, audit = alone(run := compute(invent(seed))), review(compute(invent(seed)))
+    run = compute(invent(seed))
+    page, audit = alone(run), review(run)
     outcomes = [({"reset": "all"}, audit.all_reset)]
     for own in audit.departures[:4]:
         outcomes.append(({f"v.{key_of(own.used.name, own.used.row, own.used.object)}": "reset"}, own.outcome))

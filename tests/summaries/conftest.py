@@ -6,8 +6,10 @@ from itertools import count
 import pytest
 from pypdf import PdfReader
 
+from flow.report.context import Context, Work
+from flow.report.derivations import derivation_pages
+from flow.report.pages import page_modules
 from flow.report.pdf import write_pdf
-from flow.report.site import site_of
 
 
 @pytest.fixture
@@ -40,7 +42,23 @@ def shed():
 
 
 class Pages(dict):
-    """The HTML of a site's pages, without the frame."""
+    """The HTML of a site's pages, without the frame. They are made in order, as far as they are asked for."""
+
+    def __init__(self, run):
+        context = Context(Work(run), "en")
+        makers = [*(module.pages for module in page_modules()), derivation_pages]
+        self._waiting = (page for make in makers for page in make(context))
+
+    def values(self):
+        self.update((page.path, str(page.body)) for page in self._waiting)
+        return super().values()
+
+    def __missing__(self, path):
+        for page in self._waiting:
+            self[page.path] = str(page.body)
+            if page.path == path:
+                return self[path]
+        raise KeyError(path)
 
     def words(self, path):
         inline = re.sub(r"</?(a|strong|b)\b[^>]*>", "", self[path])
@@ -49,7 +67,7 @@ class Pages(dict):
 
 @pytest.fixture(scope="session")
 def pages_of():
-    return lambda run: Pages((page.path, str(page.body)) for page in site_of(run, None).pages["en"])
+    return Pages
 
 
 @pytest.fixture

@@ -79,7 +79,7 @@ def test_equations_that_are_not_shipped_are_announced_with_their_effect(lookalik
 
 def test_a_shipped_edition_is_not_announced(house, compute, pages_of):
     pages = pages_of(compute(house))
-    assert "shipped edition" not in pages.words("index.html") and "edition.html" not in pages
+    assert "shipped edition" not in pages.words("index.html") and "edition.html" not in pages["index.html"]
 
 
 def test_a_name_stands_alone_unless_two_objects_share_it(house, compute, pages_of):
