@@ -117,7 +117,9 @@ class Recommendation:
 
 def departure_sentences(words: Wording, audit: Audit) -> Iterator[Message]:
     verdict, reset, count = words.verdict, audit.all_reset, len(audit.departures)
-    if audit.left_out:
+    if audit.left_out and not count:
+        yield _("None of the values that were looked at departs from a default.")
+    elif audit.left_out:
         yield ngettext(
             "At least {count} value departs from a default.",
             "At least {count} values depart from a default.",

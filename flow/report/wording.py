@@ -43,10 +43,8 @@ class Wording:
     def verdict(self) -> Verdict:
         return verdict_of(self.run)
 
-    def result(self, node: str, variant: str, *instead: float | None) -> str:
-        """The run's own, or the value that it would have instead."""
-        (value,) = instead or (self.run.variants[variant][node],)
-        return self.verdict.text(node, variant, value, self.language)
+    def result(self, node: str, variant: str) -> str:
+        return self.verdict.text(node, variant, self.run.variants[variant][node], self.language)
 
     def brief(self, node: str, variant: str, value: float | None, more_digits: int = 0) -> str:
         """With the digits that the inputs can bear: three, and two for an individual risk. A count stays whole."""
@@ -56,10 +54,11 @@ class Wording:
             return rounded(value, self.language, 2 + more_digits, limits_of(self.run))
         return rounded(value, self.language, 3 + more_digits, [self.verdict.required[variant]] * (node in RATIOS))
 
-    def instead(self, node: str, variant: str, value: float | None) -> str:
-        """As `brief`, with a further digit if the value would otherwise read like the run's own."""
-        alike = self.brief(node, variant, value) == self.brief(node, variant, self.run.variants[variant][node])
-        return self.brief(node, variant, value, int(alike))
+    def before_and_after(self, node: str, variant: str, value: float | None) -> tuple[str, str]:
+        """The run's own value and another, as `brief` writes them; both with a further digit if they read alike."""
+        pair = self.run.variants[variant][node], value
+        more_digits = int(len({self.brief(node, variant, own) for own in pair}) == 1)
+        return self.brief(node, variant, pair[0], more_digits), self.brief(node, variant, value, more_digits)
 
     def scope(self, origin: Origin) -> str:
         return " · ".join(self.name(*part) for part in origin.scope if part[0] != "edition")
@@ -68,8 +67,7 @@ class Wording:
         """The ratio that moves most if a value is reset or lowered, before and after."""
         if own.outcome is None or own.variant is None:
             return NO_VALUE
-        now = self.brief(RATIO, own.variant, self.run.variants[own.variant][RATIO])
-        then = self.instead(RATIO, own.variant, own.outcome.results[own.variant][RATIO])
+        now, then = self.before_and_after(RATIO, own.variant, own.outcome.results[own.variant][RATIO])
         return f"{now} → {then} ({self.name('variant', own.variant)})"
 
     def reason(self, citation: Message | None) -> Message | None:

@@ -9,6 +9,7 @@ import flow
 from flow.analysis.audit.review import review, shown_of
 from flow.report.labels import place_labels
 from flow.report.references import References
+from flow.report.wording import Wording
 from flow.resources import SHIPPED
 from flow.text.numbers import rounded
 
@@ -113,3 +114,10 @@ def test_a_list_that_is_cut_keeps_the_departure_that_moves_no_ratio_but_turns_a_
     departures = review(compute(house)).departures
     assert [own.used.name for own in departures] == ["people", "individual_risk_limit"]
     assert [own.used.name for own in shown_of(departures, 1)] == ["individual_risk_limit"]
+
+
+def test_a_value_before_and_after_has_the_same_digits_so_that_a_fall_never_reads_as_a_rise(house, compute):
+    # one-house/expected-riskko-1.0.json has 164.245.
+    words = Wording(compute(house), "en")
+    assert words.before_and_after("collective_risk", "baseline", 164.1) == ("164.2", "164.1")
+    assert words.before_and_after("collective_risk", "baseline", 150.2) == ("164", "150")
