@@ -236,6 +236,11 @@ class MapEntry(_Keys):
         description='For a building in a small hole of the map: "hit" gives it the highest intensity around the hole, '
         'and "spared" says that it does stay dry.',
     )
+    lowers_to: dict[str, Literal["none", "low", "medium"]] = Field(
+        default_factory=dict,
+        description="For a variant: its polygons are the area in which the measures act, and this is the highest class "
+        'that is left there in each scenario, as in { 30 = "none", 100 = "low" }.',
+    )
 
 
 class ObjectSource(_Keys):
@@ -258,6 +263,9 @@ class ObjectSource(_Keys):
     )
     types: dict[str, Id] = Field(
         default_factory=dict, description='The type that each of its codes stands for, as in { Wohnhaus = "house" }.'
+    )
+    retyped: dict[str, Id] = Field(
+        default_factory=dict, description='Another type for single objects, by their ids, as in { b12 = "hotel" }.'
     )
     structures: dict[Literal["tunnel", "gallery", "bridge", "underpass", "other"], Literal["hit", "not_hit"]] = Field(
         default_factory=dict,

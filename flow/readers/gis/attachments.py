@@ -6,6 +6,7 @@
 - `map_zones`: `variant`, `hazard`, `return_period`, `intensity` (1 to 3) and `geometry`, cut to the view and
   simplified, for drawing only, with outer rings anticlockwise.
   A scenario with nothing in view has one row with intensity 0 and no geometry.
+- `map_areas`, if measures lower maps within areas: see `flow.readers.gis.lowering`.
 - `map_sources`: `file`, `layer`, `crs`, `transformation` and its `accuracy` in metres, and how many were `repaired`.
 """
 

@@ -21,6 +21,7 @@ from flow.readers.gis.features import some
 from flow.readers.gis.ground import ScenarioMap
 from flow.readers.gis.kept import kept
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
+from flow.readers.gis.lowering import Lowering
 from flow.readers.gis.map_files import MapFiles
 from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.notes import write_notes
@@ -97,16 +98,24 @@ def overlay_maps(
             # Where the baseline has no map, it is its rows that the variant's map replaces.
             before = hit_by_baseline.get((hazard, period), by_rows)
             parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
+    lowering = Lowering(reader, hazards, variants, ancestors or {}, splits, stated)
+    lowered = [] if failed else list(lowering.lower(entries, maps, review.hits, place))
+    for low in lowered:
+        rows = _rows(low.scenario, low.hits, targets, located, low.maps, np.arange(count), problems)
+        parts.append(rows.take(np.flatnonzero(np.isin(rows.object, low.objects))))
+        parts.append(_spared(low.scenario, np.setdiff1d(low.objects, low.hits.objects), low.maps, low.names))
     if entries:
-        review.report(entries, failed, ancestors or {}, place)
+        review.report([entry for entry in entries if not entry.lowers_to], failed, ancestors or {}, place)
     if not failed:
         aside = located.unresolved
         for file in dict.fromkeys(aside.places):
             lacks = np.where([own == file for own in aside.places], aside.lacks, "")
             report_unresolved(aside.ids, lacks, is_hit[count:], file, problems)
 
+    maps = maps | {low.scenario: low.maps for low in lowered}
+    areas = {"map_areas": lowering.attachment(lowered)} if lowered else {}
     named = [(variants[v], hazards[h].id, sorted(hazards[h].return_periods)[p], own) for (h, p, v), own in maps.items()]
-    return joined(parts), {} if problems.errors else attach(located, targets.bounds, view, named)
+    return joined(parts), {} if problems.errors else attach(located, targets.bounds, view, named) | areas
 
 
 def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Problems) -> Targets:
@@ -144,6 +153,8 @@ def _read_maps(
     maps: dict[Scenario, list[ScenarioMap]] = {}
     failed: set[str] = set()
     for row, entry in enumerate(entries, 1):
+        if entry.lowers_to:
+            continue
         variant = entry.variant or variants[0]
         split = splits.of.get(entry.hazard)
         try:
@@ -206,10 +217,10 @@ def _rows(
     return replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)
 
 
-def _spared(scenario: Scenario, objects: Positions, maps: list[ScenarioMap]) -> Intensities:
-    """Rows that say of the objects that these maps do not hit them."""
+def _spared(scenario: Scenario, objects: Positions, maps: list[ScenarioMap], by: Sequence[str] = ()) -> Intensities:
+    """Rows that say of the objects that these maps do not hit them, or that the areas named in `by` spare them."""
     hazard, period, variant = (np.full(len(objects), position, np.int16) for position in scenario)
-    note = text_array([" + ".join(dict.fromkeys(each.name for each in maps)) + ": none"])
+    note = text_array([" + ".join(dict.fromkeys(by or [each.name for each in maps])) + ": none"])
     none = np.zeros(len(objects), np.int8)
     nowhere = Provenance((), np.full(len(objects), -1, np.int16), np.zeros(len(objects), np.int32))
     return Intensities(

@@ -117,7 +117,7 @@ def split_hazards(
     # What is wrong with the maps is reported when they are laid over the objects.
     reader = MapReader(located, targets, view_around(extent), folder, Problems(), splits.files)
     for hazard in outline.hazards:
-        own = [entry for entry in entries if entry.hazard == hazard.id]
+        own = [entry for entry in entries if entry.hazard == hazard.id and not entry.lowers_to]
         if not (attribute := next((entry.split_by for entry in own if entry.split_by), None)):
             continue
         sources: set[str] = set()

@@ -110,12 +110,16 @@ class HeldIntensities(Holding):
 
     @cached_property
     def _mapped(self) -> dict[str, list[tuple[int, int]]]:
-        """By variant, the positions of the hazard and the period of each scenario that it has a map of."""
+        """By variant, the positions of the hazard and the period of each scenario that it has a whole map of."""
         found: dict[str, list[tuple[int, int]]] = {}
+        areas = self.project.attachments.get("map_areas")
+        lowered = {(row["variant"], row["hazard"], row["return_period"]) for row in areas.to_pylist()} if areas else ()
         if (zones := self.project.attachments.get("map_zones")) is not None:
             for variant in pc.unique(zones["variant"]).to_pylist():
                 own = zones.filter(pc.equal(zones["variant"], text_array([variant])[0]))
                 for key, period in set(zip(own["hazard"].to_pylist(), own["return_period"].to_pylist(), strict=True)):
+                    if (variant, key, period) in lowered:
+                        continue
                     hazard = self.outline.axes["hazard"].index(key)
                     periods = self.outline.sorted_hazards[hazard].return_periods
                     found.setdefault(variant, []).append((hazard, periods.index(period)))

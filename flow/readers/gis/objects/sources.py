@@ -22,6 +22,7 @@ from flow.readers.gis.objects.columns import FEATURE_NUMBER, choose_columns, is_
 from flow.readers.gis.objects.delivery import Delivery
 from flow.readers.gis.objects.files import open_source
 from flow.readers.gis.objects.register import apply_register, report_uncounted, report_unresolved
+from flow.readers.gis.objects.retyped import retype
 from flow.readers.gis.objects.structures import marked_structures, sheltered, spare_structures, spared
 from flow.readers.gis.objects.table_geometry import find_geometry
 from flow.readers.reading import Reading
@@ -148,6 +149,7 @@ def _read(source: ObjectSource, entry: Place, document: Document, reading: Readi
         raise InputError(message, delivery.place)
     check_stated_units(delivery.table, reading.inputs, reading.problems)
     translate_types(delivery, reading)
+    retype(delivery, reading)
     apply_register(delivery, document, reading)
     refuse_untranslated(delivery, reading)
     return delivery

@@ -1,0 +1,233 @@
+"""Map entries with `lowers_to`: areas in which a variant's intensity is at most some class, and elsewhere as before."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+import shapely
+from numpy.typing import NDArray
+
+from flow.project.schema import Hazard, MapEntry
+from flow.readers.gis import crs as systems
+from flow.readers.gis.checks import Scenario
+from flow.readers.gis.crs import Geometries
+from flow.readers.gis.features import repair, select
+from flow.readers.gis.ground import Ground, ScenarioMap, map_name
+from flow.readers.gis.overlay import Hits, Positions, overlay
+from flow.readers.gis.splitting import Splits
+from flow.readers.gis.vector import find_file, read_vector
+from flow.readers.gis.vocabularies import CLASS_NAMES
+from flow.readers.gis.zones.account import whose
+from flow.tables.arrays import text_array, to_arrow
+from flow.tables.numerals import Numeral
+from flow.tables.periods import parse_period
+from flow.text.messages import _, listing, mend, sentences
+from flow.text.problems import InputError, Place
+
+_KEYS = {"hazard", "path", "layer", "crs", "variant", "where", "lowers_to"}
+_ROUNDING = 1e-6
+"""Metres or square metres by which two overlays of the same zones may differ."""
+
+
+@dataclass(frozen=True)
+class Area:
+    variant: int
+    place: Place
+    polygon: shapely.Geometry
+    level: int
+    """The highest class that is left in it, from 0 for none."""
+
+
+@dataclass(frozen=True)
+class Lowered:
+    scenario: Scenario
+    maps: list[ScenarioMap]
+    hits: Hits
+    objects: Positions
+    """Those that get a row. The others keep what the variant inherits, corrections included."""
+    areas: list[Area]
+
+    @property
+    def names(self) -> list[str]:
+        return [map_name(area.place) for area in self.areas]
+
+
+@dataclass
+class Lowering:
+    ground: Ground
+    hazards: Sequence[Hazard]
+    variants: Sequence[str]
+    ancestors: Mapping[str, Sequence[str]]
+    splits: Splits
+    stated: NDArray[np.integer[Any]]
+    """The object, hazard, period and variant of each intensity row of the user's."""
+
+    def lower(
+        self,
+        entries: Sequence[MapEntry],
+        maps: Mapping[Scenario, list[ScenarioMap]],
+        hits: Mapping[Scenario, Hits],
+        place: Place,
+    ) -> Iterator[Lowered]:
+        """Each scenario of a variant that has an area, or that builds on the areas of several."""
+        problems, areas = self.ground.problems, dict[tuple[int, int], list[Area]]()
+        for row, entry in enumerate(entries, 1):
+            with problems.gathering():
+                for key, area in self._read(entry, place.at(row)) if entry.lowers_to else ():
+                    areas.setdefault(key, []).append(area)
+        for (hazard, period), own in sorted(areas.items()):
+            for variant in range(1, len(self.variants)):
+                with problems.gathering():
+                    if lowered := self._scenario((hazard, period, variant), own, maps, hits):
+                        yield lowered
+
+    def attachment(self, lowered: Sequence[Lowered]) -> pa.Table:
+        """`map_areas`: the `variant`, `hazard` and `return_period` of each lowered map, with its areas' `geometry`."""
+        scenarios = [each.scenario for each in lowered]
+        periods = [sorted(self.hazards[hazard].return_periods)[period] for hazard, period, _variant in scenarios]
+        polygons = [shapely.normalize(shapely.union_all([area.polygon for area in each.areas])) for each in lowered]
+        return pa.table(
+            {
+                "variant": text_array([self.variants[scenario[2]] for scenario in scenarios]),
+                "hazard": text_array([self.hazards[scenario[0]].id for scenario in scenarios]),
+                "return_period": to_arrow(np.array(periods, np.float64)),
+                "geometry": pa.array(shapely.to_wkb(polygons, byte_order=1), pa.binary()),
+            }
+        )
+
+    def _read(self, entry: MapEntry, place: Place) -> Iterator[tuple[tuple[int, int], Area]]:
+        if unused := sorted(entry.model_dump(exclude_defaults=True).keys() - _KEYS):
+            raise InputError(_("{keys} has no meaning for this kind of map. Remove it.", keys=listing(unused)), place)
+        if entry.variant not in self.variants[1:]:
+            message = _('Name the variant whose measures lower the intensity, as "variant".')
+            hint = mend(entry.variant, self.variants[1:]) if entry.variant else None
+            raise InputError(sentences(message, hint), place.at(column="variant"))
+        named = [at for at, own in enumerate(self.hazards) if entry.hazard in (own.id, self.splits.declared(own.id))]
+        if not named:
+            unknown = _('"{id}" is not a hazard of the project.', id=entry.hazard)
+            hint = mend(entry.hazard, [own.id for own in self.hazards])
+            raise InputError(sentences(unknown, hint), place.at(column="hazard"))
+        periods, (file, polygon) = sorted(self.hazards[named[0]].return_periods), self._polygon(entry)
+        for text, name in entry.lowers_to.items():
+            if not isinstance(period := parse_period(text), Numeral) or period.value not in periods:
+                message = _(
+                    'The hazard "{hazard}" does not list the return period {period}. It lists {periods}.',
+                    hazard=entry.hazard,
+                    period=text,
+                    periods=periods,
+                )
+                raise InputError(message, place.at(column="lowers_to"))
+            area = Area(self.variants.index(entry.variant), file, polygon, CLASS_NAMES.index(name))
+            yield from (((hazard, periods.index(period.value)), area) for hazard in named)
+
+    def _polygon(self, entry: MapEntry) -> tuple[Place, shapely.Geometry]:
+        ground = self.ground
+        layer = read_vector(find_file(ground.folder, entry.path), entry.path, entry.layer, lambda _names: False)
+        layer = select(layer, entry.where, ground.problems)
+        origin, _extent = ground.origin(layer.place, layer.crs, entry, systems.extent_of(layer.geometries))
+        polygons = repair(systems.reproject(layer.geometries, origin.way, layer.place))[0]
+        if (wrong := shapely.get_dimensions(polygons) != 2).any() or not len(layer):
+            message = _("Features have no polygon ({features}). Draw or delete them.", features=layer.named(wrong))
+            raise InputError(message, layer.place)
+        return layer.place, shapely.union_all(polygons)
+
+    def _lineage(self, variant: int) -> list[int]:
+        return [variant, *map(self.variants.index, self.ancestors.get(self.variants[variant], ()))]
+
+    def _scenario(
+        self,
+        scenario: Scenario,
+        areas: list[Area],
+        maps: Mapping[Scenario, list[ScenarioMap]],
+        hits: Mapping[Scenario, Hits],
+    ) -> Lowered | None:
+        (hazard, period, variant), targets = scenario, self.ground.targets
+        lineage = self._lineage(variant)
+        mapped = [own for own in lineage if (hazard, period, own) in maps]
+        # A whole map takes the place of all that the stages before it did.
+        replaced = {own for stage in mapped for own in self._lineage(stage)[1:]}
+        areas = [area for area in areas if area.variant in lineage and area.variant not in replaced]
+        drawn = {area.variant for area in areas}
+        if variant not in drawn and len(drawn) < 2:
+            return None
+        first, *further = [own for own in mapped if own not in replaced] or [0]
+        before, years = (hazard, period, first), sorted(self.hazards[hazard].return_periods)[period]
+        heading = whose(self.hazards[hazard].id, self.variants[variant])
+        if further or first == variant or before not in maps:
+            message = _(
+                "An area lowers the one map that a variant starts from. In the {period}-year scenario there is none, "
+                "there are several, or the variant has a whole map of its own.",
+                period=years,
+            )
+            raise InputError(sentences(heading, message), areas[0].place)
+        lowered = [_capped(each, areas) for each in maps[before]]
+        zones, classes = (np.concatenate([getattr(each, key) for each in lowered]) for key in ("zones", "classes"))
+        after = overlay(targets, zones, classes)
+        changed = np.flatnonzero(self._differ(hits[before], after))
+        # Where the area of one earlier stage alone acts, that stage's row is inherited.
+        meeting = {
+            own: shapely.intersects(
+                targets.geometries[changed], shapely.union_all([a.polygon for a in areas if a.variant == own])
+            )
+            for own in drawn
+        }
+        objects = changed[meeting.get(variant, False) | (np.sum([*meeting.values()], axis=0) > 1)]
+        objects = self._uncorrected(scenario, objects[objects < len(self.ground.located.ids)], lineage, areas[0].place)
+        told = _("Objects at which it lowers the {period}-year scenario: {count}.", period=years, count=len(objects))
+        for file in dict.fromkeys(area.place for area in areas if area.variant == variant):
+            self.ground.problems.tell(file, sentences(heading, told))
+        return Lowered(scenario, lowered, after, objects, areas)
+
+    def _differ(self, before: Hits, after: Hits) -> NDArray[np.bool_]:
+        targets = self.ground.targets
+        amounts = np.zeros((2, 3, len(targets.geometries)))
+        amounts[0][:, before.objects], amounts[1][:, after.objects] = before.amounts, after.amounts
+        amounts = np.where(targets.measured, amounts, amounts > 0)
+        differ: NDArray[np.bool_] = (np.abs(amounts[0] - amounts[1]) > _ROUNDING).any(axis=0)
+        return differ
+
+    def _uncorrected(self, scenario: Scenario, objects: Positions, lineage: list[int], place: Place) -> Positions:
+        """A typed row says that the map is wrong there, so what the area makes of the map would be wrong too."""
+        rows = self.stated[:, (self.stated[1] == scenario[0]) & (self.stated[2] == scenario[1])]
+        earlier, own = (rows[0, np.isin(rows[3], stages)] for stages in ([0, *lineage[1:]], lineage[:1]))
+        if ids := self.ground.named(np.setdiff1d(np.intersect1d(objects, earlier), own)):
+            message = _(
+                'The area of the variant "{variant}" does not lower these objects, since their intensity is typed: '
+                "{objects}. Type it for the variant too.",
+                variant=self.variants[scenario[2]],
+                objects=listing(ids, 20),
+            )
+            self.ground.problems.warn(place, message, "row_under_variant_map", serious=True, objects=ids)
+        return np.setdiff1d(objects, np.union1d(earlier, own))
+
+
+def _capped(shown: ScenarioMap, areas: Sequence[Area]) -> ScenarioMap:
+    zones, classes, owners = _cut(shown.zones, shown.classes, areas)
+    names = ", ".join(dict.fromkeys(map_name(area.place) for area in areas))
+    return replace(
+        shown,
+        label=f"{names} ↓ {shown.label}",
+        zones=zones,
+        classes=classes,
+        ids=None if shown.ids is None else shown.ids.take(to_arrow(owners)),
+        drawn=_cut(*shown.drawn, areas)[:2],
+        cells=None,
+    )
+
+
+def _cut(
+    zones: Geometries, classes: NDArray[np.int8], areas: Sequence[Area]
+) -> tuple[Geometries, NDArray[np.int8], Positions]:
+    """The zones in parts inside and outside the areas, with their classes and the position of the zone of each."""
+    owners = np.arange(len(zones))
+    for area in areas:
+        met = (classes > area.level) & shapely.intersects(area.polygon, zones)
+        cut = [shapely.difference(zones[met], area.polygon), shapely.intersection(zones[met], area.polygon)]
+        parts, of = shapely.get_parts(np.concatenate(cut), return_index=True)
+        levels = np.concatenate([classes[met], np.full(met.sum(), area.level, np.int8)])[of]
+        kept = (levels > 0) & (shapely.area(parts) > 0)
+        zones, classes = np.concatenate([zones[~met], parts[kept]]), np.concatenate([classes[~met], levels[kept]])
+        owners = np.concatenate([owners[~met], np.tile(owners[met], 2)[of][kept]])
+    return zones, classes, owners
