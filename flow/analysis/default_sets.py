@@ -56,11 +56,16 @@ def compare(first: DefaultSet, second: DefaultSet) -> list[Change]:
     changes = []
     for value in sorted((before | after).values(), key=in_order):
         old, new = before.get(value.key), after.get(value.key)
-        if old and new and (old.value, old.minimum, old.maximum) == (new.value, new.minimum, new.maximum):
+        if old and new and _numbers(old) == _numbers(new):
             continue
         kind = "changed" if old and new else "removed" if old else "added"
         changes.append(Change(value.name, value.scope, kind, old or _wider(first, value), new or _wider(second, value)))
     return changes
+
+
+def _numbers(value: Default) -> tuple[object, ...]:
+    curve = value.curve
+    return value.value, value.minimum, value.maximum, curve and (curve.name, curve.x, curve.y, curve.unit)
 
 
 def _understood(values: DefaultSet, wanted: Mapping[str, str | float]) -> dict[str, str | float]:

@@ -61,7 +61,7 @@ def _print_values(words: "Wording", values: Sequence["Examined"], most: int, eff
     table = new_table([rendered(heading, words.language) for heading in headings], (1, 2))
     for own in shown_of(values, most):
         reason = own.used.origin.citation or _("no reason given")
-        cells = _named(words, own.used), _entered(words, [own.used.value]), _entered(words, own.defaults)
+        cells = _named(words, own.used), _given(words, own.used), _entered(words, [*own.defaults, *own.default_curves])
         turn = " " + rendered(_("turns a verdict"), words.language) if own.flips else ""
         table.add_row(*map(printable, (*cells, words.effect(own) + turn, rendered(reason, words.language))))
     if values:
@@ -72,7 +72,7 @@ def _print_values(words: "Wording", values: Sequence["Examined"], most: int, eff
 
 def _say_claim(words: "Wording", claim: "Claim") -> None:
     def changed(used: "UsedValue") -> str:
-        return f"{_named(words, used)}: {_entered(words, used.in_baseline)} → {_entered(words, [used.value])}"
+        return f"{_named(words, used)}: {_entered(words, used.in_baseline)} → {_given(words, used)}"
 
     def hit(classes: "Hit") -> str:
         sized = (
@@ -97,5 +97,10 @@ def _named(words: "Wording", used: "UsedValue") -> str:
     return ", ".join(filter(None, [words.label(used.name), words.scope(used.origin)]))
 
 
-def _entered(words: "Wording", values: Sequence[float]) -> str:
-    return " / ".join(as_entered(value, words.language) for value in values) or NO_VALUE
+def _given(words: "Wording", used: "UsedValue") -> str:
+    return _entered(words, [used.origin.curve.name if used.origin.curve else used.value])
+
+
+def _entered(words: "Wording", values: Sequence[float | str]) -> str:
+    """Numbers, and the names of curves."""
+    return " / ".join(own if isinstance(own, str) else as_entered(own, words.language) for own in values) or NO_VALUE

@@ -20,13 +20,14 @@ from flow.text.numbers import NO_VALUE, as_entered, plain
 from flow.text.problems import InputError, Place, Problem, check_language
 
 if TYPE_CHECKING:
+    from flow.engine.curves import Curve
     from flow.project.default_set import Default, DefaultSet, Scope
 
 group = typer.Typer(
     help="List and compare default values, and make your own set.", no_args_is_help=True, rich_markup_mode=None
 )
 
-_SET = "shipped, placeholder, or a file: a filled template, a parameter table or a .duckdb."
+_SET = "shipped, placeholder, literature, or a file: a filled template, a parameter table or a .duckdb."
 _Language = Annotated[str, typer.Option(help="en, de, fr or it.")]
 _Edition = Annotated[str | None, typer.Option(help="Your own edition, if the set gives inputs that only it declares.")]
 
@@ -48,18 +49,23 @@ def show(
 ) -> None:
     """List the values of a set, each with its grade and source."""
     from flow.analysis.default_sets import select
+    from flow.project.curves import as_table
     from flow.readers.defaults.sets import load_set
 
     check_language(language)
     values = load_set(source, edition)
     scope = {"type": type, "kind": kind, "process": process, "return_period": return_period, "intensity": intensity}
     chosen = select(values, {"name": name, "grade": grade, **scope})
+    named = {value.curve.name: value.curve for value in chosen if value.curve}
+    curves = [*(({own.name: own for own in values.curves} if chosen == list(values.values) else {}) | named).values()]
     if json:
         rows = [_as_json(value) for value in chosen]
-        print_json({"set": source, "values": rows, "warnings": _texts(values.warnings, language)})
+        points = {"curves": as_table(curves).drop_columns("place").to_pylist()} if curves else {}
+        print_json({"set": source, "values": rows, **points, "warnings": _texts(values.warnings, language)})
         return
     if chosen:
         _print_values(values, chosen, language)
+    _print_curves(curves, language)
     say(ngettext("{count} value.", "{count} values.", len(chosen)), language)
     if source == "shipped":
         advice = _(
@@ -146,6 +152,10 @@ def diff(
         _print_table([_("Input"), _("Holds for"), f"A: {first}", f"B: {second}", ""], rows, (2, 3), language)
     if any("(" in row[2] + row[3] for row in rows):
         say(_("A value in brackets is from a row with a wider scope."), language)
+    for side, letter in (("before", "A"), ("after", "B")):
+        held = (getattr(change, side) for change in changes if change.kind == "changed")
+        for text in dict.fromkeys(value.curve.written() for value in held if value.curve):
+            say(f"{letter}: {text}")
     counts = {kind: sum(change.kind == kind for change in changes) for kind in kinds}
     summary = _("Changed: {changed}. Only in A: {removed}. Only in B: {added}.", **counts)
     say(summary if changes else _("The two sets have the same values."), language)
@@ -190,6 +200,15 @@ def _print_values(values: "DefaultSet", chosen: Sequence["Default"], language: s
         say(f"[{number}] {source}")
 
 
+def _print_curves(curves: Sequence["Curve"], language: str) -> None:
+    from flow.defaults.literature import cautions_of
+
+    for curve in curves:
+        say(f"{curve.written()} {' '.join(f'({source})' for source in curve.sources)}".strip())
+    for text in dict.fromkeys(own.render(language) for curve in curves for own in cautions_of(curve)):
+        say(text)
+
+
 def _scope_text(scope: "Scope") -> str:
     """Types, processes and classes speak for themselves; anything else is named by its column."""
     labels = {column: label if isinstance(label, str) else plain(label) for column, label in scope.items()}
@@ -201,7 +220,7 @@ def _scope_text(scope: "Scope") -> str:
 def _held(value: "Default | None", scope: "Scope", language: str) -> str:
     if value is None:
         return NO_VALUE
-    text = as_entered(value.value, language)
+    text = value.curve.name if value.curve else as_entered(value.value, language)
     if value.minimum is not None:
         text += f" [{as_entered(value.minimum, language)} … {as_entered(value.maximum, language)}]"
     return text if value.scope == scope else f"({text})"

@@ -1,11 +1,11 @@
 from functools import partial
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import flow
 from flow.cli.terminal import JsonOption, LanguageOption, RunArgument, print_json, say
-from flow.text.messages import _
+from flow.text.messages import _, ngettext
 from flow.text.numbers import as_entered, plain, significant
 
 if TYPE_CHECKING:
@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from flow.engine.expression import Label
 
 _MOST_STEPS, _DEPTH_OF_A_LARGE_TREE = 1500, 2
-_MOST_WORKED = 200
+_MOST_WORKED, _MOST_READINGS = 200, 12
 _DIGITS = 6
 
 
@@ -75,7 +75,11 @@ def _lines(
         for axis, label in node.at.items()
         if above.get(axis) != label
     )
-    value = as_entered(node.value, language) if node.grade else significant(node.value, language, _DIGITS)
+    value = (
+        as_entered(node.value, language)
+        if node.grade and not node.curves
+        else significant(node.value, language, _DIGITS)
+    )
     head = f"{node.name} [{at}]" if at else node.name
     head += f" = {value}" + ("*" if node.replaces else "") + ("" if node.unit == "1" else f" {node.unit}")
     if node in seen and node.inputs:
@@ -120,7 +124,35 @@ def _notes(node: "flow.Derivation", language: str) -> "Iterator[str]":
             yield _("because this does not hold: {condition}", condition=written).render(language)
     else:
         yield cited(node)
+    for curve in node.curves:
+        yield from _curve_notes(curve, node.source, language)
     if node.replaces:
         yield _("* in place of {value} ({source})", value=node.replaces.value, source=cited(node.replaces)).render(
             language
         )
+
+
+def _curve_notes(curve: "Mapping[str, Any]", cited: str | None, language: str) -> "Iterator[str]":
+    def amount(x: float) -> str:
+        return f"{significant(x, language, _DIGITS)} {curve['unit'] or ''}".strip()
+
+    def point(own: "Mapping[str, Any]") -> str:
+        text = f"{amount(own['x'])} → {as_entered(own['y'], language)}"
+        return f"{text} ({own['place']})" if own["place"] else text
+
+    if curve["source"] != cited:
+        yield curve["source"]
+    if curve["x_from"]:
+        yield _("magnitude: {source}", source=curve["x_from"]).render(language)
+    for reading in curve["readings"][:_MOST_READINGS]:
+        x, y, points = amount(reading["x"]), significant(reading["y"], language, _DIGITS), reading["points"]
+        if len(points) == 2:
+            text = _("{y} at {x}, between {left} and {right}", x=x, y=y, left=point(points[0]), right=point(points[1]))
+        else:
+            text = _("{y} at {x}, beyond the end point {point}", x=x, y=y, point=point(points[0]))
+        share = f"{significant(100 * reading['share'], language, 4)} %: " if reading["share"] < 1 else ""
+        yield share + text.render(language)
+    if more := len(curve["readings"][_MOST_READINGS:]):
+        text = ngettext("{count} more magnitude is in --json.", "{count} more magnitudes are in --json.", more)
+        yield text.render(language)
+    yield from curve["cautions"]

@@ -10,7 +10,8 @@ from flow.resources import SHIPPED
 from flow.tables.database import SMALL_BLOCKS, create, open_read_only
 from flow.tables.files import new_file
 
-FORMAT = 1
+FORMAT, NEWEST_FORMAT = 1, 2
+"""Only a set with curves has format 2. A release that knows no curves would take their rows for empty ones."""
 DATABASE = SHIPPED / "defaults.duckdb"
 SCOPES = (
     *("variant", "object", "measure", "situation", "type", "kind"),
@@ -51,6 +52,7 @@ def write_database(path: Path, tables: Mapping[str, pa.Table], replace: bool = F
         draft.touch()
         draft.unlink()
         with create(draft, SMALL_BLOCKS) as connection:
-            connection.execute(f"CREATE TABLE defaults_format AS SELECT {FORMAT} AS format")
+            version = NEWEST_FORMAT if any("curve" in table.column_names for table in tables.values()) else FORMAT
+            connection.execute(f"CREATE TABLE defaults_format AS SELECT {version} AS format")
             for name, table in tables.items():
                 connection.from_arrow(table).create(name)

@@ -66,6 +66,12 @@ def vocabulary(group: str) -> Vocabulary:
 
 
 @cache
+def curve_headers() -> Vocabulary:
+    """Of a table that may hold the points of curves. Elsewhere, x and y are coordinates."""
+    return vocabulary("column") | vocabulary("curve_column")
+
+
+@cache
 def object_types() -> Mapping[str, ObjectType]:
     return {
         row["id"]: ObjectType(row["id"], row["kind"], row["unit"], terms("type")[row["id"]].label)

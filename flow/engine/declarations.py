@@ -95,6 +95,8 @@ class Input(_Node):
     usual: tuple[Usual, ...] = added_later(())
     """The first that holds for a place counts."""
     measure_can_change: bool = added_later(True)
+    curve_unit: str | None = added_later(None)
+    """For an input that formulas read with `curve(input, x)`: the unit of that x."""
 
 
 class Equation(_Node):

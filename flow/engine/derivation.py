@@ -1,7 +1,7 @@
 """Derivations: how one value came about, a step at a time and only when asked."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
 
@@ -11,7 +11,7 @@ from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, apply
 from flow.engine.evaluate import EMPTY, STEP, Evaluator
 from flow.engine.expression import Address, Expression, Label
-from flow.engine.layout import Indices, Origin, Positions
+from flow.engine.layout import CurveReading, Indices, Origin, Positions
 from flow.engine.model import Rule, Total
 from flow.engine.sweep import Evaluation
 
@@ -25,6 +25,10 @@ class Condition:
     written: Expression
     worked: Expression
     holds: bool
+
+
+_Notes = list[Condition | Origin]
+"""What is met on the way through a formula: its conditions, and the curves that it reads."""
 
 
 @dataclass(frozen=True)
@@ -47,6 +51,11 @@ class Step:
     """How many small terms are not listed, and their sum or maximum."""
     origin: Origin | None = None
     """Of an input; also why a sum has no terms."""
+    curves: tuple[Origin, ...] = ()
+    """Each curve that was read for it, as an origin with a `curve` and a `reading`.
+
+    For an input that is its own origin. In an equation, `worked` has each `curve(input, x)` written out as arithmetic.
+    """
 
 
 class Tracer:
@@ -81,7 +90,7 @@ class Tracer:
         evaluator = self._evaluator_at(at)
         value, case = self.layout.pick(evaluator.value(address.name), at), evaluator.block.case
         if address.name in self.model.inputs:
-            return Step(address, value, case, origin=self.space.origin(address.name, at))
+            return self._input(address, value, at)
         rule = self.model.rule(address.name, case)
         if rule is None:
             return Step(address, value, case)
@@ -100,15 +109,25 @@ class Tracer:
                 terms.remainder,
                 terms.origin,
             )
-        conditions: list[Condition] = []
-        taken, worked = self._work(rule.expression, at, conditions)
+        notes: _Notes = []
+        taken, worked = self._work(rule.expression, at, notes)
+        conditions = tuple(note for note in notes if isinstance(note, Condition))
+        curves = tuple(dict.fromkeys(note for note in notes if isinstance(note, Origin)))
         parts = (part for tree in (worked, *(condition.worked for condition in conditions)) for part in ex.walk(tree))
         inputs = {part.address: part for part in parts if isinstance(part, ex.Use)}
-        return Step(address, value, case, rule, taken, worked, tuple(conditions), tuple(inputs.values()))
+        return Step(address, value, case, rule, taken, worked, conditions, tuple(inputs.values()), curves=curves)
 
-    def _work(
-        self, expression: Expression, at: Positions, conditions: list[Condition]
-    ) -> tuple[Expression, Expression]:
+    def _input(self, address: Address, value: float, at: Positions) -> Step:
+        block, origin = self._evaluator_at(at).block, self.space.origin(address.name, at)
+        if origin.curve and self.model.inputs[address.name].curve_unit is not None:
+            value = np.nan
+        others = [name for name, where in block.rests_on(address.name).items() if self.layout.pick(where, at)]
+        inputs = tuple(self._use(name, at) for name in others)
+        return Step(
+            address, value, block.case, inputs=inputs, origin=origin, curves=(origin,) if origin.reading else ()
+        )
+
+    def _work(self, expression: Expression, at: Positions, notes: _Notes) -> tuple[Expression, Expression]:
         """The branches taken, as written and with the numbers put in."""
         layout = self.layout
         match expression:
@@ -120,15 +139,22 @@ class Tracer:
                 return expression, self._use(name, {**at, dimension: layout.fixed_labels[dimension].index(label)})
             case ex.Own(name):
                 return expression, self._use(name, dict.fromkeys(self.model.dimensions[name], at[layout.ordered]))
+            case ex.OnCurve(name, x):
+                if (origin := self.space.origin(name, at)).curve is None:
+                    return expression, self._use(name, at)
+                value = self.layout.pick(self._evaluator_at(at).condition(x), at)
+                notes.append(replace(origin, reading=CurveReading((value,))))
+                x_taken, x_worked = self._work(x, at, notes)
+                return ex.OnCurve(name, x_taken), origin.curve.worked(value, x_worked)
             case ex.Whole(name):
                 uses = [self._use(name, {**at, layout.rows: row}) for row in self._pieces(name, at)]
                 return expression, _join("sum", uses)
             case ex.Choice(test, then, otherwise):
-                return self._work(then if self._decide(test, at, conditions) else otherwise, at, conditions)
+                return self._work(then if self._decide(test, at, notes) else otherwise, at, notes)
             case ex.Given() | ex.HasNext() | ex.Operation("and" | "or"):
-                return expression, ex.Number(float(self._decide(expression, at, conditions)))
+                return expression, ex.Number(float(self._decide(expression, at, notes)))
             case ex.Operation(operator, operands):
-                taken, worked = zip(*(self._work(operand, at, conditions) for operand in operands), strict=True)
+                taken, worked = zip(*(self._work(operand, at, notes) for operand in operands), strict=True)
                 return ex.Operation(operator, taken), ex.Operation(operator, worked)
             case ex.Reduce("sum", ex.Name(name), over) if self.model.total(expression):
                 return expression, self._use(name, _without(at, over))
@@ -136,20 +162,20 @@ class Tracer:
                 return expression, self._sum(self._address(name, _without(at, over)), operator).worked or expression
             case ex.Reduce(operator, operand, over, where, pairs):
                 at = {**at, layout.ordered: at[over[0]]} if pairs else at  # as the evaluator sets it aside
-                places = [p for p in self._members(over, at) if where is None or self._decide(where, p, conditions)]
-                return expression, _join(operator, [self._work(operand, place, conditions)[1] for place in places])
+                places = [p for p in self._members(over, at) if where is None or self._decide(where, p, notes)]
+                return expression, _join(operator, [self._work(operand, place, notes)[1] for place in places])
         return expression, expression
 
-    def _decide(self, test: Expression, at: Positions, conditions: list[Condition]) -> bool:
+    def _decide(self, test: Expression, at: Positions, notes: _Notes) -> bool:
         if isinstance(test, ex.Operation) and test.operator in ("and", "or"):
-            outcomes = (self._decide(operand, at, conditions) for operand in test.operands)
+            outcomes = (self._decide(operand, at, notes) for operand in test.operands)
             return all(outcomes) if test.operator == "and" else any(outcomes)
         holds = self.layout.pick(self._evaluator_at(at).condition(test), at) != 0
         if isinstance(test, ex.Given) and holds:
             worked: Expression = self._use(test.name, at)
         else:
-            worked = test if isinstance(test, ex.Given | ex.HasNext) else self._work(test, at, conditions)[1]
-        conditions.append(Condition(test, worked, holds))
+            worked = test if isinstance(test, ex.Given | ex.HasNext) else self._work(test, at, notes)[1]
+        notes.append(Condition(test, worked, holds))
         return holds
 
     def _sum(self, address: Address, operator: str) -> Step:

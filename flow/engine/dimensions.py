@@ -48,6 +48,8 @@ def _of(expression: Expression, known: Mapping[str, Dimensions], layout: Layout)
     match expression:
         case ex.Name(name) | ex.Given(name):
             return known[name]
+        case ex.OnCurve(name):
+            return known[name] | inner
         case ex.Whole(name):
             return known[name] | {layout.rows}
         case ex.Own(name):

@@ -1,12 +1,13 @@
 """The one evaluator: a node's values in one block."""
 
 from collections.abc import Callable, Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, Mask, apply, choose, maybe_false, maybe_true, number, scalar
+from flow.engine.curves import in_range
 from flow.engine.expression import Expression
 from flow.engine.layout import Block
 from flow.engine.model import Model, Total
@@ -44,7 +45,7 @@ class Evaluator:
     def read(self, name: str) -> Array:
         """An input as it is given, before its neutral value fills the gaps."""
         if name not in self._given:
-            self._given[name] = self.block.read(name)
+            self._given[name] = self.block.read(name, self.value)
         return self._given[name]
 
     def condition(self, expression: Expression) -> Array:
@@ -74,7 +75,10 @@ class Evaluator:
                 return choose(self.condition(test), lambda: self.evaluate(then), lambda: self.evaluate(otherwise))
             case ex.Given(name, stated):
                 given: Array = self.block.stated(name) if stated else ~np.isnan(self.read(name))
-                return given
+                return given if stated else reduce(np.logical_or, self.block.rests_on(name).values(), given)
+            case ex.OnCurve(name, x):
+                values = self.value(name) * self.block.on_curve(name, number(self.condition(x)))
+                return in_range(values, self.model.inputs[name])
             case ex.Whole(name):
                 return self.pooled(self.pieces.value(name))
             case ex.Own(name):

@@ -78,6 +78,14 @@ class At:
 
 
 @dataclass(frozen=True)
+class OnCurve:
+    """The curve that an input has here, read at `x`. Where the input has a number, that holds at any `x`."""
+
+    name: str
+    x: "Expression"
+
+
+@dataclass(frozen=True)
 class Operation:
     """An operator or a function of `OPERATORS` or `FUNCTIONS`. `+`, `and` and `or` take any number of operands."""
 
@@ -112,7 +120,7 @@ class Use:
     value: float
 
 
-Reference: TypeAlias = Name | Given | Next | At | Whole | Own
+Reference: TypeAlias = Name | Given | Next | At | Whole | Own | OnCurve
 Expression: TypeAlias = Number | Undefined | Reference | HasNext | Operation | Choice | Reduce | Use
 
 COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
@@ -138,6 +146,8 @@ def children(expression: Expression) -> tuple[Expression, ...]:
     match expression:
         case Operation(_, operands):
             return operands
+        case OnCurve(_, x):
+            return (x,)
         case Choice(test, then, otherwise):
             return test, then, otherwise
         case Reduce(_, operand, _, where):
@@ -200,6 +210,8 @@ def write(expression: Expression, used: Callable[[float], str] = plain, units: b
             return f"{'stated' if stated else 'given'}({name})"
         case Next(name) | Whole(name) | Own(name):
             return f"{type(expression).__name__.lower()}({name})"
+        case OnCurve(name, x):
+            return f"curve({name}, {inner(x)})"
         case HasNext():
             return "has_next()"
         case At(name, dimension, label):

@@ -1,6 +1,6 @@
 """How a subject's dimensions are arranged, and what it has to offer for its equations to be evaluated."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Protocol, TypeAlias
 
@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from flow.engine.arithmetic import Array, Mask
+from flow.engine.curves import Curve
 from flow.engine.expression import Label
 from flow.text.messages import Message
 from flow.text.problems import Place
@@ -53,6 +54,16 @@ class Layout:
 
 
 @dataclass(frozen=True)
+class CurveReading:
+    """Where a curve was read for one value, which is the mean of the curve at each `x`, weighted by `shares`."""
+
+    x: tuple[float, ...]
+    shares: tuple[float, ...] = (1.0,)
+    origin: "Origin | None" = None
+    """Where the `x` come from. None if a formula or another input gives them: that is among the step's inputs."""
+
+
+@dataclass(frozen=True)
 class Origin:
     """Where a value comes from."""
 
@@ -64,6 +75,11 @@ class Origin:
     replaces: "tuple[float, Origin] | None" = None
     """The default that it was given in place of."""
     range: tuple[float, float] | None = None
+    """With a curve, its ends are factors on that."""
+    curve: Curve | None = None
+    """What the row gives in place of a number. The curve's own citations are its `sources`."""
+    reading: CurveReading | None = None
+    """With a curve, in the origin of one value; None in that of a row as such."""
 
     def render(self, language: str = "en") -> str:
         parts = [part.render(language) for part in (self.place and self.place.message(), self.citation) if part]
@@ -85,8 +101,17 @@ class Block(Protocol):
 
     def size(self, dimension: str) -> int: ...
 
-    def read(self, name: str) -> Array:
-        """An input's values, NaN where none is given."""
+    def read(self, name: str, inputs: Callable[[str], Array] | None = None) -> Array:
+        """An input's values, NaN where none is given. `inputs` gives those that it `rests_on`.
+
+        One that declares a `curve_unit` is 1 where it has a curve: the factor on `on_curve`.
+        """
+
+    def rests_on(self, name: str) -> Mapping[str, Mask]:
+        """The other inputs from which an input's values are worked out, each with where."""
+
+    def on_curve(self, name: str, x: Array) -> Array:
+        """An input's curves at `x`, and 1 where it has none."""
 
     def members(self, dimension: str) -> Mask | None:
         """The positions that a sum over a dimension takes in; None for all."""

@@ -241,6 +241,12 @@ def _faults(
     for part in _parts(rules):
         if isinstance(part, ex.Given) and part.name in definition.equations:
             yield _('given() asks about an input, and "{name}" is an equation.', name=part.name)
+        if isinstance(part, ex.Reference) and not isinstance(part, ex.Given) and part.name in known:
+            has_curves = part.name in definition.inputs and definition.inputs[part.name].curve_unit is not None
+            if isinstance(part, ex.OnCurve) and not has_curves:
+                yield _('curve() reads an input that declares a `curve_unit`, and "{name}" is none.', name=part.name)
+            elif has_curves and not isinstance(part, ex.OnCurve):
+                yield _('"{name}" declares a `curve_unit`, so it is read as curve({name}, x).', name=part.name)
     pointed = node.about if isinstance(node, Equation) else node.alternative
     if pointed is not None and pointed not in definition.inputs:
         yield _('"{name}" is not an input.', name=pointed)

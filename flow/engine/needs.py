@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flow.engine import expression as ex
-from flow.engine.arithmetic import Mask, maybe_false, maybe_true
+from flow.engine.arithmetic import Array, Mask, maybe_false, maybe_true
 from flow.engine.evaluate import Evaluator
 from flow.engine.expression import Expression
 
@@ -17,6 +17,8 @@ class Needs:
 
     evaluator: Evaluator
     needed: dict[str, Mask] = field(default_factory=dict)
+    on_curves: list[tuple[str, Array, Mask]] = field(default_factory=list)
+    """Each `curve(input, x)` that is needed: the input, the values of x, and where."""
     _undefined: dict[str, Mask] = field(default_factory=dict)
 
     def lacking(self, name: str) -> Mask | None:
@@ -46,6 +48,10 @@ class Needs:
             case ex.Given():
                 given = _both(mask, evaluator.condition(expression))
                 self._follow(owner, ex.Name(expression.name), given)
+            case ex.OnCurve(name, x):
+                self._need(name, mask)
+                self._follow(owner, x, mask)
+                self.on_curves.append((name, evaluator.condition(x), mask))
             case ex.Whole(name):
                 self._need(name, evaluator.pooled(mask) > 0)
             case ex.Own(name):
@@ -94,6 +100,11 @@ def find_needs(evaluator: Evaluator, results: Iterable[str]) -> Needs:
     for name in reversed(model.order):
         if name in needs.needed and name in model.rules and (rule := model.rule(name, evaluator.block.case)):
             needs._follow(name, rule.expression, needs.needed[name])
+    for name in [name for name in needs.needed if name in model.inputs]:
+        for other, where in evaluator.block.rests_on(name).items():
+            if (where := where & needs.needed[name]).any():
+                needs._need(other, where)
+                needs._undefined[name] = where & np.isnan(evaluator.value(other))
     return needs
 
 

@@ -42,6 +42,7 @@ _USAGE = {
     "stated": "stated(input)",
     "whole": "whole(name)",
     "own": "own(name)",
+    "curve": "curve(input, x)",
     "next": "next(name)",
     "has_next": "has_next()",
     "at": 'at(name, dimension="label")',
@@ -49,7 +50,7 @@ _USAGE = {
     **{name: f"{name}(x)" for name, count in ex.FUNCTIONS.items() if count == 1},
 }
 BUILT_IN = tuple(_USAGE)
-RESERVED = frozenset(BUILT_IN) - {"stated", "whole", "own", "round"}
+RESERVED = frozenset(BUILT_IN) - {"stated", "whole", "own", "round", "curve"}
 """No node can have these names. The others were free when editions were first written, and stay so."""
 
 
@@ -195,6 +196,8 @@ class _Reader:
                 return ex.Whole(target)
             case "own", [ex.Name(target)], []:
                 return ex.Own(target)
+            case "curve", [ex.Name(target), x], []:
+                return ex.OnCurve(target, x)
             case "has_next", [], []:
                 return ex.HasNext()
             case "at", [ex.Name(target)], [ast.keyword(str() as dimension, ast.Constant(str() as label))]:

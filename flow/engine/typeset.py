@@ -78,6 +78,8 @@ class Typesetter:
             case ex.Whole(name):
                 below = self._text(_("pieces"))
                 return _row(f"<munder><mo>∑</mo>{below}</munder>", self._symbol(name))
+            case ex.OnCurve(name, x):
+                return _row(self._symbol(name), _brackets(self._part(x)))
             case ex.Own(name):
                 return f"<msup>{_row(self._symbol(name))}<mo>∗</mo></msup>"
             case ex.Given(name, stated):

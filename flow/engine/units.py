@@ -121,6 +121,9 @@ class _Checker:
                 return self.parse(unit) if unit else self.one if value else _ANY
             case ex.Name(name) | ex.Next(name) | ex.At(name) | ex.Whole(name) | ex.Own(name):
                 return self.declared.get(name, _ANY)
+            case ex.OnCurve(name, x):
+                self.common([self.parse(self.model.inputs[name].curve_unit or ""), self.loose(x)], expression)
+                return self.declared.get(name, _ANY)
             case ex.Given() | ex.HasNext():
                 return self.one
             case ex.Choice(test, then, otherwise):

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from flow.defaults import store
 from flow.defaults.terms import CLASSES, vocabulary
+from flow.project import curves
 from flow.project.inputs import Inputs
 from flow.project.wholes import PART_OF
 from flow.readers import intensities
+from flow.readers.curves import unit_of_x
 from flow.readers.document import ids_of
 from flow.readers.stated_units import check_stated_units
 from flow.tables.arrays import text_array, to_arrow
@@ -26,7 +28,8 @@ from flow.text.problems import Problems
 _OWN_COLUMNS = {
     "objects": ("id", "name", "type", "source"),
     "intensities": intensities.COLUMNS,
-    "parameters": store.COLUMNS,
+    "parameters": (*store.COLUMNS[:2], "curve", *store.COLUMNS[2:]),
+    "curves": curves.COLUMNS,
     "hazards": ("id", "name", "process", "return_periods", "source"),
     "measures": ("id", "name", "type", "source"),
     "variants": ("id", "name", "measures", "builds_on"),
@@ -35,7 +38,7 @@ _OWN_COLUMNS = {
     "maps": ("hazard", "path", "layer", "crs", "variant", "return_period", "options"),
     "accepted": ("finding", "objects", "reason"),
 }
-_NUMBERS = (*store.NUMBERS, *CLASSES)
+_NUMBERS = ("x", "y", *store.NUMBERS, *CLASSES)
 
 
 @dataclass
@@ -66,6 +69,8 @@ class Cleaner:
                 continue
             if column.null_count < len(column) or name in ("id", "object"):
                 columns[name] = column
+        if part == "curves" and (unit := unit_of_x(table)):
+            columns["unit"] = as_typed(table, "unit").fill_null(unit)
         first = [key for key in _OWN_COLUMNS[part] if key in columns and key != "source"]
         return pa.table({key: columns[key] for key in (*first, *columns)})
 
@@ -96,7 +101,7 @@ class Cleaner:
         return self._object_types | vocabulary("measure_type") | Vocabulary(dict.fromkeys(own, ()))
 
     def _input(self, part: str, key: str) -> str | None:
-        name = None if part in ("intensities", "parameters") else self.inputs.input_of(key)
+        name = None if part in ("intensities", "parameters", "curves") else self.inputs.input_of(key)
         if name and part == "objects":
             declared = self.inputs.declaration(name)
             name = name if "object" in declared.dimensions and not declared.set_by else None

@@ -12,12 +12,13 @@ from typing import Any
 
 import pyarrow as pa
 
-from flow.defaults.terms import vocabulary
+from flow.defaults.terms import curve_headers, vocabulary
 from flow.export.clean_tables import Cleaner
 from flow.project.edition import shipped_editions
 from flow.project.inputs import Inputs
-from flow.project.schema import FORMAT, LISTS, PLACEHOLDER, TABLE_KEYS, DefaultRows
-from flow.readers.defaults.files import read_defaults
+from flow.project.schema import FORMAT, LISTS, SHIPPED_SETS, TABLE_KEYS, DefaultRows
+from flow.readers.curves import values_and_points
+from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources, lists_sources
@@ -34,6 +35,7 @@ from flow.text.problems import InputError, Place, Problem, Problems
 class DefaultTable:
     name: str
     rows: pa.Table
+    """Its values, and below them the points of its curves."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +43,7 @@ class Contents:
     keys: Mapping[str, Any]
     """As in TOML, without `defaults` and without what is in `tables`."""
     tables: Mapping[str, pa.Table]
-    """Objects, intensities and parameters, each column of numbers or of texts."""
+    """Objects, intensities, parameters and curves, each column of numbers or of texts."""
     defaults: tuple[str | DefaultTable, ...]
     inputs: Inputs
     language: str
@@ -75,7 +77,7 @@ def contents_of(document: Document, folder: Path) -> Contents:
         {key: content[key] for key in content if key not in ("defaults", *TABLE_KEYS)}
     )
     tables = {}
-    optional = ("parameters", "intensities") if content.get("maps") else ("parameters",)
+    optional = ("parameters", "curves", *(["intensities"] if content.get("maps") else []))
     for key in TABLE_KEYS:
         if key == "objects" and listed_sources(document):
             keys[key] = _without_nulls(content[key])
@@ -95,12 +97,12 @@ def named_paths(document: Document) -> list[str]:
     listed = content.get("defaults")
     named = [*(listed if isinstance(listed, list | tuple) else [listed]), *map(content.get, TABLE_KEYS[1:])]
     files = [text for text in named if isinstance(text, str) and text not in document.default_sheets]
-    return [text for text in files if text.strip() != PLACEHOLDER] + _rewrite_paths(content, str)
+    return [text for text in files if text.strip() not in SHIPPED_SETS] + _rewrite_paths(content, str)
 
 
 def _table(document: Document, key: str, inputs: Inputs, problems: Problems) -> Table | None:
     given = document.content.get(key)
-    headers = vocabulary("column") if key == "parameters" else inputs.headers
+    headers = {"parameters": vocabulary("column"), "curves": curve_headers()}.get(key, inputs.headers)
     if key in document.tables or given is None:
         return document.tables.get(key)
     if isinstance(given, str):
@@ -115,16 +117,17 @@ def _table(document: Document, key: str, inputs: Inputs, problems: Problems) -> 
 
 
 def _defaults(document: Document, entry: str | DefaultRows, cleaner: Cleaner) -> str | DefaultTable:
-    if entry == PLACEHOLDER:
-        return PLACEHOLDER
+    if isinstance(entry, str) and entry in SHIPPED_SETS:
+        return entry
     if isinstance(entry, DefaultRows):
-        place = Place(document.file, section=entry.name)
-        name, tables = entry.name, [table_from_rows(entry.rows, place, vocabulary("column"), cleaner.problems)]
+        name, tables = entry.name, inline_defaults(entry, document.file, cleaner.problems)
     elif entry in document.default_sheets:
         name, tables = defaults_name(entry) or entry, [document.default_sheets[entry]]
     else:
         name, tables = PureWindowsPath(entry).stem, read_defaults(document.path(entry), entry, cleaner.problems)
-    parts = [cleaner.clean("parameters", table) for table in tables] or [pa.table({"name": pa.nulls(0, pa.string())})]
+    values, points = values_and_points(tables)
+    parts = [cleaner.clean("parameters", table) for table in values] or [pa.table({"name": pa.nulls(0, pa.string())})]
+    parts += [cleaner.clean("curves", table) for table in points if len(table)]
     return DefaultTable(name or "defaults", pa.concat_tables(parts, promote_options="default"))
 
 

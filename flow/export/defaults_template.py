@@ -8,8 +8,9 @@ from typing import Any
 
 from xlsxwriter import Workbook
 
+from flow.defaults.store import NEWEST_FORMAT
 from flow.defaults.terms import CLASSES, object_types, terms
-from flow.readers.defaults.template import FORMAT, FORMAT_KEY, INPUTS
+from flow.readers.defaults.template import FORMAT_KEY, INPUTS
 from flow.tables.files import new_file
 from flow.text.messages import Message, _
 
@@ -17,7 +18,7 @@ RETURN_PERIODS = (10, 30, 100, 300, 1000)
 WITH_PEOPLE = ("fixed", "road", "cableway", "railway")
 FURTHER_COLUMNS = (
     *("name", "type", "kind", "process", "return_period", "intensity", "edition"),
-    *("value", "minimum", "maximum", "source"),
+    *("value", "minimum", "maximum", "curve", "source"),
 )
 _KINDS_OF = {"people_per_unit": ("fixed",), "presence": ("fixed",), "vehicle_occupancy": WITH_PEOPLE[1:]}
 _HEADER = 3
@@ -66,6 +67,7 @@ def write_template(path: Path, language: str = "en") -> None:
         _spatial_probability(book)
         _measures(book)
         _further(book)
+        _curves(book)
     with new_file(path) as draft:
         draft.write_bytes(buffer.getvalue())
 
@@ -97,7 +99,7 @@ def _about(book: _Book) -> None:
     for row, paragraph in enumerate(paragraphs, 4):
         sheet.merge_range(row, 0, row, 1, book.text(paragraph), book.styles["paragraph"])
         sheet.set_row(row, 15 * (len(book.text(paragraph)) // 100 + 1) + 8)
-    sheet.write_row(5 + len(paragraphs), 0, [FORMAT_KEY, str(FORMAT)], book.styles["help"])
+    sheet.write_row(5 + len(paragraphs), 0, [FORMAT_KEY, str(NEWEST_FORMAT)], book.styles["help"])
     sheet.ignore_errors({"number_stored_as_text": "B1:B20"})
 
 
@@ -155,6 +157,13 @@ def _further(book: _Book) -> None:
     hint = _("Any other input, one value a row. Leave a column empty where the value does not depend on it.")
     headers = [book.label("column", key) for key in FURTHER_COLUMNS[1:-1]]
     sheet = _matrix(book, "further", hint, "name", headers, width=19)
+    _rows(book, sheet, "type", [], len(headers), spare=20)
+
+
+def _curves(book: _Book) -> None:
+    hint = _("Optional: a row for each point of a curve, with x rising. A row of the further values names the curve.")
+    headers = [book.label("curve_column", key) for key in ("x", "y", "unit")]
+    sheet = _matrix(book, "curves", hint, "curve", headers, width=14)
     _rows(book, sheet, "type", [], len(headers), spare=20)
 
 

@@ -44,19 +44,23 @@ def schema_text(edition: Model) -> str:
             },
         ),
         "parameters": (
-            ["name", "value"],
+            ["name"],
             {
                 "name": {"type": "string", "examples": names},
                 **dict.fromkeys(SCOPES, _TEXT),
                 **dict.fromkeys(("value", "minimum", "maximum", "return_period"), _NUMBER),
+                "curve": {**_TEXT, "description": "The name of a curve, in place of a value."},
                 **listed,
             },
         ),
+        "curves": (["curve", "x", "y"], {"curve": _TEXT, "x": _NUMBER, "y": _NUMBER, "unit": _TEXT}),
     }
     for key, (required, columns) in rows.items():
         for choice in keys[key]["anyOf"]:
             if choice.get("items", {}).get("type") == "object":
                 choice["items"] = {"type": "object", "required": required, "properties": {**columns, "source": _TEXT}}
+                if key == "parameters":
+                    choice["items"]["anyOf"] = [{"required": ["value"]}, {"required": ["curve"]}]
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=1) + "\n"
 
 

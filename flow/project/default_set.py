@@ -6,6 +6,7 @@ from typing import TypeAlias
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import terms
+from flow.engine.curves import Curve
 from flow.project.inputs import Inputs
 from flow.text.problems import Place, Problem
 
@@ -18,12 +19,14 @@ class Default:
     name: str
     scope: Scope
     """The filled scope columns, in order of rank."""
-    value: float
+    value: float | None
+    """None for a row with a curve."""
     minimum: float | None
     maximum: float | None
     grade: str
     source: str | None
     place: Place | None
+    curve: Curve | None = None
 
     @property
     def key(self) -> tuple[object, ...]:
@@ -36,6 +39,8 @@ class DefaultSet:
     values: tuple[Default, ...]
     inputs: Inputs
     warnings: tuple[Problem, ...] = ()
+    curves: tuple[Curve, ...] = ()
+    """Those of which the set has the points, whether or not its rows name them."""
 
 
 def in_order(value: Default) -> tuple[object, ...]:

@@ -66,13 +66,16 @@ _REQUIRED = {
 VERDICTS = ("pays", "meets_limits", "economic_optimum", "recommended", "on_hull", "marginal_cost")
 """What `verdict_results` holds. An edition without that table takes them from the default edition."""
 _NEVER_NONE = {name for names in _REQUIRED.values() for name in names} - {"benefit_cost_ratio"}
-_BY_CLASS = {"variant", "object", "hazard", "return_period", "intensity"}
+MAGNITUDE = "magnitude"
+"""The unit of the process, and the input that an edition may declare to read an object's magnitude."""
+BY_CLASS = {"variant", "object", "hazard", "return_period", "intensity"}
 _SUPPLIED: dict[str, tuple[str, set[str]]] = {
     "return_period": ("hazards", {"hazard", "return_period"}),
     "linear_correction": ("project", set()),
     "share": ("situations", {"hazard", "situation"}),
-    "in_class": ("intensities", _BY_CLASS),
-    "measured_quantity": ("intensities", _BY_CLASS),
+    "in_class": ("intensities", BY_CLASS),
+    "measured_quantity": ("intensities", BY_CLASS),
+    MAGNITUDE: ("intensities", BY_CLASS),
 }
 """The inputs that are no parameters: the part of a project that sets each, and the dimensions in which it does."""
 _COLUMNS = {"id", "name", "type", "source", "process", *DIMENSIONS} - {"return_period"}
@@ -143,7 +146,14 @@ def _faults(edition: Model, name: str) -> Iterator[Message]:
         dimensions = {*declared.dimensions, *(["hazard"] if name == "share" else [])}
         for key in sorted({key for usual in declared.usual for key in usual.model_extra or ()} - {*USUAL_BY}):
             yield sentences(_('A usual range cannot differ by "{name}".', name=key), mend(key, USUAL_BY))
-        if name in _SUPPLIED and (declared.set_by, dimensions) != _SUPPLIED[name]:
+        # Editions are older than the magnitudes, and may have a parameter of that name.
+        if name == MAGNITUDE and declared.set_by and set(declared.unit.values()) != {MAGNITUDE}:
+            yield _('It is in the unit of the process. Write unit = "magnitude".')
+        if (
+            name in _SUPPLIED
+            and (name != MAGNITUDE or declared.set_by)
+            and (declared.set_by, dimensions) != _SUPPLIED[name]
+        ):
             yield _("The project itself sets this input. Leave its `dimensions` and `set_by` as they are shipped.")
         if name not in _SUPPLIED and declared.set_by:
             yield _("Only {names} can have the key `set_by`. Remove it.", names=list(_SUPPLIED))

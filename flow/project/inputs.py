@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from flow.defaults.terms import vocabulary
 from flow.engine.declarations import Input
 from flow.engine.model import Model
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import KINDS, load_edition, shipped_editions
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import LANGUAGES, Message, Words, _, in_language, sentences
@@ -126,7 +127,8 @@ class Inputs:
 
     @cached_property
     def _read_by_kind(self) -> Mapping[str, set[str]]:
-        return {kind: self.edition.upstream([*self.edition.results, *self.edition.checks], kind) for kind in KINDS}
+        read = [*self.edition.results, *self.edition.checks, *({CLASS_MAGNITUDE} & self.edition.inputs.keys())]
+        return {kind: self.edition.upstream(read, kind) for kind in KINDS}
 
     @cached_property
     def _foreign(self) -> Mapping[str, Input]:

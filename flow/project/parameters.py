@@ -4,7 +4,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
@@ -15,24 +15,34 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import SCHEMA as VALUES
 from flow.defaults.store import SCOPES
+from flow.engine.curves import NO_CURVE, Curve
 from flow.engine.layout import Origin
 from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Place
 
 PLACEHOLDER_LAYER, SHIPPED_LAYER, FIRST_DEFAULTS_LAYER, PROJECT_LAYER = 0, 1, 2, 10_000
-"""A higher layer wins. The project's `defaults` count up from `FIRST_DEFAULTS_LAYER`."""
-SCHEMA = pa.schema([*VALUES, ("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32())])
-"""`place` is the JSON of a `Place` without its row; null for a shipped value."""
+"""A higher layer wins. The project's `defaults` count up from `FIRST_DEFAULTS_LAYER`.
+
+The `literature` set is the rows of `SHIPPED_LAYER` that have a curve. They beat all others of that layer.
+"""
+SCHEMA = pa.schema(
+    [*VALUES, ("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32()), ("curve", pa.string())]
+)
+"""`place` is the JSON of a `Place` without its row; null for a shipped value.
+
+A row has either a `value` or a `curve`. With a curve, its `minimum` and `maximum` are factors on that.
+"""
 INHERITED = "[builds_on: "
 """How the source of an inherited row starts. It is in no language, since the fingerprint holds it."""
 _INHERITED = re.compile(re.escape(INHERITED) + r"(.+?)\](?: (.*))?", re.DOTALL)
 
 
-def rank(layer: Any, filled: Mapping[str, Any]) -> Any:
+def rank(layer: Any, filled: Mapping[str, Any], literature: Any = False) -> Any:
     """Of two rows that match, that of the higher layer wins, then the one that fills the higher-ranked scope column."""
     return sum(
-        (filled.get(scope, False) * (1 << bit) for bit, scope in enumerate(reversed(SCOPES))), layer << len(SCOPES)
+        (filled.get(scope, False) * (1 << bit) for bit, scope in enumerate(reversed(SCOPES))),
+        (2 * layer + literature) << len(SCOPES),
     )
 
 
@@ -44,6 +54,8 @@ COLUMN_RANK: int = rank(PROJECT_LAYER, {"object": True})
 class Parameters:
     table: pa.Table
     """With the columns of `SCHEMA`, sorted by name and rank: of two rows that match, the later one wins."""
+    curves: Mapping[str, Curve] = field(default_factory=dict)
+    """Those that the column `curve` names, each in the unit that it is read in."""
 
     def __len__(self) -> int:
         return int(self.table.num_rows)
@@ -53,7 +65,23 @@ class Parameters:
 
     @cached_property
     def values(self) -> NDArray[np.float64]:
+        """NaN for a row with a curve."""
         return to_numpy(self.table["value"])
+
+    @cached_property
+    def curve_codes(self) -> NDArray[np.int32]:
+        """The position of each row's curve among `curves`, or `NO_CURVE`."""
+        return to_numpy(pc.index_in(self.column("curve"), value_set=text_array(list(self.curves))), null=NO_CURVE)
+
+    @cached_property
+    def on_curves(self) -> list[str]:
+        """The inputs of which some row has a curve."""
+        return list(self.column("name").filter(self.column("curve").is_valid()).unique().to_pylist())
+
+    @cached_property
+    def nominal(self) -> NDArray[np.float64]:
+        """What a range or a trial varies: a row's value, or the factor of 1 on its curve."""
+        return np.where(is_valid(self.column("curve")), 1.0, self.values)
 
     @cached_property
     def layers(self) -> NDArray[np.int32]:
@@ -81,7 +109,7 @@ class Parameters:
             is_copy[named] |= to_numpy(pc.index_in(alike, value_set=alike)) != np.arange(len(named))
         if not is_copy.any():
             return rows
-        keys = _keys(table, ("name", "place", "row", "value", "minimum", "maximum"))
+        keys = _keys(table, ("name", "place", "row", "value", "curve", "minimum", "maximum"))
         found = to_numpy(pc.index_in(keys, value_set=keys.filter(to_arrow(~is_copy))), null=-1)
         return np.where(is_copy & (found >= 0), np.append(rows[~is_copy], 0)[found], rows)
 
@@ -96,7 +124,7 @@ class Parameters:
         counts = Counter(keys)
         for index in (index for index, key in zip(parts, keys, strict=True) if counts[key] > 1):
             hazards[index] = split_from[hazards[index]]
-        return Parameters(self.table.set_column(SCHEMA.names.index("hazard"), "hazard", text_array(hazards)))
+        return replace(self, table=self.table.set_column(SCHEMA.names.index("hazard"), "hazard", text_array(hazards)))
 
     def row(self, index: int) -> dict[str, Any]:
         return dict(self.table.slice(int(index), 1).to_pylist()[0])
@@ -112,6 +140,7 @@ class Parameters:
             place=_place(row),
             scope=tuple((scope, row[scope]) for scope in SCOPES if row[scope] is not None),
             range=None if row["minimum"] is None else (row["minimum"], row["maximum"]),
+            curve=self.curves.get(row["curve"]),
         )
 
 
@@ -134,18 +163,23 @@ def inherited_notes(notes: pa.Array, variants: pa.Array) -> pa.Array:
     return pc.binary_join_element_wise(marks, notes, text_scalar(" "), null_handling="skip")
 
 
-def parameters_of(tables: Iterable[pa.Table]) -> Parameters:
+def parameters_of(tables: Iterable[pa.Table], curves: Mapping[str, Curve] | None = None) -> Parameters:
     """From tables with the columns of `SCHEMA`, in any order of rows."""
     table = pa.concat_tables([table.select(SCHEMA.names).cast(SCHEMA) for table in tables]).combine_chunks()
     keys = [(name, "ascending") for name in ("name", "rank", *SCOPES)]
-    return Parameters(table.take(pc.sort_indices(table.append_column("rank", to_arrow(_ranks(table))), keys)))
+    order = pc.sort_indices(table.append_column("rank", to_arrow(_ranks(table))), keys)
+    return Parameters(table.take(order), curves or {})
 
 
 def as_layer(values: pa.Table, layer: int) -> pa.Table:
     """Shipped values, which have no place in a user's file."""
-    count = values.num_rows
-    added = [to_arrow(np.full(count, layer, np.int32)), pa.nulls(count, pa.string()), pa.nulls(count, pa.int32())]
-    return pa.Table.from_arrays([*values.columns, *added], schema=SCHEMA)
+    return with_all_columns(values.append_column("layer", to_arrow(np.full(values.num_rows, layer, np.int32))))
+
+
+def with_all_columns(table: pa.Table) -> pa.Table:
+    """With those of `SCHEMA`, of which any that it lacks is empty."""
+    columns = [table[own.name] if own.name in table.column_names else pa.nulls(len(table), own.type) for own in SCHEMA]
+    return pa.table(columns, names=SCHEMA.names).cast(SCHEMA)
 
 
 def place_column(places: Iterable[Place], origin: NDArray[np.integer[Any]]) -> pa.Array:
@@ -159,7 +193,8 @@ def _keys(table: pa.Table, names: Iterable[str]) -> pa.Array:
 
 def _ranks(table: pa.Table) -> NDArray[np.int64]:
     layers = to_numpy(table["layer"]).astype(np.int64)
-    return np.asarray(rank(layers, {scope: is_valid(whole(table[scope])) for scope in SCOPES}))
+    literature = (layers == SHIPPED_LAYER) & is_valid(whole(table["curve"]))
+    return np.asarray(rank(layers, {scope: is_valid(whole(table[scope])) for scope in SCOPES}, literature))
 
 
 def _place(row: Mapping[str, Any]) -> Place | None:

@@ -18,7 +18,8 @@ Language = Literal["en", "de", "fr", "it"]
 Rows = list[dict[str, Any]]
 
 
-PLACEHOLDER = "placeholder"
+PLACEHOLDER, LITERATURE = SHIPPED_SETS = ("placeholder", "literature")
+"""The entries of `defaults` that are no files."""
 _LONGEST_CURRENCY = 20
 
 
@@ -26,7 +27,7 @@ _CRS = 'The coordinate reference system, where the file states none: "EPSG:2056"
 _WHERE = "Attribute values that pick features. A feature must match every attribute, and any value of a list."
 
 
-TABLE_KEYS = ("objects", "intensities", "parameters")
+TABLE_KEYS = ("objects", "intensities", "parameters", "curves")
 LISTS = ("hazards", "measures", "variants", "situations", "types", "maps", "accepted")
 
 
@@ -168,6 +169,7 @@ class DefaultRows(_Keys):
 
     name: Id = Field(description="What derivations call the table.")
     rows: Rows
+    curves: Rows = Field([], description="The points of the curves that its rows name.")
 
 
 def _as_file(value: Any) -> Any:
@@ -311,7 +313,9 @@ class ProjectFile(_Keys):
     )
     linear_correction: bool = Field(False, description="Interpolates damage between scenarios. EconoMe does not.")
     defaults: Annotated[tuple[Id | DefaultRows, ...], BeforeValidator(_as_list)] = Field(
-        (), description='Further tables of default values, later ones winning. "placeholder" fills the gaps.'
+        (),
+        description='Further tables of default values, later ones winning. "placeholder" fills the gaps, and '
+        '"literature" asks for the shipped damage curves.',
     )
     hazards: tuple[Hazard, ...] = ()
     measures: tuple[Measure, ...] = ()
@@ -323,6 +327,7 @@ class ProjectFile(_Keys):
     )
     intensities: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
     parameters: Id | Rows | None = Field(None, description="A file, relative to the project, or its rows.")
+    curves: Id | Rows | None = Field(None, description="The points of curves: a file, or its rows.")
     maps: tuple[MapEntry, ...] = Field((), description="Intensity maps, in place of intensity rows or beside them.")
     accepted: tuple[Answer, ...] = Field((), description="Answers to findings, each with its reason.")
     report: Report = Field(default_factory=Report)

@@ -7,15 +7,17 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from flow.defaults.terms import vocabulary
+from flow.defaults.terms import curve_headers, vocabulary
 from flow.engine.model import Model
 from flow.project.currency import in_currency
+from flow.project.curves import ready_for_curves
 from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
 from flow.project.intensities import joined, no_intensities
 from flow.project.project import BACKGROUND, Draft, Project
-from flow.project.schema import PLACEHOLDER, DefaultRows
-from flow.readers.defaults.files import read_defaults
+from flow.project.schema import LITERATURE, SHIPPED_SETS, DefaultRows
+from flow.readers.curves import gather_curves, unused_curves, with_curves
+from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources
@@ -84,7 +86,8 @@ def _read(
     if project is not None and not problems.errors:
         unused = [problem for problem in review_edition(model) if problem.code != "no_source"]
         notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
-        problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, reading.inputs)]
+        inputs = reading.inputs if project.edition is model else Inputs(project.edition, others)
+        problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, inputs)]
     return Draft(project, problems, outline.language, frozenset(reading.spoiled))
 
 
@@ -123,10 +126,12 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         )
     before = len(problems.errors)
     own = _table(document, "parameters", vocabulary("column"), problems)
+    curves = _table(document, "curves", curve_headers(), problems)
     listed = list(entries.defaults())
-    defaults = [_defaults(document, entry, problems) for entry in listed if entry != PLACEHOLDER]
+    defaults = [_defaults(document, entry, problems) for entry in listed if entry not in SHIPPED_SETS]
     if len(problems.errors) > before:
         reading.spoiled.update(reading.inputs.edition.inputs)
+        reading.refused["curve"] = set()
     report_progress(_("Checking the tables"), len(objects_table or ()))
     if objects_table is None:
         return None
@@ -148,7 +153,12 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     )
     correction = document.place("linear_correction") if entries.keys.linear_correction else None
     ranges = object_ranges(objects_table, objects, order, reading)
-    parameters = gather_parameters(own, defaults, PLACEHOLDER in listed, correction, objects, reading, ranges)
+    defaults = gather_curves(defaults, curves, LITERATURE in listed, reading)
+    parameters = with_curves(gather_parameters(own, defaults, listed, correction, objects, reading, ranges), reading)
+    unused_curves(curves, parameters, reading)
+    with problems.gathering():
+        if (edition := ready_for_curves(reading.inputs.edition, parameters.on_curves)) is not reading.inputs.edition:
+            reading = replace(reading, inputs=replace(reading.inputs, edition=edition))
     attachments: Mapping[str, Any] = {}
     if sources and sources.located:
         from flow.readers.gis.scenarios import overlay_maps
@@ -207,7 +217,7 @@ def _background(document: Document, name: str, attachments: Mapping[str, Any]) -
 
 def _defaults(document: Document, entry: str | DefaultRows, problems: Problems) -> list[Table]:
     if not isinstance(entry, str):
-        return [table_from_rows(entry.rows, Place(document.file, section=entry.name), vocabulary("column"), problems)]
+        return inline_defaults(entry, document.file, problems)
     if entry in document.default_sheets:
         return [document.default_sheets[entry]]
     return read_defaults(document.path(entry), entry, problems)

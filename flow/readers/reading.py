@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.defaults.terms import vocabulary
+from flow.engine.curves import Curve
 from flow.project.edition import BASELINE
 from flow.project.inputs import Inputs
 from flow.project.outline import Outline
@@ -35,6 +36,7 @@ _SHEETS = {
     "situations": _("Situations"),
     "types": _("Own types"),
     "intensities": _("Intensities"),
+    "curves": _("Curves"),
 }
 _BY_ID = ("variant", "hazard", "measure", "situation")
 _BY_WORD = ("type", "process", "intensity")
@@ -51,6 +53,8 @@ class Reading:
     """The ids of the entries that had an error, so that a reference to one is not reported as well."""
     spoiled: set[str] = field(default_factory=set)
     """The inputs of which a value was refused, so that it is not reported as missing as well."""
+    curves: dict[str, Curve | None] = field(default_factory=dict)
+    """Those that a parameter row can name; None for one that was refused."""
 
     def report(
         self,
@@ -64,7 +68,7 @@ class Reading:
 
     def part(self, key: str) -> Message:
         """What a message calls a part of the project: its key, or in a workbook its sheet."""
-        if key in LISTS and self.outline.file.lower().endswith((".toml", ".json")):
+        if key in (*LISTS, "curves") and self.outline.file.lower().endswith((".toml", ".json")):
             return Message({"en": key})
         return _SHEETS.get(key, Message({"en": key}))
 
@@ -72,10 +76,11 @@ class Reading:
     def own_types(self) -> Message:
         return _('A type of your own is declared under "{part}".', part=self.part("types"))
 
-    def has_columns(self, table: Table, *columns: str) -> bool:
+    def has_columns(self, table: Table, *columns: str, headers: Vocabulary | None = None) -> bool:
+        headers = headers or self.inputs.headers
         lacking = [column for column in columns if column not in table.columns and len(table)]
         for column in lacking:
-            strange, name = set(table.columns) - set(self.inputs.headers.ids), self.inputs.headers.name(column)
+            strange, name = set(table.columns) - set(headers.ids), headers.name(column)
             meant = next(filter(None, (closest(word, strange) for word in (column, *name.values()))), None)
             hint = _('Is it "{header}"? Rename it.', header=meant) if meant else _("Add it.")
             self.problems.error(table.place, sentences(_('The column "{name}" is missing.', name=name), hint))

@@ -1,18 +1,21 @@
 """One block of a project as the engine reads it: the inputs of some objects under one hazard."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 from numpy.typing import NDArray
 
 from flow.engine.arithmetic import Array, Mask, scalar
-from flow.engine.layout import Indices
-from flow.project.edition import LAYOUT
+from flow.engine.curves import NO_CURVE, in_range, interpolate
+from flow.engine.layout import CurveReading, Indices, Positions
+from flow.project.curves import CLASS_MAGNITUDE
+from flow.project.edition import LAYOUT, MAGNITUDE
 from flow.project.intensities import MEASURED
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import Project
+from flow.runs.magnitudes import Magnitudes
 from flow.runs.resolve import COLUMN, Part, Resolver, Winners
 
 NO_ROW = -1
@@ -24,7 +27,10 @@ class Variation:
 
     size: int = 1
     rows: Mapping[int, NDArray[np.float64]] = field(default_factory=dict)
-    """Other values for parameter rows, by the row's index. Whatever a row applies to gets the same one."""
+    """Other values for parameter rows, by the row's index. Whatever a row applies to gets the same one.
+
+    For a row with a curve they are factors on it, as in `Parameters.nominal`.
+    """
     factors: Mapping[str, NDArray[np.float64]] = field(default_factory=dict)
     """What every value of an input is multiplied by, by the input's name."""
     capped: bool = False
@@ -52,6 +58,7 @@ class ProjectBlock:
         self.case, self.group, self.rows = part.kind, part.hazard, part.objects
         self._hits = np.empty(0, np.intp) if hits is None else hits
         self._winners: dict[str, Winners] = {}
+        self._curves: dict[str, Array | None] = {}
 
     def size(self, dimension: str) -> int:
         outline = self.project.outline
@@ -95,19 +102,74 @@ class ProjectBlock:
         rows = np.union1d(self.rows, self.project.intensities.object[hits])
         return ProjectBlock(self.resolver, self.variation, replace(self.part, objects=rows), hits, closed=True)
 
-    def read(self, name: str) -> Array:
-        if self.project.edition.inputs[name].set_by == "intensities":
+    def read(self, name: str, inputs: Callable[[str], Array] | None = None) -> Array:
+        """Where the row that holds has a curve, the value is that of the curve at the object's magnitude."""
+        declared, inputs = self.project.edition.inputs[name], inputs or self.read
+        if declared.set_by == "intensities":
+            if name == MAGNITUDE:
+                return self.magnitudes.through(lambda _chosen, x: x, self._classes, inputs(CLASS_MAGNITUDE))
             return self._in_class() if name == "in_class" else self._measured
         winners = self.winners(name)
-        values = self._row_values(name, winners)
+        values, chosen = self._row_values(name, winners), self.curves(name)
+        if chosen is not None and declared.curve_unit is None:
+            values = values * self.magnitudes.through(self._interpolate, chosen, inputs(CLASS_MAGNITUDE))
+            if self.variation.rows:
+                values = in_range(values, declared)
         if self.rows is not None and (from_column := winners == COLUMN).any():
             cells = self.project.objects.values[name][self.rows].reshape(LAYOUT.shape({"object": -1}))
             values = cells if from_column.all() else np.where(from_column, cells, values)
         if name in self.variation.factors:
             values = values * self.variation.factors[name]
-            if self.variation.capped and (most := self.project.edition.inputs[name].maximum) is not None:
-                values = np.minimum(values, most)
+            if self.variation.capped and declared.maximum is not None and declared.curve_unit is None:
+                values = np.minimum(values, declared.maximum)
         return values
+
+    def values_of(self, name: str, rows: Winners) -> Array:
+        """What some parameter rows would give in place of those that hold. NaN where there is none."""
+        values = np.where(rows >= 0, self.project.parameters.values[np.maximum(rows, 0)], np.nan)
+        if (chosen := self._curves_of(rows)) is None or self.project.edition.inputs[name].curve_unit is not None:
+            return values
+        on_curves = self.magnitudes.through(self._interpolate, chosen, self.read(CLASS_MAGNITUDE))
+        return np.where(chosen == NO_CURVE, values, on_curves)
+
+    def curves(self, name: str) -> Array | None:
+        """At each place, the position of an input's curve among the project's, or `NO_CURVE`. None if it has none."""
+        if name not in self._curves:
+            has_any = self.project.parameters.curves and name in self.project.parameters.spans
+            self._curves[name] = self._curves_of(self.winners(name)) if has_any else None
+        return self._curves[name]
+
+    def on_curve(self, name: str, x: Array) -> Array:
+        chosen = self.curves(name)
+        return scalar(1.0, len(LAYOUT.axes)) if chosen is None else self._interpolate(chosen, x)
+
+    def rests_on(self, name: str) -> Mapping[str, Mask]:
+        declared = self.project.edition.inputs[name]
+        if name == MAGNITUDE and declared.set_by:
+            return {CLASS_MAGNITUDE: self.magnitudes.unknown}
+        if declared.curve_unit is not None or (chosen := self.curves(name)) is None:
+            return {}
+        return {CLASS_MAGNITUDE: self.magnitudes.unknown & (chosen != NO_CURVE)}
+
+    def reading(self, at: Positions) -> CurveReading:
+        """The magnitudes at one place and class: one, or those of the cells of a line or an area."""
+        x, shares = self.magnitudes.at(at)
+        of_class = LAYOUT.pick(self.read(CLASS_MAGNITUDE), at)
+        return CurveReading(tuple(of_class if np.isnan(own) else own for own in x), tuple(shares))
+
+    @cached_property
+    def magnitudes(self) -> Magnitudes:
+        return Magnitudes(self.project.intensities, self.intensity_rows, self._classes)
+
+    @cached_property
+    def _interpolate(self) -> Callable[[Array, Array], Array]:
+        return partial(interpolate, tuple(self.project.parameters.curves.values()))
+
+    def _curves_of(self, rows: Winners) -> Array | None:
+        if not self.project.parameters.curves:
+            return None
+        chosen: Array = self.resolver.curves[rows]
+        return chosen if (chosen != NO_CURVE).any() else None
 
     def winners(self, name: str) -> Winners:
         if name not in self._winners:
@@ -154,7 +216,7 @@ class ProjectBlock:
 
     def _row_values(self, name: str, winners: Winners) -> Array:
         parameters = self.project.parameters
-        values: Array = np.where(winners >= 0, parameters.values[np.maximum(winners, 0)], np.nan)
+        values: Array = np.where(winners >= 0, parameters.nominal[np.maximum(winners, 0)], np.nan)
         varied = self.variation.rows
         if not varied:
             return values

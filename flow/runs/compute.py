@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from flow.engine.sweep import Evaluation
 from flow.project.project import Draft, Project
 from flow.runs.findings.answers import answered, without_symptoms
+from flow.runs.findings.curves import literature_findings
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
 from flow.runs.results import ResultTable
@@ -38,7 +39,8 @@ def compute(project: Project) -> Computed:
     report_progress(_("Computing"), len(project.intensities))
     evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
-    warnings = (*_evidence(project, inspection.used), *inspection.findings(), *project.warnings)
+    evidence = (*_evidence(project, inspection.used), *literature_findings(project, inspection.used))
+    warnings = (*evidence, *inspection.findings(), *project.warnings)
     return Computed(
         {table.name: table for table in tables}, inspection.used, without_symptoms(answered(warnings, project.outline))
     )

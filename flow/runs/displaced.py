@@ -26,14 +26,17 @@ class Displaced:
 def displaced(block: ProjectBlock, name: str) -> Displaced:
     """A value that repeats one of the project's own tables of defaults departs from whatever that one does."""
     resolver, given = block.resolver, block.read(name)
+    if block.project.edition.inputs[name].curve_unit is not None:
+        # Only a formula knows where such a curve is read, so there is no value to hold against a default.
+        given = block.values_of(name, block.winners(name)) if block.curves(name) is not None else given
     layers = resolver.layers[block.winners(name)]
     is_users, rows = layers > SHIPPED_LAYER, np.full(layers.shape, NOT_GIVEN, np.int32)
     while (layer := int(layers.max(initial=0))) > SHIPPED_LAYER:
         here, below = layers == layer, resolver.winners(name, block.part, layer)
-        differs = _differs(given, _values(block, below))
+        differs = _differs(given, block.values_of(name, below))
         rows = np.where(here & differs, below, rows)
         layers = np.where(here, np.where(differs, SHIPPED_LAYER, resolver.layers[below]), layers)
-    values, has_none = _values(block, rows), is_users & (layers < 0)
+    values, has_none = block.values_of(name, rows), is_users & (layers < 0)
     if has_none.any() and (instead := _by_alternative(block, name)):
         departs = has_none & _differs(given, instead.values)
         return Displaced(np.where(departs, instead.values, values), np.where(departs, instead.rows, rows))
@@ -54,17 +57,13 @@ def _by_alternative(block: ProjectBlock, name: str) -> Displaced | None:
                     readers = {*edition.graph.successors(other)} - {*edition.checks}
                     if readers == {user} and not edition.totals_behind([user]):
                         rows = block.resolver.winners(other, block.part, PROJECT_LAYER)
-                        evaluator = Evaluator(edition, block, _no_totals, {other: _values(block, rows)})
+                        evaluator = Evaluator(edition, block, _no_totals, {other: block.values_of(other, rows)})
                         return Displaced(evaluator.evaluate(otherwise), rows)
     return None
 
 
 def _no_totals(*_asked: object) -> Array:
     raise LookupError("An alternative that rests on a total is not followed.")
-
-
-def _values(block: ProjectBlock, rows: Winners) -> Array:
-    return np.where(rows >= 0, block.project.parameters.values[np.maximum(rows, 0)], np.nan)
 
 
 def _differs(given: Array, default: Array) -> Mask:

@@ -10,6 +10,7 @@ from typing import Any, cast
 
 import numpy as np
 
+from flow.defaults.literature import cautions_of
 from flow.defaults.terms import vocabulary
 from flow.engine import expression as ex
 from flow.engine.derivation import MOST_TERMS, Step, Tracer, largest
@@ -53,6 +54,8 @@ class Derivation:
     cut: bool = False
     """Whether its inputs are left out, for the depth that was asked for or because it is the remainder of a sum."""
     step: Step | None = field(default=None, repr=False)
+    curves: tuple[Mapping[str, Any], ...] = ()
+    """Each curve that was read for it: where, between which points, and with its citation."""
 
     @cached_property
     def size(self) -> int:
@@ -84,6 +87,7 @@ class Derivation:
             "grade": self.grade,
             "replaces": self.replaces and self.replaces._json,
             "cut": self.cut,
+            "curves": list(self.curves),
         }
         return (
             node | {key: part for key, part in more.items() if part} | {"inputs": [part._json for part in self.inputs]}
@@ -125,7 +129,7 @@ def derive(tracer: Tracer, address: Address, depth: int | None = None, language:
         replaces = None
         if origin and origin.replaces:
             default, its = origin.replaces
-            replaces = Derivation(address.name, at, default, unit, source=its.render(language), grade=its.grade)
+            replaces = Derivation(address.name, at, default, unit, source=_cited(its, language), grade=its.grade)
         label, summed = in_language(edition.label(address.name), language), _("The sum of its parts").render(language)
         if address.name == _INDIVIDUAL and "object" in step.over and not step.rule and len(project.objects) > 1:
             label = summed = _("Sum over objects, and no one's own risk: see max_individual_risk").render(language)
@@ -137,17 +141,49 @@ def derive(tracer: Tracer, address: Address, depth: int | None = None, language:
             label=label,
             formula=ex.write(formula) if formula else None,
             worked=ex.write(step.worked, units=False) if step.worked else None,
-            source=origin.render(language) if origin else step.rule.source if step.rule else summed,
+            source=_cited(origin, language) if origin else step.rule.source if step.rule else summed,
             grade=origin.grade if origin else None,
             replaces=replaces,
             inputs=tuple(inputs),
             cut=bool(step.inputs) and not inputs,
             step=step,
+            curves=tuple(_as_data(own, language) for own in step.curves),
         )
 
     if depth is not None and depth < 0:
         raise InputError(_("The depth cannot be negative."))
     return tree(address, depth)
+
+
+def _cited(origin: Origin, language: str) -> str:
+    if origin.curve is None:
+        return origin.render(language)
+    named = _('the curve "{curve}"', curve=origin.curve.name).render(language)
+    return "; ".join(filter(None, [origin.render(language), ", ".join([named, *origin.curve.sources])]))
+
+
+def _as_data(origin: Origin, language: str) -> dict[str, Any]:
+    curve, reading = origin.curve, origin.reading
+    assert curve is not None
+    assert reading is not None
+
+    def points(x: float) -> list[dict[str, Any]]:
+        return [
+            {"x": own.x, "y": own.y, "place": own.place and own.place.message().render(language)}
+            for own in curve.around(x)
+        ]
+
+    return {
+        "curve": curve.name,
+        "unit": curve.unit or None,
+        "source": _cited(origin, language),
+        "cautions": [text.render(language) for text in cautions_of(curve)],
+        "x_from": reading.origin and reading.origin.render(language),
+        "readings": [
+            {"x": x, "share": share, "y": float(curve.at(x)), "points": points(x)}
+            for x, share in zip(reading.x, reading.shares, strict=True)
+        ],
+    }
 
 
 def _listed(step: Step) -> tuple[tuple[ex.Use, ...], tuple[Message, float] | None]:

@@ -9,8 +9,10 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from flow.defaults.store import COLUMNS
+from flow.project.curves import as_table
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import BACKGROUND, Project
 from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
@@ -41,9 +43,9 @@ def hashes_of(project: Project) -> Hashes:
     values = project.parameters.table.select([*COLUMNS, "layer"])
     places = [project.objects.provenance, project.intensities.provenance]
     return Hashes(
-        project=_digest([*_content(project), *values.filter(to_arrow(own)).columns]),
+        project=_digest([*_content(project), *values.filter(to_arrow(own)).columns, *_curves(project, own)]),
         equations=_digest([definition]),
-        defaults=_digest(values.filter(to_arrow(~own)).columns),
+        defaults=_digest([*values.filter(to_arrow(~own)).columns, *_curves(project, ~own)]),
         provenance=_digest(
             [
                 files,
@@ -52,11 +54,20 @@ def hashes_of(project: Project) -> Hashes:
                 [line.to_json() for line in (*project.warnings, *project.account)],
                 *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
                 *project.parameters.table.select(["place", "row"]).columns,
+                *([as_table(curves.values())["place"]] if (curves := project.parameters.curves) else ()),
                 # Another version of GDAL packs the same picture into other bytes, so the fingerprint leaves it out.
                 *(project.attachments[BACKGROUND].columns if BACKGROUND in project.attachments else ()),
             ]
         ),
     )
+
+
+def _curves(project: Project, rows: NDArray[np.bool_]) -> Iterator[Any]:
+    """Those that some parameter rows name. Without any there is nothing, so a run of format 1 keeps its hashes."""
+    named = project.parameters.column("curve").filter(to_arrow(rows))
+    if names := sorted(named.drop_null().unique().to_pylist()):
+        yield named
+        yield from as_table(project.parameters.curves[name] for name in names).drop_columns("place").columns
 
 
 def _content(project: Project) -> Iterator[Any]:

@@ -17,6 +17,7 @@ from flow.engine.sweep import Visit
 from flow.project.edition import LAYOUT
 from flow.runs.blocks import ProjectBlock
 from flow.runs.findings.cases import Cases, in_project
+from flow.runs.findings.curves import CurveReadings
 from flow.runs.findings.pieces import LoosePieces
 from flow.runs.findings.plausibility import Plausibility
 from flow.runs.missing import Gaps
@@ -49,7 +50,7 @@ class Inspection:
         """The first equation that gave no finite number."""
         self._errors: dict[str, dict[Any, Problem]] = {name: {} for name in self.edition.checks}
         self._cases, self._pieces = Cases(space), LoosePieces(space.project)
-        self._plausibility = Plausibility(self._cases)
+        self._plausibility, self._curves = Plausibility(self._cases), CurveReadings(self._cases)
         self._unlisted: Counter[str] = Counter()
 
     def visits(self) -> list[Visit]:
@@ -60,6 +61,7 @@ class Inspection:
         return [*audits, *checks, *self._pieces.visits()]
 
     def errors(self) -> Iterator[Problem]:
+        yield from self._curves.errors()
         for name, problems in self._errors.items():
             yield from problems.values()
             if more := self._unlisted[name]:
@@ -71,6 +73,7 @@ class Inspection:
 
     def _audit(self, results: tuple[str, ...], evaluator: Evaluator) -> None:
         block, needs = cast(ProjectBlock, evaluator.block), find_needs(evaluator, results)
+        self._curves.check(needs)
         for name in (name for name in self.edition.order if name in needs.needed):
             lacking = needs.lacking(name)
             if name in self.edition.inputs:

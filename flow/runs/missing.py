@@ -10,6 +10,7 @@ from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
 from flow.engine.layout import Block
 from flow.project.currency import foreign_amounts
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import LAYOUT
 from flow.project.inputs import Inputs
 from flow.project.parameters import PLACEHOLDER_LAYER
@@ -117,6 +118,9 @@ class Gaps:
                 currency=self.space.project.outline.currency,
             )
             if gap.name in foreign_amounts(inputs.edition)
+            else None,
+            _("A curve is read at it where an intensity has a class and no magnitude.")
+            if gap.name == CLASS_MAGNITUDE
             else None,
         )
         if place and place.column == gap.name and gap.name not in self.space.project.objects.headers:

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import terms
+from flow.engine.curves import NO_CURVE
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS, LAYOUT
 from flow.project.inputs import may_differ_by
@@ -37,13 +38,14 @@ class Part:
 
 
 class Resolver:
-    """`layers` and `names_object` can be indexed with winners: they end with entries for `COLUMN` and `NOT_GIVEN`."""
+    """`layers`, `curves` and `names_object` can be indexed with winners: they end with `COLUMN` and `NOT_GIVEN`."""
 
     def __init__(self, project: Project) -> None:
         self.project = project
         self.parameters = project.parameters
         self._ranks = np.append(self.parameters.ranks, [COLUMN_RANK, -1])
         self.layers = np.append(self.parameters.layers, [PROJECT_LAYER, -1])
+        self.curves = np.append(self.parameters.curve_codes, [NO_CURVE, NO_CURVE]).astype(np.int32)
         self.names_object = np.append(is_valid(self.parameters.column("object")), [True, False])
         self._rows: dict[str, tuple[Indices, Indices]] = {}
         self._general: dict[tuple[Any, ...], Winners] = {}

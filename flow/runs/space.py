@@ -75,6 +75,10 @@ class ProjectSpace:
         if self.project.edition.inputs[name].set_by == "intensities":
             return self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local)))
         origin = self.origin_of(name, int(LAYOUT.pick(block.winners(name), local)), at.get("object", 0))
+        if origin.curve and self.project.edition.inputs[name].curve_unit is None:
+            is_own = not np.isnan(block.magnitudes.at(local)[0]).all()
+            cell = self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local))) if is_own else None
+            origin = replace(origin, reading=replace(block.reading(local), origin=cell))
         default = displaced(block, name)
         if (row := int(LAYOUT.pick(default.rows, local))) == NOT_GIVEN:
             return origin

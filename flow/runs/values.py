@@ -8,6 +8,7 @@ from typing import cast
 import numpy as np
 
 from flow.engine.arithmetic import Array, Mask
+from flow.engine.curves import NO_CURVE
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Indices, Origin, Positions
 from flow.engine.needs import find_needs
@@ -27,6 +28,7 @@ from flow.tables.arrays import is_valid
 class UsedValue:
     name: str
     value: float
+    """NaN for a curve, which its origin has. So too in `replaces`; `in_baseline` leaves curves out."""
     origin: Origin
     replaces: tuple[tuple[float, Origin], ...]
     """The defaults that it departs from. If there is any, it is shown with `*`."""
@@ -60,6 +62,7 @@ def values_used(
     wanted = np.full(len(project.objects), objects is None)
     wanted[list(objects or ())] = True
     names_variant = np.append(is_valid(project.parameters.column("variant")), [False, False])
+    is_number = space.resolver.curves == NO_CURVE
     found: dict[tuple[str, int, int], _Uses] = {}
 
     def note(results: tuple[str, ...], evaluator: Evaluator) -> None:
@@ -72,8 +75,9 @@ def values_used(
             own = space.resolver.names_object[winners]
             positions = np.where(own, rows.reshape(LAYOUT.shape({"object": -1})), -1) if own.any() else -1
             here = needed & ((positions < 0) | wanted[positions] | (all_departures & (default.rows >= 0)))
-            before = np.where(names_variant[winners], evaluator.value(name)[:1], np.nan)
-            numbers = (np.nan_to_num(part, nan=np.inf) for part in (default.values, before))
+            before = np.where(names_variant[winners] & is_number[winners[:1]], evaluator.value(name)[:1], np.nan)
+            defaults = np.where(is_number[default.rows], default.values, np.nan)
+            numbers = (np.nan_to_num(part, nan=np.inf) for part in (defaults, before))
             parts = np.broadcast_arrays(winners, positions, default.rows, *numbers)
             cases, firsts = np.unique([winning_rows(part, here) for part in parts], axis=1, return_index=True)
             for case, at in zip(cases.T.tolist(), _places(parts[0], here, firsts), strict=True):
@@ -102,7 +106,9 @@ def values_used(
             name,
             float(cast(float, value)),
             space.origin_of(name, winner, position),
-            tuple((default, origin_of_row(row)) for row, default in sorted(uses.replaces)),
+            tuple(
+                (default if is_number[row] else np.nan, origin_of_row(row)) for row, default in sorted(uses.replaces)
+            ),
             winner if winner >= 0 else None,
             position if position >= 0 else None,
             names[max(uses.replaces)[0]].as_py() if uses.replaces else None,

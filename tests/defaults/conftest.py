@@ -67,7 +67,7 @@ def office(templates, tmp_path):
 
     def open_template(language="en"):
         book = openpyxl.load_workbook(templates / f"{language}.xlsx")
-        names = ("about", "objects", "vulnerability", "lethality", "spatial", "measures", "further")
+        names = ("about", "objects", "vulnerability", "lethality", "spatial", "measures", "further", "curves")
         sheets = dict(zip(names, book.worksheets, strict=True))
         return SimpleNamespace(book=book, save=lambda: book.save(tmp_path / "office.xlsx") or "office.xlsx", **sheets)
 

@@ -154,7 +154,7 @@ def test_build_warns_of_rows_that_fit_one_project_only(cli):
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        ("UPDATE defaults_format SET format = 2", "are in format 2"),
+        ("UPDATE defaults_format SET format = 3", "are in format 3"),
         ("DROP TABLE defaults_format", "holds no default values"),
         ("DROP TABLE default_values; CREATE VIEW default_values AS FROM placeholder_values", "holds no default values"),
         ("UPDATE default_values SET value = 'nan' WHERE name = 'passages'", "not a finite number"),

@@ -120,7 +120,7 @@ def test_rows_and_columns_go_by_their_headings(cli, office):
         ("spatial", "D4", "30 years", "An earlier column has the same heading"),
         ("spatial", "A5", None, "This cell is empty"),
         ("further", "A5", "intrest_percent", 'Did you mean "interest_percent"?'),
-        ("about", "B11", 2, "are in format 2"),
+        ("about", "B11", 3, "are in format 3"),
         ("about", "B11", None, "has lost its version"),
     ],
 )

@@ -60,7 +60,10 @@ class ToyBlock:
     def size(self, dimension):
         return len(self.positions(dimension))
 
-    def read(self, name):
+    def rests_on(self, name):
+        return {}
+
+    def read(self, name, inputs=None):
         dimensions = INPUTS[name].get("dimensions", ())
         values = np.empty(LAYOUT.shape({axis: self.size(axis) for axis in dimensions}))
         for index in np.ndindex(values.shape):

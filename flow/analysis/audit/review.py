@@ -69,7 +69,13 @@ class Examined:
 
     @property
     def defaults(self) -> list[float]:
-        return sorted({value for value, _origin in self.used.replaces})
+        """The numbers among those that it departs from."""
+        return sorted({value for value, origin in self.used.replaces if not origin.curve})
+
+    @property
+    def default_curves(self) -> list[str]:
+        """The names of the curves among them."""
+        return sorted({origin.curve.name for _value, origin in self.used.replaces if origin.curve})
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,15 +96,16 @@ class Audit:
             return {
                 "name": used.name,
                 "scope": {scope: _plain(label) for scope, label in used.origin.scope},
-                "value": used.value,
+                **({"value": None, "curve": used.origin.curve.name} if used.origin.curve else {"value": used.value}),
                 "reason": reason and reason.render(language),
                 "place": place and place.message().render(language),
             }
 
         def departure(own: Examined) -> dict[str, Any]:
-            farthest = max(own.defaults, key=lambda default: abs(default - own.used.value))
+            farthest = max(own.defaults, key=lambda default: abs(default - np.nan_to_num(own.used.value)), default=None)
             after = own.outcome and own.outcome.results
-            return value(own.used) | {"default": farthest, "defaults": own.defaults, "if_reset": after}
+            curves = {"default_curves": own.default_curves} if own.default_curves else {}
+            return value(own.used) | {"default": farthest, "defaults": own.defaults, **curves, "if_reset": after}
 
         def values(changed: Sequence[UsedValue]) -> list[dict[str, Any]]:
             return [value(used) | {"in_baseline": list(used.in_baseline)} for used in changed]

@@ -11,7 +11,7 @@ from flow.analysis.diff.changes import ADDED, CHANGED, MOST_DETAILS, NODE, REMOV
 from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.objects import ABSENT, ObjectPair, intensity_rows, is_among
 from flow.analysis.diff.outlines import SITUATIONS, common_variants, outline_changes
-from flow.analysis.diff.values import NO_PARTNER, ValuePair, rows_in_force
+from flow.analysis.diff.values import NO_PARTNER, ValuePair, curves_by_text, rows_in_force
 from flow.engine.arithmetic import Mask
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES, ModelPair
 from flow.engine.layout import Indices
@@ -40,6 +40,7 @@ class Causes:
         self.pair, self.outlines = pair, (before.outline, after.outline)
         first, second = (rows_in_force(run.project.parameters, run.edition.definition, run.used) for run in runs)
         self.values, self.objects = ValuePair((first, second)), ObjectPair((before, after))
+        self.curves = curves_by_text(before.parameters) | curves_by_text(after.parameters)
         self.intensities = intensity_rows(self.objects)
         self.changes = {own.key: own for own in (*edition_changes(pair), *outline_changes(self.outlines))}
         self.keys: dict[Key, int] = {}

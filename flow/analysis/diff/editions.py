@@ -14,6 +14,7 @@ from flow.text.messages import LANGUAGES, _
 _BY_KIND = ("unit", "source")
 _PLAIN = (
     *("neutral", "minimum", "above", "maximum", "dimensions", "additive", "alternative", "set_by", "severity"),
+    "curve_unit",
     *("usual", "measure_can_change", "about", "usually_by", "symbol", "label", "help", "reading", "message"),
 )
 _UNORDERED = ("dimensions", "additive")

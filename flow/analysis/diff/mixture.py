@@ -19,6 +19,7 @@ from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.engine.compare.mixture import ModelMixer
 from flow.engine.layout import Indices
 from flow.engine.model import Model
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.intensities import Intensities, no_intensities
 from flow.project.objects import Objects
 from flow.project.outline import Outline
@@ -35,7 +36,7 @@ class Mixture:
     def __init__(self, causes: Causes, results: Sequence[str]) -> None:
         self.causes, self.results = causes, results
         # Without situations, whether an input may differ by situation changes no number, and must tie no changes.
-        self.mixer = ModelMixer(causes.pair, results, frozenset({"situation"}))
+        self.mixer = ModelMixer(causes.pair, results, frozenset({"situation"}), (CLASS_MAGNITUDE,))
         self._model = lru_cache(256)(self.mixer.model)
         self._rows, self._row_sides, self._row_owners = _in_rank_order(causes.values.tables, causes.row_owners)
 
@@ -50,7 +51,8 @@ class Mixture:
         objects, present = self._objects(applied, sides)
         if not len(objects):
             return None
-        parameters = Parameters(self._rows.filter(to_arrow(_holds(self._row_owners, self._row_sides, sides))))
+        rows = self._rows.filter(to_arrow(_holds(self._row_owners, self._row_sides, sides)))
+        parameters = Parameters(rows, self.causes.curves)
         project = Project(outline, model, objects, self._intensities(outline, present, sides), parameters)
         return np.concatenate(list(variant_results(project, Variation(), self.results).values()), axis=1)
 

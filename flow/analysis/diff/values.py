@@ -12,6 +12,7 @@ from flow.analysis.diff.changes import Detail, Scope
 from flow.defaults.store import SCOPES
 from flow.engine.arithmetic import Mask
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES
+from flow.engine.curves import Curve
 from flow.engine.declarations import Definition
 from flow.engine.layout import Indices
 from flow.project.parameters import PLACEHOLDER_LAYER, PROJECT_LAYER, SHIPPED_LAYER, Parameters
@@ -24,6 +25,8 @@ _SCOPES = tuple(scope for scope in SCOPES if scope != "edition")
 def rows_in_force(parameters: Parameters, edition: Definition, used: Mask | None = None) -> pa.Table:
     """The rows that an edition can read, with a column `used`, and with the column `edition` empty.
 
+    The column `curve` has each curve written out, so that two sides differ in it if any point does.
+
     Of rows that differ only in their edition, that of the nearest wins. The edition is the lowest-ranked scope, so
     keeping that one alone leaves every value as it is.
     """
@@ -35,9 +38,16 @@ def rows_in_force(parameters: Parameters, edition: Definition, used: Mask | None
     table = parameters.table.append_column(
         "used", to_arrow(np.ones(len(parameters), np.bool_) if used is None else used)
     )
+    codes = parameters.curve_codes
+    curves = text_array(list(curves_by_text(parameters))).take(to_arrow(np.maximum(codes, 0), codes < 0))
+    table = table.set_column(table.schema.get_field_index("curve"), "curve", curves)
     keys = _keys(table.take(to_arrow(rows)))
     table = table.take(to_arrow(np.sort(rows[to_numpy(pc.index_in(keys, value_set=keys)) == np.arange(len(rows))])))
     return table.set_column(table.schema.get_field_index("edition"), "edition", pa.nulls(len(table), pa.string()))
+
+
+def curves_by_text(parameters: Parameters) -> dict[str, Curve]:
+    return {curve.written(): curve for curve in parameters.curves.values()}
 
 
 def _keys(table: pa.Table) -> pa.Array:
@@ -58,8 +68,16 @@ class ValuePair:
 
     @cached_property
     def differing(self) -> list[Mask]:
-        values = [np.append(to_numpy(table["value"]), np.nan) for table in self.tables]
-        return [values[side][:-1] != values[1 - side][self.partners[side]] for side in SIDES]
+        known = whole(pa.concat_tables(self.tables)["curve"]).drop_null().unique()
+        curves = [
+            np.append(to_numpy(pc.index_in(table["curve"], value_set=known), null=-1), -1) for table in self.tables
+        ]
+        values = [np.append(to_numpy(table["value"], null=0.0), np.nan) for table in self.tables]
+        return [
+            (values[side][:-1] != values[1 - side][self.partners[side]])
+            | (curves[side][:-1] != curves[1 - side][self.partners[side]])
+            for side in SIDES
+        ]
 
     @cached_property
     def names(self) -> list[str]:
@@ -103,4 +121,5 @@ class ValuePair:
             columns = ("name", *_SCOPES) if named else _SCOPES
             scope: Scope = tuple((column, row[column]) for column in columns if row[column] is not None)
             aspect = {PROJECT_LAYER: "value", PLACEHOLDER_LAYER: "placeholder"}.get(row["layer"], "default")
-            yield Detail(aspect, rows[BEFORE].get("value"), rows[AFTER].get("value"), scope)
+            before, after = (own.get("curve") or own.get("value") for own in rows)
+            yield Detail(aspect, before, after, scope)

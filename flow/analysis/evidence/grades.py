@@ -39,6 +39,7 @@ class Influence:
 
     name: str
     value: float
+    """NaN for a curve, which its origin has. All of it is lowered."""
     origin: Origin
     risk_changes: Mapping[str, float]
     """In money a year, by variant."""
@@ -123,9 +124,11 @@ def _influences(run: Run, sample: Sample, rows: Indices) -> list[Influence]:
     parameters, variants = run.project.parameters, run.outline.axes["variant"]
     names = {row: str(parameters.row(row)["name"]) for row in rows.tolist()}
 
+    is_curve = np.isnan(parameters.values)
+
     def lowered(turn: int, row: int) -> Array:
-        values, least = np.full(len(rows) + 1, parameters.values[row]), run.edition.inputs[names[row]].minimum
-        values[turn] = max(values[turn] * (1 - LOWERED_BY), -np.inf if least is None else least)
+        values, least = np.full(len(rows) + 1, parameters.nominal[row]), run.edition.inputs[names[row]].minimum
+        values[turn] = max(values[turn] * (1 - LOWERED_BY), -np.inf if least is None or is_curve[row] else least)
         return values
 
     def weigh(block: ProjectBlock, name: str, values: Array) -> Array:

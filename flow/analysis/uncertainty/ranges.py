@@ -25,7 +25,10 @@ OTHERS = "*"
 
 @dataclass(frozen=True)
 class Ranges:
-    """In the order of the project's parameter rows, which is not that of any file."""
+    """In the order of the project's parameter rows, which is not that of any file.
+
+    That of a row with a curve is a range of factors, around a `value` of 1.
+    """
 
     rows: Indices
     minimum: Floats
@@ -73,7 +76,7 @@ def ranges_of(parameters: Parameters) -> Ranges:
     originals = parameters.originals(ranged)
     rows, is_copy = ranged[originals == ranged], originals != ranged
     copies = dict(zip(ranged[is_copy].tolist(), np.searchsorted(rows, originals[is_copy]).tolist(), strict=True))
-    return Ranges(rows, low[rows], parameters.values[rows], high[rows], copies)
+    return Ranges(rows, low[rows], parameters.nominal[rows], high[rows], copies)
 
 
 def uniform(seed: int, stream: int, start: int, stop: int, columns: int) -> Floats:

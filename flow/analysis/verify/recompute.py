@@ -20,7 +20,7 @@ from flow.project.edition import TABLES
 from flow.resources import VERSION
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.run import Run
-from flow.runs.storage.format import ATTACHMENT, FORMAT, INPUT_TABLES
+from flow.runs.storage.format import ATTACHMENT, CURVES, FORMAT, INPUT_TABLES
 from flow.runs.storage.read import StoredRun
 from flow.runs.storage.write import stored_tables
 from flow.runs.verdicts import has_verdicts
@@ -39,6 +39,7 @@ _KEYS = {
     "objects": ("id",),
     "intensity_rows": ("hazard", "object", "variant", "period"),
     "parameters": ("name", *SCOPES, "layer"),
+    CURVES: ("curve", "x"),
     "labels": ("dimension", "hazard", "position"),
 }
 # A changed file has not been through the checks of a project, so it can fail anywhere.
@@ -164,7 +165,7 @@ def _check_table(name: str, stored: pa.Table, recomputed: pa.Table, found: Verif
     differences, deviation = compare_tables(name, stored, recomputed, _KEYS.get(name, labels))
     found.differences += differences
     found.largest_deviation = max(found.largest_deviation, deviation)
-    if name not in INPUT_TABLES:
+    if name not in (*INPUT_TABLES, CURVES):
         found.tables[name] = recomputed.num_rows
 
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from flow.defaults.literature import literature_values, shipped_curves
 from flow.defaults.store import SCOPES, shipped_values
 from flow.engine.model import Model
 from flow.project.currency import currency_of, in_currency, without_francs
@@ -61,6 +62,8 @@ def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
         yield _("The equations are those of {name} as this hazardflow ships it.", name=name)
 
     stored = project.parameters.table.filter(to_arrow(project.parameters.layers == SHIPPED_LAYER))
+    yield from _compare_curves(project, stored.filter(stored["curve"].is_valid()))
+    stored = stored.filter(stored["curve"].is_null())
     names = _names_of(_rows(stored) ^ _rows(without_francs(shipped_values(), project.edition)))
     digest = hashlib.sha256(repr(sorted(map(repr, _rows(stored)))).encode()).hexdigest()
     if names and digest in _RELEASED_DEFAULTS:
@@ -74,12 +77,24 @@ def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
         yield _("The shipped default values in the run are this hazardflow's.")
 
 
+def _compare_curves(project: Project, literature: pa.Table) -> Iterator[Message]:
+    if not (curves := [curve for curve in project.parameters.curves.values() if curve.is_shipped]):
+        return
+    differing: set[tuple[Any, ...]] = {(curve.name,) for curve in curves if curve != shipped_curves().get(curve.name)}
+    if len(literature):
+        differing |= _rows(literature, "curve") ^ _rows(literature_values(), "curve")
+    if names := _names_of(differing):
+        yield _("The shipped curves in the run differ from this hazardflow's, in {names}.", names=names)
+    else:
+        yield _("The shipped curves in the run are this hazardflow's.")
+
+
 def _arithmetic(edition: Model) -> set[tuple[Any, ...]]:
     """All that bears on a number or a warning; not labels, sources or help."""
     return {
         *((name, case, rule.expression) for name, rules in edition.rules.items() for case, rule in rules.items()),
         *(
-            (name, own.neutral, own.dimensions, own.set_by, repr(own.usual), own.measure_can_change)
+            (name, own.neutral, own.dimensions, own.set_by, repr(own.usual), own.measure_can_change, own.curve_unit)
             for name, own in edition.inputs.items()
         ),
         *((name, own.severity) for name, own in edition.equations.items()),
@@ -87,8 +102,8 @@ def _arithmetic(edition: Model) -> set[tuple[Any, ...]]:
     }
 
 
-def _rows(values: pa.Table) -> set[tuple[Any, ...]]:
-    return {tuple(row.values()) for row in values.select(["name", *SCOPES, "value", "grade"]).to_pylist()}
+def _rows(values: pa.Table, given: str = "value") -> set[tuple[Any, ...]]:
+    return {tuple(row.values()) for row in values.select(["name", *SCOPES, given, "grade"]).to_pylist()}
 
 
 def _names_of(entries: set[tuple[Any, ...]]) -> Message | None:

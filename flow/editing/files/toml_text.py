@@ -12,7 +12,7 @@ from tomlkit.items import AoT, Array, InlineTable
 from flow.text.messages import _
 from flow.text.problems import InputError
 
-_ROW_LISTS = ("objects", "intensities", "parameters", "defaults")
+_ROW_LISTS = ("objects", "intensities", "parameters", "curves", "defaults")
 _parsed: dict[str, tomlkit.TOMLDocument] = {}
 """The last text that was written, since tomlkit takes seconds to parse thousands of rows."""
 

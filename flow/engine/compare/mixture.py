@@ -27,6 +27,8 @@ class ModelMixer:
     results: Sequence[str]
     shared_dimensions: frozenset[str] = frozenset()
     """An input has each of these if it has it on either side."""
+    underlying: tuple[str, ...] = ()
+    """Inputs that other inputs may rest on. They are kept though no formula reads them."""
     _rules: dict[tuple[int, str, str, frozenset[str]], tuple[Rule | None, tuple[str, ...]]] = field(
         default_factory=dict
     )
@@ -71,6 +73,10 @@ class ModelMixer:
                 waiting += [used for used in reads if used not in seen]
                 seen.update(reads)
 
+        for model in self.pair.models:
+            declared |= {
+                name: model.inputs[name] for name in self.underlying if name in model.inputs.keys() - declared.keys()
+            }
         rules = {name: _by_case(own) for name, own in by_case.items()}
         inputs = {name: self._widened(name, node) for name, node in declared.items() if isinstance(node, Input)}
         equations = {name: node for name, node in declared.items() if isinstance(node, Equation)}

@@ -26,6 +26,7 @@ HINTS = {
         "baseline's intensity."
     ),
     "parameters": _("Optional: values of your own. A row applies wherever all that it names matches."),
+    "curves": _("Optional: a row for each point of a curve, with x rising. A row of the parameters names the curve."),
     "defaults": _("Default values. The project's own parameters beat them, and they beat the shipped ones."),
     "situations": _("Optional, for planat-2009 and combined-1.0: parts of the time with their own people or traffic."),
     "types": _("Optional: object types of your own. Give their values among the parameters."),
@@ -60,6 +61,11 @@ _HELP: dict[tuple[str | None, str], Message] = {
     **{("intensities", name): _QUANTITY_IN_CLASS for name in CLASSES},
     ("parameters", "name"): _("The input. The last sheet lists each with its unit."),
     ("parameters", "value"): _("In the unit of the input."),
+    ("parameters", "curve"): _("In place of a value, for an input that differs by intensity: the name of a curve."),
+    ("curves", "curve"): _("The name of the curve, the same for all its points."),
+    ("curves", "x"): _("The magnitude: a depth, a pressure or an energy."),
+    ("curves", "y"): _("The value of the input at that magnitude."),
+    ("curves", "unit"): _("That of x, such as m or kPa. Without one, it is the unit of the process."),
     **{("parameters", name): _RANGE for name in ("minimum", "maximum")},
     **{("parameters", name): _SCOPE for name in SCOPES},
     ("types", "kind"): _("It picks the equations."),
@@ -73,14 +79,15 @@ _OWN = {
     "variants": ("id", "name", "measures", "builds_on"),
     "objects": ("id", "name", "type"),
     "intensities": ("object", "hazard", "return_period", "variant", "intensity", *CLASSES),
-    "parameters": ("name", "value", *SCOPES, "minimum", "maximum"),
+    "parameters": ("name", "value", *SCOPES, "minimum", "maximum", "curve"),
+    "curves": ("curve", "x", "y", "unit"),
     "situations": ("id", "name", "share"),
     "types": ("id", "name", "kind", "unit"),
     "maps": (*MAP_COLUMNS, "options"),
     "accepted": ("finding", "objects", "reason"),
 }
-_WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters")
-_NUMBERS = ("value", "minimum", "maximum", "return_period", "share", *CLASSES)
+_WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters", "curves")
+_NUMBERS = ("x", "y", "value", "minimum", "maximum", "return_period", "share", *CLASSES)
 _REQUIRED = {
     "hazards": ("id", "process", "return_periods"),
     "measures": ("id", "investment"),
@@ -88,13 +95,23 @@ _REQUIRED = {
     "objects": ("id", "type", "quantity"),
     "intensities": ("object", "hazard", "return_period", "intensity"),
     "parameters": ("name", "value"),
+    "curves": ("curve", "x", "y"),
     "situations": ("id", "share"),
     "types": ("id", "kind"),
     "maps": ("hazard", "path"),
     "accepted": ("finding", "reason"),
 }
 _WIDTHS = {"name": 36, "type": 30, "process": 26, "source": 36, "return_periods": 24, "measures": 30, "kind": 20}
-_WIDTHS |= {"path": 36, "options": 60, "id": 14, "builds_on": 30, "finding": 30, "objects": 30, "reason": 70}
+_WIDTHS |= {
+    "curve": 30,
+    "path": 36,
+    "options": 60,
+    "id": 14,
+    "builds_on": 30,
+    "finding": 30,
+    "objects": 30,
+    "reason": 70,
+}
 
 
 @dataclass(frozen=True)
@@ -162,7 +179,7 @@ def _column(part: str, key: str, usual: bool, inputs: Inputs, language: str) -> 
         return Column(
             key, header, text.render(language) if text else "", key in _NUMBERS, required, width, None, choices
         )
-    if key not in inputs.edition.inputs or part in ("intensities", "parameters"):
+    if key not in inputs.edition.inputs or part in ("intensities", "parameters", "curves"):
         return Column(key, key, width=min(40, max(16, len(key) + 5)))
     declared = inputs.edition.inputs[key]
     label = input_label(key, inputs, language)

@@ -15,7 +15,7 @@ from flow.export.contents import Contents
 from flow.export.workbook.columns import HINTS, Column, columns_of, input_label
 from flow.export.workbook.sheets import Book, write_reference, write_settings, write_table
 from flow.project.edition import DEFAULT_EDITION, shipped_editions
-from flow.project.schema import LISTS
+from flow.project.schema import LISTS, SHIPPED_SETS
 from flow.readers.workbook.lists import write_ids
 from flow.readers.workbook.terms import ID_LISTS, MAP_COLUMNS, word, words
 from flow.tables.arrays import whole
@@ -25,7 +25,7 @@ from flow.text.messages import LANGUAGES, _
 from flow.text.problems import Place, Problems
 
 _SHEETS = (
-    *("hazards", "measures", "variants", "objects", "intensities", "parameters"),
+    *("hazards", "measures", "variants", "objects", "intensities", "parameters", "curves"),
     *("situations", "types", "maps", "accepted"),
 )
 _LONGEST_SHEET_NAME = 31
@@ -169,5 +169,5 @@ def _choices(cleaner: Cleaner, language: str) -> dict[str, Sequence[str]]:
         "edition": shipped_editions(),
         "language": LANGUAGES,
         "linear_correction": [word("answer", answer, language) for answer in ("no", "yes")],
-        "defaults": ["placeholder"],
+        "defaults": SHIPPED_SETS,
     }

@@ -1,6 +1,6 @@
 """A set of default values on its own, checked as a project would check it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pyarrow as pa
 
+from flow.defaults.literature import literature_values, shipped_curves
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.project.default_set import Default, DefaultSet, in_order
@@ -17,7 +18,8 @@ from flow.project.objects import Objects
 from flow.project.outline import Outline, all_types
 from flow.project.parameters import FIRST_DEFAULTS_LAYER, SHIPPED_LAYER, Parameters, as_layer
 from flow.project.provenance import Provenance
-from flow.project.schema import Hazard, Info, Measure, Report, Situation, Variant
+from flow.project.schema import LITERATURE, Hazard, Info, Measure, Report, Situation, Variant
+from flow.readers.curves import gather_curves, with_curves
 from flow.readers.defaults.files import read_defaults
 from flow.readers.parameters.layers import gather_parameters
 from flow.readers.reading import Reading
@@ -27,26 +29,33 @@ from flow.tables.table import Table
 from flow.text.messages import _, sentences, suggest
 from flow.text.problems import InputError, Place, Problem, Problems, distinct
 
-NAMED_SETS = {"shipped": shipped_values, "placeholder": placeholder_values}
+NAMED_SETS: dict[str, Callable[[], pa.Table]] = {
+    "shipped": shipped_values,
+    "placeholder": placeholder_values,
+    "literature": literature_values,
+}
 WIDEST_EDITION = "combined-1.0"
 """Its inputs may differ by everything that those of the other shipped editions may."""
 
 
 def load_set(name: str, edition: str | None = None) -> DefaultSet:
-    """`shipped`, `placeholder`, or the path of a file. `edition` declares the inputs, if they are a user's own."""
+    """One of `NAMED_SETS`, or the path of a file. `edition` declares the inputs, if they are a user's own."""
     inputs = Inputs(load_edition(edition or WIDEST_EDITION))
     if name in NAMED_SETS:
-        return DefaultSet(name, _values(Parameters(as_layer(NAMED_SETS[name](), SHIPPED_LAYER))), inputs)
+        values = _values(Parameters(as_layer(NAMED_SETS[name](), SHIPPED_LAYER), shipped_curves()))
+        return DefaultSet(name, values, inputs, (), tuple(shipped_curves().values()) * (name == LITERATURE))
     problems = Problems()
     if not Path(name).exists() and (hint := suggest(name, NAMED_SETS)):
         raise InputError(sentences(_("There is no such file."), hint), Place(name))
     tables = read_defaults(Path(name), name, problems)
     reading = Reading(_stand_in_outline(tables, name), inputs, problems)
-    gathered = gather_parameters(None, [tables], False, None, _stand_in_objects(_ids(tables, "object")), reading)
+    layers, objects = gather_curves([tables], None, False, reading), _stand_in_objects(_ids(tables, "object"))
+    gathered = with_curves(gather_parameters(None, layers, (), None, objects, reading), reading)
     Problems(distinct(problems.errors)).raise_errors()
-    values = _values(Parameters(gathered.table.filter(to_arrow(gathered.layers == FIRST_DEFAULTS_LAYER))))
+    values = _values(replace(gathered, table=gathered.table.filter(to_arrow(gathered.layers == FIRST_DEFAULTS_LAYER))))
     warnings = [*problems.warnings, *_unknown_types(values, inputs), *_falling(values, inputs)]
-    return DefaultSet(name, values, inputs, tuple(distinct(warnings)))
+    curves = tuple(curve for curve in reading.curves.values() if curve and not curve.is_shipped)
+    return DefaultSet(name, values, inputs, tuple(distinct(warnings)), curves)
 
 
 def _values(parameters: Parameters) -> tuple[Default, ...]:
@@ -56,6 +65,7 @@ def _values(parameters: Parameters) -> tuple[Default, ...]:
             {scope: row[scope] for scope in SCOPES if row[scope] is not None},
             **{column: row[column] for column in ("value", "minimum", "maximum", "grade", "source")},
             place=parameters.place(index) if row["place"] else None,
+            curve=parameters.curves.get(row["curve"]),
         )
         for index, row in enumerate(parameters.table.to_pylist())
     ]
@@ -114,7 +124,7 @@ def _falling(values: Sequence[Default], inputs: Inputs) -> Iterable[Problem]:
             by_class.setdefault(replace(value, scope=others).key, []).append(value)
     for classes in by_class.values():
         for weaker, stronger in pairwise(classes):
-            if stronger.value < weaker.value:
+            if stronger.value is not None and weaker.value is not None and stronger.value < weaker.value:
                 message = _(
                     "{name} falls from {weaker} to {stronger} as the intensity rises. Check the order of the values.",
                     name=inputs.name(stronger.name),

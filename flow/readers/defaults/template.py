@@ -12,7 +12,8 @@ from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from flow.defaults.terms import CLASSES, object_types, terms, vocabulary
+from flow.defaults.store import NEWEST_FORMAT
+from flow.defaults.terms import CLASSES, curve_headers, object_types, terms, vocabulary
 from flow.tables import cells
 from flow.tables.arrays import text_array
 from flow.tables.columns import filled
@@ -30,7 +31,6 @@ from flow.text.problems import Place, Problems
 if TYPE_CHECKING:
     from flow.tables.workbook import Workbook
 
-FORMAT = 1
 FORMAT_KEY = "defaults_format"
 SOURCE_KEY = "source"
 """On the sheet `about`, each of these keys has its value beside it."""
@@ -61,9 +61,9 @@ def read_template(workbook: "Workbook", problems: Problems) -> list[Table]:
         if content is None:
             message = _("This sheet is not one of the template's, so it is not read.")
             problems.warn(Place(workbook.place.file, sheet), message, "unknown_sheet")
-        elif content != "further":
+        elif content not in ("further", "curves"):
             tables += _read_matrix(workbook, sheet, content, problems)
-        elif table := read_sheet(workbook, sheet, vocabulary("column"), problems):
+        elif table := read_sheet(workbook, sheet, curve_headers(), problems):
             tables.append(table)
     return [_with_source(table, about.get(SOURCE_KEY)) for table in tables]
 
@@ -88,7 +88,7 @@ def _readable(version: str | None, place: Place, problems: Problems) -> bool:
         )
         problems.error(place, message)
         return False
-    return check_format(int(version), FORMAT, place, problems)
+    return check_format(int(version), NEWEST_FORMAT, place, problems)
 
 
 def check_format(version: int, newest: int, place: Place, problems: Problems) -> bool:

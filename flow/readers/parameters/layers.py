@@ -1,6 +1,6 @@
 """Lays a project's values over its defaults and the shipped ones, and refuses two rows that say the same thing."""
 
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from flow.defaults.literature import literature_values
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
 from flow.defaults.terms import vocabulary
 from flow.project.currency import without_francs
@@ -26,6 +27,7 @@ from flow.project.parameters import (
     place_column,
     rank,
 )
+from flow.project.schema import LITERATURE, PLACEHOLDER
 from flow.readers.parameters.ranges import key_ranges
 from flow.readers.parameters.rows import check_parameter_rows
 from flow.readers.reading import Reading
@@ -39,13 +41,16 @@ from flow.text.problems import Place
 def gather_parameters(
     own: Table | None,
     defaults: Sequence[Sequence[Table]],
-    placeholder: bool,
+    sets: Collection[object],
     linear_correction: Place | None,
     objects: Objects,
     reading: Reading,
     ranges: Iterable[Table] = (),
 ) -> Parameters:
-    """`defaults` holds the tables of each layer, from the lowest. `linear_correction` is where it is turned on."""
+    """`defaults` holds the tables of each layer, from the lowest. `sets` names the shipped ones that are asked for.
+
+    `linear_correction` is where it is turned on.
+    """
     layers = [
         (PROJECT_LAYER, [*filter(None, [own]), *ranges, *_keys_of_entries(reading)]),
         *enumerate(defaults, FIRST_DEFAULTS_LAYER),
@@ -57,7 +62,9 @@ def gather_parameters(
         _declared_rows(list(_declared(linear_correction, reading))),
         as_layer(without_francs(shipped_values(), reading.inputs.edition), SHIPPED_LAYER),
     ]
-    if placeholder:
+    if LITERATURE in sets:
+        tables.append(as_layer(literature_values(), SHIPPED_LAYER))
+    if PLACEHOLDER in sets:
         tables.append(as_layer(without_francs(placeholder_values(), reading.inputs.edition), PLACEHOLDER_LAYER))
     parameters = _without_repeats(parameters_of(tables), reading)
     _check_against_columns(parameters, objects, reading)
@@ -141,12 +148,13 @@ def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
     for name in ("name", *SCOPES):
         column = parameters.column(name)
         same &= to_numpy(pc.equal(column[1:], column[:-1]), null=True)
-    ranged = is_valid(parameters.column("minimum"))
+    ranged, curves = is_valid(parameters.column("minimum")), parameters.column("curve")
     keep = np.ones(len(parameters), np.bool_)
     repeats = []
     for first in np.flatnonzero(same).tolist():
         second = first + 1
-        if parameters.values[first] == parameters.values[second] and ranged[first] != ranged[second] and keep[first]:
+        alike = parameters.nominal[first] == parameters.nominal[second] and curves[first] == curves[second]
+        if alike and ranged[first] != ranged[second] and keep[first]:
             keep[second if ranged[first] else first] = False
         else:
             keep[second] = False

@@ -12,6 +12,7 @@ from numpy.typing import NDArray
 from flow.defaults.store import COLUMNS, NOTE, SCOPES
 from flow.defaults.terms import object_types, vocabulary
 from flow.engine.arithmetic import Floats, Mask
+from flow.project.curves import takes_curves
 from flow.project.edition import NEUTRAL, shipped_editions
 from flow.project.inputs import may_differ_by
 from flow.project.outline import type_vocabulary
@@ -19,7 +20,7 @@ from flow.project.parameters import PROJECT_LAYER, SCHEMA, place_column
 from flow.project.provenance import provenance_of
 from flow.readers.intensities import unknown_period
 from flow.readers.reading import Codes, Reading
-from flow.tables.arrays import text_array, to_arrow
+from flow.tables.arrays import is_valid, text_array, to_arrow
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
@@ -32,9 +33,9 @@ _ALSO_BY_ROW = ("return_period", "share")
 
 def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading: Reading) -> pa.Table:
     """The sound rows, with the columns of `SCHEMA`. A row of a `defaults` table that has no value is left out."""
-    if not len(table) or not reading.has_columns(table, "name", "value"):
+    if not len(table) or not reading.has_columns(table, "name", "curve" if "curve" in table.columns else "value"):
         return pa.Table.from_batches([], SCHEMA)
-    reading.unknown_columns(table, (*COLUMNS, NOTE), decisive=(*SCOPES, "minimum", "maximum"))
+    reading.unknown_columns(table, (*COLUMNS, "curve", NOTE), decisive=(*SCOPES, "minimum", "maximum"))
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
     # "neutral" is the grade of a value that no row gives.
@@ -101,12 +102,16 @@ class _Rows:
         read = {key: numbers(table, key, self.reading.problems, percent) for key in ("value", "minimum", "maximum")}
         value, low, high = (column.values for column in read.values())
         unread = np.logical_or.reduce([column.bad for column in read.values()])
-        empty = np.isnan(value) & ~read["value"].bad
+        curves = self._curves(~np.isnan(value))
+        has_curve = is_valid(curves)
+        empty = np.isnan(value) & ~read["value"].bad & ~has_curve
         self.blank = empty & np.isnan(low) & np.isnan(high) & (self.layer != PROJECT_LAYER)
         self.reading.require(table, "value", empty & ~self.blank)
         self.sound &= ~unread & ~empty
         for key, column in read.items():
-            self._check_range(key, column.values)
+            self._check_range(key, np.where(has_curve, np.nan, column.values))
+        factors = _("The range of a curve is two factors on it, such as 0.8 and 1.3. The 1 has to lie between them.")
+        self.refuse("minimum", has_curve & ((low < 0) | (low > 1) | (high < 1)), factors)
         self.refuse(
             "minimum", (np.isnan(low) != np.isnan(high)) & ~unread, _("A range needs both a minimum and a maximum.")
         )
@@ -117,7 +122,33 @@ class _Rows:
             [bool(inputs.declaration(name).set_by) and name not in _ALSO_BY_ROW for name in self.names]
         )
         self.refuse("name", fixed, self._set_elsewhere)
-        return {key: to_arrow(column.values, np.isnan(column.values)) for key, column in read.items()}
+        return {key: to_arrow(column.values, np.isnan(column.values)) for key, column in read.items()} | {
+            "curve": curves
+        }
+
+    def _curves(self, has_value: Mask) -> pa.Array:
+        inputs, known = self.reading.inputs, self.reading.curves
+        codes, words = coded_texts(self.table, "curve", self.reading.problems)
+        typed, named = words.to_pylist(), codes >= 0
+        self.refuse("curve", named & has_value, _("A row has either a value or a curve. Remove one of them."))
+        barred = self.by_name([not takes_curves(inputs.declaration(name)) for name in self.names])
+        self.refuse("curve", named & barred, self._takes_no_curve)
+
+        def unknown(index: int) -> Message:
+            text = typed[codes[index]]
+            hint = suggest(text, known) or _('Give its points under "{part}".', part=self.reading.part("curves"))
+            return is_not(text, _("a curve of this project"), hint)
+
+        if "curve" not in self.reading.refused:
+            self.refuse("curve", np.array([*(text not in known for text in typed), False])[codes], unknown, codes)
+        self.sound &= np.array([*(known.get(text) is not None for text in typed), True])[codes]
+        return _words(typed, codes) if typed else pa.nulls(len(codes), pa.string())
+
+    def _takes_no_curve(self, index: int) -> Message:
+        return _(
+            "{name} does not differ by intensity, so it cannot have a curve. Give it a value.",
+            name=self.reading.inputs.name(self.names[self.name[index]]),
+        )
 
     def _check_range(self, key: str, values: Floats) -> None:
         outside = np.zeros(len(values), np.bool_)

@@ -37,7 +37,7 @@ def with_inherited_rows(project: Project, inputs: Inputs, problems: Problems) ->
     if rows := [copy for variant in building for copy in intensities.copies(variant)]:
         project = replace(project, intensities=joined([project.intensities, *rows]))
     if tables := [copy for held in values.values() for variant in building for copy in held.copies(variant)]:
-        project = replace(project, parameters=parameters_of([parameters.table, *tables]))
+        project = replace(project, parameters=parameters_of([parameters.table, *tables], parameters.curves))
     return project
 
 

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
+from flow.engine.curves import NO_CURVE
 from flow.engine.layout import Indices
 from flow.project.parameters import COLUMN_RANK
 from flow.project.project import Project
@@ -56,6 +57,8 @@ class Cells:
         cells = np.empty(0) if self._column is None else self._column[self.axes[OBJECT].first]
         self.values = np.concatenate([parameters.values, cells, [np.nan, np.nan if neutral is None else neutral]])
         """By row. It can be indexed with `NO_ROW` and `UNSTATED`."""
+        self.curves = np.append(parameters.curve_codes, np.full(len(cells) + 2, NO_CURVE))
+        """Likewise, the position of each row's curve."""
 
     def rows_of(self, variant: str | None) -> Indices:
         """The rows that name a variant, or that name none."""

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.engine.arithmetic import Mask
+from flow.engine.curves import NO_CURVE
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS
 from flow.project.inputs import Inputs
@@ -44,7 +45,9 @@ class HeldValues(Holding):
         return self._own[variant]
 
     def same(self, first: Rows, second: Rows, cells: Mask) -> Mask:
-        same: Mask = cells & ((first == second) | (self.cells.values[first] == self.cells.values[second]))
+        values, curves = self.cells.values, self.cells.curves
+        same_curve = (curves[first] == curves[second]) & (curves[first] != NO_CURVE)
+        same: Mask = cells & ((first == second) | (values[first] == values[second]) | same_curve)
         return same
 
     def has(self, variant: str) -> Mask:

@@ -60,7 +60,7 @@ def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Documen
         raise InputError(message, workbook.place)
 
     inputs = inputs_of(content, folder)
-    own = {"objects": inputs.headers, "parameters": words("column")}
+    own = {"objects": inputs.headers, "parameters": words("column"), "curves": words("column")}
     tables = {key: _read(workbook, sheets[key], headers, problems) for key, headers in own.items() if key in sheets}
     typed_headers, declaring = {}, dict(tables)
     for key in LISTS:

@@ -45,11 +45,11 @@ class Plausibility:
         """Only where a result rests on the value."""
         block, declared = cast(ProjectBlock, evaluator.block), self.edition.inputs[name]
         dimensions = self.edition.dimensions[name]
-        for number, outside in self._outside(name, evaluator):
+        for number, outside in self._outside(name, evaluator) if block.curves(name) is None else ():
             if (outside := outside & needed).any():
                 describe = partial(self._unusual, name, declared.usual[number], evaluator)
                 self.cases.add(f"unusual_{name}", number, outside, block, dimensions, describe)
-        if not declared.measure_can_change and len(values := evaluator.value(name)) > 1:
+        if not declared.measure_can_change and block.curves(name) is None and len(values := evaluator.value(name)) > 1:
             changed = needed.any(axis=0, keepdims=True) & evaluator.members(dimensions)
             changed = changed & (values != values[:1]) & ~np.isnan(values - values[:1])
             if changed.any():

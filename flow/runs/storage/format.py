@@ -4,6 +4,8 @@ FORMAT = 2
 """2 has findings with their answers, verdicts as equations, magnitudes, and operations in formulas that 1 lacks."""
 FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
+CURVES = "curves"
+"""Only a run with curves has this table, and the column `curve` of its parameters."""
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
 CELL_COLUMNS = {"intensity": "cell_intensity", "magnitude": "cell_magnitude", "quantity": "cell_quantity"}
 """The lists in `intensity_rows` that hold each row's cells. Like `magnitude`, they exist only if a row has any."""

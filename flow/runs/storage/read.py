@@ -16,17 +16,18 @@ from numpy.typing import NDArray
 
 from flow.defaults.terms import CLASSES
 from flow.engine.declarations import Definition
+from flow.project.curves import from_table
 from flow.project.edition import edition_of
 from flow.project.intensities import MEASURED, Cells, Intensities, known_cells, known_magnitudes
 from flow.project.objects import Objects
 from flow.project.outline import Outline
-from flow.project.parameters import SCHEMA, Parameters
+from flow.project.parameters import Parameters, with_all_columns
 from flow.project.project import Project
 from flow.project.provenance import Provenance
 from flow.project.wholes import part_of
 from flow.runs.hashes import Hashes
 from flow.runs.run import Run
-from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, FILE, FORMAT, INPUT_TABLES
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FILE, FORMAT, INPUT_TABLES
 from flow.tables.arrays import text_array, to_numpy, whole
 from flow.tables.database import base_tables, open_read_only
 from flow.text.messages import _
@@ -73,7 +74,9 @@ class StoredRun(Run):
             self.version, self.created = str(self.info["program_version"]), str(self.info["created"])
             self.fingerprint = str(self.info["fingerprint"])
         self.table_names = tuple(
-            sorted(name for name in self._tables if name not in INPUT_TABLES and not name.startswith(ATTACHMENT))
+            sorted(
+                name for name in self._tables if name not in (*INPUT_TABLES, CURVES) and not name.startswith(ATTACHMENT)
+            )
         )
 
     def close(self) -> None:
@@ -131,7 +134,10 @@ class StoredRun(Run):
         if alone:
             intensities = replace(intensities, object=np.zeros(len(intensities), np.int32))
         self._check_positions(intensities, objects.num_rows)
-        values = Parameters(parameters.select(SCHEMA.names).cast(SCHEMA).combine_chunks())
+        curves = from_table(self._read(CURVES)) if CURVES in self._tables else {}
+        values = Parameters(with_all_columns(parameters).combine_chunks(), curves)
+        if not {*values.column("curve").unique().to_pylist()} <= {None, *curves}:
+            raise ValueError(CURVES)
         return Project(self.outline, self.edition, self._objects(objects), intensities, values)
 
     def _objects(self, table: pa.Table) -> Objects:

@@ -13,9 +13,10 @@ import numpy as np
 import pyarrow as pa
 
 from flow.defaults.terms import CLASSES
+from flow.project.curves import as_table
 from flow.project.intensities import MEASURED, Intensities
 from flow.project.project import Project
-from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, FORMAT, INTENSITIES_VIEW
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FORMAT, INTENSITIES_VIEW
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create, plain_errors
 from flow.text.messages import _
@@ -123,7 +124,10 @@ def _run_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
     contents = [json.dumps(content, ensure_ascii=False) for content in documents.values()]
     yield "documents", pa.table({"name": text_array(list(documents)), "content": text_array(contents)})
     yield "labels", _labels(project)
-    yield "parameters", project.parameters.table.append_column("used", to_arrow(run.used))
+    rows, curves = project.parameters.table.append_column("used", to_arrow(run.used)), project.parameters.curves
+    yield "parameters", rows if curves else rows.drop_columns("curve")
+    if curves:
+        yield CURVES, as_table(curves.values())
 
 
 def _labels(project: Project) -> pa.Table:
