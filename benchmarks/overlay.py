@@ -83,7 +83,7 @@ def ours(folder):
     document = Document({"maps": maps}, folder, place.file)
     reading = Reading(Entries(document, Problems()).outline(("en",)), INPUTS, problems)
     located = read_sources([(ObjectSource(path="objects.gpkg"), place)], document, reading).located
-    hazards = [SimpleNamespace(id="rockfall", process="rockfall", return_periods=PERIODS)]
+    hazards = [SimpleNamespace(id="rockfall", process="rockfall", return_periods=PERIODS, thresholds=None)]
     kinds = np.full(len(located.table), "fixed")
     found = overlay_maps(maps, located, kinds, hazards, ["baseline"], folder, place, problems, no_intensities())[0]
     problems.raise_errors()

@@ -86,7 +86,8 @@ def _say_claim(words: "Wording", claim: "Claim") -> None:
         say(f"{words.name('object', own.object)}: {rounded(own.benefit, words.language)} {words.unit('benefit')}")
         for each in own.intensities:
             scenario = f"{words.name('hazard', each.hazard)}, {words.name('return_period', each.return_period)}"
-            say(f"  {scenario}: {hit(each.before)} → {hit(each.after)}")
+            was, now = (f" ({rounded(at, words.language)} {each.unit})" if at else "" for at in each.magnitudes)
+            say(f"  {scenario}: {hit(each.before)}{was} → {hit(each.after)}{now}")
         for used in own.values:
             say(f"  {changed(used)}")
     if more := len(claim.objects[_MOST_OBJECTS:]):

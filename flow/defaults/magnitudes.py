@@ -44,3 +44,8 @@ def magnitudes() -> Mapping[str, Magnitude]:
 
 def flows(process: str) -> bool:
     return process in magnitudes() and magnitudes()[process].flows
+
+
+def unit_of(process: str) -> str:
+    """That of its magnitudes; empty for a process that has no unit of its own."""
+    return magnitudes()[process].units[0] if process in magnitudes() else ""

@@ -12,11 +12,13 @@ from numpy.typing import NDArray
 from flow.defaults import store
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.project import curves
+from flow.project.edition import MAGNITUDE
 from flow.project.inputs import Inputs
 from flow.project.wholes import PART_OF
 from flow.readers import intensities
 from flow.readers.curves import unit_of_x
 from flow.readers.document import ids_of
+from flow.readers.magnitudes import check_unit_of_magnitudes
 from flow.readers.stated_units import check_stated_units
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.cells import as_typed, coded_texts, numbers, texts
@@ -30,7 +32,7 @@ _OWN_COLUMNS = {
     "intensities": intensities.COLUMNS,
     "parameters": (*store.COLUMNS[:2], "curve", *store.COLUMNS[2:]),
     "curves": curves.COLUMNS,
-    "hazards": ("id", "name", "process", "return_periods", "source"),
+    "hazards": ("id", "name", "process", "return_periods", "thresholds", "source"),
     "measures": ("id", "name", "type", "source"),
     "variants": ("id", "name", "measures", "builds_on"),
     "situations": ("id", "name"),
@@ -38,7 +40,7 @@ _OWN_COLUMNS = {
     "maps": ("hazard", "path", "layer", "crs", "variant", "return_period", "options"),
     "accepted": ("finding", "objects", "reason"),
 }
-_NUMBERS = ("x", "y", *store.NUMBERS, *CLASSES)
+_NUMBERS = ("x", "y", *store.NUMBERS, *CLASSES, MAGNITUDE)
 
 
 @dataclass
@@ -51,6 +53,8 @@ class Cleaner:
     def clean(self, part: str, table: Table) -> pa.Table:
         """Unknown columns and unknown terms stay as typed. A known column that is empty is left out."""
         check_stated_units(table, self.inputs, self.problems)
+        if part == "intensities":
+            check_unit_of_magnitudes(table, self.content, self.problems)
         if not len(table):
             return pa.table(dict.fromkeys(_OWN_COLUMNS[part], pa.nulls(0, pa.string())))
         columns = {}

@@ -16,7 +16,7 @@ from flow.defaults.terms import curve_headers, vocabulary
 from flow.export.clean_tables import Cleaner
 from flow.project.edition import shipped_editions
 from flow.project.inputs import Inputs
-from flow.project.schema import FORMAT, LISTS, SHIPPED_SETS, TABLE_KEYS, DefaultRows
+from flow.project.schema import FORMAT, LISTS, OF_OBJECTS, SHIPPED_SETS, TABLE_KEYS, DefaultRows
 from flow.readers.curves import values_and_points
 from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
@@ -146,7 +146,9 @@ def _rewrite_paths(keys: dict[str, Any], rewrite: Callable[[str], str]) -> list[
     for source in (*sources, *(maps if isinstance(maps, list | tuple) else ())):
         if isinstance(source, dict):
             slots += [(source, "path"), (source, "building_classes")]
-            slots.append((own, "path") if isinstance(own := source.get("perimeter"), dict) else (source, "perimeter"))
+            for key in ("perimeter", "terrain", "velocity"):
+                if (key, own := source.get(key)) != ("terrain", OF_OBJECTS):
+                    slots.append((own, "path") if isinstance(own, dict) else (source, key))
             if re.search(r"\.(prj|wkt)\s*$", str(source.get("crs")), re.IGNORECASE):
                 slots.append((source, "crs"))
     slots = [(holder, key) for holder, key in slots if isinstance(holder, list) or key in holder]

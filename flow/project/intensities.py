@@ -66,6 +66,15 @@ class Cells:
         """The same rows, of which only the `kept` have their cells."""
         return replace(self.take(np.flatnonzero(kept)), starts=np.append(0, np.cumsum(self.counts * kept)))
 
+    def differ(self, first: NDArray[np.integer[Any]], second: NDArray[np.integer[Any]]) -> NDArray[np.bool_]:
+        """For pairs of rows, whether their cells are not exactly the same."""
+        differ: NDArray[np.bool_] = self.counts[first] != self.counts[second]
+        pairs = np.flatnonzero(~differ)
+        one, other = self.take(first[pairs]), self.take(second[pairs])
+        unlike = (one.intensity != other.intensity) | (one.quantity != other.quantity)
+        differ[pairs[one.rows[unlike | ~same_magnitudes(one.magnitude, other.magnitude)]]] = True
+        return differ
+
     def mean(self, values: NDArray[np.float64]) -> NDArray[np.float64]:
         """Shape (3, rows): the mean of a value of each cell within each class, weighted by quantity.
 
@@ -131,6 +140,12 @@ class Intensities:
             return tuple(pair for pair in zip(CLASSES, self.measured[:, index].tolist(), strict=True) if pair[1])
         return ((CLASSES[intensity - 1], None),) if intensity else ()
 
+    def magnitude_of(self, index: int | None) -> float | None:
+        """That of a row, if there is one and it has one."""
+        if index is None or self.magnitude is None or np.isnan(self.magnitude[index]):
+            return None
+        return float(self.magnitude[index])
+
     def hits(self) -> NDArray[np.bool_]:
         whole = self.intensity > 0
         return whole if self.measured is None else whole | (self.measured > 0).any(axis=0)
@@ -148,6 +163,11 @@ def _take(column: NDArray[Any], indices: NDArray[np.integer[Any]]) -> NDArray[An
     """Reading millions of rows out of order is slow, and several columns usually hold one value."""
     same = len(column) and column.min() == column.max()
     return np.full(len(indices), column[0]) if same else column.take(indices)
+
+
+def same_magnitudes(one: NDArray[np.float64], other: NDArray[np.float64], tolerance: float = 0) -> NDArray[np.bool_]:
+    """Two that are unknown are the same. The tolerance is relative."""
+    return np.isclose(one, other, tolerance, 0, equal_nan=True)
 
 
 def known_magnitudes(magnitude: NDArray[np.float64]) -> NDArray[np.float64] | None:

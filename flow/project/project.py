@@ -9,7 +9,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.engine.model import Model
-from flow.project.edition import KINDS
+from flow.project.edition import KINDS, MAGNITUDE
 from flow.project.intensities import Intensities
 from flow.project.objects import Objects
 from flow.project.outline import Outline, TypeEntry
@@ -47,6 +47,11 @@ class Project:
     @property
     def name(self) -> str:
         return self.outline.name
+
+    @cached_property
+    def reads_magnitudes(self) -> bool:
+        """Whether a result may depend on a magnitude, and not on its class alone."""
+        return bool(self.parameters.curves) or MAGNITUDE in self.edition.inputs
 
     @cached_property
     def kinds(self) -> NDArray[np.int8]:

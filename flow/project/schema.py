@@ -20,6 +20,8 @@ Rows = list[dict[str, Any]]
 
 PLACEHOLDER, LITERATURE = SHIPPED_SETS = ("placeholder", "literature")
 """The entries of `defaults` that are no files."""
+OF_OBJECTS, GROUND_LEVEL = "objects", "ground_level"
+"""The `terrain` that stands for a column of the objects, and that column."""
 _LONGEST_CURRENCY = 20
 
 
@@ -86,6 +88,10 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int | float) else value
 
 
+def _as_pair(value: Any) -> Any:
+    return [_as_number(part) for part in value.split(";")] if isinstance(value, str) else value
+
+
 Text = Annotated[str, BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Id = Annotated[str, Field(min_length=1), BeforeValidator(_as_text, json_schema_input_type=str | float)]
 Number = Annotated[float, Field(allow_inf_nan=False), BeforeValidator(_as_number)]
@@ -129,6 +135,9 @@ class Hazard(_Named):
     process: Id = Field(description="What happens, such as rockfall or avalanche.")
     return_periods: Annotated[tuple[_Period, ...], BeforeValidator(_as_periods)] = Field(
         min_length=1, description="One for each scenario, in years and in any order."
+    )
+    thresholds: Annotated[tuple[_Bound, _Bound] | None, BeforeValidator(_as_pair)] = added_later(
+        None, "The lower and the upper bound of the medium class, in the unit of the process."
     )
     source: Text = Field("", description="Where its values come from.")
 
@@ -184,6 +193,17 @@ class PerimeterSource(_Keys):
     where: _Where = Field(default_factory=dict, description=_WHERE)
 
 
+class RasterSource(_Keys):
+    """A raster that goes with that of a map entry."""
+
+    path: _Verbatim = Field(description="A GeoTIFF or ESRI ASCII file, relative to the project.")
+    layer: _Verbatim | None = Field(None, description="The number of the band, where the file has several.")
+    unit: _Verbatim | None = Field(None, description="The unit of its cells. It overrules the band's own.")
+
+
+_FurtherRaster = Annotated[RasterSource, BeforeValidator(_as_file, json_schema_input_type=str | RasterSource)]
+
+
 class MapEntry(_Keys):
     """An intensity map: polygons with intensity classes, or a raster from a simulation."""
 
@@ -226,6 +246,14 @@ class MapEntry(_Keys):
     )
     unit: _Verbatim | None = Field(
         None, description='For a raster: the unit of its cells, such as "cm" or "Pa". It overrules the band\'s own.'
+    )
+    terrain: _FurtherRaster | None = Field(
+        None,
+        description='For a raster of water levels: a raster of the terrain, or "objects" for their column '
+        "ground_level. It is subtracted from the levels.",
+    )
+    velocity: _FurtherRaster | None = Field(
+        None, description="For a flood's raster: a raster of velocities. Velocity times depth can raise the class."
     )
     markers: Annotated[tuple[Number, ...], BeforeValidator(_as_list, json_schema_input_type=float | list[float])] = (
         Field((), description="For a raster: cell values that stand for no data, such as 9999.")

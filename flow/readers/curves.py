@@ -15,7 +15,7 @@ from flow.engine.curves import Curve, Point
 from flow.project.curves import COLUMNS, fits, is_over_magnitude, misfit
 from flow.project.inputs import ENDS
 from flow.project.parameters import Parameters
-from flow.readers.gis.rasters.units import conversion, stated
+from flow.readers.magnitude_units import conversion, stated
 from flow.readers.reading import Reading
 from flow.tables.cells import as_typed, numbers, shown_units, texts
 from flow.tables.columns import filled

@@ -170,7 +170,9 @@ class Entries:
                 if hazard.return_periods.count(period) > 1:
                     repeated = _("The return period {period} is repeated. List each once.", period=period)
                     self.problems.error(place.at(column="return_periods"), repeated)
-            if process is None or periods[0] < 1:
+            if is_reversed := bool(hazard.thresholds and hazard.thresholds[0] > hazard.thresholds[1]):
+                self.problems.error(place.at(column="thresholds"), _('"thresholds" must give the lower bound first.'))
+            if process is None or periods[0] < 1 or is_reversed:
                 self.refused.setdefault("hazard", set()).add(hazard.id)
             else:
                 yield hazard.model_copy(update={"process": process, "return_periods": tuple(periods)})

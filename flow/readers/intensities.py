@@ -8,12 +8,13 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.defaults.terms import CLASSES, vocabulary
-from flow.project.edition import POINT_KINDS
+from flow.project.edition import MAGNITUDE, POINT_KINDS
 from flow.project.intensities import MEASURED, Intensities, no_intensities
 from flow.project.objects import Objects
-from flow.project.outline import Outline
 from flow.project.provenance import provenance_of
-from flow.readers.reading import Codes, Reading
+from flow.readers.magnitudes import BY_MAGNITUDE, unusual_magnitudes, with_magnitudes
+from flow.readers.parameters.class_bounds import ClassBounds
+from flow.readers.reading import Codes, Reading, unknown_period
 from flow.readers.stated_units import check_unit_of_quantity
 from flow.tables.arrays import to_arrow, to_numpy
 from flow.tables.cells import BAD, EMPTY, as_typed, numbers, terms
@@ -24,10 +25,10 @@ from flow.text.problems import Problems
 
 _ONE_AT_A_TIME_FROM_ROWS = 10_000_000
 """From here on, memory counts for more than time."""
-COLUMNS = ("object", "hazard", "return_period", "variant", "intensity", *CLASSES, "source")
+COLUMNS = ("object", "hazard", "return_period", "variant", "intensity", MAGNITUDE, *CLASSES, "source")
 
 
-def check_intensities(table: Table, objects: Objects, reading: Reading) -> Intensities:
+def check_intensities(table: Table, objects: Objects, reading: Reading, bounds: ClassBounds) -> Intensities:
     """The rows that are sound."""
     if not len(table) or not reading.has_columns(table, "object", "hazard", "return_period"):
         return no_intensities()
@@ -42,6 +43,7 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
         reading.require(table, "hazard", hazards == EMPTY)
         periods = _periods(table, hazards, reading)
         intensity, measured = _classes(table, reading)
+        intensity, magnitude, cells = with_magnitudes(table, intensity, measured, hazards, reading, bounds)
         targets = lookup.result()
     reading.problems.errors += apart.problems.errors
     reading.require(table, "object", targets == EMPTY)
@@ -69,6 +71,8 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
         measured,
         as_typed(table, "source") if "source" in table.columns else None,
         provenance_of(table),
+        magnitude,
+        cells,
     )
     order, repeats = _sort_order(rows.keys(), placed)
     if repeats.any():
@@ -86,7 +90,9 @@ def check_intensities(table: Table, objects: Objects, reading: Reading) -> Inten
         reading.report(table, None, earlier >= 0, repeated)
     if repeats.any() or (intensity == BAD).any():
         order = order[~repeats & (intensity[order] != BAD)]
-    return rows.take(order)
+    rows = rows.take(order)
+    reading.problems.warnings += unusual_magnitudes(rows, objects, reading.outline)
+    return rows
 
 
 def _check_columns(table: Table, reading: Reading) -> None:
@@ -95,7 +101,7 @@ def _check_columns(table: Table, reading: Reading) -> None:
     for key in values:
         misplaced = _("An input cannot be given here. Give it in the parameters table, for the object and scenario.")
         reading.problems.error(table.place.at(column=table.headers[key]), misplaced)
-    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "intensity", *CLASSES))
+    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "intensity", MAGNITUDE, *CLASSES))
 
 
 def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16]:
@@ -116,17 +122,8 @@ def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16
     return periods
 
 
-def unknown_period(outline: Outline, hazard: int, period: float) -> Message:
-    declared = outline.sorted_hazards[hazard]
-    return _(
-        'The hazard "{hazard}" has no return period of {period}. Use one of {periods}, or add it to the hazard.',
-        hazard=declared.id,
-        period=period,
-        periods=list(declared.return_periods),
-    )
-
-
 def _classes(table: Table, reading: Reading) -> tuple[NDArray[np.int16], NDArray[np.float64] | None]:
+    """A row that gives only a magnitude is left `BY_MAGNITUDE`."""
     intensity = terms(table, "intensity", vocabulary("intensity"), _("an intensity"), reading.problems)
     columns = {name: numbers(table, name, reading.problems) for name in CLASSES if name in table.columns}
     given, some, bad = (np.zeros(len(table), np.bool_) for _mask in range(3))
@@ -136,6 +133,9 @@ def _classes(table: Table, reading: Reading) -> tuple[NDArray[np.int16], NDArray
         some |= read.values > 0
         bad |= read.bad | (read.values < 0)
     twice, neither = (intensity >= 0) & some, (intensity == EMPTY) & ~given & ~bad
+    if MAGNITUDE in table.columns:
+        intensity = np.where(neither & filled(table.columns[MAGNITUDE]), np.int16(BY_MAGNITUDE), intensity)
+        neither &= intensity == EMPTY
     either = _('Give either "intensity" or the quantities in "low", "medium" and "high", not both.')
     reading.report(table, "intensity", twice, lambda _index: either)
     reading.report(

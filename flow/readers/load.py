@@ -22,6 +22,7 @@ from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.intensities import check_intensities
+from flow.readers.magnitudes import check_unit_of_magnitudes
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
 from flow.readers.parameters.class_bounds import ClassBounds
@@ -116,6 +117,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
     for table in filter(None, (None if sources else objects_table, intensities_table)):
         check_stated_units(table, reading.inputs, problems)
+    if intensities_table is not None:
+        check_unit_of_magnitudes(intensities_table, document.content, problems)
     if not (
         document.content.get("maps")
         or "intensities" in document.tables
@@ -148,9 +151,6 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         intensities_table = intensities_table and splits.intensities(intensities_table, problems)
         own, defaults = own and splits.parameters(own), [list(map(splits.parameters, layer)) for layer in defaults]
 
-    intensities = (
-        no_intensities() if intensities_table is None else check_intensities(intensities_table, objects, reading)
-    )
     correction = document.place("linear_correction") if entries.keys.linear_correction else None
     ranges = object_ranges(objects_table, objects, order, reading)
     defaults = gather_curves(defaults, curves, LITERATURE in listed, reading)
@@ -159,6 +159,9 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     with problems.gathering():
         if (edition := ready_for_curves(reading.inputs.edition, parameters.on_curves)) is not reading.inputs.edition:
             reading = replace(reading, inputs=replace(reading.inputs, edition=edition))
+    bounds, intensities = ClassBounds(parameters, reading.inputs.edition), no_intensities()
+    if intensities_table is not None:
+        intensities = check_intensities(intensities_table, objects, reading, bounds)
     attachments: Mapping[str, Any] = {}
     if sources and sources.located:
         from flow.readers.gis.scenarios import overlay_maps
@@ -167,7 +170,6 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
         kinds = np.array([entry.kind for entry in outline.types])[objects.type]
         sound = [entry for entry in map_entries if entry.hazard not in reading.refused.get("hazard", ())]
         axes = outline.sorted_hazards, outline.axes["variant"]
-        bounds = ClassBounds(parameters, reading.inputs.edition)
         mapped, attachments = overlay_maps(
             sound,
             sources.located,

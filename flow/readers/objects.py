@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from flow.project.objects import Objects
 from flow.project.outline import type_vocabulary
 from flow.project.provenance import provenance_of
+from flow.project.schema import GROUND_LEVEL
 from flow.project.wholes import PART_OF
 from flow.readers.entries import repeated_id
 from flow.readers.reading import Reading
@@ -54,7 +55,7 @@ def check_objects(table: Table, reading: Reading, names_unused: bool = True) -> 
     known = {*_OWN_COLUMNS, *columns.values(), *reading.inputs.edition.inputs} - set(extras)
     if names_unused:
         reading.unknown_columns(
-            table, known | {PART_OF} | {key for key in extras if group_by in (key, table.headers[key])}
+            table, known | {PART_OF, GROUND_LEVEL} | {key for key in extras if group_by in (key, table.headers[key])}
         )
     if group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
         absent = _('The objects table has no column "{name}" to group by.', name=group_by)

@@ -190,3 +190,13 @@ class Reading:
             return is_not(text, what, hint)
 
         self.report(table, column, unknown, cause)
+
+
+def unknown_period(outline: Outline, hazard: int, period: float) -> Message:
+    declared = outline.sorted_hazards[hazard]
+    return _(
+        'The hazard "{hazard}" has no return period of {period}. Use one of {periods}, or add it to the hazard.',
+        hazard=declared.id,
+        period=period,
+        periods=list(declared.return_periods),
+    )

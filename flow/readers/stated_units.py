@@ -58,7 +58,7 @@ def check_stated_units(table: Table, inputs: Inputs, problems: Problems) -> None
                 for code, typed in enumerate(names.to_pylist()):
                     if name := inputs.find(typed):
                         _check(table, key, name, inputs, problems, codes == code)
-        elif name := _MEASURED_AS.get(key) or inputs.vocabulary.find(_stem(key, inputs)):
+        elif key != "magnitude" and (name := _MEASURED_AS.get(key) or inputs.vocabulary.find(_stem(key, inputs))):
             _check(table, key, name, inputs, problems)
 
 

@@ -177,6 +177,17 @@ def test_one_length_typed_in_a_variant_keeps_the_others_that_were_shown(desk):
     assert [cell(grid, "quiet", f"100 {part}").text for part in ("intensity", "low", "medium")] == ["none", "", ""]
 
 
+def test_a_magnitude_and_a_class_take_each_other_s_place(desk):
+    house = desk()
+    house.enter(IntensityGrid(house.view, "cliff", "baseline", False, True), "h1", **{"100 magnitude": "120"})
+    house.enter(IntensityGrid(house.view, "cliff", "baseline", False), "h1", **{"300 intensity": "low"})
+    assert house.view.assessment.project.intensities.magnitude_of(0) == 120
+    grid = IntensityGrid(house.view, "cliff", "baseline", False)
+    assert cell(grid, "h1", "100 intensity").shown == "120 kJ"
+    house.enter(grid, "h1", **{"100 intensity": "high"})
+    assert house.view.assessment.project.intensities.magnitude is None
+
+
 def test_a_spatial_probability_of_one_object_holds_in_the_variants_too(desk):
     house = desk()
     grid = IntensityGrid(house.view, "cliff", "baseline", False)

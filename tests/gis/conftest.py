@@ -101,7 +101,7 @@ class Site:
         if located is not None:
             ids = located.ids.to_pylist()
             kinds = [object_types()[key].kind for key in cells.as_typed(located.table, "type").to_pylist()]
-            hazards = [SimpleNamespace(id="h", process=process, return_periods=periods)]
+            hazards = [SimpleNamespace(id="h", process=process, return_periods=periods, thresholds=None)]
             variants = ["baseline", *variants]
             target, hazard, period, variant = np.array(stated or [], np.int32).reshape(-1, 4).T
             typed = replace(no_intensities(), object=target, hazard=hazard, period=period, variant=variant)

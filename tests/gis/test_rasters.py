@@ -8,7 +8,8 @@ def test_zero_is_none_and_a_value_on_a_bound_is_medium(site):
     found = site.overlay(site.points(5, 15, 25, 35, 45, 55), path)
     assert found.of() == {"p15": "low", "p25": "low", "p35": "medium", "p45": "medium", "p55": "high"}
     assert found.notes["p55", 100, "baseline"] == (
-        "energy.tif, medium = [30, 300] kJ (secondary: Cantons of Valais and Solothurn, WSL), 300.001 kJ: high"
+        "energy.tif, medium = [30, 300] kJ (secondary: Cantons of Valais and Solothurn, WSL), 300.001 kJ: high, "
+        "cell (2600055, 1200005)"
     )
 
 
@@ -77,8 +78,10 @@ def test_a_note_gives_the_highest_cell_once(site):
     entry = {"path": site.raster("d.tif", [20, 40, 120, 300]), "unit": "cm", "thresholds": [50, 200]}
     notes = site.overlay(site.vector("o.gpkg", objects), entry, process="flood_static").notes
     label = "d.tif, medium = [0.5, 2] m (thresholds)"
-    assert notes["h", 100, "baseline"] == f"{label}, max. 0.4 m: 108 m² low"
-    assert notes["road", 100, "baseline"] == f"{label}: 20 m low; {label}, max. 1.2 m: 5 m medium"
+    assert notes["h", 100, "baseline"] == f"{label}, max. 0.4 m: 108 m² low, cell (2600015, 1200005)"
+    assert (
+        notes["road", 100, "baseline"] == f"{label}: 20 m low; {label}, max. 1.2 m: 5 m medium, cell (2600025, 1200005)"
+    )
 
 
 @pytest.mark.parametrize("seed", range(3))

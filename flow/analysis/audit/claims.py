@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from flow.analysis.breakdown import breakdown_of
+from flow.defaults.magnitudes import unit_of
 from flow.defaults.terms import CLASSES
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
@@ -22,6 +23,9 @@ class IntensityChange:
     before: Hit
     after: Hit
     source: str | None
+    magnitudes: tuple[float | None, float | None] = (None, None)
+    """Before and after, where they are known."""
+    unit: str = ""
 
     @property
     def is_bold(self) -> bool:
@@ -88,8 +92,15 @@ def _intensity_changes(run: Run, looked_at: Mask) -> dict[tuple[str, int], list[
     for index, hazard, position, variant, period in zip(indices.tolist(), *columns, strict=True):
         if not variant:
             baseline[hazard, position, period] = index
-        elif (before := rows.hit(baseline.get((hazard, position, period)))) != (after := rows.hit(index)):
+            continue
+        pair = baseline.get((hazard, position, period)), index
+        before, after = map(rows.hit, pair)
+        values = rows.magnitude_of(pair[0]), rows.magnitude_of(index)
+        in_cells = rows.cells and pair[0] is not None and rows.cells.take(np.array(pair))
+        if before != after or values[0] != values[1] or (in_cells and in_cells.differ(*np.array([[0], [1]]))[0]):
             own, note = outline.sorted_hazards[hazard], None if rows.notes is None else rows.notes[index].as_py()
-            change = IntensityChange(own.id, own.return_periods[period], before, after, note)
+            change = IntensityChange(
+                own.id, own.return_periods[period], before, after, note, values, unit_of(own.process)
+            )
             found[outline.axes["variant"][variant], position].append(change)
     return found

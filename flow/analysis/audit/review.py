@@ -119,6 +119,11 @@ class Audit:
                         "reason": each.source,
                         "before": _hit(each.before),
                         "after": _hit(each.after),
+                        **(
+                            dict(zip(("magnitude_before", "magnitude_after"), each.magnitudes, strict=True))
+                            if any(each.magnitudes)
+                            else {}
+                        ),
                     }
                     for each in own.intensities
                 ]

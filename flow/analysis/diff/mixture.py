@@ -95,6 +95,8 @@ class Mixture:
             None if rows.measured is None else rows.measured[:, kept],
             None,
             _NOWHERE,
+            None if rows.magnitude is None else rows.magnitude[kept],
+            rows.cells and rows.cells.take(np.flatnonzero(kept)),
         )
 
 

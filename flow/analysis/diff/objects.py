@@ -15,7 +15,7 @@ from flow.defaults.terms import CLASSES
 from flow.engine.arithmetic import Mask
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.engine.layout import Indices
-from flow.project.intensities import MEASURED
+from flow.project.intensities import MEASURED, Cells, joined_magnitudes, same_magnitudes
 from flow.project.project import Project
 from flow.project.wholes import PART_OF, part_of
 from flow.tables.arrays import text_array, text_scalar, to_arrow, to_numpy
@@ -133,6 +133,8 @@ class IntensityRows:
     period: Indices
     intensity: NDArray[np.int8]
     measured: NDArray[np.float64] | None
+    magnitude: NDArray[np.float64] | None
+    cells: Cells | None
 
     @cached_property
     def partners(self) -> Indices:
@@ -152,6 +154,10 @@ class IntensityRows:
         unlike = self.intensity != self.intensity[self.partners]
         if self.measured is not None:
             unlike |= (self.intensity == MEASURED) & (self.measured != self.measured[:, self.partners]).any(axis=0)
+        if self.magnitude is not None:
+            unlike |= ~same_magnitudes(self.magnitude, self.magnitude[self.partners])
+        if self.cells is not None:
+            unlike |= self.cells.differ(np.arange(len(alone)), self.partners)
         return np.asarray(np.where(alone, (self.intensity != 0) | (self.variant != 0), unlike))
 
     def details(self, chosen: Mask, objects: ObjectPair, most: int) -> tuple[list[Detail], int]:
@@ -173,9 +179,20 @@ class IntensityRows:
         if row == NO_PARTNER:
             return None
         if self.measured is None or self.intensity[row] != MEASURED:
-            return ("none", *CLASSES)[self.intensity[row]]
-        parts = zip(CLASSES, self.measured[:, row].tolist(), strict=True)
-        return "; ".join(f"{name} {plain(float(f'{quantity:.10g}'))}" for name, quantity in parts if quantity) or "none"
+            whole = ("none", *CLASSES)[self.intensity[row]]
+            return whole + _in_brackets(np.nan if self.magnitude is None else self.magnitude[row], "")
+        cells = self.cells.take(np.array([row])) if self.cells else Cells.none(1)
+        parts = zip(CLASSES, self.measured[:, row], cells.mean(cells.magnitude)[:, 0], strict=True)
+        said = (f"{name} {_number(quantity)}{_in_brackets(mean, 'Ø ')}" for name, quantity, mean in parts if quantity)
+        return "; ".join(said) or "none"
+
+
+def _number(value: float) -> str:
+    return plain(float(f"{value:.10g}"))
+
+
+def _in_brackets(magnitude: float, lead: str) -> str:
+    return "" if np.isnan(magnitude) else f" ({lead}{_number(magnitude)})"
 
 
 def intensity_rows(objects: ObjectPair) -> IntensityRows:
@@ -207,7 +224,9 @@ def intensity_rows(objects: ObjectPair) -> IntensityRows:
         quantities = [np.zeros((len(CLASSES), len(rows))) if rows.measured is None else rows.measured for rows in own]
         measured = np.concatenate(quantities, axis=1)[:, order]
     columns = [column[order] for column in (sides, hazard_codes, targets, variant_codes, period, intensity)]
-    return IntensityRows(hazards, variants, periods, *columns, measured)  # type: ignore[call-arg]
+    magnitude, cells = joined_magnitudes([project.intensities for project in objects.projects])
+    beyond_classes = None if magnitude is None else magnitude[order], cells and cells.take(order)
+    return IntensityRows(hazards, variants, periods, *columns, measured, *beyond_classes)  # type: ignore[arg-type, call-arg]
 
 
 def is_among(column: pa.ChunkedArray, labels: Sequence[str]) -> Mask:

@@ -28,7 +28,7 @@ from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
 from flow.text.problems import InputError, Place, Problems
 
-NUMBER_COLUMNS = ("return_period", *CLASSES, "value", "minimum", "maximum")
+NUMBER_COLUMNS = ("return_period", "magnitude", *CLASSES, "value", "minimum", "maximum")
 _TEXT_FILES = (".csv", ".tsv", ".txt")
 
 
@@ -142,7 +142,8 @@ def _unreadable(place: Place) -> Store:
 
 
 def _is_long(table: EditedTable) -> bool:
-    return {"object", "return_period"} <= table.headers.keys() and not {"intensity", *CLASSES}.isdisjoint(table.headers)
+    keys = table.headers.keys()
+    return {"object", "return_period"} <= keys and not keys.isdisjoint({"intensity", "magnitude", *CLASSES})
 
 
 def _may_rewrite(document: Document, key: str, given: str) -> bool:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow.compute as pc
 
+from flow.defaults.magnitudes import unit_of
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.editing.files.stores import editable
 from flow.editing.files.table import Row, entered, entered_period, text_of
@@ -27,7 +28,7 @@ from flow.tables.headers import meaning
 from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Place, Problems
 
-_PARTS = ("intensity", *CLASSES)
+_PARTS = ("intensity", "magnitude", *CLASSES)
 _Where = tuple[str, str, Any, str]
 """An object, a hazard, a return period and a variant."""
 
@@ -42,12 +43,13 @@ class _Shown:
 class IntensityGrid(Grid):
     """A row's key is the object's id."""
 
-    def __init__(self, view: View, hazard: str, variant: str, composite: bool) -> None:
+    def __init__(self, view: View, hazard: str, variant: str, composite: bool, magnitudes: bool = False) -> None:
         super().__init__(view)
         self.hazard, self.variant = hazard, variant
         self._declared = view.split_from.get(hazard, hazard)
         entry = view.edited.entries("hazards")[view.edited.ids("hazards").index(self._declared)]
         self.periods = sorted({period for period in periods_of(entry) if isinstance(period, int | float)})
+        self._unit = unit_of(vocabulary("process").find(text_of(entry.get("process"))) or "")
         self.parts: dict[str, tuple[float, str]] = {}
         self.values: dict[str, tuple[str, dict[str, Any]]] = {}
         """The input of each further column, with its scope but for the object."""
@@ -55,7 +57,7 @@ class IntensityGrid(Grid):
         inputs = {name: own for name, own in view.givable("object").items() if view.is_wanted(name)}
         for period in self.periods:
             group = view.title("return_period", period)
-            for part in _PARTS if composite else _PARTS[:1]:
+            for part in (*_PARTS[: 1 + magnitudes], *(CLASSES if composite else ())):
                 self.parts[key := f"{period} {part}"] = (period, part)
                 self.columns.append(self._part_column(key, part, group))
             for name in (name for name, own in inputs.items() if "return_period" in own.usually_by):
@@ -72,6 +74,9 @@ class IntensityGrid(Grid):
         view, title = self.view, self.view.term("column", part)
         if part == "intensity":
             return Column(key, title, group=group, width=94, choices=view.choices("intensity"))
+        if part == "magnitude":
+            explained = view.say(_("In place of a class: the depth, pressure or energy. A curve is read at it."))
+            return Column(key, title, help=explained, group=group, width=110, is_number=True)
         explained = view.say(_("The length or area of a line or an area that lies in this class."))
         return Column(key, title, help=explained, group=group, width=72, is_number=True)
 
@@ -105,7 +110,7 @@ class IntensityGrid(Grid):
 
         def part(key: str, thing: EnteredObject, shown: _Shown | None, index: int | None) -> Cell:
             text = shown.texts.get(key, "") if shown else ""
-            if key != "intensity" and not text and thing.type and thing.type.kind in POINT_KINDS:
+            if key in CLASSES and not text and thing.type and thing.type.kind in POINT_KINDS:
                 return UNUSED
             if shown is None:
                 return not_hit if key == "intensity" else Cell()
@@ -115,13 +120,19 @@ class IntensityGrid(Grid):
             if key == "intensity" and not text and any(shown.texts.values()):
                 # With the columns of lengths hidden, an empty cell would pass for "not hit".
                 words = view.say(_("in parts"))
-            if key != "intensity" and text and thing.type:
+                if not any(map(shown.texts.get, CLASSES)):
+                    words = f"{shown_number(shown.texts['magnitude'], view.language)} {self._unit}"
+            if key == "magnitude":
+                words = f"{words} {self._unit}" if text else ""
+            elif key != "intensity" and text and thing.type:
                 words = f"{words} {type_unit(thing.type, view.language)}"
             level = f" class-{text if key == 'intensity' else key}" if text in classes or entered(text) else ""
             cell = Cell("" if index is None else text, words, shown.style + level, shown.note)
             if index is None or not errors:
                 return cell
             error = errors.get((index, key)) or errors.get((index, None))
+            if key == "intensity" and not text:
+                error = error or errors.get((index, "magnitude"))
             return with_error(cell, error or (errors.get((index, "return_period")) if text else None))
 
         for thing in view.objects.values():
@@ -193,7 +204,7 @@ class IntensityGrid(Grid):
         return self._edited[1]
 
     def _set(self, manual: ManualValues, where: _Where, parts: Mapping[str, str], source: str = "") -> None:
-        """A class takes the place of the lengths, and a length that of the class."""
+        """A class takes the place of the lengths and the magnitude, and each of these that of the class."""
         table, rows = manual.edited.tables["intensities"], self._rows_of(manual)
         if where not in rows:
             if not any(parts.values()):
@@ -205,7 +216,7 @@ class IntensityGrid(Grid):
             )
         index = rows[where]
         if parts.get("intensity"):
-            parts = dict.fromkeys(CLASSES, "") | dict(parts)
+            parts = dict.fromkeys(_PARTS, "") | dict(parts)
         elif any(parts.values()):
             parts = {"intensity": "", **parts}
         for part, text in parts.items():
@@ -258,6 +269,8 @@ class IntensityGrid(Grid):
             if rows.intensity[index] == MEASURED and rows.measured is not None:
                 amounts, digits = zip(CLASSES, rows.measured[:, index], strict=True), 6 if is_mapped[index] else 15
                 texts = {name: f"{each:.{digits}g}" for name, each in amounts if each}
+            if magnitude := rows.magnitude_of(index):
+                texts["magnitude"] = f"{magnitude:.{6 if is_mapped[index] else 15}g}"
             author, note = inherited_from(notes[index] or "" if notes else "")
             said = [] if variant == self.variant else [as_baseline]
             if author:

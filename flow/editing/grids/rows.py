@@ -12,7 +12,7 @@ from flow.editing.view import View
 
 _USUAL = {
     "parameters": ("name", "value", "source", *SCOPES, "minimum", "maximum"),
-    "intensities": ("object", "hazard", "return_period", "variant", "intensity", *CLASSES, "source"),
+    "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES, "source"),
 }
 _WIDTHS = {"name": 210, "source": 200}
 

@@ -40,8 +40,11 @@ def _matrix(tab: Tab) -> None:
     def is_composite() -> bool:
         return bool(tab.choices.get("composite", tab.view.has_lines_or_areas))
 
-    def shape() -> tuple[str, str, bool]:
-        return chosen("hazard"), chosen("variant"), is_composite()
+    def has_magnitudes() -> bool:
+        return bool(tab.choices.get("magnitudes", "magnitude" in tab.view.edited.tables["intensities"].headers))
+
+    def shape() -> tuple[str, str, bool, bool]:
+        return chosen("hazard"), chosen("variant"), is_composite(), has_magnitudes()
 
     def builds() -> bool:
         return bool(ids.builds_on(tab.view.edited, chosen("variant")))
@@ -66,6 +69,8 @@ def _matrix(tab: Tab) -> None:
         grid_tools(tab, grid)
         lengths = ui.checkbox(tab.say(_("Lengths and areas by class")), value=is_composite())
         lengths.on_value_change(lambda event: tab.choose("composite", event.value))
+        magnitudes = ui.checkbox(tab.say(_("Magnitudes")), value=has_magnitudes())
+        magnitudes.on_value_change(lambda event: tab.choose("magnitudes", event.value))
         if tab.view.edited.entries("maps"):
             text("span", tab.say(_("From a map; what you type takes its place")), "legend mapped")
         tab.section(

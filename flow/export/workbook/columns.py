@@ -58,6 +58,10 @@ _HELP: dict[tuple[str | None, str], Message] = {
     ("accepted", "reason"): _("Why the result is right all the same."),
     ("objects", "type"): _("It decides the unit of the quantity, and the default values. The last sheet lists them."),
     ("intensities", "intensity"): _("The class in which the whole object lies."),
+    ("intensities", "magnitude"): _(
+        "In place of a class: the depth in m, the pressure in kPa or the energy in kJ. A curve is read at this value."
+    ),
+    ("hazards", "thresholds"): _("Optional, to class magnitudes: the bounds of the medium class, as in 0.5; 2."),
     **{("intensities", name): _QUANTITY_IN_CLASS for name in CLASSES},
     ("parameters", "name"): _("The input. The last sheet lists each with its unit."),
     ("parameters", "value"): _("In the unit of the input."),
@@ -74,11 +78,11 @@ _HELP: dict[tuple[str | None, str], Message] = {
     ("maps", "options"): _("Any further keys, as in TOML: {example}", example='columns = { intensity = "IK" }'),
 }
 _OWN = {
-    "hazards": ("id", "name", "process", "return_periods"),
+    "hazards": ("id", "name", "process", "return_periods", "thresholds"),
     "measures": ("id", "name", "type"),
     "variants": ("id", "name", "measures", "builds_on"),
     "objects": ("id", "name", "type"),
-    "intensities": ("object", "hazard", "return_period", "variant", "intensity", *CLASSES),
+    "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES),
     "parameters": ("name", "value", *SCOPES, "minimum", "maximum", "curve"),
     "curves": ("curve", "x", "y", "unit"),
     "situations": ("id", "name", "share"),
@@ -87,7 +91,7 @@ _OWN = {
     "accepted": ("finding", "objects", "reason"),
 }
 _WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters", "curves")
-_NUMBERS = ("x", "y", "value", "minimum", "maximum", "return_period", "share", *CLASSES)
+_NUMBERS = ("x", "y", "value", "minimum", "maximum", "return_period", "share", "magnitude", *CLASSES)
 _REQUIRED = {
     "hazards": ("id", "process", "return_periods"),
     "measures": ("id", "investment"),

@@ -9,9 +9,9 @@ from numpy.typing import NDArray
 
 from flow.readers.gis import crs as systems
 from flow.readers.gis.features import some
-from flow.readers.gis.ground import Ground, ScenarioMap, gap
+from flow.readers.gis.ground import Gap, Ground, ScenarioMap, gap
 from flow.readers.gis.overlay import Targets, overlay, reaches_beyond
-from flow.text.messages import _
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import MOST_OF_A_KIND, Problems
 
 Scenario = tuple[int, int, int]
@@ -40,6 +40,12 @@ def check_cover(
     targets: Targets, ids: pa.Array, maps: list[ScenarioMap], overruled: NDArray[Any], problems: Problems
 ) -> None:
     """A raster must say something about every place of every object. Rasters side by side may share that."""
+    for lack in (each.gap for each in maps if each.gap):
+        lacking = lack.objects.copy()
+        lacking[overruled] = False
+        if lacking.any():
+            code = "no_velocity" if lack.lacks == "velocity" else "no_terrain"
+            problems.error(lack.place, _lack(lack, some(ids, lacking, MOST_OF_A_KIND)), code)
     rasters = [each for each in maps if each.outline is not None]
     if not rasters:
         return
@@ -56,6 +62,8 @@ def check_cover(
         unknown = np.zeros(len(ids), bool)
         unknown[overlay(targets, raster.nodata, np.ones(len(raster.nodata), np.int8)).objects] = True
         unknown[overruled] = False
+        if raster.gap:
+            unknown &= ~raster.gap.objects
         if unknown.any():
             message = _(
                 "These objects lie on cells without data: {objects}. If there is no hazard there, state nodata = "
@@ -64,3 +72,12 @@ def check_cover(
                 objects=some(ids, unknown, MOST_OF_A_KIND),
             )
             problems.error(raster.origin.place, message, "nodata")
+
+
+def _lack(gap: Gap, objects: Message) -> Message:
+    what = {
+        "terrain": _("The terrain does not cover these objects, which have a water level: {objects}.", objects=objects),
+        "ground_level": _('These objects have a water level, but no "ground_level": {objects}.', objects=objects),
+        "velocity": _("The velocities do not cover these objects, which are under water: {objects}.", objects=objects),
+    }
+    return sentences(what[gap.lacks], _("Fill the gap, or give them intensity rows."))

@@ -63,14 +63,17 @@ def with_dry_buildings(
         buildings, rims = _left_dry(targets, np.flatnonzero(candidates), own)
         if not len(buildings):
             continue
-        classes = np.array([_highest_classes(rims, each) for each in own])
+        classes = np.array([_highest_classes(rims, buildings, each) for each in own])
         filled, added = [], []
         for number, each in enumerate(own):
             its = classes.argmax(axis=0) == number
-            if its.any() and each.dry_buildings == "hit":
-                added.append(_filled(each, targets, ids, buildings[its], rims[its], classes[number, its]))
+            wet = classes[number] > 0
+            if each.dry_buildings == "hit":
                 filled += rims[its].tolist()
-            elif its.any() and each.dry_buildings is None:
+                # Another map may give the class, and this one the magnitude.
+                if (its := wet & (its | bool(each.cells and each.cells.role))).any():
+                    added.append(_filled(each, targets, buildings[its], rims[its], classes[number, its]))
+            elif (its := its & wet).any() and each.dry_buildings is None:
                 undecided.setdefault(scenario[0], {}).setdefault(each.origin.place, set()).update(
                     buildings[its].tolist()
                 )
@@ -84,7 +87,7 @@ def with_dry_buildings(
 
 def _left_dry(targets: Targets, buildings: Positions, maps: Sequence[ScenarioMap]) -> tuple[Positions, Geometries]:
     """Those buildings that are left dry; and for each, its dry ground with a narrow rim of the zones."""
-    zones = np.concatenate([each.zones for each in maps])
+    zones = np.concatenate([each.zones if each.wet is None else each.wet for each in maps])
     shapely.prepare(zones)
     cell = max(each.cells.size if each.cells else 0 for each in maps)
     buildings = np.intersect1d(buildings, targets.tree.query(surroundings(shapely.bounds(zones)))[1])
@@ -150,7 +153,9 @@ def _surrounded(targets: Targets, buildings: Positions, zones: Geometries) -> Po
     return buildings[kept]
 
 
-def _highest_classes(rims: Geometries, source: ScenarioMap) -> NDArray[np.int8]:
+def _highest_classes(rims: Geometries, buildings: Positions, source: ScenarioMap) -> NDArray[np.int8]:
+    if source.cells and source.wet is not None:
+        return source.cells.measure(rims, buildings, False).classes
     hits = overlay(Targets(rims, np.zeros(len(rims), bool)), source.zones, source.classes)
     classes = np.zeros(len(rims), np.int8)
     classes[hits.objects] = hits.amounts.argmax(axis=0) + 1
@@ -160,7 +165,6 @@ def _highest_classes(rims: Geometries, source: ScenarioMap) -> NDArray[np.int8]:
 def _filled(
     source: ScenarioMap,
     targets: Targets,
-    ids: pa.Array,
     buildings: Positions,
     rims: Geometries,
     classes: NDArray[np.int8],
@@ -168,12 +172,10 @@ def _filled(
     """A map whose zones are the buildings themselves."""
     zones = targets.geometries[buildings]
     zones = np.where(targets.dimensions[buildings] == 2, zones, shapely.buffer(zones, _GAP, cap_style="square"))
-    if cells := source.cells:
-        highest = np.full(len(ids), np.nan)
-        highest[buildings] = cells.measure(rims, ids.take(to_arrow(buildings)))
-        cells = replace(cells, highest=highest)
+    cells = source.cells and source.cells.measure(rims, buildings, True).of_some(buildings, len(targets.geometries))
     label = f'{source.name if cells is None else source.label}, dry_buildings = "hit"'
-    return ScenarioMap(source.origin, source.period, label, zones, classes, None, (zones, classes), None, cells=cells)
+    found = ScenarioMap(source.origin, source.period, label, zones, classes, None, (zones, classes), None)
+    return replace(found, cells=cells, owners=buildings)
 
 
 def _report(by_map: dict[Place, set[int]], ids: pa.Array, problems: Problems) -> None:

@@ -1,10 +1,10 @@
 """What the maps of every kind are laid over, and what each of them gives."""
 
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pyarrow as pa
@@ -15,7 +15,7 @@ from flow.project.schema import MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.located import Located, Origin
-from flow.readers.gis.overlay import Targets, overlay
+from flow.readers.gis.overlay import ANY, Amounts, Hits, Positions, Targets, overlay
 from flow.readers.parameters.class_bounds import ClassBounds
 from flow.tables.arrays import to_arrow
 from flow.text.messages import _, sentences
@@ -25,17 +25,64 @@ AWAY = 1000.0
 """Metres between the extents of a map and of the objects, beyond which they do not belong together."""
 
 
-@dataclass(frozen=True)
-class Cells:
-    """What a raster knows beyond its classes."""
+Role = Literal["magnitude", "class"] | None
+"""What the cells of a raster are beside those of others: magnitudes in the process's unit; values that can raise the
+class of a magnitude, as velocity times depth does; or mere classes."""
 
-    highest: NDArray[np.float64]
-    """The magnitude of each object: the highest cell that it meets, or NaN."""
+
+@dataclass(frozen=True)
+class Shares:
+    """The pieces of lines and areas that a raster hits, each within one cell."""
+
+    objects: Positions
+    classes: NDArray[np.int8]
+    magnitudes: Amounts
+    amounts: Amounts
+    """Metres or square metres."""
+    points: Amounts
+    """Shape (pieces, 2): the middle of each, or of its cell, in the objects' system."""
+
+
+@dataclass(frozen=True)
+class CellValues:
+    """What a raster knows beyond its zones. The arrays have an entry for each object."""
+
+    highest: Amounts
+    """The highest cell that it meets, in `unit`; or NaN."""
+    classes: NDArray[np.int8]
+    """Of that cell."""
+    spots: Amounts
+    """Shape (2, objects): the centre of that cell, in the raster's own system."""
+    grounds: Amounts | None
+    """What was subtracted from the water level there."""
     unit: str
     size: float
     """Of a cell, in metres."""
-    measure: Callable[[Geometries, pa.Array], NDArray[np.float64]]
-    """Gives and checks the same for other geometries, which stand for the objects of these ids."""
+    role: Role
+    measure: Callable[[Geometries, Positions, bool], "CellValues"]
+    """Gives the same for other geometries, which stand for these objects; and checks their cells, if asked to."""
+    shares: Shares | None = None
+
+    def of_some(self, objects: Positions, count: int) -> "CellValues":
+        """Its entries as those of some objects among `count`, of which the others meet no cell."""
+
+        def placed(values: NDArray[Any], elsewhere: float) -> NDArray[Any]:
+            every = np.full((*values.shape[:-1], count), elsewhere, values.dtype)
+            every[..., objects] = values
+            return every
+
+        highest, spots = placed(self.highest, np.nan), placed(self.spots, np.nan)
+        grounds = None if self.grounds is None else placed(self.grounds, np.nan)
+        return replace(self, highest=highest, classes=placed(self.classes, 0), spots=spots, grounds=grounds)
+
+
+@dataclass(frozen=True)
+class Gap:
+    """The objects at which a raster has water, and what has to go with it has no value."""
+
+    objects: NDArray[np.bool_]
+    place: Place
+    lacks: Literal["terrain", "ground_level", "velocity"]
 
 
 @dataclass(frozen=True)
@@ -66,7 +113,12 @@ class ScenarioMap:
     outline: shapely.Geometry | None = None
     """Of a raster that says nothing about the places outside it."""
     nodata: Geometries = field(default_factory=lambda: np.empty(0, object))
-    cells: Cells | None = field(default=None, kw_only=True)
+    cells: CellValues | None = field(default=None, kw_only=True)
+    gap: Gap | None = field(default=None, kw_only=True)
+    owners: Positions | None = field(default=None, kw_only=True)
+    """The one object that each zone holds for, if they do not hold for all."""
+    wet: Geometries | None = field(default=None, kw_only=True)
+    """With `owners`: where there is water at all."""
     dry_buildings: str | None = field(default=None, kw_only=True)
     """As the map entry states it."""
     perimeter: Perimeter | None = field(default=None, kw_only=True)
@@ -137,6 +189,12 @@ class Ground:
             )
         systems.report_reprojection(origin.way, place, self.problems)
         return origin, moved
+
+
+def laid_over(targets: Targets, maps: Sequence[ScenarioMap]) -> Hits:
+    zones, classes = (np.concatenate([getattr(each, name) for each in maps]) for name in ("zones", "classes"))
+    owners = [np.full(len(each.zones), ANY) if each.owners is None else each.owners for each in maps]
+    return overlay(targets, zones, classes, np.concatenate(owners))
 
 
 def gap(bounds: NDArray[np.float64], extent: Extent) -> NDArray[np.float64]:

@@ -29,7 +29,7 @@ from flow.text.messages import _, listing, sentences
 from flow.text.problems import InputError, Place, Problems
 
 _RASTER_SUFFIXES = (".tif", ".tiff", ".asc", ".txt")
-_RASTER_KEYS = ("thresholds", "unit", "markers", "possible_up_to")
+_RASTER_KEYS = ("thresholds", "unit", "markers", "possible_up_to", "terrain", "velocity")
 
 
 def claimed_periods(entry: MapEntry, entries: Sequence[MapEntry]) -> list[float]:
@@ -56,7 +56,7 @@ class MapReader(Ground):
         is_raster = suffix in _RASTER_SUFFIXES
         _refuse_keys(entry, ("columns", "where") if is_raster else _RASTER_KEYS)
         self._query_name(entry, hazard, entry.columns.get("intensity"), None if is_raster else entry.layer, path.stem)
-        return [self._raster(path, entry, hazard)] if is_raster else self._vector(entry, hazard, claimed)
+        return self._raster(path, entry, hazard) if is_raster else self._vector(entry, hazard, claimed)
 
     def _query_name(self, entry: MapEntry, hazard: Hazard, *names: str | None) -> None:
         """An entry that was copied for the next scenario may still name the last one's attribute, layer or file."""
@@ -74,16 +74,16 @@ class MapReader(Ground):
                 self.problems.warn(Place(entry.path), message, "period_in_name", serious=True)
                 return
 
-    def _raster(self, path: Path, entry: MapEntry, hazard: Hazard) -> ScenarioMap:
+    def _raster(self, path: Path, entry: MapEntry, hazard: Hazard) -> list[ScenarioMap]:
         if entry.split_by:
             raise InputError(sentences(_("A raster has no attributes."), name_one_source(hazard)), Place(entry.path))
         with own_data():
             # rasterio takes a quarter of a second to load.
             from flow.readers.gis.rasters.read import read_raster_map
 
-            found = read_raster_map(self, path, entry, hazard)
+            found, *further = read_raster_map(self, path, entry, hazard)
         # Here `nodata` is needed for the dry cells, so it cannot also lift the perimeter.
-        return replace(found, perimeter=self._perimeter(entry, None, [hazard.process], binding=True))
+        return [replace(found, perimeter=self._perimeter(entry, None, [hazard.process], binding=True)), *further]
 
     def _vector(self, entry: MapEntry, hazard: Hazard, claimed: Sequence[float]) -> list[ScenarioMap]:
         layer = self.files.features(entry)

@@ -45,7 +45,7 @@ def write_notes(hits: Hits, dimensions: NDArray[np.int32], maps: Sequence[Scenar
     owner, level, source = owner[starts], level[starts], source[starts]
     labels = text_array([each.label + ("" if each.ids is None else " ") for each in maps]).take(to_arrow(source))
 
-    peaks = _peaks(hits.objects[owner], dimensions[owner], source, maps)
+    peaks, cells = _peaks(hits.objects[owner], dimensions[owner], source, maps)
 
     starts = _starts(owner, level)
     maps = _join(_concatenate(labels, features, peaks), starts, " + ")
@@ -55,27 +55,29 @@ def write_notes(hits: Hits, dimensions: NDArray[np.int32], maps: Sequence[Scenar
     amounts = np.where(amounts < 0.001, np.round(amounts, 9), np.round(amounts, 3))
     numbers = to_arrow(amounts, dimensions[owner] == 0).cast(pa.string()).fill_null(text_scalar(""))
     endings = text_array([unit + name for unit in ("", " m ", " m² ") for name in CLASS_NAMES])
-    parts = _concatenate(maps, text_scalar(": "), numbers, endings.take(to_arrow(dimensions[owner] * 4 + level)))
+    ending = endings.take(to_arrow(dimensions[owner] * 4 + level))
+    parts = _concatenate(maps, text_scalar(": "), numbers, ending, _join(cells, starts, ""))
     return _join(parts, _starts(owner), "; ")
 
 
 def _peaks(
     objects: Positions, dimensions: NDArray[np.int32], source: Positions, maps: Sequence[ScenarioMap]
-) -> pa.Array:
-    """`, 1.2 m` or `, max. 1.2 m`: an object's cell of a raster. Of its rows, the last has the highest class."""
-    values = np.full(len(objects), np.nan)
+) -> tuple[pa.Array, pa.Array]:
+    """`, max. 1.2 m` and `, cell (2600005, 1200005)`: an object's cell. Of its rows, the last has the highest class."""
+    values, places, chosen = [""], [""], np.zeros(len(objects), np.intp)
     for number, each in enumerate(maps):
-        if each.cells is not None:
-            rows = np.flatnonzero(source == number)
-            rows = rows[np.diff(objects[rows], append=-1) != 0]
-            values[rows] = each.cells.highest[objects[rows]]
-    shown = values > 0
-    units = [each.cells.unit if each.cells else "" for each in maps]
-    texts = [
-        f", {'max. ' if dimension else ''}{value:.6g} {units[number]}".rstrip()
-        for dimension, value, number in zip(*(own[shown].tolist() for own in (dimensions, values, source)), strict=True)
-    ]
-    return text_array(["", *texts]).take(to_arrow(np.cumsum(shown) * shown))
+        if (cells := each.cells) is None:
+            continue
+        rows = np.flatnonzero(source == number)
+        rows = rows[(np.diff(objects[rows], append=-1) != 0) & (cells.highest[objects[rows]] > 0)]
+        own, chosen[rows] = objects[rows], len(values) + np.arange(len(rows))
+        grounds = np.zeros(len(own)) if cells.grounds is None else cells.grounds[own]
+        columns = (*cells.spots[:, own], cells.highest[own], grounds, dimensions[rows])
+        for x, y, value, ground, dimension in zip(*(column.tolist() for column in columns), strict=True):
+            level = "" if cells.grounds is None else f"{ground + value:.7g} − {ground:.7g} = "
+            values.append(f", {'max. ' if dimension else ''}{level}{value:.6g} {cells.unit}".rstrip())
+            places.append(f", cell ({x:.9g}, {y:.9g})")
+    return text_array(values).take(to_arrow(chosen)), text_array(places).take(to_arrow(chosen))
 
 
 def _starts(*keys: NDArray[np.generic]) -> Positions:

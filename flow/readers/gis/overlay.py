@@ -12,6 +12,9 @@ from flow.readers.gis.crs import Geometries
 SLIVER = 1e-6
 """Metres. What is shorter or narrower than this comes from rounding, as where a wall stands on a zone's border."""
 
+ANY = -1
+"""As the owner of a zone: it holds for every object."""
+
 Positions = NDArray[np.intp]
 Amounts = NDArray[np.float64]
 
@@ -55,10 +58,16 @@ class Hits:
     """The zones that gave these amounts, each beside the position of its object in `objects`."""
 
 
-def overlay(targets: Targets, zones: Geometries, classes: NDArray[np.int8]) -> Hits:
-    """Lay the objects over valid polygons of the classes 1 to 3. Where polygons overlap, the higher class counts."""
+def overlay(targets: Targets, zones: Geometries, classes: NDArray[np.int8], owners: Positions | None = None) -> Hits:
+    """Lay the objects over valid polygons of the classes 1 to 3. Where polygons overlap, the higher class counts.
+
+    `owners` has the object that each zone holds for, or `ANY`.
+    """
     shapely.prepare(zones)
     zone, target = targets.tree.query(zones, predicate="intersects")
+    if owners is not None:
+        holds = (owners[zone] == ANY) | (owners[zone] == target)
+        zone, target = zone[holds], target[holds]
     objects, owner = np.unique(target, return_inverse=True)
     amounts = np.zeros((3, len(objects)))
     counts = np.ones(len(zone), bool)
@@ -150,6 +159,8 @@ def _lines(
 
     _, one_pair, zone_of_pair = np.unique(_identities(zones), return_index=True, return_inverse=True)
     zone, segment = shapely.STRtree(segments).query(zones[one_pair], predicate="intersects")
+    paired = np.isin(line[segment] * len(one_pair) + zone, owner * len(one_pair) + zone_of_pair)
+    zone, segment = zone[paired], segment[paired]
     polygons = zones[one_pair][zone]
     pieces = segments[segment]
     cut = ~shapely.contains_properly(polygons, pieces)

@@ -18,15 +18,16 @@ from flow.readers.gis.checks import Scenario, check_cover, check_places
 from flow.readers.gis.downloads import report_pages
 from flow.readers.gis.dry_buildings import with_dry_buildings
 from flow.readers.gis.features import some
-from flow.readers.gis.ground import ScenarioMap
+from flow.readers.gis.ground import ScenarioMap, laid_over
 from flow.readers.gis.kept import kept
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
 from flow.readers.gis.lowering import Lowering
+from flow.readers.gis.magnitudes import magnitudes_of
 from flow.readers.gis.map_files import MapFiles
 from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.notes import write_notes
 from flow.readers.gis.objects.register import report_unresolved
-from flow.readers.gis.overlay import Hits, Positions, Targets, overlay
+from flow.readers.gis.overlay import Hits, Positions, Targets
 from flow.readers.gis.own_data import own_data
 from flow.readers.gis.perimeter import check_perimeters
 from flow.readers.gis.review import Review
@@ -86,7 +87,7 @@ def overlay_maps(
         in_scenario = (stated[1] == hazard) & (stated[2] == period)
         overruled = np.append(stated[0, in_scenario & (stated[3] == variant)], np.array(sheltered, np.intp))
         check_cover(targets, ids, own, overruled, problems)
-        hits = overlay(targets, np.concatenate([s.zones for s in own]), np.concatenate([s.classes for s in own]))
+        hits = laid_over(targets, own)
         check_perimeters(reader, own, overruled)
         review.hits[scenario] = hits
         is_hit[hits.objects] = True
@@ -214,7 +215,9 @@ def _rows(
             problems.error(located.place_of(wrong), message, "quantity_too_small")
         measured[:, over] *= quantities[over] / total[over]
     intensity = np.where(is_measured, MEASURED, amounts.argmax(axis=0) + 1).astype(np.int8)
-    return replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)
+    magnitude, cells = magnitudes_of(hits, measured, targets, maps)
+    rows = replace(_spared(scenario, objects, maps), intensity=intensity, measured=measured, notes=notes)
+    return replace(rows, magnitude=magnitude, cells=cells)
 
 
 def _spared(scenario: Scenario, objects: Positions, maps: list[ScenarioMap], by: Sequence[str] = ()) -> Intensities:

@@ -1,12 +1,18 @@
-"""The bounds of a hazard's medium intensity class. Maps need them before a run resolves the other inputs."""
+"""The bounds of a hazard's medium intensity class. Maps and magnitudes need them before a run resolves its inputs."""
 
 from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from flow.defaults.store import shipped_values
+from flow.defaults.terms import vocabulary
 from flow.engine.layout import Origin
 from flow.engine.model import Model
 from flow.project.parameters import SHIPPED_LAYER, Parameters, as_layer, parameters_of
 from flow.project.schema import Hazard
+from flow.text.messages import Message, _
 
 NAMES = ("lower_class_bound", "upper_class_bound")
 
@@ -18,10 +24,16 @@ class Bounds:
     origins: tuple[Origin, ...]
     """Of the parameter rows. A map entry's own thresholds have none."""
 
+    def classes(self, values: NDArray[np.floating[Any]]) -> NDArray[np.uint8]:
+        """0 to 3 for none to high. A value on a bound is medium, and NaN is none."""
+        # In the values' own precision, so that a float32 0.3 is on the bound 0.3 and not above it.
+        lower, upper = np.array([self.lower, self.upper], values.dtype)
+        return np.asarray((values > 0).astype(np.uint8) + (values >= lower) + (values > upper))
+
 
 @dataclass(frozen=True)
 class ClassBounds:
-    """Without a project, or for an edition that does not declare the two inputs, the shipped values hold."""
+    """Without a project, or if the edition lacks the inputs, the hazard's `thresholds` or the shipped values hold."""
 
     parameters: Parameters | None = None
     edition: Model | None = None
@@ -30,6 +42,8 @@ class ClassBounds:
         parameters, editions = self.parameters, []
         if parameters is not None and self.edition is not None and {*NAMES} <= self.edition.inputs.keys():
             editions = [self.edition.definition.name, *self.edition.definition.values_of]
+        elif hazard.thresholds:
+            return Bounds(*hazard.thresholds, ())
         else:
             parameters = parameters_of([as_layer(shipped_values(), SHIPPED_LAYER)])
         winners = []
@@ -46,3 +60,11 @@ class ClassBounds:
             winners.append(max(matching)[-1])
         lower, upper = parameters.values[winners].tolist()
         return Bounds(lower, upper, tuple(map(parameters.origin, winners)))
+
+
+def lacking_bounds(process: str) -> Message:
+    return _(
+        'The process "{process}" has no standard class bounds. State the bounds of the medium class, as in '
+        "thresholds = [0.5, 2].",
+        process=vocabulary("process").name(process),
+    )

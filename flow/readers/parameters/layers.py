@@ -27,7 +27,8 @@ from flow.project.parameters import (
     place_column,
     rank,
 )
-from flow.project.schema import LITERATURE, PLACEHOLDER
+from flow.project.schema import LITERATURE, PLACEHOLDER, Hazard
+from flow.readers.parameters.class_bounds import NAMES as BOUNDS
 from flow.readers.parameters.ranges import key_ranges
 from flow.readers.parameters.rows import check_parameter_rows
 from flow.readers.reading import Reading
@@ -96,6 +97,11 @@ def _keys_of_entries(reading: Reading) -> Iterator[Table]:
                     rows.append(row | {end: keys[end_key] for end, end_key in ends.items()})
                     places.append(place)
                     headers.append(ends)
+            if isinstance(entry, Hazard) and entry.thresholds and {*BOUNDS} <= reading.inputs.edition.inputs.keys():
+                for name, bound in zip(BOUNDS, entry.thresholds, strict=True):
+                    rows.append({"name": name, scope: entry.id, "value": bound, "source": entry.source})
+                    places.append(outline.places[scope][entry.id].at(column="thresholds"))
+                    headers.append({})
         if rows:
             table = table_from_rows(rows, Place(outline.file), reading.inputs.headers, reading.problems)
             numbers = np.array([place.row or 0 for place in places])

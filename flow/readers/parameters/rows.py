@@ -18,8 +18,7 @@ from flow.project.inputs import may_differ_by
 from flow.project.outline import type_vocabulary
 from flow.project.parameters import PROJECT_LAYER, SCHEMA, place_column
 from flow.project.provenance import provenance_of
-from flow.readers.intensities import unknown_period
-from flow.readers.reading import Codes, Reading
+from flow.readers.reading import Codes, Reading, unknown_period
 from flow.tables.arrays import is_valid, text_array, to_arrow
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table

@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from flow.engine.arithmetic import Floats, Mask
 from flow.engine.layout import Indices
-from flow.project.intensities import MEASURED, Intensities
+from flow.project.intensities import MEASURED, Intensities, same_magnitudes
 from flow.project.parameters import inherited_notes
 from flow.project.project import Project
 from flow.readers.variants.holding import NO_ROW, UNSTATED, Holding, Rows
@@ -20,6 +20,8 @@ from flow.text.messages import Message, _
 
 _REDRAWN = 1e-3
 """Two maps give the same length or area if they differ by less than this share of it: coordinates are rounded."""
+_RESAMPLED = 1e-6
+"""The same for two magnitudes, which rasters store with seven digits."""
 
 
 class HeldIntensities(Holding):
@@ -51,6 +53,8 @@ class HeldIntensities(Holding):
             one, other = self._amounts(first[at], at), self._amounts(second[at], at)
             tolerance = np.where(self.is_typed(first[at]) & self.is_typed(second[at]), 1e-12, _REDRAWN)
             same[at] = np.abs(one - other).max(axis=0) <= tolerance * one.sum(axis=0)
+        at = self._with_magnitudes(first, second, same)
+        same[at] = same_magnitudes(self._magnitudes(first[at]), self._magnitudes(second[at]), _RESAMPLED).all(axis=0)
         return same
 
     def worse(self, first: Rows, second: Rows, cells: Mask) -> Mask:
@@ -60,6 +64,9 @@ class HeldIntensities(Holding):
             at = np.flatnonzero(cells & ((self.classes(first) == MEASURED) | (self.classes(second) == MEASURED)))
             one, other = (np.cumsum(self._amounts(rows[at], at)[::-1], axis=0) for rows in (first, second))
             worse[at] = ~(one <= other + _REDRAWN * other[-1]).all(axis=0)
+        at = self._with_magnitudes(first, second, cells & (self.classes(first) == self.classes(second)))
+        # The mean within a class rises if its shallow end falls dry, so only the highest is compared.
+        worse[at] |= self._magnitudes(first[at])[0] > self._magnitudes(second[at])[0] * (1 + _RESAMPLED)
         return worse
 
     def classes(self, rows: Rows) -> NDArray[np.int8]:
@@ -99,6 +106,20 @@ class HeldIntensities(Holding):
         placed = np.full(len(self.example), elsewhere, np.int32)
         placed[self._cell_of_row[own]] = own
         return placed
+
+    def _with_magnitudes(self, first: Rows, second: Rows, cells: Mask) -> Indices:
+        """Any two simulations differ a little in every cell, which is no change unless a result reads magnitudes."""
+        if self.rows.magnitude is None:
+            return np.empty(0, np.intp)
+        counts = self.project.reads_magnitudes | (self.is_typed(first) & self.is_typed(second))
+        return np.flatnonzero(cells & counts & (first >= 0) & (second >= 0))
+
+    def _magnitudes(self, rows: Rows) -> Floats:
+        """For each row the highest; and below it, if any row has cells, the mean in each class."""
+        if self.rows.magnitude is None:
+            return np.full((1, len(rows)), np.nan)
+        cells = self.rows.cells and self.rows.cells.take(rows)
+        return np.vstack([self.rows.magnitude[rows], *(cells.mean(cells.magnitude) if cells else ())])
 
     def _amounts(self, rows: Rows, cells: Indices) -> Floats:
         """The quantity in each class. That of a whole object is NaN unless the objects' table gives it."""

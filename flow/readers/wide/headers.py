@@ -18,7 +18,7 @@ _WORD = re.compile(r"[0-9]+(?:['’.,][0-9]+)*|[^\W\d_]+|[^\w\s/|:;,.=()\[\]·]"
 _MOST_WORDS = 24
 
 Meaning = dict[str, str]
-"""Some of `hazard`, `variant`, `return_period` and `class`."""
+"""Some of `hazard`, `variant`, `return_period` and `class`, which may also be `magnitude`."""
 
 
 def words_of(text: str) -> tuple[str, ...]:
@@ -44,6 +44,7 @@ class ScenarioWords:
             *(("variant", key, (key,)) for key in variants if key != BASELINE),
             ("variant", BASELINE, (*WITHOUT_MEASURES.values(), "without measures", "sans mesure")),
             *(("class", key, classes[key]) for key in CLASSES),
+            ("class", "magnitude", vocabulary("column").spellings["magnitude"]),
         ):
             for words in set(map(words_of, spellings)):
                 self._roles.setdefault(words, []).append((role, key))

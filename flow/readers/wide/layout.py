@@ -21,7 +21,7 @@ from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _, listing, quoted
 from flow.text.problems import Problems, Untyped
 
-_LONG_ONLY = {"intensity", *CLASSES}
+_LONG_ONLY = {"intensity", "magnitude", *CLASSES}
 _FOR_THE_EYE = ("name", "type", "quantity")
 """Columns that repeat the table of objects beside the ids."""
 _BESIDE = {"object", "id", "hazard", "variant", *_FOR_THE_EYE}

@@ -6,7 +6,7 @@ import numpy as np
 
 from flow.defaults.terms import terms
 from flow.engine.layout import Origin as ValueOrigin
-from flow.project.schema import MapEntry
+from flow.project.schema import GROUND_LEVEL, OF_OBJECTS, MapEntry
 from flow.readers.gis.ground import map_name
 from flow.readers.gis.located import Origin
 from flow.readers.gis.rasters.cells_met import CellsMet
@@ -17,16 +17,24 @@ from flow.text.messages import Message, _, listing, ngettext, sentences
 from flow.text.numbers import plain
 
 
-def label(raster: Raster, meaning: Meaning) -> str:
+def label(raster: Raster, meaning: Meaning, entry: MapEntry, is_product: bool) -> str:
     """`depth.tif, medium = [0.5, 2] m (secondary: …)`. It is in no language, since the fingerprint holds it."""
     if (bounds := meaning.bounds) is None:
         return map_name(raster.place)
     cited = dict.fromkeys(f"{own.grade}: {own.citation}" if own.citation else own.grade for own in bounds.origins)
     span = f"[{plain(bounds.lower)}, {plain(bounds.upper)}] {meaning.unit}".strip()
-    return f"{map_name(raster.place)}, medium = {span} ({'; '.join(cited) or 'thresholds'})"
+    name = map_name(raster.place)
+    if entry.terrain:
+        name += f" − {GROUND_LEVEL if entry.terrain.path == OF_OBJECTS else entry.terrain.path}"
+    if entry.velocity and is_product:
+        name = f"{f'({name})' if entry.terrain else name} × {entry.velocity.path}"
+    return f"{name}, medium = {span} ({'; '.join(cited) or 'thresholds'})"
 
 
-def account(raster: Raster, meaning: Meaning, entry: MapEntry, origin: Origin, met: CellsMet) -> Iterator[Message]:
+def account(
+    raster: Raster, meaning: Meaning, entry: MapEntry, origin: Origin, met: CellsMet, of_met: Meaning
+) -> Iterator[Message]:
+    """`meaning` is that of the file's cells. The objects may meet others: those less the terrain."""
     (width, height), (across, down), (scale, offset) = raster.size, raster.cell_size(origin), raster.scaling
     size = _(
         "Band {band} of {bands} is read. It has {width} × {height} cells of {across:4} × {down:4} m.",
@@ -40,13 +48,20 @@ def account(raster: Raster, meaning: Meaning, entry: MapEntry, origin: Origin, m
     scaled = _("Its values are multiplied by {scale}, and {offset} is added.", scale=scale, offset=offset)
     yield sentences(size, None if raster.scaling == (1, 0) else scaled)
     yield from _classing(meaning, entry)
+    if entry.terrain:
+        terrain = GROUND_LEVEL if entry.terrain.path == OF_OBJECTS else entry.terrain.path
+        yield _("The cells are water levels. The depth is what they exceed {terrain} by.", terrain=terrain)
+    if entry.velocity:
+        yield _("Where the depth times {path} has a higher class, that class counts.", path=entry.velocity.path)
+    if meaning.bounds and meaning.role != "magnitude":
+        yield _("The cells give classes but no magnitudes, since they are not in the unit of the process.")
     declared = raster.dataset.nodatavals[raster.band - 1]
     markers = [*([] if declared is None or np.isnan(declared) else [declared]), *raster.markers]
+    values = ["NaN", *(f"{own:.10g}" for own in markers)]
     yield sentences(
-        _(
-            "Cells have no data if they are negative or hold {values}.",
-            values=["NaN", *(f"{own:.10g}" for own in markers)],
-        ),
+        _("Cells have no data if they hold {values}.", values=values)
+        if entry.terrain
+        else _("Cells have no data if they are negative or hold {values}.", values=values),
         _("There, and outside the raster, the project states that there is no hazard.") if entry.nodata else None,
     )
     if count := int(np.count_nonzero(met.highest >= 0)):
@@ -54,8 +69,8 @@ def account(raster: Raster, meaning: Meaning, entry: MapEntry, origin: Origin, m
             "{count} object meets cells with data, from {low} to {high}.",
             "{count} objects meet cells with data, from {low} to {high}.",
             count,
-            low=meaning.amount(met.lowest),
-            high=meaning.amount(np.nanmax(met.highest)),
+            low=of_met.amount(met.lowest),
+            high=of_met.amount(np.nanmax(met.highest)),
         )
     else:
         yield _("No object meets a cell with data.")

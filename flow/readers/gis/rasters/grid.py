@@ -23,7 +23,7 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.damage import check_ascii_grid, check_ascii_start
 from flow.readers.gis.located import Origin
-from flow.readers.gis.rasters.units import in_description
+from flow.readers.magnitude_units import in_description
 from flow.text.messages import _
 from flow.text.problems import InputError, Place
 
@@ -49,8 +49,12 @@ class Raster:
         return self.dataset.width, self.dataset.height
 
     @property
+    def transform(self) -> Affine:
+        return self.dataset.transform
+
+    @property
     def extent(self) -> Extent | None:
-        return systems.extent_of(self._placed(shapely.box(0, 0, self.dataset.width, [self.dataset.height])))
+        return systems.extent_of(self._placed(shapely.box(0, 0, self.size[0], [self.size[1]])))
 
     @property
     def unit(self) -> str | None:
@@ -114,7 +118,7 @@ class Raster:
         if origin.way.transformer is not None:
             back = partial(origin.way.transformer.transform, direction="INVERSE")
             geometries = shapely.transform(shapely.segmentize(geometries, _STRAIGHT), back, interleaved=False)
-        moved: Geometries = shapely.transform(geometries, partial(_apply, ~self.dataset.transform), interleaved=False)
+        moved: Geometries = shapely.transform(geometries, partial(apply, ~self.transform), interleaved=False)
         return moved
 
     def cell_size(self, origin: Origin) -> tuple[float, float]:
@@ -125,7 +129,7 @@ class Raster:
         return across, down
 
     def _placed(self, in_cells: Geometries) -> Geometries:
-        placed: Geometries = shapely.transform(in_cells, partial(_apply, self.dataset.transform), interleaved=False)
+        placed: Geometries = shapely.transform(in_cells, partial(apply, self.transform), interleaved=False)
         return placed
 
 
@@ -139,7 +143,7 @@ def open_raster(path: Path, entry: MapEntry) -> Iterator[Raster]:
 @contextmanager
 def open_dataset(path: Path, place: Place) -> Iterator[Any]:
     driver = RASTER_DRIVERS[path.suffix.lower()]
-    try:
+    with unreadable(path, place):
         if driver == "AAIGrid":
             check_ascii_start(path, place)
         # GDAL would otherwise guess the type of an ASCII grid from its first lines, and cut later decimals off.
@@ -151,12 +155,19 @@ def open_dataset(path: Path, place: Place) -> Iterator[Any]:
                 if driver == "AAIGrid":
                     check_ascii_grid(path, dataset.width * dataset.height, place)
                 yield dataset
+
+
+@contextmanager
+def unreadable(path: Path, place: Place) -> Iterator[None]:
+    """Turns GDAL's errors into one about this file."""
+    try:
+        yield
     except (RasterioError, OSError) as error:
         reason = str(error.__cause__ or error).replace(str(path), place.file)
         raise InputError(_("It cannot be read as geodata: {reason}", reason=reason), place) from None
 
 
-def _apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
+def apply(transform: Affine, x: Any, y: Any) -> tuple[Any, Any]:
     # affine 2 has only `*` for this, which affine 3 deprecates.
     return transform.a * x + transform.b * y + transform.c, transform.d * x + transform.e * y + transform.f
 

@@ -8,14 +8,17 @@ from numpy.typing import NDArray
 
 from flow.defaults.magnitudes import Limits, magnitudes
 from flow.defaults.terms import vocabulary
-from flow.project.schema import MapEntry
-from flow.readers.gis.rasters import units
+from flow.project.schema import OF_OBJECTS, MapEntry
+from flow.readers import magnitude_units as units
+from flow.readers.gis.ground import Role
 from flow.readers.gis.vocabularies import CLASS_NAMES
-from flow.readers.parameters.class_bounds import Bounds
+from flow.readers.parameters.class_bounds import Bounds, lacking_bounds
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import InputError, Place, Problem, Problems
 
 NODATA = 4
+PRODUCT_UNIT = "m²/s"
+"""Of velocity times depth."""
 _ANOTHER_UNIT = 8
 """Thresholds that differ from the standard bounds by this factor are not in the same unit."""
 
@@ -32,16 +35,17 @@ class Meaning:
     factor: float = 1.0
     limits: Limits | None = None
     """In `unit`."""
+    role: Role = None
 
-    def classes(self, values: NDArray[np.floating[Any]]) -> NDArray[np.uint8]:
-        """0 to 3 for none to high, or `NODATA` for NaN and for an unknown code. The values are not yet converted."""
+    def classes(self, values: NDArray[np.floating[Any]], converted: bool = False) -> NDArray[np.uint8]:
+        """0 to 3 for none to high, or `NODATA` for NaN and for an unknown code."""
         if self.bounds is None:
             coded = np.select([values == code for code in self.codes], list(self.codes.values()), NODATA)
             return coded.astype(np.uint8)
-        # In the cells' own precision, so that a float32 0.3 is on the bound 0.3 and not above it.
-        own = [_rounded(bound / self.factor) for bound in (self.bounds.lower, self.bounds.upper)]
-        lower, upper = np.array(own, values.dtype)
-        classes = (values > 0).astype(np.uint8) + (values >= lower) + (values > upper)
+        lower, upper = (
+            _rounded(own / (1 if converted else self.factor)) for own in (self.bounds.lower, self.bounds.upper)
+        )
+        classes = Bounds(lower, upper, ()).classes(values)
         return np.where(np.isnan(values), NODATA, classes).astype(np.uint8)
 
     def amount(self, value: float) -> Message:
@@ -54,28 +58,58 @@ def understand(
     entry: MapEntry, band_unit: str | None, process: str, standard: Bounds | None, place: Place, problems: Problems
 ) -> Meaning:
     """`standard` holds the hazard's class bounds, in the unit of its process."""
+    meaning = _of_cells(entry, band_unit, process, standard, place, problems)
+    key, known = "terrain" if entry.terrain else "velocity" if entry.velocity else None, magnitudes().get(process)
+    if key and meaning.unit != "m":
+        message = _('"{key}" needs a raster of lengths, and a process that is classed in metres.', key=key)
+        raise InputError([Problem(message, place, "raster_unit")])
+    if entry.velocity and not (known and PRODUCT_UNIT in known.units):
+        message = _('Only floods are classed by velocity times depth. Remove "velocity".')
+        raise InputError([Problem(message, place, "raster_unit")])
+    if entry.velocity and entry.terrain and entry.terrain.path == OF_OBJECTS:
+        raise InputError(_('"velocity" needs the depth of each cell. Give depths, or a raster as "terrain".'), place)
+    return meaning
+
+
+def converted(cells: NDArray[np.floating[Any]], factor: float) -> NDArray[np.float64]:
+    """The cells as magnitudes. What float32 made of a short decimal, such as 1.2, is that decimal again."""
+    values = cells.astype(np.float64)
+    with np.errstate(all="ignore"):
+        scale = 10.0 ** (5 - np.floor(np.log10(np.abs(values))))
+        short = np.round(values * scale) / scale
+        values = np.where(short.astype(np.float32) == values, short, values)
+        scale = 10.0 ** (13 - np.floor(np.log10(np.abs(values * factor))))
+        return (
+            values
+            if factor == 1
+            else np.where(np.isfinite(scale), np.round(values * factor * scale) / scale, 0 * values)
+        )
+
+
+def _of_cells(
+    entry: MapEntry, band_unit: str | None, process: str, standard: Bounds | None, place: Place, problems: Problems
+) -> Meaning:
     if entry.classes:
         return Meaning(codes=_codes(entry, place))
     bounds = Bounds(*entry.thresholds, ()) if entry.thresholds else standard
     if bounds is None:
-        message = _(
-            'The process "{process}" has no standard class bounds. State the bounds of the medium class, as in '
-            "thresholds = [0.5, 2].",
-            process=vocabulary("process").name(process),
-        )
-        raise InputError(message, place)
+        raise InputError(lacking_bounds(process), place)
     if entry.thresholds and bounds.lower > bounds.upper:
         raise InputError(_('"thresholds" must give the lower bound first.'), place)
     band_unit = units.stated(band_unit)
     stated, magnitude = entry.unit or band_unit, magnitudes().get(process)
+    if entry.terrain:
+        stated, band_unit = (own and units.as_length(own) for own in (stated, band_unit))
     if stated and units.is_altitude(stated):
         message = _('Its cells are in "{unit}", so they are altitudes.', unit=stated)
         raise InputError([Problem(sentences(message, subtract_terrain()), place, "raster_unit")])
     if magnitude is None:
-        return Meaning(bounds, stated=stated, unit=stated or "")
+        return Meaning(bounds, stated=stated, unit=stated or "", role="magnitude")
+    if stated is None and (entry.terrain or entry.velocity):
+        return Meaning(bounds, unit=magnitude.units[0], limits=magnitude.limits, role="magnitude")
     if stated is None:
         return _unstated(bounds, standard, magnitude.units[0], magnitude.limits)
-    if (converted := units.conversion(stated, magnitude.units)) is None:
+    if (found := units.conversion(stated, magnitude.units)) is None:
         if entry.thresholds:
             return Meaning(bounds, stated=stated, unit=stated)
         message = _(
@@ -86,8 +120,8 @@ def understand(
             units=magnitude.units,
         )
         raise InputError([Problem(message, place, "raster_unit")])
-    factor, unit = converted
-    if entry.unit and band_unit and units.conversion(band_unit, magnitude.units) != converted:
+    factor, unit = found
+    if entry.unit and band_unit and units.conversion(band_unit, magnitude.units) != found:
         message = _('The band says "{own}", and is read in "{unit}" as the project states.', own=band_unit, unit=stated)
         problems.warn(place, message, "unit_overruled")
     if entry.thresholds:
@@ -104,19 +138,20 @@ def understand(
                 usual_upper=standard.upper,
             )
             problems.warn(place, message, "unusual_thresholds", serious=True)
-    return Meaning(bounds, stated=stated, unit=unit, factor=factor, limits=magnitude.limits)
+    role: Role = "magnitude" if unit == magnitude.units[0] else "class"
+    return Meaning(bounds, stated=stated, unit=unit, factor=factor, limits=magnitude.limits, role=role)
 
 
 def subtract_terrain() -> Message:
-    return _("If they are water levels, subtract the terrain from them to get depths.")
+    return _('If they are water levels, state the "terrain" to subtract from them.')
 
 
 def _unstated(bounds: Bounds, standard: Bounds | None, unit: str, limits: Limits) -> Meaning:
     """Thresholds of one's own may be in any unit. They then tell how large the cells can be."""
     if bounds.origins or (standard and (bounds.lower, bounds.upper) == (standard.lower, standard.upper)):
-        return Meaning(bounds, unit=unit, limits=limits)
+        return Meaning(bounds, unit=unit, limits=limits, role="magnitude")
     if limits.least_peak <= bounds.upper <= limits.usual_median:
-        return Meaning(bounds, limits=limits)
+        return Meaning(bounds, limits=limits, role="magnitude")
     return Meaning(bounds, limits=limits.times(bounds.upper / standard.upper) if standard else None)
 
 

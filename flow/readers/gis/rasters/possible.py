@@ -11,16 +11,16 @@ import pyarrow as pa
 from rasterio.enums import ColorInterp
 
 from flow.defaults.magnitudes import Limits
-from flow.engine.arithmetic import Mask
+from flow.engine.arithmetic import Floats, Mask
 from flow.project.schema import MapEntry
 from flow.readers.gis.features import some
 from flow.readers.gis.rasters.cells_met import CellsMet
 from flow.readers.gis.rasters.grid import WINDOW, Raster, Values
-from flow.readers.gis.rasters.meaning import Meaning, subtract_terrain
+from flow.readers.gis.rasters.meaning import PRODUCT_UNIT, Meaning, subtract_terrain
 from flow.readers.parameters.class_bounds import Bounds
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing, sentences
-from flow.text.problems import Problem, Problems
+from flow.text.problems import Place, Problem, Problems
 
 _MARKERS = (*(10.0**digits - 1 for digits in range(3, 10)), *(2.0**bits - 1 for bits in (7, 8, 15, 16, 31, 32)))
 """Rows of nines, and the largest number of each type of integer."""
@@ -28,6 +28,8 @@ _MANY = 20
 """With this many different values, the cells show how a magnitude is spread."""
 _FILM = 0.25
 """If this share of the cells that are hit hold mere traces, these are more than an edge."""
+_FAR_BELOW = 10.0
+"""Metres. A simulation gives no level where the ground is this far above the water."""
 _OF_A_PICTURE = (ColorInterp.red, ColorInterp.green, ColorInterp.blue, ColorInterp.alpha)
 
 
@@ -43,6 +45,14 @@ class CellCheck:
     def report(self, problems: Problems) -> None:
         for problem in self._unknown_codes() if self.meaning.bounds is None else self._magnitudes(self.meaning.bounds):
             (problems.warnings if problem.serious else problems.errors).append(problem)
+
+    def report_extremes(self, problems: Problems) -> None:
+        """For values that the cells around them say nothing about."""
+        limits, highest = self.meaning.limits, self.met.highest
+        if limits and (beyond := highest > max(limits.possible_peak, self._real)).any():
+            problems.errors.append(self._impossible(beyond))
+        elif limits and (beyond := highest > max(limits.usual_peak, self._real)).any():
+            problems.warnings.append(replace(self._unusually_high(beyond), serious=True))
 
     def _unknown_codes(self) -> Iterator[Problem]:
         if strange := self.met.strange:
@@ -114,8 +124,8 @@ class CellCheck:
 
     def _around(self, objects: Mask) -> Values:
         """The window of the highest cell that these objects meet, and its neighbours."""
-        number = self.met.window[np.argmax(np.where(objects, self.met.highest, -1))]
-        return self.raster.read(self.raster.window(number, WINDOW)).ravel()
+        across, down = self.met.cell[:, np.argmax(np.where(objects, self.met.highest, -1))] // WINDOW
+        return self.raster.read(self.raster.window(down * self.raster.windows_across + across, WINDOW)).ravel()
 
     def _is_marker(self, marker: float, around: Values) -> bool:
         """It stands apart from the other values, or it is far more frequent than its neighbours."""
@@ -162,10 +172,10 @@ class CellCheck:
         )
         return self._problem(message, "raster_of_classes", hit)
 
-    def _impossible(self, objects: Mask, around: Values) -> Problem:
+    def _impossible(self, objects: Mask, around: Values | None = None) -> Problem:
         peak = self.meaning.amount(self.met.highest[objects].max())
         overrule = _('If the cells are real, state "possible_up_to".')
-        if self._in_metres and around.max() < 3 * around.min():
+        if self._may_be_levels and around is not None and around.max() < 3 * around.min():
             message = sentences(_("A depth of {amount} is not possible.", amount=peak), subtract_terrain(), overrule)
             return self._problem(message, "water_levels", objects)
         message = sentences(_("A cell of {amount} is not possible.", amount=peak), self._mend(), overrule)
@@ -187,7 +197,7 @@ class CellCheck:
         is_narrow, is_varied = high < 3 * low, len(np.unique(around)) >= _MANY
         lacks_shallows = low > bounds.upper and self.flows and is_varied and (is_dry or high < 1.25 * low)
         too_large = middle > limits.usual_median and peak * meaning.factor > bounds.upper
-        if self._in_metres and (is_narrow if too_large else lacks_shallows):
+        if self._may_be_levels and (is_narrow if too_large else lacks_shallows):
             message = _(
                 "The cells near the objects run from {low} to {high}. None is shallow, which is unlike depths.",
                 low=meaning.amount(around.min()),
@@ -201,9 +211,14 @@ class CellCheck:
             )
             return self._problem(sentences(message, self._mend()), "unusual_cells", hit)
         if (beyond := hit & (highest > max(limits.usual_peak / meaning.factor, self._real))).any():
-            message = _("A cell of {amount} is unusually high.", amount=meaning.amount(peak))
-            return self._problem(sentences(message, self._mend()), "unusual_cells", beyond)
+            return self._unusually_high(beyond)
         return None
+
+    def _unusually_high(self, objects: Mask) -> Problem:
+        message = _(
+            "A cell of {amount} is unusually high.", amount=self.meaning.amount(self.met.highest[objects].max())
+        )
+        return self._problem(sentences(message, self._mend()), "unusual_cells", objects)
 
     def _film(self, hit: Mask, trace: float) -> Problem | None:
         """Any flood runs out to traces at its edge. A simulation may also leave them on all the ground that is dry."""
@@ -220,16 +235,35 @@ class CellCheck:
         return self._problem(message, "trace_cells", barely)
 
     @property
-    def _in_metres(self) -> bool:
-        return self.meaning.unit == "m" or (self.flows and not self.meaning.unit)
+    def _may_be_levels(self) -> bool:
+        return not self.entry.terrain and (self.meaning.unit == "m" or (self.flows and not self.meaning.unit))
 
     def _mend(self) -> Message:
+        if self.entry.velocity and self.meaning.unit == PRODUCT_UNIT:
+            return _('That is velocity times depth. Check the "unit" and the "markers" of the velocities.')
+        if self.entry.terrain:
+            return _same_footing()
         return sentences(
             _('If the cells are in another unit, such as cm, Pa or J, state it as "unit".'),
-            subtract_terrain() if self._in_metres and self.met.lowest > 1 else None,
+            subtract_terrain() if self._may_be_levels and self.met.lowest > 1 else None,
         )
 
     def _problem(self, message: Message, code: str, objects: Mask) -> Problem:
         which = _("This concerns {ids}.", ids=some(self.ids, objects))
         ids = self.ids.filter(to_arrow(objects)).to_pylist()
         return Problem(sentences(message, which), self.raster.place, code).about(ids)
+
+
+def far_below_ground(above_ground: Floats, place: Place) -> Iterator[Problem]:
+    """Depths that are taken for levels, or a terrain in another unit, would leave every object dry."""
+    if (nearest := np.fmax.reduce(above_ground)) < -_FAR_BELOW:
+        message = _(
+            "The water lies {depth:4} m or more below the terrain at every object, so nothing is hit. If the cells are "
+            'depths already, remove "terrain".',
+            depth=-float(nearest),
+        )
+        yield Problem(sentences(message, _same_footing()), place, "water_below_terrain", serious=True)
+
+
+def _same_footing() -> Message:
+    return _("Check the unit, the datum and the markers for no data of both the water levels and the terrain.")

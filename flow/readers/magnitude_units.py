@@ -1,4 +1,4 @@
-"""The units that rasters state, as simulations and people spell them."""
+"""The units of magnitudes, as simulations and people spell them."""
 
 import re
 from collections.abc import Sequence
@@ -40,6 +40,12 @@ def in_description(text: str | None) -> str | None:
 
 def is_altitude(text: str) -> bool:
     return bool(_ALTITUDE.fullmatch(text))
+
+
+def as_length(text: str) -> str:
+    """`m` of `m a.s.l.`; any other text as it is."""
+    found = _ALTITUDE.fullmatch(text)
+    return text if not found else "ft" if found[1].casefold().startswith("f") else "m"
 
 
 def conversion(text: str, units: Sequence[str]) -> tuple[float, str] | None:

@@ -1,0 +1,133 @@
+"""The column `magnitude` of the intensities table: its unit, and the class that follows from it."""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pyarrow.compute as pc
+from numpy.typing import NDArray
+
+from flow.defaults.magnitudes import magnitudes
+from flow.defaults.terms import CLASSES, vocabulary
+from flow.engine.arithmetic import Floats
+from flow.project.edition import MAGNITUDE
+from flow.project.intensities import MEASURED, Cells, Intensities, known_magnitudes
+from flow.project.objects import Objects
+from flow.project.outline import Outline
+from flow.readers.magnitude_units import conversion
+from flow.readers.parameters.class_bounds import ClassBounds, lacking_bounds
+from flow.readers.reading import Codes, Reading
+from flow.tables.arrays import text_scalar, to_numpy
+from flow.tables.cells import BAD, as_typed, numbers, shown_units
+from flow.tables.columns import as_text, filled, is_number
+from flow.tables.faults import in_rows
+from flow.tables.table import Table
+from flow.text.messages import Message, _
+from flow.text.problems import Problem, Problems
+
+BY_MAGNITUDE = 4
+"""In place of a class, until the magnitude has given one."""
+
+
+def with_magnitudes(
+    table: Table,
+    intensity: NDArray[np.int16],
+    measured: Floats | None,
+    hazards: Codes,
+    reading: Reading,
+    bounds: ClassBounds,
+) -> tuple[NDArray[np.int16], Floats | None, Cells | None]:
+    """Each row's class, magnitude and cells. A class or a length beside a magnitude has to agree with it."""
+    if MAGNITUDE not in table.columns:
+        return intensity, None, None
+    read = numbers(table, MAGNITUDE, reading.problems)
+    values, declared = read.values, reading.outline.sorted_hazards
+    negative = values < 0
+    not_hit = _("A magnitude cannot be negative. If the object is not hit, write 0.")
+    reading.report(table, MAGNITUDE, negative, lambda _index: not_hit)
+
+    follows = np.where(values == 0, np.int16(0), np.int16(BY_MAGNITUDE))
+    positive, of_hazard = values > 0, [bounds.of(hazard) for hazard in declared]
+    for own in {(each.lower, each.upper): each for each in of_hazard if each}.values():
+        alike = [bool(each and (each.lower, each.upper) == (own.lower, own.upper)) for each in of_hazard]
+        follows = np.where(positive & np.array([*alike, False, False])[hazards], own.classes(values), follows)
+    unclassed = positive & (follows == BY_MAGNITUDE) & (intensity == BY_MAGNITUDE) & (hazards >= 0)
+    reading.report(table, MAGNITUDE, unclassed, lambda i: lacking_bounds(declared[hazards[i]].process), hazards)
+
+    stated, several = intensity, np.zeros(len(table), np.bool_)
+    if measured is not None:
+        stated = np.where(intensity == MEASURED, measured.argmax(axis=0) + 1, intensity)
+        several = (values >= 0) & (np.count_nonzero(measured, axis=0) > 1)
+        one_class = _("One magnitude cannot hold for several classes. Remove it, or divide the object.")
+        reading.report(table, MAGNITUDE, several, lambda _index: one_class)
+    is_stated = (stated >= 0) & (stated != BY_MAGNITUDE) & ~several
+    unlike = is_stated & np.where(follows == BY_MAGNITUDE, positive & (stated == 0), stated != follows)
+
+    def disagrees(index: int) -> Message:
+        return _(
+            'A magnitude of {value} does not lie in the class "{intensity}". Remove the one that is wrong, or state '
+            'the hazard\'s "thresholds".',
+            value=values[index],
+            intensity=vocabulary("intensity").name(("none", *CLASSES)[stated[index]]),
+        )
+
+    reading.report(table, MAGNITUDE, unlike, disagrees)
+    intensity = np.where(intensity == BY_MAGNITUDE, follows, intensity)
+    intensity[read.bad | negative | unlike | several | (intensity == BY_MAGNITUDE)] = BAD
+    cells = None
+    if measured is not None and (partly := positive & (intensity == MEASURED)).any():
+        starts = np.append(0, np.cumsum(partly))
+        cells = Cells(starts, stated[partly].astype(np.int8), values[partly], measured[:, partly].sum(axis=0))
+    return intensity, known_magnitudes(np.where(positive, values, np.nan)), cells
+
+
+def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline) -> Iterator[Problem]:
+    """A depth of 80 is in centimetres, and one of 512 is a water level."""
+    if rows.magnitude is None:
+        return
+    starts = np.searchsorted(rows.hazard, np.arange(len(outline.hazards) + 1, dtype=np.int32))
+    for hazard, start, end in zip(outline.sorted_hazards, starts, starts[1:], strict=False):
+        usual = magnitudes().get(hazard.process)
+        if usual and len(beyond := start + np.flatnonzero(rows.magnitude[start:end] > usual.limits.usual_peak)):
+            positions = np.unique(rows.object[beyond])
+            message = _(
+                'A magnitude of {value} {unit} is unusually high for the hazard "{hazard}". Is it in another unit? '
+                "This concerns {ids}.",
+                value=rows.magnitude[beyond].max(),
+                unit=usual.units[0],
+                hazard=hazard.id,
+                ids=objects.listing(positions),
+            )
+            place = rows.provenance.at(int(beyond[rows.magnitude[beyond].argmax()]))
+            yield objects.finding(Problem(message, place, "unusual_magnitude", serious=True), positions)
+
+
+def check_unit_of_magnitudes(table: Table, content: Mapping[str, Any], problems: Problems) -> None:
+    """Refuses a unit in the header or in a cell that is not that of the row's process. `content` is the project's."""
+    if MAGNITUDE not in table.columns:
+        return
+    column, stated = table.columns[MAGNITUDE], list(shown_units(table, MAGNITUDE))
+    if MAGNITUDE in table.units:
+        stated.append((table.units[MAGNITUDE], filled(column)))
+    if not is_number(column) and (per_cent := to_numpy(pc.ends_with(as_text(column), "%"))).any():
+        stated.append(("%", per_cent))
+    listed = content.get("hazards")
+    if not stated or not isinstance(listed, list | tuple):
+        return
+    # The hazards that `split_by` makes are named after the one that is declared.
+    named = pc.binary_join_element_wise(as_typed(table, "hazard"), text_scalar(""), text_scalar("/"))
+    for entry in (entry for entry in listed if isinstance(entry, Mapping)):
+        process = vocabulary("process").find(str(entry.get("process")))
+        if process is None or process not in magnitudes():
+            continue
+        unit, own = magnitudes()[process].units[0], to_numpy(pc.starts_with(named, f"{entry.get('id')}/"))
+        for text, cells in stated:
+            if (own & cells).any() and conversion(text, [unit]) != (1, unit):
+                message = _(
+                    'The magnitudes are in "{stated}", but those of the process "{process}" have to be in {unit}. '
+                    "Convert the values, and mend the unit.",
+                    stated=text,
+                    process=vocabulary("process").name(process),
+                    unit=unit,
+                )
+                problems.errors.append(in_rows(table, MAGNITUDE, np.flatnonzero(own & cells), message))
