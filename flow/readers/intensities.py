@@ -101,7 +101,7 @@ def _check_columns(table: Table, reading: Reading) -> None:
     for key in values:
         misplaced = _("An input cannot be given here. Give it in the parameters table, for the object and scenario.")
         reading.problems.error(table.place.at(column=table.headers[key]), misplaced)
-    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "intensity", MAGNITUDE, *CLASSES))
+    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "intensity", *CLASSES))
 
 
 def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16]:

@@ -132,7 +132,7 @@ def test_a_terrain_in_another_system_is_met_at_the_same_places(site, load):
 def test_a_terrain_has_to_cover_what_has_a_water_level(site, load, heights):
     entry = {"path": site.raster("l.tif", [501, 501, np.nan]), "terrain": site.raster("t.tif", heights)}
     problem = refusal(load, houses(5, 15, 25), entry | {"nodata": "none"})
-    assert (problem.code, problem.place.file) == ("no_terrain", "t.tif") and "level: o1." in problem.render()
+    assert (problem.code, problem.place.file) == ("no_terrain", "t.tif") and 'level: "o1".' in problem.render()
     typed = [{"object": "o1", "hazard": "h", "return_period": 100, "magnitude": 0.2}]
     assert found(load(houses(5, 15), entry, intensities=typed)) == {0: (2, 1), 1: (1, 0.2)}
 
@@ -201,6 +201,18 @@ def test_cells_in_another_unit_than_the_process_s_give_no_magnitude(site, load):
     assert found(load(houses(5), {"path": raster, "unit": "m/s", "thresholds": [1, 2]})) == {0: (2, None)}
 
 
+@pytest.mark.parametrize("keys", [{}, {"terrain": "objects"}])
+def test_an_area_that_lowers_a_class_leaves_the_other_magnitudes(site, load, keys):
+    area = site.vector("area.gpkg", [((10, -10, 30, 20), {"name": "dam"})])
+    maps = [{"path": site.raster("d.tif", [0.7, 0.2, 3, 1.5]), **keys}]
+    maps.append({"path": area, "variant": "dam", "lowers_to": {"100": "low"}})
+    objects = [("LINESTRING (0 5, 40 5)", ROAD | {"ground_level": 0}), *houses(25, ground_level=[0])]
+    project = load(objects, *maps, measures=[{"id": "dam"}])
+    expected = [[1, 0.2, 10], [1, np.nan, 10], [2, 0.7, 10], [2, 1.5, 10]]
+    assert cells(project, 1) == approx(np.array(expected), nan_ok=True)
+    assert found(project) == {0: (-1, 1.5), 1: (1, None)}
+
+
 def test_cells_are_stored_inherited_and_compared(site, load, tmp_path):
     road, keys = [("LINESTRING (0 5, 20 5)", ROAD)], {"defaults": ["placeholder"]}
     keys["measures"] = [{"id": "dam", "investment": 1000, "lifetime": 50}]
@@ -213,4 +225,4 @@ def test_cells_are_stored_inherited_and_compared(site, load, tmp_path):
     assert flow.verify(tmp_path / "before").ok
     site.raster("d.tif", [0.7, 1.5])
     after = flow.run(load(road, *maps, **keys))
-    assert "medium 20 (Ø 1.1)" in json.dumps(flow.diff(before, after).to_json(), ensure_ascii=False)
+    assert "medium 20 (Ø 1.1)" in json.dumps(flow.diff(before, after).summary(), ensure_ascii=False)

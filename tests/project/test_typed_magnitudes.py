@@ -91,7 +91,6 @@ def test_other_layouts_give_the_same(write, table):
         (long(1), {"process": "debris_flow"}, "no standard class bounds"),
         (long(1), {"thresholds": [2, 1]}, "lower bound first"),
         (long(1), {"thresholds": [1, 2], "upper_class_bound": 3}, "given for the same scope"),
-        (long("low,1", header="intensity,magnitud"), {}, 'Did you mean "Magnitude"'),
     ],
 )
 def test_bad_input_is_refused_with_one_message(write, table, hazard, said):
@@ -122,7 +121,7 @@ def test_a_change_within_a_class_is_stored_claimed_and_compared(write, tmp_path)
     assert '"magnitude_before": 1.5, "magnitude_after": 0.7' in json.dumps(flow.audit(tmp_path / "out"))
     after = flow.run(write(long(1.6) + "\na,river,100,dam,0.7"))
     assert after.fingerprint != before.fingerprint
-    assert "medium (1.6)" in json.dumps(flow.diff(before, after).to_json())
+    assert "medium (1.6)" in json.dumps(flow.diff(before, after).summary())
 
 
 def test_a_variant_inherits_a_magnitude_unless_two_differ(write):

@@ -172,7 +172,8 @@ def _filled(
     """A map whose zones are the buildings themselves."""
     zones = targets.geometries[buildings]
     zones = np.where(targets.dimensions[buildings] == 2, zones, shapely.buffer(zones, _GAP, cap_style="square"))
-    cells = source.cells and source.cells.measure(rims, buildings, True).of_some(buildings, len(targets.geometries))
+    if cells := source.cells:
+        cells = replace(cells, shares=None).with_those_of(buildings, cells.measure(rims, buildings, True))
     label = f'{source.name if cells is None else source.label}, dry_buildings = "hit"'
     found = ScenarioMap(source.origin, source.period, label, zones, classes, None, (zones, classes), None)
     return replace(found, cells=cells, owners=buildings)

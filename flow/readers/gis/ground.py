@@ -42,6 +42,9 @@ class Shares:
     points: Amounts
     """Shape (pieces, 2): the middle of each, or of its cell, in the objects' system."""
 
+    def only(self, kept: NDArray[np.bool_]) -> "Shares":
+        return Shares(*(column[kept] for column in vars(self).values()))
+
 
 @dataclass(frozen=True)
 class CellValues:
@@ -63,17 +66,13 @@ class CellValues:
     """Gives the same for other geometries, which stand for these objects; and checks their cells, if asked to."""
     shares: Shares | None = None
 
-    def of_some(self, objects: Positions, count: int) -> "CellValues":
-        """Its entries as those of some objects among `count`, of which the others meet no cell."""
-
-        def placed(values: NDArray[Any], elsewhere: float) -> NDArray[Any]:
-            every = np.full((*values.shape[:-1], count), elsewhere, values.dtype)
-            every[..., objects] = values
-            return every
-
-        highest, spots = placed(self.highest, np.nan), placed(self.spots, np.nan)
-        grounds = None if self.grounds is None else placed(self.grounds, np.nan)
-        return replace(self, highest=highest, classes=placed(self.classes, 0), spots=spots, grounds=grounds)
+    def with_those_of(self, objects: Positions, theirs: "CellValues") -> "CellValues":
+        """With other entries for some objects."""
+        changed = {}
+        for name in ("highest", "classes", "spots", *(() if self.grounds is None else ("grounds",))):
+            changed[name] = getattr(self, name).copy()
+            changed[name][..., objects] = getattr(theirs, name)
+        return replace(self, **changed)
 
 
 @dataclass(frozen=True)

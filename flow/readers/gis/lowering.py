@@ -14,8 +14,8 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.checks import Scenario
 from flow.readers.gis.crs import Geometries
 from flow.readers.gis.features import repair, select
-from flow.readers.gis.ground import Ground, ScenarioMap, map_name
-from flow.readers.gis.overlay import Hits, Positions, overlay
+from flow.readers.gis.ground import CellValues, Ground, ScenarioMap, laid_over, map_name
+from flow.readers.gis.overlay import Hits, Positions, Targets
 from flow.readers.gis.splitting import Splits
 from flow.readers.gis.vector import find_file, read_vector
 from flow.readers.gis.vocabularies import CLASS_NAMES
@@ -162,9 +162,8 @@ class Lowering:
                 period=years,
             )
             raise InputError(sentences(heading, message), areas[0].place)
-        lowered = [_capped(each, areas) for each in maps[before]]
-        zones, classes = (np.concatenate([getattr(each, key) for each in lowered]) for key in ("zones", "classes"))
-        after = overlay(targets, zones, classes)
+        lowered = [part for each in maps[before] for part in _capped(each, areas, targets)]
+        after = laid_over(targets, lowered)
         changed = np.flatnonzero(self._differ(hits[before], after))
         # Where the area of one earlier stage alone acts, that stage's row is inherited.
         meeting = {
@@ -203,18 +202,41 @@ class Lowering:
         return np.setdiff1d(objects, np.union1d(earlier, own))
 
 
-def _capped(shown: ScenarioMap, areas: Sequence[Area]) -> ScenarioMap:
-    zones, classes, owners = _cut(shown.zones, shown.classes, areas)
+def _capped(shown: ScenarioMap, areas: Sequence[Area], targets: Targets) -> list[ScenarioMap]:
+    """Of a raster of magnitudes two maps: the part that keeps them, and the part of which only a class is left."""
+    zones, classes, origins = _cut(shown.zones, shown.classes, areas)
     names = ", ".join(dict.fromkeys(map_name(area.place) for area in areas))
-    return replace(
-        shown,
-        label=f"{names} ↓ {shown.label}",
-        zones=zones,
-        classes=classes,
-        ids=None if shown.ids is None else shown.ids.take(to_arrow(owners)),
-        drawn=_cut(*shown.drawn, areas)[:2],
-        cells=None,
-    )
+
+    def part(chosen: NDArray[np.bool_], cells: CellValues | None) -> ScenarioMap:
+        return replace(
+            shown,
+            label=f"{names} ↓ {shown.label}",
+            zones=zones[chosen],
+            classes=classes[chosen],
+            ids=None if shown.ids is None else shown.ids.take(to_arrow(origins[chosen])),
+            owners=None if shown.owners is None else shown.owners[origins[chosen]],
+            drawn=(zones[:0], classes[:0]) if cells else _cut(*shown.drawn, areas)[:2],
+            cells=cells,
+        )
+
+    if shown.cells is None or not shown.cells.role:
+        return [part(np.ones(len(zones), np.bool_), None)]
+    is_lowered = classes < shown.classes[origins]
+    return [part(is_lowered, None), part(~is_lowered, _left(shown.cells, areas, targets))]
+
+
+def _left(cells: CellValues, areas: Sequence[Area], targets: Targets) -> CellValues:
+    """The cells that no area lowers."""
+    geometries, is_cut, shares = targets.geometries.copy(), np.zeros(len(cells.classes), np.bool_), cells.shares
+    for area in areas:
+        met = (cells.classes > area.level) & shapely.intersects(area.polygon, targets.geometries)
+        geometries[met], is_cut[met] = shapely.difference(geometries[met], area.polygon), True
+        if shares:
+            shares = shares.only(
+                (shares.classes <= area.level) | ~shapely.intersects_xy(area.polygon, *shares.points.T)
+            )
+    cut = np.flatnonzero(is_cut)
+    return replace(cells, shares=shares).with_those_of(cut, cells.measure(geometries[cut], cut, False))
 
 
 def _cut(

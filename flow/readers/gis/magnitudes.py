@@ -36,10 +36,15 @@ def magnitudes_of(
     )
 
     highest = np.fmax.reduce([own.highest[objects] for own in rasters])
+    pieces = list(_counting(maps))
+    for own in pieces:
+        # Where an area has lowered the highest cell of a line, lower cells may be left within the area.
+        at = np.minimum(np.searchsorted(objects, own.objects), count - 1)
+        np.fmax.at(highest, at, np.where(objects[at] == own.objects, own.magnitudes, np.nan))
     reached = np.max([each.cells.classes[objects] for each in maps if each.cells and each.cells.role], axis=0)
     is_outdone = (by_class & (np.arange(1, 4)[:, np.newaxis] > reached)).any(axis=0)
     magnitude = known_magnitudes(np.where((highest > 0) & ~is_outdone, highest, np.nan))
-    if not (pieces := list(_counting(maps))):
+    if not pieces:
         return magnitude, None
 
     owner, intensity, values, amounts = (
@@ -84,8 +89,7 @@ def _counting(maps: Sequence[ScenarioMap]) -> Iterator[Shares]:
             if other.cells.role == "magnitude":
                 outdoes = np.greater_equal if position < number else np.greater
                 kept[near] &= ~outdoes(theirs.highest, own.magnitudes[near])
-        kept &= plain <= classes
-        yield Shares(*(column[kept] for column in vars(replace(own, classes=classes)).values()))
+        yield replace(own, classes=classes).only(kept & (plain <= classes))
 
 
 def _merged(slots: NDArray[np.intp], values: Amounts, amounts: Amounts, rows: int) -> Cells:
