@@ -84,7 +84,7 @@ def _entries(part: str, cleaner: Cleaner) -> pa.Table:
     rows = []
     for entry in cleaner.content.get(part, ()):
         row = dict(entry)
-        for key in {"return_periods", "thresholds", *ID_LISTS} & row.keys():
+        for key in {"return_periods", *ID_LISTS, *(["thresholds"] if part == "hazards" else [])} & row.keys():
             row[key] = write_ids(
                 [mark(item).text if key in ID_LISTS else _unambiguous(item) for item in _as_list(row[key])]
             )
