@@ -20,6 +20,8 @@ from flow.text.messages import Message, _, listing
 from flow.text.problems import InputError, Place
 
 SUFFIXES = (".json", ".xlsx")
+MOST_UPLOADED = 500_000_000
+"""Bytes of geodata at a time."""
 _WORKBOOKS = (".xlsx", ".xlsm")
 _CRS = re.compile(r"[A-Za-z]+:[0-9]+|[0-9]+|[^=\[]+\.(prj|wkt)", re.IGNORECASE)
 
@@ -101,7 +103,8 @@ def adopt(edited: EditedProject, document: Document) -> None:
         edited.notes.append(_("The project needs {paths} in its folder.", paths=listing(contents.outside)))
 
 
-def _refuse_outside(document: Document) -> None:
+def outside_paths(document: Document) -> list[str]:
+    """What it names that may lie outside its folder."""
     content = document.content
     listed = (content.get("objects"), content.get("maps"))
     sources = [each for own in listed for each in (own if isinstance(own, list | tuple) else [own])]
@@ -109,7 +112,11 @@ def _refuse_outside(document: Document) -> None:
     systems = [str(each["crs"]).strip() for each in sources if isinstance(each, dict) and each.get("crs")]
     paths = [*named_paths(document), str(content.get("edition") or "")]
     outside = [path for path in paths if not is_inside(document.folder, path)]
-    if outside := list(dict.fromkeys(outside + [crs for crs in systems if not _CRS.fullmatch(crs)])):
+    return list(dict.fromkeys(outside + [crs for crs in systems if not _CRS.fullmatch(crs)]))
+
+
+def _refuse_outside(document: Document) -> None:
+    if outside := outside_paths(document):
         message = _(
             "Nothing was imported: the project refers to {paths}, which may lie outside this folder. "
             "Copy what it needs into the folder, and name it from there.",

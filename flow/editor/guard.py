@@ -1,5 +1,6 @@
 """Lets in only the browser that was given the editor's address. It stands before everything, sockets included."""
 
+import math
 import secrets
 from collections.abc import Awaitable, Callable, MutableMapping
 from dataclasses import dataclass
@@ -11,12 +12,9 @@ _Receive: TypeAlias = Callable[[], Awaitable[_Data]]
 _Send: TypeAlias = Callable[[_Data], Awaitable[None]]
 
 LOOPBACK = "127.0.0.1"
+# Vue compiles its templates in the browser, which needs eval.
+_POLICY = "default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; form-action 'self'; frame-ancestors 'none'"
 _HEADERS = [
-    # Vue compiles its templates in the browser, which needs eval.
-    (
-        b"content-security-policy",
-        b"default-src 'self' data: blob: 'unsafe-inline' 'unsafe-eval'; form-action 'self'; frame-ancestors 'none'",
-    ),
     (b"referrer-policy", b"same-origin"),
     (b"x-content-type-options", b"nosniff"),
 ]
@@ -30,6 +28,10 @@ class Guard:
     token: str
     port: int
     refusal: str
+    pictures: str = ""
+    """The one other address from which a page may show pictures."""
+    most_bytes: float = math.inf
+    """Of a request."""
 
     async def __call__(self, scope: _Data, receive: _Receive, send: _Send) -> None:
         if scope["type"] == "lifespan":
@@ -41,10 +43,13 @@ class Guard:
             if scope["path"] == "/" and self._is_token(given):
                 return await _answer(scope, send, 303, "", [(b"location", f"/{self.token}/".encode())])
             return await _answer(scope, send, 401, self.refusal)
+        if scope.get("method") == "POST" and _length(scope["headers"]) > self.most_bytes:
+            return await _answer(scope, send, 413, "")
+        policy = (b"content-security-policy", f"{_POLICY}; img-src 'self' data: blob: {self.pictures}".encode())
 
         async def send_with_headers(message: _Data) -> None:
             if message["type"] == "http.response.start":
-                message["headers"] = [*message.get("headers", ()), *_HEADERS]
+                message["headers"] = [*message.get("headers", ()), policy, *_HEADERS]
             await send(message)
 
         # NiceGUI would put a proxy's prefix into its page, and there is no proxy.
@@ -60,6 +65,13 @@ class Guard:
         return len(hosts) == 1 and hosts[0] in own and all(origin == f"http://{hosts[0]}" for origin in origins)
 
 
+def _length(headers: list[tuple[bytes, bytes]]) -> float:
+    """A body that comes in chunks could be of any length."""
+    given = dict(headers)
+    length = given.get(b"content-length", b"0")
+    return int(length) if length.isdigit() and b"transfer-encoding" not in given else math.inf
+
+
 async def _answer(
     scope: _Data, send: _Send, status: int, text: str, headers: list[tuple[bytes, bytes]] | None = None
 ) -> None:
@@ -67,5 +79,8 @@ async def _answer(
         # Closing it before it is accepted answers the handshake with 403.
         return await send({"type": "websocket.close", "code": 1008})
     plain = (b"content-type", b"text/plain; charset=utf-8")
-    await send({"type": "http.response.start", "status": status, "headers": [plain, *_HEADERS, *(headers or ())]})
+    policy = (b"content-security-policy", _POLICY.encode())
+    await send(
+        {"type": "http.response.start", "status": status, "headers": [plain, policy, *_HEADERS, *(headers or ())]}
+    )
     return await send({"type": "http.response.body", "body": text.encode()})

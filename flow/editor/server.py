@@ -12,10 +12,11 @@ from fastapi.responses import FileResponse, PlainTextResponse, RedirectResponse
 from nicegui import app, ui
 
 from flow.api import running
-from flow.editing import is_inside
+from flow.editing import exchange, is_inside
 from flow.editor.guard import LOOPBACK, Guard
 from flow.editor.screens.frame import STEPS, show_frame
 from flow.editor.state import Editor
+from flow.editor.tiles import tile_service
 from flow.text.messages import _
 from flow.text.problems import InputError
 
@@ -84,7 +85,7 @@ def serve(editor: Editor, listener: socket.socket, announce: Callable[[str], Non
     )
     app.on_startup(lambda: announce(f"http://{LOOPBACK}:{port}/?token={token}"))
     refusal = _('Open the whole address that "hazardflow edit" printed. It changes at every start.')
-    guarded = Guard(outer, token, port, refusal.render(editor.language))
+    guarded = Guard(outer, token, port, refusal.render(editor.language), tile_service(), exchange.MOST_UPLOADED * 1.01)
     config = uvicorn.Config(
         guarded, interface="asgi3", log_level="warning", proxy_headers=False, timeout_graceful_shutdown=2
     )

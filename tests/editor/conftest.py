@@ -91,3 +91,26 @@ def running():
             assert "Traceback" not in errors, errors
 
     return start
+
+
+@pytest.fixture(scope="session")
+def delivered(tmp_path_factory):
+    """A zipped Shapefile of rockfall zones around one house, and a GeoPackage of buildings, in a canton's own words."""
+    import numpy as np
+    import pyogrio.raw
+    import shapely
+
+    folder = tmp_path_factory.mktemp("delivered")
+
+    def write(name, squares, **attributes):
+        boxes = [shapely.box(2600000 + x - r, 1200000 - r, 2600000 + x + r, 1200000 + r) for x, r in squares]
+        columns = [np.array(own, object if isinstance(own[0], str) else None) for own in attributes.values()]
+        options = {"crs": "EPSG:2056", "geometry_type": "Polygon"}
+        pyogrio.raw.write(folder / name, shapely.to_wkb(boxes), columns, list(attributes), **options)
+
+    (folder / "parts").mkdir()
+    zones = [(-40, 10), (0, 20), (0, 30)]
+    write("parts/ik.shp", zones, STUFE=["schwach", "mittel", "stark"], JAEHRL=[30, 100, 300])
+    shutil.make_archive(folder / "steinschlag", "zip", folder / "parts")
+    write("gebaeude.gpkg", [(0, 5), (90, 5)], GEB_NR=["G1", "G2"], NUTZUNG=["Wohnhaus", "Chalet"], ANZ_WHG=[1, 2])
+    return folder

@@ -69,6 +69,10 @@ def test_a_foreign_host_or_origin_is_refused_even_with_the_token(editor, token, 
     assert ask(editor, f"/{token}{SOCKET.replace('websocket', 'polling')}", **headers).status == 403
 
 
+def test_an_upload_that_announces_too_much_is_not_read(editor, token):
+    assert ask(editor, f"/{token}/", "POST", **{"Content-Length": "600000000"}).status == 413
+
+
 def test_a_port_that_is_taken_is_reported(editor, command, tmp_path):
     result = command("edit", tmp_path / "new", "--port", editor.port, "--no-browser")
     assert (result.exit_code, f"port {editor.port} cannot be used" in result.stderr) == (2, True)

@@ -111,7 +111,7 @@ def read_sources(listed: Sequence[tuple[ObjectSource, Place]], document: Documen
     if len(deliveries) < len(listed):
         raise InputError(())
     if len(deliveries) > 1:
-        _tell_numbers_apart(deliveries)
+        tell_numbers_apart(deliveries)
         _refuse_like_numbers(deliveries, reading)
     parts: list[Located] = []
     if placed := [each for each in deliveries if each.features is not None]:
@@ -155,7 +155,7 @@ def _read(source: ObjectSource, entry: Place, document: Document, reading: Readi
     return delivery
 
 
-def _tell_numbers_apart(deliveries: Sequence[Delivery]) -> None:
+def tell_numbers_apart(deliveries: Sequence[Delivery]) -> None:
     """Feature 7 of `roads.shp` becomes `roads-7`. Two picks from one layer keep one prefix, so an overlap shows."""
     layers = {each.place for each in deliveries}
     short = {place: place.section or place.sheet or PureWindowsPath(place.file).stem for place in layers}

@@ -38,9 +38,13 @@ def meanings(text: str) -> frozenset[str]:
     return words.processes(text) | words.process_group(text)
 
 
+def process_attributes(layer: Features, entry: MapEntry) -> list[str]:
+    return columns_of(layer, entry, "process") or _columns_of_processes(layer)
+
+
 def of_process(features: Features, layer: Features, entry: MapEntry, hazard: Hazard) -> Processes:
     """`features` are those of the `layer` that `where` picks."""
-    candidates = columns_of(layer, entry, "process") or _columns_of_processes(layer)
+    candidates = process_attributes(layer, entry)
     picked = [name for name in map(features.column, entry.where) if name in candidates]
     columns, texts = _read(features, picked or candidates, hazard)
     every = np.ones(len(features), bool)

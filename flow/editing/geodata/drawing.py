@@ -1,0 +1,158 @@
+"""What is drawn on the map. It is kept as GeoJSON in the project's folder `drawn`, and read like any other geodata."""
+
+import json
+from collections.abc import Mapping, Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+import shapely
+
+from flow.editing import ids
+from flow.editing.edited_project import EditedProject
+from flow.editing.files.disk import bytes_of, is_inside, unused_name
+from flow.editing.geodata.entries import (
+    Used,
+    add_sources,
+    new_variant,
+    read_objects,
+    remove_entry,
+    rows_about,
+    set_key,
+    sources_of,
+)
+from flow.editing.manual_values import ManualValues
+from flow.editing.view import View
+from flow.project.outline import TypeEntry
+from flow.readers.gis.located import DIMENSIONS
+from flow.tables import cells
+from flow.text.messages import _
+from flow.text.problems import InputError, Place
+
+FOLDER = "drawn"
+Points = Sequence[Sequence[float]]
+
+
+def dimension_of(own: TypeEntry) -> int:
+    """0 if an object of this type is drawn as a point, 1 as a line and 2 as a polygon."""
+    return DIMENSIONS.get(own.kind, 0)
+
+
+def add_area(
+    edited: EditedProject, crs: str, points: Points, hazard: str, variant: str | None, classes: Mapping[str, str]
+) -> str:
+    """Gives the variant, which without `variant` is a new measure. `classes` are those left, by return period."""
+    if not classes:
+        raise InputError(_("Say for at least one scenario which intensity is left in the area."))
+    feature = _feature(_shape(points, 2), {})
+    variant = variant or new_variant(edited)
+    name = _new_file(edited, "area.geojson")
+    edited.further_files[name] = _collection(crs, [feature])
+    entry = {"hazard": hazard, "variant": variant, "path": name, "lowers_to": dict(classes)}
+    edited.content["maps"] = [*edited.entries("maps"), entry]
+    return variant
+
+
+def add_object(edited: EditedProject, view: View, crs: str, points: Points, own: str, name: str, quantity: str) -> str:
+    """Gives its id."""
+    shape = _shape(points, dimension_of(view.types[own]))
+    taken = {*view.objects, *(row.get("object") for table in edited.tables.values() for _at, row in table.items())}
+    drawn = _drawn_files(edited)
+    taken |= {feature["properties"]["id"] for _index, content in drawn.values() for feature in content["features"]}
+    key = next(key for number in count(1) if (key := f"new-{number}") not in taken)
+    feature = _feature(shape, {"id": key, "name": name.strip(), "type": own})
+    if file := next((file for file, (_at, content) in drawn.items() if content["crs"] == _named(crs)), None):
+        _rewrite(edited, file, _collection(crs, [*drawn[file][1]["features"], feature]))
+    else:
+        file = _new_file(edited, "objects.geojson")
+        add_sources(edited, view, [{"path": file}])
+        edited.further_files[file] = _collection(crs, [feature])
+    if quantity.strip():
+        ManualValues(edited).set("quantity", {"object": key}, quantity)
+    return key
+
+
+def is_drawn(view: View, key: str) -> bool:
+    files = _drawn_files(view.edited).values()
+    return any(feature["properties"]["id"] == key for _index, content in files for feature in content["features"])
+
+
+def remove_object(edited: EditedProject, view: View, key: str) -> None:
+    """One that was drawn, with the rows about it."""
+    for file, (index, content) in _drawn_files(edited).items():
+        left = [feature for feature in content["features"] if feature["properties"]["id"] != key]
+        if not left:
+            remove_entry(edited, view, Used("objects", index, {}))
+            _rewrite(edited, file, None)
+        elif len(left) < len(content["features"]):
+            set_key(edited, "objects", index, ["retyped", key], None)
+            _rewrite(edited, file, _collection(content["crs"]["properties"]["name"], left))
+    for table in (edited.tables["intensities"], edited.tables["parameters"]):
+        for row in rows_about(table, {key}):
+            table.delete(row)
+    ids.remove_from_answers(edited, {key})
+
+
+def retype_object(edited: EditedProject, view: View, key: str, own: str) -> None:
+    """What was typed for the object goes if its unit changes, as what its file says does."""
+    sources = read_objects(view, listed := sources_of(edited))
+    index = int(sources.source[cells.as_typed(sources.table, "id").to_pylist().index(key)])
+    # The number of a feature may stand there with or without the name of its file.
+    for earlier in listed[index].get("retyped", ()) if sources.deliveries[index].numbered else ():
+        if earlier.rpartition("-")[2] == key.rpartition("-")[2]:
+            set_key(edited, "objects", index, ["retyped", earlier], None)
+    set_key(edited, "objects", index, ["retyped", key], own)
+    if (before := view.objects[key].type) and before.unit != view.types[own].unit:
+        table = edited.tables["parameters"]
+        for row in rows_about(table, {key}):
+            table.delete(row)
+        edited.notes.append(_("The new type has another unit, so the object's own values no longer hold."))
+
+
+def _shape(points: Points, dimension: int) -> shapely.Geometry:
+    corners = np.round(np.array(points, np.float64).reshape(-1, 2), 2)
+    if not np.isfinite(corners).all() or len(np.unique(corners, axis=0)) <= dimension:
+        raise InputError(_("Click on the map first: once for a point, twice for a line, three times for an area."))
+    shape = (shapely.Point, shapely.LineString, shapely.Polygon)[dimension](corners if dimension else corners[-1])
+    if not shape.is_valid:
+        raise InputError(_("The outline crosses itself. Take the last points back."))
+    return shapely.orient_polygons(shapely.remove_repeated_points(shape))
+
+
+def _feature(shape: shapely.Geometry, properties: Mapping[str, str]) -> dict[str, Any]:
+    return {"type": "Feature", "properties": properties, "geometry": json.loads(shapely.to_geojson(shape))}
+
+
+def _named(crs: str) -> dict[str, Any]:
+    return {"type": "name", "properties": {"name": crs}}
+
+
+def _collection(crs: str, features: Sequence[Any]) -> bytes:
+    content = {"type": "FeatureCollection", "crs": _named(crs), "features": features}
+    return (json.dumps(content, ensure_ascii=False) + "\n").encode("utf-8", "replace")
+
+
+def _new_file(edited: EditedProject, name: str) -> str:
+    if not is_inside(edited.saved.path.parent, FOLDER):
+        raise InputError(_("This is a link that leads out of the project's folder."), Place(FOLDER))
+    return unused_name(edited.saved.path.parent, f"{FOLDER}/{name}")
+
+
+def _rewrite(edited: EditedProject, file: str, content: bytes | None) -> None:
+    edited.rewritten_files[file] = bytes_of(edited.saved.path.parent / file), content
+
+
+def _drawn_files(edited: EditedProject) -> dict[str, tuple[int, Any]]:
+    """The position among the sources and the content of each file of objects that is still as it was drawn."""
+    folder, found = edited.saved.path.parent, {}
+    for index, source in enumerate(sources_of(edited)):
+        file = str(source.get("path"))
+        if file.startswith(f"{FOLDER}/objects") and is_inside(folder, file) and source.keys() <= {"path", "retyped"}:
+            try:
+                content = json.loads(data := bytes_of(folder / file) or b"")
+                is_own = data == _collection(content["crs"]["properties"]["name"], content["features"])
+                if is_own and all(feature["properties"]["id"] for feature in content["features"]):
+                    found[file] = index, content
+            except (ValueError, LookupError, TypeError, OSError):
+                continue
+    return found

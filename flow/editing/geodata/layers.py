@@ -1,0 +1,115 @@
+"""What a file of geodata holds, read by the readers that a run uses."""
+
+from dataclasses import dataclass, field
+from functools import lru_cache
+from pathlib import Path, PurePosixPath
+
+import pyarrow as pa
+from rasterio.enums import ColorInterp
+
+from flow.editing.edited_project import SavedProject
+from flow.editing.geodata.uploads import FOLDER, TABLE_SUFFIXES, named_file
+from flow.project.schema import MapEntry
+from flow.readers.gis import crs as systems
+from flow.readers.gis.crs import Extent
+from flow.readers.gis.features import Features
+from flow.readers.gis.interlis.geopackage import is_ili2gpkg
+from flow.readers.gis.map_files import MapFiles
+from flow.readers.gis.own_data import own_data
+from flow.readers.gis.rasters.grid import RASTER_DRIVERS, open_dataset
+from flow.readers.gis.vector import find_file, layers_of, read_vector
+from flow.readers.gis.vocabularies import is_perimeter
+from flow.tables.read import read_table
+from flow.tables.table import Table
+from flow.tables.vocabulary import Vocabulary
+from flow.text.problems import Place, Problems
+
+_SOME_HEADERS = Vocabulary(dict.fromkeys(("id", "EGID", "GKODE", "GKODN"), ()))
+
+
+@dataclass(frozen=True)
+class Grid:
+    bands: int
+    has_palette: bool
+    is_whole: bool
+    """Whether its cells are whole numbers."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """It has `features`, a `table` or a `grid`."""
+
+    path: str
+    name: str | None = None
+    """Only where the file has several."""
+    features: Features | None = None
+    table: Table | None = None
+    grid: Grid | None = None
+    crs: str | None = None
+    extent: Extent | None = None
+    attributes: dict[str, pa.Array] = field(default_factory=dict)
+
+    @property
+    def title(self) -> str:
+        file = self.path.removeprefix(f"{FOLDER}/")
+        return f"{file} › {self.name}" if self.name else file
+
+    @property
+    def keys(self) -> dict[str, str]:
+        """Those that name it in an entry."""
+        return {"path": self.path, **({"layer": self.name} if self.name else {})}
+
+
+def layers_in(folder: Path, name: str) -> list[Layer]:
+    """Raises `InputError` if the file cannot be read."""
+    path = find_file(folder, name)
+    # A Shapefile's parts may arrive one by one.
+    parts = sorted(own for own in path.parent.iterdir() if own.stem == path.stem and own.exists())
+    return _read(folder, name, tuple((own.name, own.stat().st_mtime_ns, own.stat().st_size) for own in parts))
+
+
+def unused_files(saved: SavedProject) -> list[str]:
+    """The geodata in the project's folder, and the files in its folder `geodata`, that it does not read."""
+    folder = saved.path.parent
+    loose = [own for own in folder.iterdir() if own.suffix.lower() not in (*TABLE_SUFFIXES, ".json")]
+    found = (PurePosixPath(own.relative_to(folder).as_posix()) for own in (*loose, *(folder / FOLDER).rglob("*")))
+    return sorted({name for name in map(named_file, found) if name and folder / name not in saved.paths})
+
+
+@lru_cache(16)
+def _read(folder: Path, name: str, _stamps: object) -> list[Layer]:
+    path = find_file(folder, name)
+    suffix = path.suffix.lower()
+    if suffix in RASTER_DRIVERS and (suffix not in TABLE_SUFFIXES or _is_ascii_grid(path)):
+        return [_raster(path, name)]
+    if suffix in TABLE_SUFFIXES:
+        problems = Problems()
+        table = read_table(path, name, _SOME_HEADERS, problems)
+        problems.raise_errors()
+        assert table is not None
+        table = table.select({header: key for key, header in table.headers.items()})
+        return [Layer(name, table=table, attributes=dict(table.columns))]
+    names: list[str | None] = [own for own in layers_of(path, name) if not is_perimeter(own)]
+    if suffix == ".xtf" or is_ili2gpkg(path):
+        found = {None: MapFiles(folder).features(MapEntry(hazard="-", path=name))}.items()
+        return [_vector(name, layer, features) for layer, features in found]
+    if len(layers_of(path, name)) < 2:
+        names = [None]
+    return [_vector(name, layer, read_vector(path, name, layer, lambda _names: False)) for layer in names]
+
+
+def _vector(name: str, layer: str | None, features: Features) -> Layer:
+    extent = systems.extent_of(features.geometries)
+    return Layer(name, layer, features, crs=features.crs, extent=extent, attributes=features.attributes)
+
+
+def _raster(path: Path, name: str) -> Layer:
+    with own_data(), open_dataset(path, Place(name)) as dataset:
+        colours = [own for own in dataset.colorinterp if own != ColorInterp.alpha]
+        grid = Grid(len(colours), ColorInterp.palette in colours, "int" in dataset.dtypes[0])
+        return Layer(name, grid=grid, crs=dataset.crs.to_wkt() if dataset.crs else None, extent=tuple(dataset.bounds))
+
+
+def _is_ascii_grid(path: Path) -> bool:
+    with path.open("rb") as file:
+        return b"ncols" in file.read(200).lower()
