@@ -1,7 +1,7 @@
 """Changes a project's files, and says how the project then stands. It knows nothing of screens.
 
 A `Session` saves edits, each a function of an `EditedProject`. A `View` is what there is to show after one. The names
-below, with the modules `ids` and `exchange`, are all that the screens know of a project.
+below, with the modules `ids`, `exchange` and `geodata`, are all that the screens know of a project.
 """
 
 # ruff: noqa: F401
@@ -25,6 +25,7 @@ from flow.engine.expression import Address, Label
 from flow.project.edition import BASELINE, DEFAULT_EDITION
 from flow.project.outline import TypeEntry
 from flow.project.schema import LISTS, PLACEHOLDER
+from flow.readers.gis.formats import has_gis
 from flow.readers.gis.kept import KeptSteps
 from flow.readers.project_file import MOST_BYTES
 from flow.runs.explain import Derivation

@@ -82,6 +82,8 @@ class EditedProject:
     stores: dict[str, Store] = field(init=False)
     tables: dict[str, EditedTable] = field(init=False)
     further_files: dict[str, bytes] = field(default_factory=dict)
+    rewritten_files: dict[str, tuple[bytes | None, bytes | None]] = field(default_factory=dict)
+    """Other files than its tables, each with its bytes before and after."""
     afresh: bool = False
     """Whether it is another project altogether, to which the comments of the old one do not belong."""
     notes: list[Message] = field(default_factory=list)
@@ -111,6 +113,7 @@ class EditedProject:
         files: dict[str, tuple[bytes | None, bytes | None]] = {
             name: (None, data) for name, data in self.further_files.items()
         }
+        files |= self.rewritten_files
         for key, table in self.tables.items():
             store = self.stores[key]
             if table.changed and store.inline:

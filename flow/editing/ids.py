@@ -166,7 +166,7 @@ def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> N
     if dimension == "object":
         for index in chosen:
             edited.tables[key].delete(index)
-        _remove_from_answers(edited, gone)
+        remove_from_answers(edited, gone)
         return
     if dimension == "measure":
         variants = {
@@ -186,7 +186,7 @@ def _later_stages(edited: EditedProject, indices: Collection[int]) -> list[int]:
     return [at for at, each in enumerate(ids) if at not in indices and gone & builds_on(edited, each)]
 
 
-def _remove_from_answers(edited: EditedProject, gone: Collection[str]) -> None:
+def remove_from_answers(edited: EditedProject, gone: Collection[str]) -> None:
     """An answer goes with its last object: without any, it would hold for all."""
     kept = []
     for answer in edited.entries("accepted"):

@@ -24,6 +24,7 @@ class Editor:
     _kept: KeptSteps = field(default_factory=KeptSteps)
     _assessed: tuple[int, Assessment] | None = None
     _assessing: asyncio.Task[None] | None = None
+    uploading: asyncio.Lock = field(default_factory=asyncio.Lock)
     _building: asyncio.Lock = field(default_factory=asyncio.Lock)
 
     @property

@@ -56,7 +56,9 @@ def open_store(document: Document, key: str, inputs: Inputs, last: Store | None 
             EditedTable(Place(document.file, section=key)), document.file.lower().endswith(".json") or has_rows
         )
     if key == "objects" and sources:
-        reason = _("The objects are read from their files as they are. Add, remove or change them there.")
+        reason = _(
+            "The objects are read from their files as they are. On the map you can place one, or change its type."
+        )
         place = Place(str(sources[0].get("path", "") if isinstance(sources[0], Mapping) else sources[0]))
         return Store(EditedTable(place, locked=reason), located=True)
     if isinstance(given, list) and all(isinstance(row, dict) for row in given):

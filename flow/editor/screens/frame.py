@@ -7,6 +7,7 @@ from pathlib import Path
 from nicegui import events, ui
 
 from flow.editing import BASELINE, text_of
+from flow.editor.screens import geodata
 from flow.editor.screens.derivation import number
 from flow.editor.screens.parts import box, button, icon_button, text
 from flow.editor.screens.problems import ask_missing, count_at, show_errors
@@ -18,19 +19,21 @@ from flow.text.messages import _, ngettext
 STEPS = {
     "project": _("Project"),
     "measures": _("Measures"),
+    "geodata": _("Geodata"),
     "objects": _("Objects"),
     "intensities": _("Intensities"),
     "risks": _("Risks"),
     "charts": _("Charts"),
     "summary": _("Summary"),
 }
-_ENTRY_STEPS = tuple(STEPS)[:4]
+_ENTRY_STEPS = tuple(STEPS)[:5]
 _LOOK_EVERY_SECONDS = 0.5
 
 
 async def show_frame(editor: Editor, step: str, prefix: str) -> None:
     ui.colors(primary="#1f3a5f", negative="#b3261e")
     ui.add_css(Path(__file__).with_name("editor.css"))
+    geodata.add_styles()
     ui.add_head_html("<script>addEventListener('popstate', () => location.reload())</script>")
     editor.session.look()
     tab = Tab(editor, editor.view_without_results(editor.language), step, prefix)
@@ -74,7 +77,9 @@ def _step(tab: Tab) -> None:
         text("p", tab.say(_("The project file cannot be read. Mend it in a text editor, and it will show here.")))
         return show_errors(tab, None)
     # The charts' libraries take most of a second to load.
-    import_module(f"flow.editor.screens.{tab.step}").show(tab)
+    geodata.invite(tab)
+    with geodata.beside_map(tab):
+        import_module(f"flow.editor.screens.{tab.step}").show(tab)
     if tab.step in _ENTRY_STEPS:
         show_errors(tab, tab.step)
     if tab.step == "intensities":

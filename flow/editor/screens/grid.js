@@ -221,6 +221,12 @@ export default {
     remove() {
       this.$emit("remove", { rows: this.api.getSelectedRows().map((row) => row.key), version: this.version });
     },
+    reveal(key) {
+      const rowIndex = this.api.getRowNode(`r${key}`)?.rowIndex;
+      if (rowIndex == null) return;
+      this.api.ensureIndexVisible(rowIndex, "middle");
+      this.api.setFocusedCell(rowIndex, "c0");
+    },
     expectNew() {
       this.adding = true;
     },

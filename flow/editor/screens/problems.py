@@ -5,7 +5,7 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editing import EditedProject, Label, View
+from flow.editing import EditedProject, Label, View, ids
 from flow.editor.screens.fields import Field, value_field
 from flow.editor.screens.parts import box, text
 from flow.editor.screens.tab import Tab
@@ -21,7 +21,7 @@ _STEP_OF_KEY = {
     "objects": "objects",
     "parameters": "objects",
     "intensities": "intensities",
-    "maps": "intensities",
+    "maps": "geodata",
 }
 _NOT_BEGUN = {
     "hazards": _("Add a hazard under Project."),
@@ -43,7 +43,13 @@ def step_of(view: View, problem: Problem) -> str:
     if place.file == view.edited.saved.path.name:
         return _STEP_OF_KEY.get(place.section or place.column or "", "project")
     tables = view.edited.tables.items()
-    return next((_STEP_OF_KEY[key] for key, table in tables if table.place.file == place.file), "project")
+    named = (*view.edited.entries("maps"), *ids.listed(view.edited.content.get("objects")))
+    other = (
+        "geodata"
+        if any(place.file in (own.values() if isinstance(own, dict) else [own]) for own in named)
+        else "project"
+    )
+    return next((_STEP_OF_KEY[key] for key, table in tables if table.place.file == place.file), other)
 
 
 def count_at(view: View, step: str) -> int:
