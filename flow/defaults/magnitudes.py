@@ -6,6 +6,9 @@ from functools import cache
 
 from flow.defaults.terms import TEXT_FILES, text_rows
 
+PRODUCT_UNIT = "m²/s"
+"""Of velocity times depth."""
+
 
 @dataclass(frozen=True)
 class Limits:

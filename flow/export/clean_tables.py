@@ -1,6 +1,6 @@
 """A project's tables with ids for headers and for terms, and numbers as numbers."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -10,6 +10,7 @@ import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.defaults import store
+from flow.defaults.magnitudes import unit_of
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.project import curves
 from flow.project.edition import MAGNITUDE
@@ -54,7 +55,7 @@ class Cleaner:
         """Unknown columns and unknown terms stay as typed. A known column that is empty is left out."""
         check_stated_units(table, self.inputs, self.problems)
         if part == "intensities":
-            check_unit_of_magnitudes(table, self.content, self.problems)
+            check_unit_of_magnitudes(table, self._hazard_units(table), self.problems)
         if not len(table):
             return pa.table(dict.fromkeys(_OWN_COLUMNS[part], pa.nulls(0, pa.string())))
         columns = {}
@@ -87,6 +88,14 @@ class Cleaner:
         if key == "name":
             return self.inputs.vocabulary if part == "parameters" else None
         return vocabulary(key) if key in ("kind", "process", "intensity", "grade") else None
+
+    def _hazard_units(self, table: Table) -> Iterator[tuple[str, str]]:
+        """A copy states no unit for its magnitudes, so only that of the process may be left out."""
+        processes = {str(own.get("id")).strip(): str(own.get("process")) for own in self.content.get("hazards") or ()}
+        for hazard in distinct(as_typed(table, "hazard"))[1].to_pylist():
+            # The hazards that `split_by` makes are named after the one that is declared.
+            process = processes.get(hazard) or processes.get(hazard.partition("/")[0], "")
+            yield hazard, unit_of(vocabulary("process").find(process) or "")
 
     @cached_property
     def _object_types(self) -> Vocabulary:

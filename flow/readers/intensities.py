@@ -91,7 +91,7 @@ def check_intensities(table: Table, objects: Objects, reading: Reading, bounds: 
     if repeats.any() or (intensity == BAD).any():
         order = order[~repeats & (intensity[order] != BAD)]
     rows = rows.take(order)
-    reading.problems.warnings += unusual_magnitudes(rows, objects, reading.outline)
+    reading.problems.warnings += unusual_magnitudes(rows, objects, reading.outline, bounds)
     return rows
 
 

@@ -22,7 +22,7 @@ from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.intensities import check_intensities
-from flow.readers.magnitudes import check_unit_of_magnitudes
+from flow.readers.magnitudes import mixed_units
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
 from flow.readers.parameters.class_bounds import ClassBounds
@@ -117,8 +117,6 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     intensities_table = _table(document, "intensities", reading.inputs.headers, problems, layout)
     for table in filter(None, (None if sources else objects_table, intensities_table)):
         check_stated_units(table, reading.inputs, problems)
-    if intensities_table is not None:
-        check_unit_of_magnitudes(intensities_table, document.content, problems)
     if not (
         document.content.get("maps")
         or "intensities" in document.tables
@@ -159,6 +157,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     with problems.gathering():
         if (edition := ready_for_curves(reading.inputs.edition, parameters.on_curves)) is not reading.inputs.edition:
             reading = replace(reading, inputs=replace(reading.inputs, edition=edition))
+    problems.errors += mixed_units(parameters, reading.outline)
     bounds, intensities = ClassBounds(parameters, reading.inputs.edition), no_intensities()
     if intensities_table is not None:
         intensities = check_intensities(intensities_table, objects, reading, bounds)

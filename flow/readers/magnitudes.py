@@ -1,24 +1,26 @@
 """The column `magnitude` of the intensities table: its unit, and the class that follows from it."""
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 
 import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from flow.defaults.magnitudes import magnitudes
+from flow.defaults.magnitudes import PRODUCT_UNIT, magnitudes
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.engine.arithmetic import Floats
 from flow.project.edition import MAGNITUDE
 from flow.project.intensities import MEASURED, Cells, Intensities, known_magnitudes
+from flow.project.magnitudes import curves_by_unit
 from flow.project.objects import Objects
 from flow.project.outline import Outline
+from flow.project.parameters import Parameters
 from flow.readers.magnitude_units import conversion
 from flow.readers.parameters.class_bounds import ClassBounds, lacking_bounds
 from flow.readers.reading import Codes, Reading
 from flow.tables.arrays import text_scalar, to_numpy
-from flow.tables.cells import BAD, as_typed, numbers, shown_units
+from flow.tables.cells import BAD, as_typed, is_multiple, numbers, shown_units
 from flow.tables.columns import as_text, filled, is_number
 from flow.tables.faults import in_rows
 from flow.tables.table import Table
@@ -42,6 +44,7 @@ def with_magnitudes(
         return intensity, None, None
     read = numbers(table, MAGNITUDE, reading.problems)
     values, declared = read.values, reading.outline.sorted_hazards
+    check_unit_of_magnitudes(table, ((own.id, bounds.unit(own)) for own in declared), reading.problems)
     negative = values < 0
     not_hit = _("A magnitude cannot be negative. If the object is not hit, write 0.")
     reading.report(table, MAGNITUDE, negative, lambda _index: not_hit)
@@ -81,7 +84,7 @@ def with_magnitudes(
     return intensity, known_magnitudes(np.where(positive, values, np.nan)), cells
 
 
-def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline) -> Iterator[Problem]:
+def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline, bounds: ClassBounds) -> Iterator[Problem]:
     """A depth of 80 is in centimetres, and one of 512 is a water level."""
     if rows.magnitude is None:
         return
@@ -94,7 +97,7 @@ def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline) ->
                 'A magnitude of {value} {unit} is unusually high for the hazard "{hazard}". Is it in another unit? '
                 "This concerns {ids}.",
                 value=rows.magnitude[beyond].max(),
-                unit=usual.units[0],
+                unit=bounds.unit(hazard),
                 hazard=hazard.id,
                 ids=objects.listing(positions),
             )
@@ -102,8 +105,31 @@ def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline) ->
             yield objects.finding(Problem(message, place, "unusual_magnitude", serious=True), positions)
 
 
-def check_unit_of_magnitudes(table: Table, content: Mapping[str, Any], problems: Problems) -> None:
-    """Refuses a unit in the header or in a cell that is not that of the row's process. `content` is the project's."""
+def mixed_units(parameters: Parameters, outline: Outline) -> Iterator[Problem]:
+    """An object has one magnitude, so a depth would be taken for a velocity times depth."""
+    for hazard in outline.hazards if len({curve.unit for curve in parameters.curves.values()}) > 1 else ():
+        if len(rows := curves_by_unit(parameters, hazard)) > 1:
+            message = _(
+                'The hazard "{hazard}" has curves in {units}, but its magnitudes can have only one unit. Keep the '
+                "curves of one, or name in each row the hazard that it is for.",
+                hazard=hazard.id,
+                units=list(rows),
+            )
+            yield Problem(message, parameters.place(rows[PRODUCT_UNIT]), "curve_unit")
+
+
+def with_unit_in_cells(table: Table) -> Table:
+    """The header's unit as one that each cell shows, so that it outlasts the stacking of sheets."""
+    if MAGNITUDE not in table.units or is_multiple(unit := table.units[MAGNITUDE]):
+        return table
+    shown = table.shown.get(MAGNITUDE, np.full(len(table), None, object))
+    shown = np.where(shown.astype(np.bool_), shown, unit)
+    units = {key: own for key, own in table.units.items() if key != MAGNITUDE}
+    return replace(table, units=units, shown=table.shown | {MAGNITUDE: shown})
+
+
+def check_unit_of_magnitudes(table: Table, hazards: Iterable[tuple[str, str]], problems: Problems) -> None:
+    """Refuses a unit in the header or in a cell that is not the hazard's. `hazards` has the id and the unit of each."""
     if MAGNITUDE not in table.columns:
         return
     column, stated = table.columns[MAGNITUDE], list(shown_units(table, MAGNITUDE))
@@ -111,23 +137,15 @@ def check_unit_of_magnitudes(table: Table, content: Mapping[str, Any], problems:
         stated.append((table.units[MAGNITUDE], filled(column)))
     if not is_number(column) and (per_cent := to_numpy(pc.ends_with(as_text(column), "%"))).any():
         stated.append(("%", per_cent))
-    listed = content.get("hazards")
-    if not stated or not isinstance(listed, list | tuple):
-        return
-    # The hazards that `split_by` makes are named after the one that is declared.
-    named = pc.binary_join_element_wise(as_typed(table, "hazard"), text_scalar(""), text_scalar("/"))
-    for entry in (entry for entry in listed if isinstance(entry, Mapping)):
-        process = vocabulary("process").find(str(entry.get("process")))
-        if process is None or process not in magnitudes():
-            continue
-        unit, own = magnitudes()[process].units[0], to_numpy(pc.starts_with(named, f"{entry.get('id')}/"))
+    for hazard, unit in hazards if stated else ():
+        own = to_numpy(pc.equal(as_typed(table, "hazard"), text_scalar(hazard)))
         for text, cells in stated:
-            if (own & cells).any() and conversion(text, [unit]) != (1, unit):
+            if unit and (own & cells).any() and conversion(text, [unit]) != (1, unit):
                 message = _(
-                    'The magnitudes are in "{stated}", but those of the process "{process}" have to be in {unit}. '
+                    'The magnitudes are in "{stated}", but those of the hazard "{hazard}" have to be in {unit}. '
                     "Convert the values, and mend the unit.",
                     stated=text,
-                    process=vocabulary("process").name(process),
+                    hazard=hazard,
                     unit=unit,
                 )
                 problems.errors.append(in_rows(table, MAGNITUDE, np.flatnonzero(own & cells), message))

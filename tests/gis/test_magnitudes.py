@@ -195,6 +195,18 @@ def test_velocity_times_depth_raises_the_class_and_the_magnitude_stays_the_depth
     assert refusal(load, objects, short, process="flood_dynamic").code == "no_velocity"
 
 
+def test_a_curve_on_velocity_times_depth_makes_that_the_magnitude(site, load):
+    entry = {"path": site.raster("d.tif", [0.4, 1.5]), "velocity": site.raster("v.tif", [2, 0.1])}
+    units = {"impact": "m²/s", "depth": "m"}
+    curves = [{"curve": name, "x": x, "y": x / 4, "unit": unit} for name, unit in units.items() for x in (0, 4)]
+    keys = {"curves": curves, "parameters": [{"name": "vulnerability", "curve": "impact"}]}
+    assert found(load(houses(5, 15), entry, **keys)) == {0: (2, 0.8), 1: (2, 0.15)}
+    assert found(load(houses(5), {"path": "d.tif", "unit": "m"}, **keys)) == {0: (1, None)}
+    assert found(load(houses(5), {"path": "v.tif", "unit": "m²/s"}, **keys)) == {0: (2, 2)}
+    keys["parameters"].append({"name": "lethality", "curve": "depth"})
+    assert refusal(load, houses(5), entry, **keys).code == "curve_unit"
+
+
 def test_cells_in_another_unit_than_the_process_s_give_no_magnitude(site, load):
     raster = site.raster("m.tif", [1.2])
     assert found(load(houses(5), {"path": raster, "unit": "m²/s"})) == {0: (2, None)}

@@ -83,7 +83,7 @@ def test_other_layouts_give_the_same(write, table):
         (long(-1), {}, 'row 2, column "magnitude": A magnitude cannot be negative'),
         (long("deep"), {}, '"deep" is not a number'),
         (long("5%"), {}, 'are in "%"'),
-        (long(20, header="magnitude [cm]"), {}, 'are in "cm", but those of the process'),
+        (long(20, header="magnitude [cm]"), {}, 'are in "cm", but those of the hazard'),
         (long(2, header="magnitude [m]"), {"process": "avalanche"}, "have to be in kPa"),
         (long("0.2,high", header="magnitude,intensity"), {}, 'does not lie in the class "high"'),
         (long("0,low", header="magnitude,intensity"), {}, 'does not lie in the class "low"'),
@@ -130,3 +130,20 @@ def test_a_variant_inherits_a_magnitude_unless_two_differ(write):
     assert found(write(table, variants=variants)) == [(2, 1.5), (2, 0.7), (2, 0.7)]
     with pytest.raises(flow.InputError, match="differently"):
         flow.load(write(table + "\na,river,100,wall,0.9", variants=variants))
+
+
+def test_each_sheet_of_a_workbook_has_its_own_unit(write, tmp_path):
+    import openpyxl
+
+    hazards = [*PROJECT["hazards"], {"id": "cliff", "process": "rockfall", "return_periods": [100]}]
+    path = flow.convert(write(long(0.2), hazards=hazards), tmp_path / "p.xlsx").project
+    book = openpyxl.load_workbook(path)
+    book["Intensities"]["F2"], sheet = "Magnitude [m]", book.create_sheet("Intensities cliff")
+    sheet.append(["object", "return_period", "magnitude [kJ]"])
+    sheet.append(["a", 100, 45])
+    book.save(path)
+    assert found(path) == [(2, 45), (1, 0.2)]
+    sheet["C1"] = "magnitude [J]"
+    book.save(path)
+    with pytest.raises(flow.InputError, match="have to be in kJ"):
+        flow.load(path)

@@ -183,7 +183,7 @@ def rename(old, new):
         (None, {"Measures_D2": "Investment [kCHF]"}, 'the unit "kCHF"'),
         (None, {"Objects_D2": "Quantity [km]"}, 'The header says "km"'),
         (None, {"Objects_E4": "80 %"}, "unit_value is no share"),
-        (None, {"Intensities_G16": "50 %"}, "quantity is no share"),
+        (None, {"Intensities_H16": "50 %"}, "quantity is no share"),
         (rename("Parameters", "Paramters"), {}, 'Did you mean "Parameters"?'),
         (rename("Intensities", "Intensities old"), {}, "Rename this sheet"),
         (rename("Maps", "Objekte"), {}, "mean the same"),

@@ -7,11 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from flow.analysis.breakdown import breakdown_of
-from flow.defaults.magnitudes import unit_of
 from flow.defaults.terms import CLASSES
 from flow.engine.arithmetic import Mask
 from flow.project.edition import BASELINE
 from flow.project.intensities import Hit
+from flow.project.magnitudes import magnitude_unit
 from flow.runs.run import Run
 from flow.runs.values import UsedValue
 
@@ -100,7 +100,13 @@ def _intensity_changes(run: Run, looked_at: Mask) -> dict[tuple[str, int], list[
         if before != after or values[0] != values[1] or (in_cells and in_cells.differ(*np.array([[0], [1]]))[0]):
             own, note = outline.sorted_hazards[hazard], None if rows.notes is None else rows.notes[index].as_py()
             change = IntensityChange(
-                own.id, own.return_periods[period], before, after, note, values, unit_of(own.process)
+                own.id,
+                own.return_periods[period],
+                before,
+                after,
+                note,
+                values,
+                magnitude_unit(run.project.parameters, own),
             )
             found[outline.axes["variant"][variant], position].append(change)
     return found

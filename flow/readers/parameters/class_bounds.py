@@ -10,6 +10,7 @@ from flow.defaults.store import shipped_values
 from flow.defaults.terms import vocabulary
 from flow.engine.layout import Origin
 from flow.engine.model import Model
+from flow.project.magnitudes import magnitude_unit
 from flow.project.parameters import SHIPPED_LAYER, Parameters, as_layer, parameters_of
 from flow.project.schema import Hazard
 from flow.text.messages import Message, _
@@ -37,6 +38,10 @@ class ClassBounds:
 
     parameters: Parameters | None = None
     edition: Model | None = None
+
+    def unit(self, hazard: Hazard) -> str:
+        """That of the hazard's magnitudes."""
+        return magnitude_unit(self.parameters, hazard)
 
     def of(self, hazard: Hazard) -> Bounds | None:
         parameters, editions = self.parameters, []

@@ -1,16 +1,14 @@
 """Reads a project workbook as the document that the same project is in TOML."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from flow.defaults.terms import vocabulary
-from flow.project.edition import MAGNITUDE
 from flow.project.inputs import Inputs
 from flow.project.schema import FORMAT, LISTS
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
-from flow.readers.magnitudes import check_unit_of_magnitudes
+from flow.readers.magnitudes import with_unit_in_cells
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.headers import WITHOUT_MEASURES, ScenarioWords, words_of
 from flow.readers.wide.layout import intensity_layout
@@ -186,8 +184,7 @@ def _intensities(
         if table is not None:
             # Sheets that are stacked share their units, so each is checked while it has its own.
             check_stated_units(table, inputs, problems)
-            check_unit_of_magnitudes(table, content, problems)
-            parts.append(replace(table, units={key: unit for key, unit in table.units.items() if key != MAGNITUDE}))
+            parts.append(with_unit_in_cells(table))
     return parts
 
 

@@ -53,8 +53,8 @@ def account(
         yield _("The cells are water levels. The depth is what they exceed {terrain} by.", terrain=terrain)
     if entry.velocity:
         yield _("Where the depth times {path} has a higher class, that class counts.", path=entry.velocity.path)
-    if meaning.bounds and meaning.role != "magnitude":
-        yield _("The cells give classes but no magnitudes, since they are not in the unit of the process.")
+    if meaning.bounds and meaning.role != "magnitude" and not entry.velocity:
+        yield _("The cells give classes but no magnitudes, since curves are read in another unit.")
     declared = raster.dataset.nodatavals[raster.band - 1]
     markers = [*([] if declared is None or np.isnan(declared) else [declared]), *raster.markers]
     values = ["NaN", *(f"{own:.10g}" for own in markers)]

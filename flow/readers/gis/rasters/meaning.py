@@ -6,19 +6,17 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from flow.defaults.magnitudes import Limits, magnitudes
+from flow.defaults.magnitudes import PRODUCT_UNIT, Limits, magnitudes
 from flow.defaults.terms import vocabulary
-from flow.project.schema import OF_OBJECTS, MapEntry
+from flow.project.schema import OF_OBJECTS, Hazard, MapEntry
 from flow.readers import magnitude_units as units
-from flow.readers.gis.ground import Role
+from flow.readers.gis.ground import Ground, Role
 from flow.readers.gis.vocabularies import CLASS_NAMES
 from flow.readers.parameters.class_bounds import Bounds, lacking_bounds
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import InputError, Place, Problem, Problems
 
 NODATA = 4
-PRODUCT_UNIT = "m²/s"
-"""Of velocity times depth."""
 _ANOTHER_UNIT = 8
 """Thresholds that differ from the standard bounds by this factor are not in the same unit."""
 
@@ -48,17 +46,23 @@ class Meaning:
         classes = Bounds(lower, upper, ()).classes(values)
         return np.where(np.isnan(values), NODATA, classes).astype(np.uint8)
 
+    def given(self, unit: str, wanted: str) -> "Meaning":
+        """For cells in `unit`, of a hazard whose magnitudes are in `wanted`."""
+        return replace(self, unit=unit, role="magnitude" if unit == wanted or not wanted else "class")
+
     def amount(self, value: float) -> Message:
         """A cell's value, converted and with its unit."""
         template = "{value:6} {unit}" if self.unit else "{value:6}"
         return Message({"en": template}, {"value": float(value) * self.factor, "unit": self.unit})
 
 
-def understand(
-    entry: MapEntry, band_unit: str | None, process: str, standard: Bounds | None, place: Place, problems: Problems
-) -> Meaning:
-    """`standard` holds the hazard's class bounds, in the unit of its process."""
-    meaning = _of_cells(entry, band_unit, process, standard, place, problems)
+def understand(entry: MapEntry, band_unit: str | None, hazard: Hazard, ground: Ground, place: Place) -> Meaning:
+    process, wanted = hazard.process, ground.class_bounds.unit(hazard)
+    meaning = _of_cells(entry, band_unit, process, ground.class_bounds.of(hazard), place, ground.problems)
+    if wanted and meaning.role and (meaning.stated or entry.terrain or entry.velocity):
+        meaning = meaning.given(meaning.unit, wanted)
+    elif meaning.role and meaning.unit:
+        meaning = replace(meaning, unit=wanted or meaning.unit)
     key, known = "terrain" if entry.terrain else "velocity" if entry.velocity else None, magnitudes().get(process)
     if key and meaning.unit != "m":
         message = _('"{key}" needs a raster of lengths, and a process that is classed in metres.', key=key)
@@ -89,6 +93,7 @@ def converted(cells: NDArray[np.floating[Any]], factor: float) -> NDArray[np.flo
 def _of_cells(
     entry: MapEntry, band_unit: str | None, process: str, standard: Bounds | None, place: Place, problems: Problems
 ) -> Meaning:
+    """`standard` holds the hazard's class bounds, in the unit of its process."""
     if entry.classes:
         return Meaning(codes=_codes(entry, place))
     bounds = Bounds(*entry.thresholds, ()) if entry.thresholds else standard
@@ -138,8 +143,7 @@ def _of_cells(
                 usual_upper=standard.upper,
             )
             problems.warn(place, message, "unusual_thresholds", serious=True)
-    role: Role = "magnitude" if unit == magnitude.units[0] else "class"
-    return Meaning(bounds, stated=stated, unit=unit, factor=factor, limits=magnitude.limits, role=role)
+    return Meaning(bounds, stated=stated, unit=unit, factor=factor, limits=magnitude.limits, role="magnitude")
 
 
 def subtract_terrain() -> Message:

@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 from rasterio.enums import ColorInterp
 
-from flow.defaults.magnitudes import Limits
+from flow.defaults.magnitudes import PRODUCT_UNIT, Limits
 from flow.engine.arithmetic import Floats, Mask
 from flow.project.schema import MapEntry
 from flow.readers.gis.features import some
 from flow.readers.gis.rasters.cells_met import CellsMet
 from flow.readers.gis.rasters.grid import WINDOW, Raster, Values
-from flow.readers.gis.rasters.meaning import PRODUCT_UNIT, Meaning, subtract_terrain
+from flow.readers.gis.rasters.meaning import Meaning, subtract_terrain
 from flow.readers.parameters.class_bounds import Bounds
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing, sentences

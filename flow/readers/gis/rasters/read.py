@@ -11,7 +11,7 @@ import shapely
 from numpy.typing import NDArray
 from rasterio.windows import Window
 
-from flow.defaults.magnitudes import flows
+from flow.defaults.magnitudes import PRODUCT_UNIT, flows
 from flow.project.schema import OF_OBJECTS, Hazard, MapEntry
 from flow.readers.gis.crs import Extent, Geometries
 from flow.readers.gis.dry_buildings import surroundings
@@ -23,7 +23,7 @@ from flow.readers.gis.rasters.cells_met import CellsMet, cells_met, windows_in
 from flow.readers.gis.rasters.derived import LOWEST_ALTITUDE, Derived, Further, above, depths, further, sampler
 from flow.readers.gis.rasters.grid import Raster, apply, open_raster
 from flow.readers.gis.rasters.ground_levels import ground_levels, own_zones
-from flow.readers.gis.rasters.meaning import NODATA, PRODUCT_UNIT, Meaning, converted, understand
+from flow.readers.gis.rasters.meaning import NODATA, Meaning, converted, understand
 from flow.readers.gis.rasters.polygons import outline, picture, zones_in
 from flow.readers.gis.rasters.possible import CellCheck, far_below_ground
 from flow.readers.gis.rasters.shares import shares, values_at
@@ -41,8 +41,7 @@ def read_raster_map(ground: Ground, path: Path, entry: MapEntry, hazard: Hazard)
     if entry.return_period is None and len(hazard.return_periods) != 1:
         raise InputError(_('A raster shows one scenario. State its "return_period".'), Place(entry.path))
     with open_raster(path, entry) as raster:
-        bounds = ground.class_bounds.of(hazard)
-        meaning = understand(entry, raster.unit, hazard.process, bounds, raster.place, ground.problems)
+        meaning = understand(entry, raster.unit, hazard, ground, raster.place)
         declared = raster.dataset.crs.to_wkt() if raster.dataset.crs else None
         origin, extent = ground.origin(raster.place, declared, entry, raster.extent)
         size = min(raster.cell_size(origin))
@@ -226,7 +225,7 @@ class _Files:
 
     def _in(self, unit: str) -> Meaning:
         """What the cells of a derived raster mean: they are converted already."""
-        return replace(self.meaning, stated=unit, unit=unit, factor=1, role="magnitude" if unit == "m" else "class")
+        return replace(self.meaning, stated=unit, factor=1).given(unit, self.ground.class_bounds.unit(self.hazard))
 
     def _check(self, raster: Raster, meaning: Meaning, met: CellsMet) -> CellCheck:
         entry = self.entry
