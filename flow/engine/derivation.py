@@ -143,7 +143,7 @@ class Tracer:
                 if (origin := self.space.origin(name, at)).curve is None:
                     return expression, self._use(name, at)
                 value = self.layout.pick(self._evaluator_at(at).condition(x), at)
-                notes.append(replace(origin, reading=CurveReading((value,))))
+                notes.append(replace(origin, reading=CurveReading((value,), input=name)))
                 x_taken, x_worked = self._work(x, at, notes)
                 return ex.OnCurve(name, x_taken), origin.curve.worked(value, x_worked)
             case ex.Whole(name):

@@ -61,6 +61,8 @@ class CurveReading:
     shares: tuple[float, ...] = (1.0,)
     origin: "Origin | None" = None
     """Where the `x` come from. None if a formula or another input gives them: that is among the step's inputs."""
+    input: str = ""
+    """The one whose curve it is."""
 
 
 @dataclass(frozen=True)

@@ -78,7 +78,7 @@ class ProjectSpace:
         if origin.curve and self.project.edition.inputs[name].curve_unit is None:
             is_own = not np.isnan(block.magnitudes.at(local)[0]).all()
             cell = self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local))) if is_own else None
-            origin = replace(origin, reading=replace(block.reading(local), origin=cell))
+            origin = replace(origin, reading=replace(block.reading(local), origin=cell, input=name))
         default = displaced(block, name)
         if (row := int(LAYOUT.pick(default.rows, local))) == NOT_GIVEN:
             return origin
