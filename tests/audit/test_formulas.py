@@ -17,6 +17,7 @@ import flow
 from flow.export import formulas
 from flow.export.formulas import write_formulas
 from flow.project.parameters import Parameters
+from tests.runs import flooded
 from tests.runs.invented import cut, invent
 
 REFERENCE = Path(__file__).parents[1] / "reference"
@@ -28,7 +29,7 @@ CASES = {
 }
 SHARED_FUNCTIONS = {
     *("IF", "IFERROR", "NOT", "AND", "TRUE", "FALSE", "NA", "ISBLANK", "ISNUMBER", "MATCH", "COUNT", "COUNTA"),
-    "ROUND",
+    *("ROUND", "LOOKUP", "SUMPRODUCT"),
     *("SUM", "MIN", "MAX", "ABS", "SQRT", "EXP", "LN", "LOG10"),
 }
 # Each with its value by hand, for the one house: an investment of 20,000, a lifetime of 50, and T = 30, 100, 300.
@@ -85,7 +86,12 @@ opened = cache(openpyxl.load_workbook)
 def changed_copy(source, target, change=None):
     """openpyxl keeps the formulas and drops their results."""
     book = opened(source)
-    entries = [cell for sheet in book.worksheets[1:3] for row in sheet.iter_rows() for cell in row]
+    entries = [
+        cell
+        for sheet in (*book.worksheets[1:3], *(own for own in book if own.title == "Curves"))
+        for row in sheet.iter_rows()
+        for cell in row
+    ]
     before = [cell.value for cell in entries]
     if change:
         change(book)
@@ -175,7 +181,7 @@ def street_project(folder):
 
 
 @pytest.fixture(scope="module")
-def written(tmp_path_factory):
+def written(tmp_path_factory, compute):
     folder = tmp_path_factory.mktemp("formulas")
     runs = {edition: flow.run(REFERENCE / case, edition=edition) for edition, case in CASES.items()}
     runs["house"] = flow.run(REFERENCE / "one-house")
@@ -184,6 +190,8 @@ def written(tmp_path_factory):
     runs["street"] = flow.run(street_project(folder / "street"))
     (folder / "pieces.json").write_text(json.dumps(cut(invent(3), 3)), "utf-8")
     runs["pieces"] = flow.run(folder / "pieces.json")
+    runs["typed"], runs["cells"] = compute(flooded.typed()), compute(cells := flooded.mapped(folder), folder)
+    runs["floors"] = compute(flooded.with_own_edition(cells, folder), folder)
     for name, run in runs.items():
         write_formulas(run, folder / f"{name}.xlsx")
     write_formulas(runs["planat-2009"], folder / "part.xlsx", objects=["signal"], top=1)
@@ -196,6 +204,17 @@ def scale_inputs(book):
     for row in book["Inputs"].iter_rows(min_row=5):
         if row[3].value is not None:
             row[3].value *= FACTORS.get(row[1].value, 1)
+
+
+def change_flood(book):
+    set_intensity(book, ("baseline", "h1", "river", 100), magnitude=2.2)
+    set_intensity(book, ("dam", "road", "river", 100), magnitude=0.5)
+    set_point(book, 1, 0.3)
+
+
+def set_point(book, x, y):
+    (row,) = (row for row in book["Curves"].iter_rows(min_row=5) if (row[0].value, row[1].value) == ("mine", x))
+    row[2].value = y
 
 
 FACTORS = {"lethality": 0.5, "investment": 1.5, "return_period": 2, "speed": 1.3}
@@ -212,6 +231,9 @@ CHANGES = {
     "class_and_quantity": ("house", lambda book: set_intensity(book, H1_100, low=1)),
     "newly_needed": ("situations", lambda book: set_input(book, "interruption_cost", 100)),
     "shares": ("situations", lambda book: set_input(book, "share", 0.5, "weekend")),
+    "flood": ("typed", change_flood),
+    "point_out_of_range": ("typed", lambda book: set_point(book, 1, 20)),
+    "other_class": ("typed", lambda book: set_intensity(book, ("baseline", "h1", "river", 100), intensity="high")),
     "refused": ("house", lambda book: set_input(book, "residual_value", 30_000)),
 }
 
@@ -240,7 +262,9 @@ def test_the_recalculated_summary_matches_the_reference_and_the_run(edition, wri
     assert_results(found, written[1][edition].variants)
 
 
-@pytest.mark.parametrize("name", [*CASES, "own", "street", "part", "french", "situations", "pieces"])
+@pytest.mark.parametrize(
+    "name", [*CASES, "own", "street", "part", "french", "situations", "pieces", "typed", "cells", "floors"]
+)
 def test_every_cell_recalculates_to_what_the_engine_computed(name, written, recalculated):
     saved, fresh = opened(written[0] / f"{name}.xlsx", data_only=True), recalculated(name)
     numbers = 0
@@ -253,6 +277,15 @@ def test_every_cell_recalculates_to_what_the_engine_computed(name, written, reca
                 assert abs(found.value - cell.value) <= 1e-9 * abs(cell.value), (sheet.title, cell.coordinate)
                 numbers += 1
     assert numbers > 300
+
+
+def test_changed_magnitudes_and_points_give_what_a_new_run_gives(compute, recalculated):
+    content = flooded.typed()
+    content["intensities"][1]["magnitude"], content["curves"][1]["y"] = 2.2, 0.3
+    content["intensities"].append(flooded.hit("road", 100, "dam", magnitude=0.5))
+    assert_results(summary_of(recalculated("flood")), compute(content).variants)
+    for name in ("point_out_of_range", "other_class"):
+        assert summary_of(recalculated(name))["baseline"]["collective_risk"] == "#N/A"
 
 
 @pytest.mark.parametrize("edition", CASES)

@@ -11,9 +11,11 @@ import pyarrow.compute as pc
 from flow.export.formulas.book import Book, TooManyRowsError
 from flow.export.formulas.calculation import Calculation
 from flow.export.formulas.computed import Computed
+from flow.export.formulas.curves import Curves
 from flow.export.formulas.entries import Entries
 from flow.export.formulas.grid import Grid
 from flow.export.formulas.hits import Hits
+from flow.export.formulas.readings import Readings
 from flow.export.formulas.summary import Summary, write_object_results
 from flow.project.edition import BASELINE
 from flow.runs.run import Run
@@ -63,15 +65,21 @@ def _fill(workbook: Any, run: Run, grid: Grid) -> None:
     book, computed = Book(workbook, run, grid), Computed(grid)
     titles = _("Summary"), _("Inputs"), _("Intensities"), _("Results by object"), _("Equations")
     summary, inputs, intensities, objects, equations = map(book.add_sheet, titles)
+    entries, hits = Entries(book, computed, inputs), Hits(book, computed, intensities)
+    curves = Curves(book, book.add_sheet(_("Curves")) if entries.curves() else None, entries.curves())
+    readings = Readings(book, computed, hits, curves, book.add_sheet(_("Cells")) if len(grid.rows_with_cells) else None)
     sheets = [(own, book.add_sheet(own.name)) for own in grid.sheets.values() if own.keys]
-    calculation = Calculation(book, computed, Entries(book, computed, inputs), Hits(book, intensities))
-    calculation.entries.write()
-    calculation.hits.write()
+    calculation = Calculation(book, computed, entries, readings)
+    entries.write()
+    hits.write()
     calculation.write_equations(equations)
     for own, sheet in sheets:
         calculation.write_nodes(own, sheet)
     write_object_results(calculation, objects)
     Summary(calculation, summary).write()
+    for part in (curves, readings):
+        if part.sheet is not None:
+            part.write()
 
 
 def _chosen(run: Run, ids: Sequence[str], top: int | None, language: str) -> Sequence[int]:

@@ -10,12 +10,12 @@ from flow.export.formulas.book import Book, Column, Terms
 from flow.export.formulas.computed import Computed
 from flow.export.formulas.entries import VALUE, Entries
 from flow.export.formulas.grid import FIRST_ROW, Sheet, cell
-from flow.export.formulas.hits import Hits
+from flow.export.formulas.readings import Readings
 from flow.export.formulas.translate import Translator
-from flow.project.edition import KINDS, TABLES
+from flow.project.edition import KINDS, MAGNITUDE, TABLES
 from flow.runs.results import result_expression
 from flow.text.messages import _
-from flow.text.numbers import NO_VALUE
+from flow.text.numbers import NO_VALUE, plain
 from flow.text.progress import report_progress
 
 _ROWS_OF_WORK = 100
@@ -23,7 +23,8 @@ _ROWS_OF_WORK = 100
 
 
 class Calculation:
-    def __init__(self, book: Book, computed: Computed, entries: Entries, hits: Hits) -> None:
+    def __init__(self, book: Book, computed: Computed, entries: Entries, readings: Readings) -> None:
+        self.readings, hits = readings, readings.hits
         self.book, self.grid, self.edition = book, book.grid, book.grid.edition
         self.computed, self.entries, self.hits, self.terms = computed, entries, hits, Terms(book)
         summed = {
@@ -63,8 +64,7 @@ class Calculation:
             for node in self.grid.nodes_at(own, at):
                 column, value = own.columns[node], values.value(node)
                 if node in self.edition.inputs:
-                    text = self.entries.reference(node, at) if node in values.winners else self.hits.formula(node, at)
-                    book.formula(sheet, row, column, text, value, "fetched")
+                    book.formula(sheet, row, column, self._input(node, at), value, "fetched")
                     continue
                 rule, self.terms.owner = self.edition.rule(node, kind), (sheet.name, column, row)
                 expression = rule.expression if rule else ex.Undefined()
@@ -114,10 +114,29 @@ class Calculation:
         return NO_VALUE if node in self._dashed and math.isnan(value) else value
 
     def _translator(self, sheet: Any) -> Translator:
-        return Translator(self.grid, self.computed, sheet.name, self._given, self.terms.add, self._dashed)
+        return Translator(
+            self.grid, self.computed, sheet.name, self._given, self._on_curve, self.terms.add, self._dashed
+        )
+
+    def _input(self, name: str, at: Positions) -> str:
+        own = self.edition.inputs[name]
+        if own.set_by == "intensities":
+            return self.readings.formula(None, at) if name == MAGNITUDE else self.hits.formula(name, at)
+        curve = None if own.curve_unit else self.entries.curve(name, at)
+        return self._times(name, at, self.readings.formula(curve, at)) if curve else self.entries.reference(name, at)
+
+    def _on_curve(self, name: str, at: Positions, x: str) -> str:
+        curve = self.entries.curve(name, at)
+        return self._times(name, at, self.readings.curves.at(curve, x)) if curve else self.grid.reference(name, at)
+
+    def _times(self, name: str, at: Positions, on_curve: str) -> str:
+        """A factor on a curve does not take it out of the input's range."""
+        own, text = self.edition.inputs[name], f"({self.entries.reference(name, at)}*{on_curve})"
+        for function, bound in (("MAX", own.minimum or None), ("MIN", own.maximum)):
+            text = text if bound is None else f"{function}({plain(bound).upper()},{text})"
+        return text
 
     def _given(self, name: str, at: Positions) -> str:
         if self.edition.inputs[name].set_by == "intensities":
-            own = self.grid.sheet_of(name)
-            return f"ISNUMBER({cell(own.columns[name], own.row(at), own.name)})"
+            return f"ISNUMBER({self.grid.reference(name, at)})"
         return f"NOT(ISBLANK({self.entries.reference(name, at, VALUE)}))"

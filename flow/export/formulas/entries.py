@@ -6,16 +6,18 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from flow.engine.curves import NO_CURVE, Curve
 from flow.engine.expression import Label
 from flow.engine.layout import Origin, Positions
 from flow.export.formulas.book import Book, Column
 from flow.export.formulas.computed import Computed
 from flow.export.formulas.grid import FIRST_ROW, cell
+from flow.runs.given import replaced_text
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.scopes import unit_in_scope
 from flow.runs.values import values_used
-from flow.text.messages import _
-from flow.text.numbers import as_entered, plain
+from flow.text.messages import Message, _
+from flow.text.numbers import plain
 
 VALUE, CHECKED = 3, 4
 _SHARES_WITHIN = "1E-09"
@@ -55,6 +57,18 @@ class Entries:
         entry = self.entry(name, at, self.computed.row(self.grid.axes[name], at).winner(name))
         return cell(column, self.rows[entry], self.sheet.name)
 
+    def curve(self, name: str, at: Positions) -> Curve | None:
+        """The one that an input has at a place. Its entry is then a factor on that."""
+        return self._curve_of(self.computed.row(self.grid.axes[name], at).winner(name))
+
+    def curves(self) -> list[tuple[Curve, str]]:
+        """Each with an input that has it."""
+        return [(curve, entry.name) for entry in self.rows if (curve := self._curve_of(entry.winner))]
+
+    def _curve_of(self, winner: int) -> Curve | None:
+        code = self.grid.space.resolver.curves[winner]
+        return None if code == NO_CURVE else list(self.project.parameters.curves.values())[code]
+
     def has_unused_placeholders(self) -> bool:
         grades = (self.project.parameters.row(entry.winner)["grade"] for entry in self.rows if entry.winner >= 0)
         return not self.book.run.not_for_submission and "placeholder" in grades
@@ -81,10 +95,13 @@ class Entries:
             book.texts(self.sheet, row, [value], "entry", VALUE)
             neutral = grid.edition.inputs[entry.name].neutral
             saved = value if value is not None else math.nan if neutral is None else neutral
-            book.formula(self.sheet, row, CHECKED, self._checked(entry.name, row, rules[row]), saved)
-            defaults = [default for default, _origin in used[entry].replaces] if entry in used else []
-            replaced = " / ".join(dict.fromkeys(as_entered(default, book.language) for default in defaults))
-            unit = unit_in_scope(self.project, entry.name, scope, book.language)
+            unit: str | Message = unit_in_scope(self.project, entry.name, scope, book.language)
+            checked = self._checked(entry.name, row, rules[row])
+            if origin and origin.curve:
+                factor, unit = cell(VALUE, row), _("times the curve {name}", name=origin.curve.name)
+                checked = f"IF(AND(ISNUMBER({factor}),{factor}>=0),{factor},NA())"
+            book.formula(self.sheet, row, CHECKED, checked, saved)
+            replaced = replaced_text(used[entry].replaces, book.language) if entry in used else ""
             about = [unit, _("yes") if entry in used else None, replaced and f"* {replaced}"]
             book.texts(self.sheet, row, about, "key", CHECKED + 1)
             grade = book.term("grade", origin.grade) if origin else _("not given")
@@ -109,7 +126,7 @@ class Entries:
         if entry.winner == NOT_GIVEN:
             return None, None
         if entry.winner != COLUMN:
-            return float(self.project.parameters.values[entry.winner]), self.project.parameters.origin(entry.winner)
+            return float(self.project.parameters.nominal[entry.winner]), self.project.parameters.origin(entry.winner)
         position = self.project.objects.position(str(entry.scope[0][1])) or 0
         value = float(self.project.objects.values[entry.name][position])
         return value, self.grid.space.origin_of(entry.name, COLUMN, position)

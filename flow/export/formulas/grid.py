@@ -15,7 +15,8 @@ from flow.defaults.terms import term
 from flow.engine import expression as ex
 from flow.engine.layout import Positions
 from flow.engine.model import Model
-from flow.project.edition import DIMENSIONS, KINDS
+from flow.project.curves import CLASS_MAGNITUDE
+from flow.project.edition import DIMENSIONS, KINDS, MAGNITUDE
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
 from flow.text.messages import Message, _
@@ -79,6 +80,12 @@ class Grid:
         edition, rows = self.edition, project.intensities
         roots = [name for name in (*edition.results, *edition.checks) if not (self.partial and self._is_verdict(name))]
         behind = edition.upstream(roots)
+        self.reads_magnitudes = CLASS_MAGNITUDE in edition.inputs and any(
+            (name == MAGNITUDE and own.set_by) or (own.curve_unit is None and name in project.parameters.on_curves)
+            for name, own in edition.inputs.items()
+            if name in behind
+        )
+        behind |= {CLASS_MAGNITUDE} if self.reads_magnitudes else set()
         roots += [name for name in behind if "object" not in self.axes[name]]
         roots += [total.name for total in edition.totals_behind(roots)]
         kinds = [KINDS[kind] for kind in np.unique(project.kinds[objects])]
@@ -90,13 +97,18 @@ class Grid:
             ):
                 self._nodes[self.axes[name]].append(name)
         chosen = np.isin(rows.object, objects)
+        has_cells = rows.cells.counts > 0 if rows.cells and self.reads_magnitudes else False
+        self.rows_with_cells = np.flatnonzero(chosen & has_cells)
         meetings = np.unique(rows.object[chosen].astype(np.int64) * self.space.size("hazard") + rows.hazard[chosen])
         self._pairs = np.divmod(meetings, max(1, self.space.size("hazard")))
 
     def size(self) -> tuple[int, int]:
         """The rows of the longest sheet, and at most how many formulas there are. No row is made to count them."""
         rows = {axes: self._count(axes) for axes in {*self._nodes, SCENARIOS, SCENARIOS[:2]}}
-        return max(rows.values()) + FIRST_ROW, sum(rows[axes] * len(nodes) for axes, nodes in self._nodes.items())
+        every = self.project.intensities.cells
+        cells = int(every.counts[self.rows_with_cells].sum()) if every else 0
+        formulas = sum(rows[axes] * len(nodes) for axes, nodes in self._nodes.items())
+        return max(cells, *rows.values()) + FIRST_ROW, formulas + cells * len(self.project.parameters.on_curves)
 
     @cached_property
     def sheets(self) -> dict[Axes, Sheet]:
@@ -109,6 +121,10 @@ class Grid:
 
     def sheet_of(self, node: str) -> Sheet:
         return self.sheets[self.axes[node]]
+
+    def reference(self, node: str, at: Positions) -> str:
+        sheet = self.sheet_of(node)
+        return cell(sheet.columns[node], sheet.row(at), sheet.name)
 
     def kind(self, at: Positions) -> str | None:
         return KINDS[self.project.kinds[at["object"]]] if "object" in at else None

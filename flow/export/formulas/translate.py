@@ -49,6 +49,8 @@ class Translator:
     sheet: str
     given: Callable[[str, Positions], str]
     """The condition that an input has a value at a place."""
+    on_curve: Callable[[str, Positions, str], str]
+    """An input at a place, with its curve read at some x."""
     set_aside: Callable[[Sequence[Formula | float]], str]
     """Puts parts that do not fit into a formula in consecutive cells elsewhere, and returns their range."""
 
@@ -93,6 +95,11 @@ class Translator:
                 return _TRUE if self._has_next(at) else _FALSE
             case ex.Own(name):
                 return self._read(name, {**at, **dict.fromkeys(self.grid.axes[name], at[_OWN])})
+            case ex.OnCurve(name, x):
+                # The formula of a curve holds its x four times.
+                where = self._number(x, at)
+                is_short = len(where.text) <= _LONGEST // 5
+                return Formula(self.on_curve(name, at, where.text if is_short else self.set_aside([where])))
             case ex.Whole(name):
                 return self._over_cells("SUM", name, self.grid.pieces(name, at))
             case ex.Given(name, True):
