@@ -36,6 +36,17 @@ var hazardflow = hazardflow || {};
   const REDUCTIONS = { sum: [0, BINARY["+"]], max: [-Infinity, Math.max], min: [Infinity, Math.min] };
   const upTo = (count) => [...Array(count).keys()];
 
+  // A hit is a class or three quantities. With magnitudes, it is that `extent` and its `cells`: class, magnitude, weight.
+  const extentOf = (hit) => hit.extent ?? hit;
+
+  // As flow/engine/curves.py: linear between the points, and level beyond them.
+  function interpolate({ x: xs, y: ys }, x) {
+    if (Number.isNaN(x)) return NaN;
+    const right = xs.findIndex((own) => own > x);
+    if (right <= 0) return ys.at(right);
+    return ys[right - 1] + ((ys[right] - ys[right - 1]) / (xs[right] - xs[right - 1])) * (x - xs[right - 1]);
+  }
+
   // The positions of a project. An object and a hazard meet only if the object has an intensity row for it.
   function spaceOf(tables) {
     const { axes, hazards, objects } = tables;
@@ -104,7 +115,7 @@ var hazardflow = hazardflow || {};
   function resolverOf(tables, space, dimensions, rows) {
     const byObject = new Map();
     const ofMeasure = dimensions.includes("measure");
-    const rank = (row) => tables.scopes.reduce((sum, scope) => 2 * sum + (scope in row.scope), row.layer);
+    const rank = (row) => tables.scopes.reduce((sum, scope) => 2 * sum + (scope in row.scope), 2 * row.layer);
     function add(row) {
       const entry = { row, rank: rank(row), scope: Object.entries(row.scope) };
       const list = byObject.get(row.scope.object) ?? byObject.set(row.scope.object, []).get(row.scope.object);
@@ -135,16 +146,34 @@ var hazardflow = hazardflow || {};
     const resolver = once((name) =>
       resolverOf(tables, space, nodes[name].dimensions, tables.values.filter((row) => row.name === name)));
 
+    const curves = new Map(tables.curves.map((own) => [own.name, own]));
+    const hitAt = (at) => space.hit(at[VARIANT], at[OBJECT], at[HAZARD], at[PERIOD]);
+    const isMagnitude = (name) => name === "magnitude" && nodes[name].set_by === "intensities";
+    const isDerived = (name, at) => isMagnitude(name) || (nodes[name].set_by !== "intensities" && !!resolver(name).find(at)?.curve);
+
+    // As flow/runs/magnitudes.py: the mean over the cells of a class. Without a magnitude, that of the class stands in.
+    function through(take, at) {
+      const cells = hitAt(at).cells?.filter(([intensity]) => intensity === at[INTENSITY]) ?? [];
+      const values = (cells.length ? cells : [[]]).map(([, x]) => take(x ?? value(tables.classMagnitude)(at)));
+      if (values.length === 1) return values[0];
+      const total = (term) => cells.reduce((sum, [, , weight], i) => sum + weight * term(values[i]), 0);
+      return values[0] + total((own) => own - values[0]) / total(() => 1);
+    }
+
     const given = once((name) => {
       if (nodes[name].set_by !== "intensities") {
         const { find } = resolver(name);
         return remembered(name, (at) => {
           const row = find(at);
-          return row ? read.add(row) && row.value : NaN;
+          if (!row) return NaN;
+          read.add(row);
+          if (!row.curve) return row.value;
+          return nodes[name].curve_unit ? 1 : through((x) => interpolate(curves.get(row.curve), x), at);
         });
       }
+      if (isMagnitude(name)) return (at) => through((x) => x, at);
       return (at) => {
-        const hit = space.hit(at[VARIANT], at[OBJECT], at[HAZARD], at[PERIOD]);
+        const hit = extentOf(hitAt(at));
         const quantity = Array.isArray(hit) ? hit[at[INTENSITY]] : NaN;
         return name === "in_class" ? +(quantity > 0 || hit === space.labels.intensity(at)) : quantity;
       };
@@ -157,7 +186,7 @@ var hazardflow = hazardflow || {};
         return (at) => {
           const found = own(at);
           if (!Number.isNaN(found)) return found;
-          if (neutral === null && !missing.has(name)) missing.set(name, [...at]);
+          if (neutral === null && !missing.has(name) && !isDerived(name, at)) missing.set(name, [...at]);
           return neutral ?? NaN;
         };
       }
@@ -199,13 +228,20 @@ var hazardflow = hazardflow || {};
       number: (number) => () => number,
       undefined: () => () => NaN,
       name: value,
-      given: (name) => (at) => +!Number.isNaN(given(name)(at)),
+      given: (name) => (at) => +(!Number.isNaN(given(name)(at)) || isDerived(name, at)),
       stated: (name) => (at) => +(resolver(name).find(at)?.layer === tables.projectLayer),
       hasNext: () => (at) => +space.hasNext(at),
       next: (name) => choose(PARTS.hasNext(), moved(name, PERIOD, (at) => at[PERIOD] + 1), PARTS.undefined()),
       at: (name, dimension, position) => moved(name, AXES.indexOf(dimension), () => position),
       own: (name) => moved(name, AXES.indexOf(nodes[name].dimensions[0]), (at) => at[ASIDE]),
       choice: (...parts) => choose(...parts.map(compile)),
+      curve(name, part) {
+        const [own, where] = [value(name), compile(part)];
+        return (at) => {
+          const [number, x, curve] = [own(at), where(at), curves.get(resolver(name).find(at)?.curve)];
+          return curve ? interpolate(curve, x) : number;
+        };
+      },
       whole(name) {
         const ofPiece = moved(name, OBJECT);
         const byHazard = nodes[name].dimensions.includes("hazard");
@@ -242,7 +278,7 @@ var hazardflow = hazardflow || {};
     space.everywhere(["variant"], (at) =>
       variants.push(Object.fromEntries(results.map((name) => [name, value(`result:${name}`)(at)]))));
     const scopeAt = (name, at) => Object.fromEntries(nodes[name].dimensions.map((axis) => [axis, space.labels[axis](at)]));
-    const found = { variants, space, used: new Set(read) };
+    const found = { variants, space, used: new Set(read), value, resolver };
     found.missing = [...missing].map(([name, at]) => ({ name, scope: scopeAt(name, at) }));
     found.refused = program.checks.flatMap((name) => {
       let at;
@@ -253,5 +289,5 @@ var hazardflow = hazardflow || {};
     return found;
   }
 
-  Object.assign(hazardflow, { spaceOf, resolverOf, evaluate });
+  Object.assign(hazardflow, { AXES, spaceOf, resolverOf, evaluate, extentOf });
 })();

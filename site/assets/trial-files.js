@@ -16,6 +16,42 @@ var hazardflow = hazardflow || {};
     return `\ufeff${lines.map((line) => `${line.map(cell).join(",")}\r\n`).join("")}`;
   }
 
+  // A row of intensities holds one magnitude, in the class that follows from it. A hit that does not fit into one loses
+  // its magnitudes, and what the curves give there becomes rows of parameters. `found` is the evaluation of `tables`.
+  function asRows(program, tables, found) {
+    const { AXES, TRIAL, classOf, identity } = hazardflow;
+    const fits = ({ cells }, bounds) =>
+      !cells || (cells.length === 1 && cells[0][1] !== null && (!bounds || classOf(bounds, cells[0][1]) === cells[0][0]));
+    const places = new Set();
+    const intensities = tables.intensities.map((row) => {
+      if (fits(row[4], tables.bounds[row[2]])) return row;
+      places.add(row.slice(1, 4).join());
+      return [...row.slice(0, 4), row[4].extent, ...row.slice(5)];
+    });
+    const values = new Map(tables.values.map((row) => [identity(row), row]));
+    for (const name of new Set(tables.values.filter((row) => row.curve).map((row) => row.name))) {
+      const node = program.nodes[name];
+      if (!node || node.curve_unit || !places.size) continue;
+      const onCurves = new Set();
+      found.space.everywhere(node.dimensions, (at) => {
+        const position = (axis) => at[AXES.indexOf(axis)];
+        const place = ["object", "hazard", "return_period"].map(position).join();
+        if (!places.has(place)) return;
+        const [row, value] = [found.resolver(name).find(at), found.value(name)(at)];
+        // A row without a variant holds in all, so once the baseline has one, each variant needs its own.
+        const key = `${place},${position("situation")},${position("intensity")}`;
+        if (row?.curve && !position("variant") && !Number.isNaN(value)) onCurves.add(key);
+        if (!row || !(row.curve || onCurves.has(key)) || Number.isNaN(value)) return;
+        const axes = node.dimensions.filter((axis) => (axis === "variant" ? position(axis) : axis !== "situation" || tables.project.situations));
+        const scope = Object.fromEntries(axes.map((axis) => [axis, found.space.labels[axis](at)]));
+        const source = row.curve ? `${TRIAL.source}: ${row.curve}` : row.source;
+        const made = { ...TRIAL, name, scope, value, source, grade: row.grade, key: row.key, layer: tables.projectLayer };
+        values.set(identity(made), made);
+      });
+    }
+    return { ...tables, intensities, values: [...values.values()] };
+  }
+
   // Every layer of defaults is written out, so that the project gives the same results in any release.
   function filesOf(tables, name) {
     const project = { ...structuredClone(tables.project), name, hazards: tables.hazards, defaults: [] };
@@ -34,25 +70,33 @@ var hazardflow = hazardflow || {};
         (layers.get(row.layer) ?? layers.set(row.layer, []).get(row.layer)).push({ ...row, ...row.scope });
       }
     }
+    const columnsOf = (extent) =>
+      Array.isArray(extent) ? Object.fromEntries(extent.map((own, i) => [tables.axes.intensity[i], own])) : { intensity: extent };
     const intensities = tables.intensities.map(([variant, object, hazard, period, hit, , source]) => ({
+      magnitude: hit.cells?.[0][1],
       object: tables.objects[object].id,
       hazard: tables.hazards[hazard].id,
       return_period: tables.hazards[hazard].return_periods[period],
       variant: variant ? tables.axes.variant[variant] : null,
-      ...(Array.isArray(hit) ? Object.fromEntries(hit.map((own, i) => [tables.axes.intensity[i], own])) : { intensity: hit }),
+      ...columnsOf(hazardflow.extentOf(hit)),
       source,
     }));
     const files = {
       ...tables.files,
       "objects.csv": csv(["id", "type"], ["name", "part_of", ...columns, "source"], [...objects.values()]),
       "intensities.csv": csv(
-        ["object", "hazard", "return_period", "intensity"], ["variant", ...tables.axes.intensity, "source"], intensities),
+        ["object", "hazard", "return_period", "intensity"], ["variant", "magnitude", ...tables.axes.intensity, "source"], intensities),
     };
     for (const [layer, rows] of [...layers].sort(([a], [b]) => a - b)) {
       const file = layer === tables.projectLayer ? "parameters.csv" : `defaults-${project.defaults.length + 1}.csv`;
       if (layer !== tables.projectLayer) project.defaults.push(file);
-      files[file] = csv(["name", "value"], [...tables.scopes, "grade", "source"], rows);
+      files[file] = csv(["name", "value"], ["curve", ...tables.scopes, "grade", "source"], rows);
     }
+    // A shipped curve is only named, so that the run of the download gives its cautions.
+    const points = tables.curves
+      .filter((own) => !own.isShipped && tables.values.some((row) => row.curve === own.name))
+      .flatMap(({ name: curve, x, y, unit, sources }) => x.map((own, i) => ({ curve, x: own, y: y[i], unit, source: sources[i] })));
+    if (points.length) files[(project.curves = "curves.csv")] = csv(["curve", "x", "y"], ["unit", "source"], points);
     for (const key of ["objects", "intensities", "parameters"]) project[key] = `${key}.csv`;
     return { "project.json": JSON.stringify(project, null, 2), ...files };
   }
@@ -82,5 +126,5 @@ var hazardflow = hazardflow || {};
     return new Blob([...parts, ...directory, end], { type: "application/zip" });
   }
 
-  hazardflow.archiveOf = (tables, name) => zip(filesOf(tables, name));
+  Object.assign(hazardflow, { asRows, archiveOf: (tables, name) => zip(filesOf(tables, name)) });
 })();

@@ -4,11 +4,11 @@
 //   v.KEY = a number, or "reset"                    another value for a row
 //   reset = "all"                                   every departure is reset
 //   a.INPUT.scope-position… = a number              a further row
-//   i.variant.object.hazard.period = a class, or three quantities joined by "_"
+//   i.variant.object.hazard.period = a class, or three quantities joined by "_"; then "@" and a magnitude, if one is known
 "use strict";
 var hazardflow = hazardflow || {};
 (() => {
-  const SHIPPED_LAYER = 1;
+  const FIRST_DEFAULTS_LAYER = 2;
   const TRIAL = { grade: "user", source: "Trial", changed: true };
 
   // Plain decimals only: Number() would take "" for 0, and "0x10" for 16.
@@ -18,6 +18,11 @@ var hazardflow = hazardflow || {};
     (name !== "linear_correction" || value === 0 || value === 1) &&
     !(value < (node.minimum ?? NaN) || value <= (node.above ?? NaN) || value > (node.maximum ?? NaN));
   const identity = ({ name, layer, scope }) => JSON.stringify([name, layer, Object.entries(scope).sort()]);
+
+  const textOf = JSON.stringify;
+  const givesTheSame = (a, b) => a?.value === b.value && a.curve === b.curve;
+  // The position of a magnitude's class; one on a bound is medium.
+  const classOf = ([lower, upper], x) => (x >= lower) + (x > upper);
 
   function labelsOf(tables, axis, hazard) {
     if (axis === "return_period") return tables.hazards.find((own) => own.id === hazard)?.return_periods ?? [];
@@ -29,7 +34,7 @@ var hazardflow = hazardflow || {};
   function addedRow(program, tables, key) {
     const [, name, ...parts] = key.split(".");
     const node = Object.hasOwn(program.nodes, name) && program.nodes[name];
-    if (!node || node.rules || (node.set_by && node.set_by !== "project")) return null;
+    if (!node || node.rules || (node.set_by && node.set_by !== "project") || tables.fixed.includes(name)) return null;
     const scope = {};
     for (const [axis, position] of parts.map((part) => part.split("-"))) {
       if (!node.dimensions.includes(axis) || !/^\d+$/.test(position) || (axis === "variant" && !+position)) return null;
@@ -43,10 +48,16 @@ var hazardflow = hazardflow || {};
     const [variant, object, hazard, period] = place;
     const { axes, objects, hazards } = tables;
     if (place.length !== 4 || !axes.variant[variant] || !objects[object] || !hazards[hazard]?.return_periods[period]) return null;
-    if (["none", ...axes.intensity].includes(text)) return [...place, text];
-    const quantities = text.split("_").map(numberOf);
-    const isSound = quantities.length === 3 && quantities.every((own) => own >= 0 && own < Infinity);
-    return isSound && !tables.pointKinds.includes(objects[object].kind) ? [...place, quantities] : null;
+    const [written, ...magnitudes] = text.split("@");
+    const isClass = ["none", ...axes.intensity].includes(written);
+    const extent = isClass ? written : written.split("_").map(numberOf);
+    const isSound = isClass || (extent.length === 3 && extent.every((own) => own >= 0 && own < Infinity));
+    if (!isSound || (!isClass && tables.pointKinds.includes(objects[object].kind))) return null;
+    if (!magnitudes.length) return [...place, extent];
+    const [x, bounds] = [numberOf(magnitudes.join()), tables.bounds[hazard]];
+    const classes = [...axes.intensity.keys()].filter((i) => (isClass ? axes.intensity[i] === extent : extent[i] > 0));
+    if (!(x > 0 && x < Infinity) || classes.length !== 1 || (bounds && classOf(bounds, x) !== classes[0])) return null;
+    return [...place, { extent, cells: [[classes[0], x, isClass ? 1 : extent[classes[0]]]] }];
   }
 
   // `unread` lists the changes that cannot be made.
@@ -63,9 +74,9 @@ var hazardflow = hazardflow || {};
       const rows = run.values.filter((row) => row.key === key);
       const value = numberOf(text);
       if (text === "reset") return departures.has(key) && resets.add(key);
-      if (!rows.length || !inRange(rows[0].name, program.nodes[rows[0].name] ?? {}, value)) return false;
+      if (!rows.length || run.fixed.includes(rows[0].name) || !inRange(rows[0].name, program.nodes[rows[0].name] ?? {}, value)) return false;
       resets.delete(key);
-      for (const row of rows) values.set(identity(row), { ...row, ...TRIAL, value });
+      for (const row of rows) values.set(identity(row), { ...row, ...TRIAL, value, curve: undefined });
       return true;
     }
 
@@ -113,7 +124,7 @@ var hazardflow = hazardflow || {};
     const known = [];
     function changes(variant) {
       const from = start(variant).length ? start(variant).map((row) => row[4]) : [own[0]?.[4] ?? "none"];
-      return own[variant] && from.some((hit) => `${hit}` !== `${own[variant][4]}`);
+      return own[variant] && from.some((hit) => textOf(hit) !== textOf(own[variant][4]));
     }
     function start(variant) {
       if (known[variant]) return known[variant];
@@ -126,7 +137,7 @@ var hazardflow = hazardflow || {};
   // Renews the rows that variants take over at one place. Returns where those that a variant builds on disagree.
   function inherit(run, asRun, intensities, place) {
     const [before, now] = [asRun, intensities].map((rows) => startsAt(run.heirs, rows, place));
-    const hits = (rows) => [...new Set(rows.map((row) => `${row[4]}`))];
+    const hits = (rows) => [...new Set(rows.map((row) => textOf(row[4])))];
     return [...run.heirs.keys()].flatMap((variant) => {
       const key = [variant, ...place].join();
       // Where a variant's own map repeats the baseline, it has no row, and yet takes nothing over.
@@ -149,28 +160,28 @@ var hazardflow = hazardflow || {};
     space.everywhere(dimensions, (at) => {
       const row = before.find(at);
       if (!row) return;
-      let value = row.value;
+      let gives = row;
       if (resets.has(row.key)) {
         let below = row;
-        while (below?.value === row.value && below.layer > SHIPPED_LAYER) below = before.find(at, below.layer);
+        while (givesTheSame(below, row) && below.layer >= FIRST_DEFAULTS_LAYER) below = before.find(at, below.layer);
         const { defaults, ofAlternative } = departures.get(row.key);
         // Without the row, the equations themselves turn to the alternative.
-        value = below?.value ?? (!ofAlternative ? row.value : defaults.length === 1 ? defaults[0] : undefined);
+        gives = below ?? (!ofAlternative ? row : defaults.length === 1 ? { value: defaults[0] } : undefined);
         if (!below && !ofAlternative) kept.add(row);
       }
-      wanted.push([[...at], row, value]);
+      wanted.push([[...at], row, gives]);
     });
     for (const [key, row] of values) if (row.name === name && resets.has(row.key) && !kept.has(row)) values.delete(key);
     const after = resolver();
-    for (const [at, row, value] of wanted) {
-      if (value === undefined || after.find(at)?.value === value) continue;
+    for (const [at, row, gives] of wanted) {
+      if (!gives || givesTheSame(after.find(at), gives)) continue;
       const isOfAnObject = departures.get(row.key)?.ofAlternative && "object" in row.scope && !after.find(at);
       const scope = { ...row.scope };
       for (const axis of isOfAnObject ? [] : dimensions) {
         const isImplied = (axis === "variant" && !at[0]) || (axis === "situation" && !tables.project.situations);
         if (!isImplied) scope[axis] = space.labels[axis](at);
       }
-      const narrower = { name, scope, value, key: row.key, layer: tables.projectLayer, ...TRIAL };
+      const narrower = { name, scope, value: gives.value, curve: gives.curve, key: row.key, layer: tables.projectLayer, ...TRIAL };
       values.set(identity(narrower), narrower);
       after.add(narrower);
     }
@@ -205,5 +216,5 @@ var hazardflow = hazardflow || {};
     return changed;
   }
 
-  Object.assign(hazardflow, { apply, addedRow, labelsOf, numberOf, inRange });
+  Object.assign(hazardflow, { TRIAL, apply, addedRow, labelsOf, numberOf, inRange, classOf, identity, textOf });
 })();

@@ -1,7 +1,7 @@
 // The page "What if". The address is its only state: each control changes the address, and the page shows that.
 "use strict";
 (() => {
-  const { element, fold, apply, evaluate, addedRow, labelsOf, numberOf, inRange } = hazardflow;
+  const { element, fold, apply, evaluate, addedRow, labelsOf, numberOf, inRange, classOf, extentOf, textOf } = hazardflow;
   const byId = (id) => document.getElementById(id);
   const { program, tables: run, stored, order, fingerprint, texts } = JSON.parse(byId("what-if-data").textContent);
   const { words, labels } = texts;
@@ -101,6 +101,7 @@
     byId("state").className = fault || isOfAnother ? "refused" : "";
     byId("outcome").className = changes.size ? "trial" : "";
     byId("download").disabled = Boolean(fault);
+    byId("download-state").textContent = "";
     const columns = [...document.querySelectorAll("#outcome [data-result]")].map((own) => own.dataset.result);
     const rows = order.map((variant) => {
       const position = run.axes.variant.indexOf(variant);
@@ -124,20 +125,29 @@
   }
 
   const button = (text, onclick) => element("button", { type: "button", onclick }, text);
-  const hitText = (hit) =>
-    Array.isArray(hit) ? hit.map((own, i) => `${nameOf("intensity", run.axes.intensity[i])} ${shown(own)}`).join(", ") : nameOf("intensity", hit);
+  const givenBy = (row) => (row.curve ? say("curve", { name: row.curve }) : entered(row.value));
+  const magnitudesOf = (hit) => (hit.cells ?? []).map(([, x]) => x).filter((x) => x !== null).sort((a, b) => a - b);
+  const spanOf = (sorted) => [...new Set(sorted.length ? [sorted[0], sorted.at(-1)].map((x) => shown(x)) : [])].join("–");
+
+  function hitText(hit, hazard) {
+    const [extent, span] = [extentOf(hit), spanOf(magnitudesOf(hit))];
+    const text = Array.isArray(extent)
+      ? extent.map((own, i) => `${nameOf("intensity", run.axes.intensity[i])} ${shown(own)}`).join(", ")
+      : nameOf("intensity", extent);
+    return span ? `${text} (${`${span} ${texts.magnitudeUnits[hazard]}`.trim()})` : text;
+  }
 
   function changeText(key, text) {
     if (trial.unread.includes(key)) return `${key} = ${text}`;
     if (key === "reset") return byId("reset-all").textContent;
     if (key[0] === "i") {
       const place = key.split(".").slice(1).map(Number);
-      return `${placeText(place)}: ${hitText(asRun.space.hit(...place))} → ${hitText(found.space.hit(...place))}`;
+      return `${placeText(place)}: ${[asRun, found].map((own) => hitText(own.space.hit(...place), place[2])).join(" → ")}`;
     }
     const row = key[0] === "a" ? addedRow(program, run, key) : run.values.find((own) => `v.${own.key}` === key);
     const isUnused = text !== "reset" && ![...found.used].some((own) => own.key === row.key);
     const now = text === "reset" ? words.wasReset : entered(+text);
-    return `${describe(row)}: ${"value" in row ? `${entered(row.value)} → ` : ""}${now}${isUnused ? ` (${words.unused})` : ""}`;
+    return `${describe(row)}: ${"value" in row ? `${givenBy(row)} → ` : ""}${now}${isUnused ? ` (${words.unused})` : ""}`;
   }
 
   function showChanges() {
@@ -182,15 +192,17 @@
     const key = `v.${row.key}`;
     const departure = departures.get(row.key);
     const isReset = trial.resets.has(row.key);
-    const defaults = departure?.defaults.map(entered).join(" / ");
+    const defaults = departure?.defaults.length > 3 ? spanOf(departure.defaults) : departure?.defaults.map(entered).join(" / ");
+    const given = numberOf(changes.get(key) ?? "") >= -Infinity ? +changes.get(key) : row.value;
     const properties = {
-      value: isReset ? "" : typed(numberOf(changes.get(key) ?? "") >= -Infinity ? +changes.get(key) : row.value),
+      value: isReset || given === null ? "" : typed(given),
       placeholder: isReset ? defaults : "",
       className: isReset || changes.has(key) ? "changed" : "",
       ariaLabel: describe(row),
     };
     const input = field(key, properties, (own) => {
       const value = own.value.trim() ? read(own.value) : row.value;
+      if (value === null) return change([key, null]);
       if (refuses(own, !inRange(row.name, program.nodes[row.name], value) && rangeOf(row.name))) return;
       const isOutOfOrder = row.name === "return_period" && apply(program, run, new Map([...changes, [key, `${value}`]])).unread.includes(key);
       if (!refuses(own, isOutOfOrder && words.order)) change([key, value === row.value && !changes.has("reset") ? null : `${value}`]);
@@ -201,7 +213,7 @@
       element("th", { scope: "row" }, labels[row.name], " ", element("small", {}, unitOf(row))),
       element("td", {}, scopeOf(row.scope)),
       element("td", {}, element("span", { className: `grade ${row.grade}` }, texts.grades[row.grade])),
-      element("td", { className: "n" }, entered(row.value), departure ? "*" : ""),
+      element("td", { className: "n" }, givenBy(row), departure ? "*" : ""),
       element("td", {}, input, ...reset),
     );
   }
@@ -248,18 +260,46 @@
 
   const choices = byId("intensity-choices");
 
+  const hasMagnitudes = run.curves.length > 0 || run.intensities.some((row) => row[4].cells);
+
+  // All that is hit gets the one magnitude, and the class that follows from it.
+  function magnitudeField(place, label, set) {
+    const [hit, bounds, unit] = [found.space.hit(...place), run.bounds[place[2]], texts.magnitudeUnits[place[2]]];
+    const [extent, known] = [extentOf(hit), magnitudesOf(hit)];
+    const isOne = hit.cells?.length === 1 && known.length === 1;
+    const properties = {
+      value: isOne ? typed(+known[0].toPrecision(6)) : "",
+      placeholder: isOne ? "" : spanOf(known),
+      title: words.magnitude,
+      ariaLabel: `${label}, ${words.magnitude}`,
+    };
+    const input = field(`m.${place.join(".")}`, properties, (own) => {
+      if (!own.value.trim()) return set(null);
+      const x = read(own.value);
+      if (refuses(own, !(x >= 0 && x < Infinity) && say("outOfRange", { range: "0 ≤ x" }))) return;
+      if (!x) return set("none");
+      const sum = Array.isArray(extent) ? extent.reduce((a, b) => a + b) : 0;
+      const chosen = bounds ? classOf(bounds, x) : sum ? extent.indexOf(sum) : run.axes.intensity.indexOf(extent);
+      if (refuses(own, chosen < 0 && words.needsClass)) return;
+      set(`${sum ? extent.map((_own, i) => (i === chosen ? sum : 0)).join("_") : run.axes.intensity[chosen]}@${x}`);
+    });
+    return element("div", {}, input, element("small", {}, unit));
+  }
+
   function hitCell(place, label) {
     const key = `i.${place.join(".")}`;
-    const [before, hit] = [asRun.space.hit(...place), found.space.hit(...place)];
+    const hits = [asRun.space.hit(...place), found.space.hit(...place)];
+    const [before, hit] = hits.map(extentOf);
     const set = (text) => {
       const without = new Map([...changes].filter(([own]) => own !== key));
       const otherwise = hazardflow.spaceOf(apply(program, run, without).tables).hit(...place);
-      change([key, text === [otherwise].flat().join("_") ? null : text]);
+      const written = [[extentOf(otherwise)].flat().join("_"), ...(otherwise.cells ?? []).map(([, x]) => x)].join("@");
+      change([key, text === written ? null : text]);
     };
     const classes = ["none", ...run.axes.intensity].map((own) => new Option(nameOf("intensity", own), own));
     const quantities = [hit, before, [0, 0, 0]].find(Array.isArray);
     if (!run.pointKinds.includes(run.objects[place[1]].kind)) classes.push(new Option(words.byQuantity, quantities.join("_")));
-    const className = `${before}` === `${hit}` ? "" : "changed";
+    const className = textOf(hits[0]) === textOf(hits[1]) ? "" : "changed";
     const select = element("select", { className, ariaLabel: label, onchange: () => set(select.value) }, ...classes);
     select.value = [hit].flat().join("_");
     select.dataset.key = key;
@@ -271,7 +311,7 @@
         if (!refuses(own, !(value >= 0 && value < Infinity) && say("outOfRange", { range: "0 ≤ x" }))) set(next.join("_"));
       });
     });
-    return element("td", {}, select, element("div", {}, ...fields));
+    return element("td", {}, select, element("div", {}, ...fields), ...(hasMagnitudes ? [magnitudeField(place, label, set)] : []));
   }
 
   function showIntensities() {
@@ -308,7 +348,13 @@
   byId("reset-all").onclick = () => change(...[...departures.keys()].map((key) => [`v.${key}`, null]), ["reset", "all"]);
   byId("undo-all").onclick = () => change(...[...changes.keys()].map((key) => [key, null]));
   byId("download").onclick = () => {
-    const href = URL.createObjectURL(hazardflow.archiveOf(trial.tables, `${texts.project} (${words.trialName})`));
+    const tables = hazardflow.asRows(program, trial.tables, found);
+    const again = evaluate(program, tables, results);
+    if (again.missing.length || results.some((name) => found.variants.some((own, i) => !agree(own[name], again.variants[i][name])))) {
+      byId("download-state").textContent = words.noDownload;
+      return;
+    }
+    const href = URL.createObjectURL(hazardflow.archiveOf(tables, `${texts.project} (${words.trialName})`));
     element("a", { href, download: "trial.zip" }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);
   };

@@ -18,6 +18,7 @@ from flow.report.pages import what_if
 from flow.report.templates import SOURCES
 from flow.report.what_if import tables as sizes
 from flow.report.what_if.tables import key_of, tables_of
+from tests.runs import flooded
 from tests.runs.invented import CLASSES, close_to, cut, invent
 
 AGREES = "results agree"
@@ -238,3 +239,49 @@ def test_no_script_of_ours_evaluates_text_or_names_a_node():
         script = (SOURCES / "assets" / name).read_text("utf-8")
         assert "eval(" not in script and "Function(" not in script
         assert [node for node in nodes if json.dumps(node) in script or f".{node}" in script] == []
+
+
+def test_it_reads_curves_at_a_typed_magnitude_and_hands_them_on(compute, alone, tmp_path):
+    content = flooded.typed() | {"currency": "EUR"}
+    content["parameters"] += [{"name": name, "value": 1e6} for name in ("unit_value", "value_of_statistical_life")]
+    page = alone(compute(content))
+    expect(page.locator("#agreement")).to_contain_text(AGREES)
+    page.locator("#intensity-choices [name=variant]").select_option(index=0)
+    for label, text in (("h1, 100 years, Magnitude", "2.2"), ("road, 30 years, Magnitude", "0.5")):
+        page.get_by_label(label).fill(text)
+        page.keyboard.press("Tab")
+        expect(page.get_by_label(label)).to_have_value(text)
+    expect(page.locator("#changes li")).to_contain_text(["medium (1.5 m) → high (2.2 m)", "medium 20, high 0 (0.5 m)"])
+    content["intensities"][1]["magnitude"] = 2.2
+    content["intensities"][6] = flooded.hit("road", 30, medium=20, magnitude=0.5)
+    for expected in (compute(content), again := downloaded(page, tmp_path / "trial")):
+        assert_shows(page, expected.variants, expected.verdicts)
+    assert again.outline.currency == "EUR"
+    assert "curve_caution" in {problem.code for problem in again.problems}
+    for address, cause in (("i.0.0.0.1=high", "Magnitude of the class"), ("i.0.0.0.1=low@3", "could not be applied")):
+        page.goto(f"{page.url.split('#')[0]}#{address}")
+        expect(page.locator("#state")).to_contain_text(cause)
+
+
+def test_it_averages_a_curve_over_cells_and_resets_one_as_the_audit_does(compute, alone, tmp_path):
+    page = alone(run := compute(flooded.mapped(tmp_path), tmp_path))
+    expect(page.locator("#agreement")).to_contain_text(AGREES)
+    try_out(page, {"reset": "all"})
+    outcome, again = review(run).all_reset, downloaded(page, tmp_path / "trial")
+    assert outcome.results["dam"]["benefit"] != run.variants["dam"]["benefit"]
+    assert_shows(page, outcome.results, outcome.results)
+    assert_shows(page, again.variants, again.verdicts)
+
+
+def test_an_edition_reads_curves_itself_and_no_download_loses_their_cells(compute, alone, tmp_path):
+    page = alone(compute(flooded.with_own_edition(flooded.typed(), tmp_path), tmp_path))
+    expect(page.locator("#agreement")).to_contain_text(AGREES)
+    try_out(page, {"a.floor.object-0": 0.5})
+    again = downloaded(page, tmp_path / "trial")
+    assert_shows(page, again.variants, again.verdicts)
+    (folder := tmp_path / "mapped").mkdir()
+    page = alone(compute(flooded.with_own_edition(flooded.mapped(folder), folder), folder))
+    expect(page.locator("#agreement")).to_contain_text(AGREES)
+    try_out(page, {"a.floor.object-0": 0.5})
+    page.get_by_role("button", name="Download as a project").click()
+    expect(page.locator("#download-state")).to_contain_text("cannot be downloaded")

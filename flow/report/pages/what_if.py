@@ -11,6 +11,7 @@ from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.what_if.program import program_of
 from flow.report.what_if.tables import MOST_CASES, MOST_VALUES, fits, tables_of
+from flow.runs.given import magnitude_unit
 from flow.runs.run import Run
 from flow.text.messages import _, in_language
 from flow.text.numbers import separators
@@ -43,6 +44,12 @@ _WORDS = {
     "undo": _("Undo"),
     "unused": _("no result rests on it"),
     "byQuantity": _("by length or area"),
+    "curve": _("curve {name}"),
+    "magnitude": _("Magnitude"),
+    "needsClass": _("No class bounds are known for this hazard, so choose the class first."),
+    "noDownload": _(
+        "This trial cannot be downloaded: a table of intensities cannot hold the magnitudes that its results rest on."
+    ),
     "shown": _("{shown} of {all} rows"),
     "period": _("{period} years"),
     "tag": _("recommended"),
@@ -103,6 +110,7 @@ def _texts(context: Context) -> dict[str, Any]:
             [key, {name: unit for name, unit in own.items() if unit != context.unit(name)}]
             for key, own in units.items()
         ],
+        "magnitudeUnits": [magnitude_unit(run.project, at) for at in range(len(outline.hazards))],
         "separators": separators(language),
         "project": outline.name,
         "featured": context.verdict.featured,

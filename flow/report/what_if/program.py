@@ -7,6 +7,7 @@ from flow.engine import expression as ex
 from flow.engine.declarations import OTHER
 from flow.engine.expression import Expression
 from flow.engine.model import Model
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import DEFAULT_EDITION, LAYOUT, VERDICTS, load_edition
 from flow.runs.results import result_expression
 from flow.runs.verdicts import has_verdicts
@@ -21,7 +22,7 @@ def program_of(edition: Model) -> dict[str, Any]:
     tables = edition.definition.results
     results = {name: table for table in ("variant_results", "verdict_results") for name in tables.get(table, ())}
     checks = [name for name in edition.checks if edition.equations[name].severity == "error"]
-    nodes = _nodes(edition, edition.upstream([*results, *checks]), str)
+    nodes = _nodes(edition, edition.upstream([*results, *checks, *({CLASS_MAGNITUDE} & {*edition.inputs})]), str)
     for name, table in results.items():
         nodes[RESULT + name] = _result(_tree(edition, result_expression(edition, table, name), str))
     if not has_verdicts(edition):
@@ -47,7 +48,9 @@ def _nodes(edition: Model, names: Iterable[str], rename: Callable[[str], str]) -
         if name in edition.rules:
             node["rules"] = {case: _tree(edition, own.expression, rename) for case, own in edition.rules[name].items()}
         else:
-            node |= edition.inputs[name].model_dump(include={"neutral", "minimum", "above", "maximum", "set_by"})
+            node |= edition.inputs[name].model_dump(
+                include={"neutral", "minimum", "above", "maximum", "set_by", "curve_unit"}
+            )
         nodes[rename(name)] = node
     return nodes
 
@@ -61,6 +64,8 @@ def _tree(edition: Model, expression: Expression, rename: Callable[[str], str]) 
             return ["stated" if stated else "given", rename(name)]
         case ex.Name(name) | ex.Whole(name) | ex.Own(name) | ex.Next(name):
             return [type(expression).__name__.lower(), rename(name)]
+        case ex.OnCurve(name):
+            return ["curve", rename(name), *parts]
         case ex.At(name, dimension, label):
             return ["at", rename(name), dimension, LAYOUT.fixed_labels[dimension].index(label)]
         case ex.HasNext():

@@ -1,5 +1,6 @@
 """A run's inputs as rows that the browser can change, evaluate, and write as a project of their own."""
 
+import math
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,22 +13,30 @@ from flow.defaults.terms import CLASSES, object_types
 from flow.engine.declarations import FORMAT, Definition
 from flow.engine.folders import MANIFEST
 from flow.project.currency import FRANCS, in_currency
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import POINT_KINDS, load_edition, shipped_editions
 from flow.project.intensities import MEASURED
-from flow.project.parameters import INHERITED, PROJECT_LAYER, inherited_from
+from flow.project.parameters import INHERITED, PROJECT_LAYER, SHIPPED_LAYER, inherited_from
 from flow.project.project import Project
 from flow.project.wholes import part_of
 from flow.report.extent import cases_of
+from flow.runs.class_bounds import BOUNDS, class_bounds
 from flow.runs.resolve import Resolver
 from flow.runs.run import Run
 
 MOST_CASES, MOST_VALUES = 30_000, 20_000
+_CELLS_IN_A_VALUE = 5
+"""So many cells of a raster take the room of one value."""
+_LITERATURE_LAYER = SHIPPED_LAYER + 0.5
+"""The curves of the literature beat the shipped values, and lose to any table of the user's."""
 _OWN_EDITION = "edition"
 
 
 def fits(run: Run) -> bool:
     """Whether a browser recomputes the run in about a second."""
-    cells = sum(np.count_nonzero(~np.isnan(column)) for column in run.project.objects.values.values())
+    cells = sum(int(np.count_nonzero(~np.isnan(column))) for column in run.project.objects.values.values())
+    if (met := run.project.intensities.cells) is not None:
+        cells += len(met.quantity) // _CELLS_IN_A_VALUE
     return bool(cases_of(run).sum() <= MOST_CASES and cells + len(run.project.parameters) <= MOST_VALUES)
 
 
@@ -52,7 +61,17 @@ def tables_of(run: Run) -> dict[str, Any]:
         "heirs": [[turn for turn, own in enumerate(variants) if key in outline.ancestors[own]] for key in variants],
         "measureTypes": [own.type for own in outline.sorted_measures],
         "hazards": [
-            own.model_dump(include={"id", "name", "process", "return_periods"}) for own in outline.sorted_hazards
+            own.model_dump(include={"id", "name", "process", "return_periods"})
+            | ({"thresholds": own.thresholds} if own.thresholds and BOUNDS[0] not in project.edition.inputs else {})
+            for own in outline.sorted_hazards
+        ],
+        "bounds": class_bounds(project),
+        "fixed": BOUNDS,
+        "classMagnitude": CLASS_MAGNITUDE,
+        "curves": [
+            {"name": own.name, "x": own.x, "y": own.y, "unit": own.unit, "isShipped": own.is_shipped}
+            | {"sources": [None if own.is_shipped else point.source for point in own.points]}
+            for own in project.parameters.curves.values()
         ],
         "objects": [
             {"id": key, "name": name, "part_of": text, "whole": first, "type": entry.id, "kind": entry.kind}
@@ -61,7 +80,13 @@ def tables_of(run: Run) -> dict[str, Any]:
         ],
         "values": list(_values(project)),
         "departures": [
-            [key, {"defaults": own.defaults, "ofAlternative": own.used.displaces != own.used.name}]
+            [
+                key,
+                {
+                    "defaults": [*filter(math.isfinite, own.defaults)],
+                    "ofAlternative": own.used.displaces != own.used.name,
+                },
+            ]
             for key, own in departures.items()
         ],
         "intensities": list(_intensities(project)),
@@ -88,8 +113,11 @@ def _values(project: Project) -> Iterator[dict[str, Any]]:
             scope = {key: own[key] for key in SCOPES if own[key] is not None and key != "edition"}
             if all(own[key] in labels for key, labels in present.items()):
                 # Of rows that differ only in their edition, the last is the one that holds.
-                found[own["layer"], *scope.items()] = {
-                    **{key: own[key] for key in ("name", "value", "layer", "grade", "source")},
+                layer = _LITERATURE_LAYER if own["curve"] and own["layer"] == SHIPPED_LAYER else own["layer"]
+                found[layer, *scope.items()] = {
+                    **{key: own[key] for key in ("name", "value", "grade", "source")},
+                    **({"curve": own["curve"]} if own["curve"] else {}),
+                    "layer": layer,
                     "key": key_of(name, original, None),
                     "scope": scope,
                 }
@@ -103,16 +131,26 @@ def _values(project: Project) -> Iterator[dict[str, Any]]:
 
 
 def _intensities(project: Project) -> Iterator[list[Any]]:
-    """Variant, object, hazard and period by position; a class or three quantities; the variant it is taken from."""
+    """Variant, object, hazard and period by position; the hit; the variant that it is taken from.
+
+    A hit is a class or three quantities. With magnitudes it is that `extent` and its `cells`, each of which is the
+    position of a class, a magnitude or None, and a weight.
+    """
     rows = project.intensities
     notes = [None] * len(rows) if rows.notes is None else rows.notes.to_pylist()
     columns = (own.tolist() for own in (rows.variant, rows.object, rows.hazard, rows.period, rows.intensity))
     for index, (*place, code) in enumerate(zip(*columns, strict=True)):
-        hit = (
+        hit: Any = (
             rows.measured[:, index].tolist()
             if code == MEASURED and rows.measured is not None
             else ("none", *CLASSES)[code]
         )
+        if code == MEASURED and rows.cells is not None and len((met := rows.cells.take(np.array([index]))).quantity):
+            known = [None if math.isnan(own) else own for own in met.magnitude.tolist()]
+            cells = zip((met.intensity - 1).tolist(), known, met.quantity.tolist(), strict=True)
+            hit = {"extent": hit, "cells": list(map(list, cells))}
+        elif code > 0 and rows.magnitude is not None and not math.isnan(rows.magnitude[index]):
+            hit = {"extent": hit, "cells": [[code - 1, float(rows.magnitude[index]), 1]]}
         yield [*place, hit, inherited_from(notes[index] or "")[0]]
 
 
