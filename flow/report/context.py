@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -15,17 +15,23 @@ from flow.analysis.findings import Findings, findings_of
 from flow.analysis.limits import wholes_of
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.defaults.terms import term
+from flow.engine.curves import Curve
 from flow.engine.expression import Label
+from flow.engine.layout import Origin
 from flow.engine.typeset import Typesetter
 from flow.project.edition import BASELINE, DIMENSIONS, RATIO
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
+from flow.report.curves.drawing import Level, draw_curve
+from flow.report.curves.uses import curve_uses
+from flow.report.curves.words import axis_titles
 from flow.report.extent import Extent, extent_of
 from flow.report.recommendation import Recommendation
 from flow.report.references import References
 from flow.report.steps import Entry, Steps
 from flow.report.templates import render
 from flow.report.wording import Wording, name_of
+from flow.runs.given import given_text
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.runs.verdicts import has_verdicts
@@ -228,6 +234,19 @@ class Context:
     def node_link(self, node: str) -> Markup:
         return Markup('<a href="{}equations/{}.html">{}</a>').format(self.up, node, self.label(node))
 
+    def given(self, name: str, value: float, origin: Origin) -> Markup:
+        """What a row of an input gives: a number as it was entered, or a link to a curve."""
+        text = given_text(value, origin, self.language)
+        if origin.curve is None:
+            return escape(text)
+        number = [(own.name, own.curve.name) for own in curve_uses(self.run)].index((name, origin.curve.name)) + 1
+        return Markup('<a class="curve-name" href="{}curves.html#curve-{}">{}</a>').format(self.up, number, text)
+
+    def draw(self, name: str, curve: Curve, marks: Sequence[float] = (), levels: Sequence[Level] = ()) -> Markup:
+        return draw_curve(
+            curve, self.language, axis_titles(self.run.project, name, curve, self.language), marks, levels
+        )
+
     def _href(self, entry: Entry) -> str:
         self.work.linked[entry] = None
         return f"{self.up}{DERIVATIONS}/{entry.file}#{entry.anchor}"
@@ -236,7 +255,8 @@ class Context:
         """An input as it was entered, with `*` if it replaces a default. A result stays on its side of its limit."""
         value = entry.step.value
         if entry.step.address.name in self.run.edition.inputs:
-            return as_entered(value, self.language) + ("*" if entry.origin and entry.origin.replaces else "")
+            write = significant if entry.step.curves else as_entered
+            return write(value, self.language) + ("*" if entry.origin and entry.origin.replaces else "")
         limit = None if math.isnan(value) else self.work.steps.limit(entry)
         return significant(value, self.language) if limit is None else beside(value, limit, self.language)
 

@@ -9,18 +9,21 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cache
 
+import numpy as np
 from markupsafe import Markup
 
 from flow.engine import expression as ex
 from flow.engine.derivation import Condition
 from flow.engine.expression import Address, Expression, Label
+from flow.engine.layout import Origin
 from flow.project.edition import DIMENSIONS
 from flow.report.builder import Page
 from flow.report.context import DERIVATIONS, Context
+from flow.report.curves.words import reading_text
 from flow.report.outline import outline_script
-from flow.report.steps import Entry
+from flow.report.steps import Entry, curves_of
 from flow.report.templates import environment, say
-from flow.text.messages import _
+from flow.text.messages import Message, _
 from flow.text.numbers import beside, significant
 
 MOST_TYPESET_TERMS = 8
@@ -87,6 +90,7 @@ class StepWriter:
             part("help", name, bool(step.over and not step.rule)),
             part("formula", self._typeset(step.taken, name), self._worked(entry)) if step.taken else "",
             self._terms(entry) if step.over else self._inputs(entry),
+            *(self._fill("curve", own, origin, *self._reading(origin)) for own, origin in curves_of(step)),
             '<dl class="facts">',
             part("reasons", tuple(reasons)),
             self._fill("origin", step.origin) if step.origin else "",
@@ -100,6 +104,19 @@ class StepWriter:
 
     def _fill(self, macro: str, *arguments: object) -> Markup:
         return Markup(getattr(self._macros, macro)(*arguments).strip("\n"))
+
+    def _reading(self, origin: Origin) -> tuple[Message, Markup | None, list[tuple[float, float, float]]]:
+        """In words; the interpolation with its numbers; and of many magnitudes, each with its share and its value."""
+        curve, reading = origin.curve, origin.reading
+        assert curve is not None
+        assert reading is not None
+        said, x = reading_text(curve, reading, self.language), reading.x[0]
+        if len(reading.x) > 1:
+            return said, None, list(zip(reading.x, reading.shares, curve.at(np.array(reading.x)).tolist(), strict=True))
+        if self.context.run.edition.inputs[reading.input].curve_unit or len(curve.around(x)) == 1:
+            return said, None, []
+        worked = curve.worked(x, ex.Number(float(f"{x:.7g}")))
+        return said, Markup(self.context.typesetter.formula(worked, reading.input)), []
 
     def _where(self, entry: Entry) -> str:
         if entry.is_parameter and entry.origin:

@@ -14,6 +14,7 @@ import numpy as np
 
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine import expression as ex
+from flow.engine.curves import NO_CURVE
 from flow.engine.derivation import Step, Tracer
 from flow.engine.expression import Address
 from flow.engine.layout import Origin
@@ -148,7 +149,10 @@ class Steps:
         positions = cast(dict[str, int], at)
         declared = self.model.inputs.get(name)
         if declared and declared.set_by != "intensities" and len(labels) == len(self.model.dimensions[name]):
-            return self._parameter(address, row, hazard, positions)
+            chosen = None if declared.curve_unit else self.space.block_at(row, hazard).curves(name)
+            # What a curve gives differs from place to place, so it is no value of its row.
+            if chosen is None or LAYOUT.pick(chosen, {**positions, "hazard": 0}) == NO_CURVE:
+                return self._parameter(address, row, hazard, positions)
         variants: tuple[str, ...] = (str(labels["variant"]),) if "variant" in labels else ()
         alone = row is not None and not (self.project.in_pieces[row] and name in self.model.on_wholes)
         if variants and row is not None and alone and (varying := self._varying(name, self.project.type_of(row).kind)):
@@ -222,12 +226,29 @@ class Steps:
         block = self.space.block_at(row, hazard)
         from_intensities = self.model.inputs[name].set_by == "intensities"
         rows = block.intensity_rows if from_intensities else block.winners(name)
+        if not from_intensities and block.curves(name) is not None:
+            rows = np.stack(np.broadcast_arrays(rows, block.intensity_rows), axis=-1)
         by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)
         return [own.tobytes() for own in by_variant] if len(by_variant) > 1 else None
 
 
-def parameters_behind(steps: Steps, entries: Iterable[Entry], piece: int | None = None) -> Iterator[Entry]:
-    """The parameter values that some steps rest on, in the order of the edition's inputs."""
-    found = [entry for entry in steps.behind(entries, piece) if entry.is_parameter]
+def curves_among(entries: Iterable[Entry]) -> list[tuple[str, Origin]]:
+    """The rows whose curves some steps read, each with its input."""
+    found = {
+        (name, origin.scope, origin.place): (name, origin)
+        for entry in entries
+        for name, origin in curves_of(entry.step)
+    }
+    return list(found.values())
+
+
+def curves_of(step: Step) -> list[tuple[str, Origin]]:
+    """Each curve that a step reads, with its input."""
+    return [(origin.reading.input, origin) for origin in step.curves if origin.reading]
+
+
+def parameters_among(steps: Steps, entries: Iterable[Entry]) -> Iterator[Entry]:
+    """The steps that are numbers of parameter rows, in the order of the edition's inputs."""
+    found = [entry for entry in entries if entry.is_parameter and not (entry.origin and entry.origin.curve)]
     for name in steps.model.inputs:
         yield from (entry for entry in found if entry.step.address.name == name)

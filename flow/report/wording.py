@@ -16,6 +16,7 @@ from flow.engine.layout import Origin
 from flow.project.edition import BASELINE, RATIO
 from flow.project.objects import Objects
 from flow.project.project import Project
+from flow.report.curves.words import cautions
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_scalar
@@ -73,6 +74,17 @@ class Wording:
     def reason(self, citation: Message | None) -> Message | None:
         """The source of a row, which may say from which variant it was taken over."""
         return citation and self.with_names(Problem(citation)).message
+
+    def range(self, origin: Origin) -> Message | None:
+        if origin.range is None:
+            return None
+        ends = {"minimum": origin.range[0], "maximum": origin.range[1]}
+        return (
+            _("{minimum} to {maximum} times the curve", **ends) if origin.curve else _("{minimum} to {maximum}", **ends)
+        )
+
+    def cautions(self, origin: Origin) -> list[Message]:
+        return cautions(origin)
 
     def with_names(self, problem: Problem) -> Problem:
         """A finding that names objects, measures, hazards and variants as the report does, and not by their ids."""

@@ -1,7 +1,7 @@
 """The site of a comparison."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -10,10 +10,13 @@ from markupsafe import Markup
 
 from flow.analysis.diff.changes import NODE, Change, Key
 from flow.analysis.diff.comparison import Comparison
+from flow.analysis.diff.values import curves_by_text
 from flow.engine import expression as ex
 from flow.engine.compare.differences import Formulas, changed_terms
 from flow.engine.typeset import Typesetter
 from flow.report.builder import Page, Site, build_site
+from flow.report.curves.drawing import draw_curve
+from flow.report.curves.words import axis_titles
 from flow.report.diff.derivations import Derivations
 from flow.report.diff.verdicts import flip_messages
 from flow.report.diff.words import MAIN_RESULTS, Wording
@@ -46,7 +49,7 @@ def diff_site(comparison: Comparison, runs: Sequence[Run]) -> Site:
         effects = Page(
             "index.html", _("Effects on the results").render(language), effects_of(words, behind), styles=STYLES
         )
-        changes = Page("changes.html", _("All changes").render(language), changes_of(words), styles=STYLES)
+        changes = Page("changes.html", _("All changes").render(language), changes_of(words, runs), styles=STYLES)
         derivations, scripts = behind.page(language, [side.name for side in comparison.sides])
         pages[language], assets = [effects, changes, derivations], assets | scripts
     marked = list(dict.fromkeys(side.name for side in comparison.sides if side.not_for_submission))
@@ -55,8 +58,26 @@ def diff_site(comparison: Comparison, runs: Sequence[Run]) -> Site:
     return Site(name, pages, assets, banner if marked else None, _("hazardflow {version}", version=VERSION))
 
 
-def changes_of(words: Wording) -> Markup:
-    return _fill(words, "diff/changes.html", formula=partial(_formula, words), in_words=partial(_in_words, words))
+def changes_of(words: Wording, runs: Sequence[Run] = ()) -> Markup:
+    return _fill(
+        words,
+        "diff/changes.html",
+        formula=partial(_formula, words),
+        in_words=partial(_in_words, words),
+        curves=partial(_curves, words, runs),
+    )
+
+
+def _curves(words: Wording, runs: Sequence[Run], change: Change) -> Iterator[tuple[Markup, list[str | None]]]:
+    """Each pair of curves that a change holds, drawn over one another, with their names."""
+    known = [curves_by_text(run.project.parameters) for run in runs]
+    for texts in dict.fromkeys((str(own.before), str(own.after)) for own in change.details if runs):
+        before, after = (curves.get(text) for curves, text in zip(known, texts, strict=True))
+        project = runs[bool(after)].project
+        if (curve := after or before) and change.name in project.edition.inputs:
+            titles = axis_titles(project, change.name, curve, words.language)
+            picture = draw_curve(curve, words.language, titles, before=before if after else None)
+            yield picture, [own.name if own else None for own in (before, after)]
 
 
 def effects_of(words: Wording, behind: Derivations | None = None, changes_page: str = "changes.html") -> Markup:

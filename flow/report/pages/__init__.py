@@ -14,7 +14,7 @@ SECTIONS = (
     (_("The results"), ("appraisal", "charts", "map")),
     (_("Check it"), ("audit", "edition", "what_if", "evidence", "break_even", "uncertainty")),
     (_("In detail"), ("measures", "risks", "objects", "intensities")),
-    (_("What it rests on"), ("values", "defaults", "equations", "references", "record")),
+    (_("What it rests on"), ("values", "curves", "defaults", "equations", "references", "record")),
 )
 """The navigation. The first page has its sections in the same order."""
 

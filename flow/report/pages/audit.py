@@ -14,6 +14,7 @@ from flow.report.context import Context
 from flow.report.map.atlas import has_map
 from flow.report.pages.map import MAP_PAGE, with_choices
 from flow.report.what_if.tables import fits, key_of
+from flow.runs.given import given_text
 from flow.runs.scopes import unit_in_scope
 from flow.runs.values import UsedValue
 from flow.text.messages import _
@@ -30,6 +31,8 @@ def pages(context: Context) -> Iterator[Page]:
 
     def value(used: UsedValue) -> Markup | str:
         """As a link to its step, if the site has one."""
+        if used.origin.curve:
+            return context.given(used.name, used.value, used.origin) + "*" * bool(used.replaces)
         at = {axis: space.label(axis, position, used.at.get("hazard")) for axis, position in used.at.items()}
         entry = context.entry(used.name, **at)
         return context.link(entry) if entry else as_entered(used.value, context.language) + "*" * bool(used.replaces)
@@ -53,7 +56,8 @@ def pages(context: Context) -> Iterator[Page]:
         row = int(
             run.edition.layout.pick(block.resolver.winners(own.used.name, block.part, SHIPPED_LAYER + 1), own.used.at)
         )
-        return [] if row < 0 else [as_entered(run.project.parameters.values[row], context.language)]
+        parameters = run.project.parameters
+        return [] if row < 0 else [given_text(parameters.values[row], parameters.origin(row), context.language)]
 
     mapped = has_map(run) and len(run.variants) > 1
     body = context.render(
@@ -69,6 +73,7 @@ def pages(context: Context) -> Iterator[Page]:
         trial=trial,
         beneath=beneath,
         verbatim=verbatim,
+        literature=next((problem for problem in run.problems if problem.code == "literature"), None),
         costs={
             measure.id: [
                 own.used

@@ -10,6 +10,7 @@ from flow.project.schema import Hazard
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.runs.blocks import NO_ROW
+from flow.runs.given import magnitude_text
 from flow.runs.space import ProjectSpace
 from flow.text.messages import _
 
@@ -22,11 +23,14 @@ class Reach:
     hazard: Hazard
     cells: dict[str, list[Hit]]
     """By variant and return period."""
+    magnitudes: dict[str, list[str]]
+    """Likewise, in words."""
 
     @property
     def changed(self) -> list[str]:
         """The baseline, and the variants that differ from it."""
-        return [BASELINE, *(variant for variant, cells in self.cells.items() if cells != self.cells[BASELINE])]
+        rows = {variant: (cells, self.magnitudes[variant]) for variant, cells in self.cells.items()}
+        return [BASELINE, *(variant for variant, own in rows.items() if own != rows[BASELINE])]
 
 
 def pages(context: Context) -> Iterator[Page]:
@@ -40,21 +44,24 @@ def pages(context: Context) -> Iterator[Page]:
 
 def reach(context: Context, object_id: str) -> list[Reach]:
     space, outline = cast(ProjectSpace, context.work.steps.tracer.space), context.run.outline
-    row, found = context.extent.objects[object_id], []
+    project, row, found = context.run.project, context.extent.objects[object_id], []
     for group in space.groups_of(row):
         hazard, rows = outline.sorted_hazards[group], space.block_at(row, group).intensity_rows
-        cells = {
+        indices = {
             variant: [
-                _cell(
-                    context, LAYOUT.pick(rows, {"variant": outline.axes["variant"].index(variant), "return_period": i})
-                )
+                _index(LAYOUT.pick(rows, {"variant": outline.axes["variant"].index(variant), "return_period": i}))
                 for i in range(len(hazard.return_periods))
             ]
             for variant in context.run.variants
         }
-        found.append(Reach(object_id, hazard, cells))
+        cells = {variant: list(map(project.intensities.hit, own)) for variant, own in indices.items()}
+        magnitudes = {
+            variant: [magnitude_text(project, index, context.language) for index in own]
+            for variant, own in indices.items()
+        }
+        found.append(Reach(object_id, hazard, cells, magnitudes))
     return sorted(found, key=lambda each: outline.hazards.index(each.hazard))
 
 
-def _cell(context: Context, index: float) -> Hit:
-    return context.run.project.intensities.hit(None if index == NO_ROW else int(index))
+def _index(row: float) -> int | None:
+    return None if row == NO_ROW else int(row)

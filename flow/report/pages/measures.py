@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from flow.report.builder import Page
 from flow.report.context import Context
-from flow.report.steps import Entry, parameters_behind
+from flow.report.steps import Entry, parameters_among
 from flow.text.messages import _
 
 
@@ -20,7 +20,7 @@ def _costs(context: Context, measure: str) -> list[tuple[list[str], list[Entry],
     for variant in context.run.outline.variants:
         if measure in variant.measures:
             results = [entry for name in names if (entry := context.entry(name, variant=variant.id, measure=measure))]
-            inputs = list(parameters_behind(context.work.steps, results))
+            inputs = list(parameters_among(context.work.steps, context.work.steps.behind(results)))
             key = (*inputs, *(entry.step.value for entry in results))
             found.setdefault(key, ([], results, inputs))[0].append(variant.id)
     return list(found.values())

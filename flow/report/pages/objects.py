@@ -13,7 +13,7 @@ from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.extent import Extent
 from flow.report.pages.intensities import reach
-from flow.report.steps import parameters_behind
+from flow.report.steps import curves_among, parameters_among
 from flow.runs.run import Run
 from flow.tables.arrays import text_array, to_arrow, to_numpy
 from flow.text.messages import _
@@ -56,6 +56,7 @@ def pages(context: Context) -> Iterator[Page]:
             context.entry(name, variant=variant, object=key) for name in results for variant in context.run.variants
         ]
         piece = position if context.wholes.name(key) else None
+        behind = context.work.steps.behind(filter(None, entries), piece)
         body = context.below.render(
             "object.html",
             id=key,
@@ -66,7 +67,8 @@ def pages(context: Context) -> Iterator[Page]:
             source=project.objects.sources[position].as_py(),
             extras={header: cells[position].as_py() for header, cells in project.objects.extras.items()},
             reach=reach(context, key),
-            values=list(parameters_behind(context.work.steps, filter(None, entries), piece)),
+            values=list(parameters_among(context.work.steps, behind)),
+            curves=curves_among(behind),
         )
         yield Page(f"objects/{position}.html", context.name("object", key), body, listed=False, wide=True)
 

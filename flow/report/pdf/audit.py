@@ -9,8 +9,9 @@ from flow.project.edition import RATIO
 from flow.report.diff.verdicts import flip_messages
 from flow.report.diff.words import Wording
 from flow.report.pdf.blocks import Block, Cell, Writer
+from flow.runs.given import given_text, replaced_text
 from flow.text.messages import _, in_language, ngettext
-from flow.text.numbers import NO_VALUE, as_entered
+from flow.text.numbers import NO_VALUE
 from flow.text.problems import Problem
 
 MOST_DEPARTURES, MOST_CHANGES = 20, 30
@@ -23,8 +24,8 @@ def departures(write: Writer) -> Iterator[Block]:
     rows: list[list[Cell]] = [
         [
             write.cell(write.label(own.used.name), write.scope(own.used.origin)),
-            as_entered(own.used.value, write.language),
-            " / ".join(as_entered(default, write.language) for default in own.defaults),
+            given_text(own.used.value, own.used.origin, write.language),
+            replaced_text(own.used.replaces, write.language),
             write.reason(own.used.origin.citation) or _("no reason given"),
             write.cell(write.effect(own), _("turns a verdict") if own.flips else "", alarm=own.flips),
         ]

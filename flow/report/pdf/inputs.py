@@ -10,9 +10,11 @@ from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
 from flow.engine.layout import Origin
 from flow.project.intensities import MEASURED
-from flow.report.pdf.blocks import Block, Cell, Writer
+from flow.report.pdf.blocks import Block, Cell, Text, Writer
+from flow.report.pdf.curves import curve_mark, curves
 from flow.report.pdf.results import ObjectResults
 from flow.report.references import References
+from flow.runs.given import magnitude_text
 from flow.runs.scopes import unit_in_scope
 from flow.runs.units import type_unit
 from flow.runs.values import UsedValue, values_used
@@ -37,6 +39,7 @@ def inputs_used(write: Writer, results: ObjectResults) -> Iterator[Block]:
         if len(objects) < count:
             yield write.text("paragraph", only)
         yield from blocks
+    yield from curves(write)
 
 
 def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
@@ -50,9 +53,12 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
             parts.insert(0, "[{}] {}".format(*references.cite(write.say(write.reason(origin.citation) or ""))).strip())
         return " ".join(parts)
 
+    def short(value: float, origin: Origin) -> str:
+        return write.say(curve_mark(write, origin.curve)) if origin.curve else as_entered(value, write.language)
+
     def row(used: UsedValue) -> list[Cell]:
-        value = as_entered(used.value, write.language) + ("\u00a0*" if used.replaces else "")
-        defaults = dict.fromkeys(as_entered(default, write.language) for default, _origin in used.replaces)
+        value = short(used.value, used.origin) + ("\u00a0*" if used.replaces else "")
+        defaults = dict.fromkeys(short(*default) for default in used.replaces)
         return [
             _scope(write, used),
             write.cell(value, strong=bool(used.replaces)),
@@ -100,7 +106,7 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         )
 
 
-def _scope(write: Writer, used: UsedValue) -> Cell:
+def _scope(write: Writer, used: UsedValue) -> Text:
     return write.scope(used.origin) or _("in general")
 
 
@@ -109,11 +115,14 @@ def _ranges(write: Writer, values: Sequence[UsedValue]) -> Iterator[Block]:
     rows: list[list[Cell]] = [
         [
             write.label(used.name),
-            _scope(write, used),
-            *(as_entered(own, write.language) for own in (ends[0], used.value, ends[1])),
+            write.cell(_scope(write, used), _("times the curve {name}", name=curve.name))
+            if curve
+            else _scope(write, used),
+            *(as_entered(own, write.language) for own in (ends[0], 1.0 if curve else used.value, ends[1])),
         ]
         for used in values
         if (ends := used.origin.range)
+        for curve in [used.origin.curve]
     ]
     if rows and has_uncertainty(write.run):
         figures = write.heading("minimum"), _("Likeliest"), write.heading("maximum")
@@ -142,6 +151,10 @@ def _hits(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
     hits = {key: list(group) for key, group in groups}
 
     def intensity(index: int, unit: str) -> str:
+        magnitude = magnitude_text(project, index, write.language)
+        return classes(index, unit) + (f" ({magnitude})" if magnitude else "")
+
+    def classes(index: int, unit: str) -> str:
         if table.intensity[index] != MEASURED or table.measured is None:
             return write.term("intensity", ("none", *CLASSES)[table.intensity[index]])
         parts = [

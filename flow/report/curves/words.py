@@ -1,0 +1,54 @@
+"""What is said beside a curve."""
+
+from flow.defaults.literature import cautions_of
+from flow.engine.curves import Curve
+from flow.engine.layout import CurveReading, Origin
+from flow.project.curves import is_over_magnitude
+from flow.project.project import Project
+from flow.runs.given import span_text
+from flow.runs.units import unit_text
+from flow.text.messages import Message, _, in_language
+
+OUR_CHOICE = _("Which curve goes with which type is hazardflow's own choice.")
+
+
+def axis_titles(project: Project, name: str, curve: Curve, language: str) -> tuple[str, str]:
+    """For the curve of an input."""
+    edition, unit = project.edition, unit_of_x(project, name, curve)
+    x = _("Magnitude").render(language) if is_over_magnitude(edition.inputs[name]) else "x"
+    y, unit_of_y = in_language(edition.label(name), language), unit_text(edition, name, language)
+    return f"{x} ({unit})" if unit else x, f"{y} ({unit_of_y})" if unit_of_y else y
+
+
+def unit_of_x(project: Project, name: str, curve: Curve) -> str:
+    declared = project.edition.inputs[name]
+    return curve.unit or (
+        "" if is_over_magnitude(declared) or declared.curve_unit == "1" else declared.curve_unit or ""
+    )
+
+
+def reading_text(curve: Curve, reading: CurveReading, language: str) -> Message:
+    """Where the curve was read, and between which points."""
+    said = {"curve": curve.name, "x": span_text(reading.x, language, curve.unit)}
+    if len(reading.x) > 1:
+        return _(
+            "The curve {curve} is read at {count} magnitudes, {x}, and averaged by the share of the object at each.",
+            count=len(reading.x),
+            **said,
+        )
+    left, *right = (_("({x}; {y})", x=own.x, y=own.y) for own in curve.around(reading.x[0]))
+    if right:
+        return _(
+            "The curve {curve} is read at {x}, between its points {left} and {right}.",
+            left=left,
+            right=right[0],
+            **said,
+        )
+    return _("The curve {curve} is read at {x}. It is level beyond its point {end}.", end=left, **said)
+
+
+def cautions(origin: Origin) -> list[Message]:
+    """For a row. One without a place is of the `literature` set, and not a user's that names a shipped curve."""
+    if origin.curve is None:
+        return []
+    return [*cautions_of(origin.curve), *([] if origin.place else [OUR_CHOICE])]
