@@ -54,14 +54,14 @@ class BreakEven:
     nearest_ratio: float | None
     """If there is none: of the ratios that were found, the one nearest to the required one."""
     smallest: float
-    """Of the input's values that the ratio rests on, 0 aside."""
+    """Of the input's values that the ratio rests on, 0 aside. NaN for curves that a formula reads itself."""
     largest: float
 
     def moved(self, maximum: float | None) -> tuple[float, ...]:
         """The smallest and the largest value at break-even."""
         most = math.inf if maximum is None else maximum
         return (
-            () if self.factor is None else tuple(min(most, self.factor * end) for end in (self.smallest, self.largest))
+            () if self.factor is None else tuple(min(self.factor * end, most) for end in (self.smallest, self.largest))
         )
 
 
@@ -152,6 +152,8 @@ def _search(run: Run, resolver: Resolver, names: Sequence[str], fixed: Totals | 
         required = verdict_of(run).required[axis[variant]]
         nearest = required * float(sound[np.abs(sound - 1).argmin()]) if factor is None else None
         smallest, largest = extremes[names[position]][:, variant].tolist()
+        if run.edition.inputs[names[position]].curve_unit and names[position] in run.project.parameters.on_curves:
+            smallest = largest = math.nan
         yield BreakEven(axis[variant], names[position], factor, nearest, smallest, largest)
 
 

@@ -1,5 +1,6 @@
 """Curves: linear between their points, and level beyond them."""
 
+import math
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -87,8 +88,15 @@ def interpolate(curves: Sequence[Curve], chosen: Array, x: Array) -> Array:
     shape = np.broadcast_shapes(chosen.shape, x.shape)
     if len(used) == 1 and used[0] != NO_CURVE:
         return np.broadcast_to(curves[used[0]].at(x), shape)
-    values, x = np.ones(shape), np.broadcast_to(x, shape)
-    for position in used[used != NO_CURVE].tolist():
-        here = np.broadcast_to(chosen == position, shape)
-        values[here] = curves[position].at(x[here])
+    used = used[used != NO_CURVE]
+    if x.size * len(curves) <= math.prod(shape):
+        # Few values of x for many places: each curve is read once at each, and `NO_CURVE` picks the last row.
+        table = np.ones((len(curves) + 1, x.size))
+        for position in used:
+            table[position] = curves[position].at(x.ravel())
+        return np.asarray(table[chosen, np.arange(x.size).reshape(x.shape)])
+    values, x = np.ones(shape), np.broadcast_to(x, shape).ravel()
+    for position in used:
+        here = np.nonzero(np.broadcast_to(chosen == position, shape).ravel())
+        values.ravel()[here] = curves[position].at(x[here])
     return values

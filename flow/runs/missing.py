@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from flow.defaults.literature import literature_values
 from flow.defaults.terms import vocabulary
 from flow.engine.arithmetic import Mask
 from flow.engine.expression import Label
@@ -141,11 +142,17 @@ class Gaps:
             if is_keyed
             else _('"placeholder" in the row "Defaults" of the first sheet'),
         )
+        if self._literature_helps():
+            fill = sentences(fill, _('"literature" among the defaults gives published curves for some of them.'))
         project = self.space.project
         only_amounts = {name for name, _scope in self._objects} <= {*foreign_amounts(project.edition)}
         if (project.parameters.layers == PLACEHOLDER_LAYER).any() or (self._objects and only_amounts):
             return fill
         return sentences(fill, estimate)
+
+    def _literature_helps(self) -> bool:
+        has = {(row["name"], row["type"], row["process"]) for row in literature_values().to_pylist()}
+        return any((name, dict(scope).get("type"), dict(scope).get("process")) in has for name, scope in self._objects)
 
     def _scope(
         self, usual: Sequence[str], at: dict[str, int], row: int | None, block: Block

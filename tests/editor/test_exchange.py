@@ -115,3 +115,16 @@ def test_without_the_extra_the_command_says_what_to_install(command, tmp_path, m
     result = command("edit", tmp_path / "new")
     assert (result.exit_code, 'pip install "hazardflow[edit]"' in result.stderr) == (2, True)
     assert not (tmp_path / "new").exists()
+
+
+def test_curves_survive_an_import_and_an_edit(desk):
+    house = desk()
+    content = json.loads(exchange.exported(house.session.saved.document, ".json")[0])
+    points = [{"curve": "own", "x": 0, "y": 0, "unit": "kJ"}, {"curve": "own", "x": 1000, "y": 0.5, "unit": "kJ"}]
+    rows = [{"name": "vulnerability", "object": "h1", "curve": "own"}, {"name": "class_magnitude", "value": 200}]
+    content |= {"curves": points, "parameters": [*content.get("parameters", []), *rows]}
+    take(house, "x.json", json.dumps(content).encode())
+    house.set("presence", "0.5", object="h1")
+    assert flow.load(house.path).parameters.curves["own"].written() == "own: 0 kJ → 0, 1000 kJ → 0.5"
+    house.set("vulnerability", "0.1", object="h1")
+    assert not flow.load(house.path).parameters.curves

@@ -25,6 +25,14 @@ def test_an_engineer_enters_a_first_project(command):
     assert Path("results/summary.pdf").is_file()
 
 
+def test_a_flood_goes_from_depths_to_a_ratio_on_published_curves(command):
+    follow("curves.md", command)
+    with flow.open_run("results") as run:
+        # Huizinga et al. 2017 give 0.25 at 0.5 m, 0.4 at 1 m and 0.5 at 1.5 m.
+        risks = [own["material_risk"] for own in run.variants.values()]
+        assert risks == approx([(800_000 * 0.45 + 600_000 * 0.125) / 100, 800_000 * 0.125 / 100])
+
+
 def test_an_auditor_checks_a_run(command):
     follow("checking-a-run.md", command)
     assert Path("audit.xlsx").is_file()

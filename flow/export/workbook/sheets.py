@@ -54,10 +54,10 @@ _SETTINGS: dict[str, Message | None] = {
     "object_options": _("Optional, for the file above, as in TOML: {example}", example='layer = "buildings"'),
     "intensities": _FILE,
     "parameters": _FILE,
-    "curves": _FILE,
     "format": _("The version of this workbook's layout. Leave it as it is."),
     "background": _("Optional: a GeoTIFF, relative to this workbook, that is drawn behind the maps."),
     "background_credit": _("Optional: whose picture that is. The maps say so."),
+    "curves": _FILE,
 }
 
 

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.defaults.store import COLUMNS, NOTE, SCOPES
@@ -19,7 +20,7 @@ from flow.project.outline import type_vocabulary
 from flow.project.parameters import PROJECT_LAYER, SCHEMA, place_column
 from flow.project.provenance import provenance_of
 from flow.readers.reading import Codes, Reading, unknown_period
-from flow.tables.arrays import is_valid, text_array, to_arrow
+from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
@@ -49,9 +50,12 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
         else place.at(column=table.headers["value"])
         for place in provenance.places
     ]
+    shipped = text_array([name for name, curve in reading.curves.items() if curve and curve.is_shipped])
+    on_shipped = to_numpy(pc.is_in(columns["curve"], value_set=shipped))
+    unless_stated = np.where(on_shipped, known.ids.index("secondary"), known.ids.index("user"))
     columns |= {
         "name": _words(rows.names, rows.name),
-        "grade": _words(known.ids, np.where(grades < 0, known.ids.index("user"), grades)),
+        "grade": _words(known.ids, np.where(grades < 0, unless_stated, grades)),
         "source": as_typed(table, "source"),
         "layer": to_arrow(np.full(len(table), layer, np.int32)),
         "place": place_column(cited, provenance.origin),

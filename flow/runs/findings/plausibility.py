@@ -8,6 +8,7 @@ import numpy as np
 
 from flow.defaults.terms import CLASSES
 from flow.engine.arithmetic import Array, Mask
+from flow.engine.curves import NO_CURVE
 from flow.engine.declarations import Usual
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Indices, Positions
@@ -45,13 +46,18 @@ class Plausibility:
         """Only where a result rests on the value."""
         block, declared = cast(ProjectBlock, evaluator.block), self.edition.inputs[name]
         dimensions = self.edition.dimensions[name]
-        for number, outside in self._outside(name, evaluator) if block.curves(name) is None else ():
+        if (curves := block.curves(name)) is not None and declared.curve_unit is not None:
+            needed = needed & (curves == NO_CURVE)
+        for number, outside in self._outside(name, evaluator):
             if (outside := outside & needed).any():
                 describe = partial(self._unusual, name, declared.usual[number], evaluator)
                 self.cases.add(f"unusual_{name}", number, outside, block, dimensions, describe)
-        if not declared.measure_can_change and block.curves(name) is None and len(values := evaluator.value(name)) > 1:
+        if not declared.measure_can_change and len(values := evaluator.value(name)) > 1:
             changed = needed.any(axis=0, keepdims=True) & evaluator.members(dimensions)
             changed = changed & (values != values[:1]) & ~np.isnan(values - values[:1])
+            if curves is not None:
+                # On one curve, the value differs because the measure changes the magnitude.
+                changed = changed & ((curves != curves[:1]) | (curves == NO_CURVE))
             if changed.any():
                 describe = partial(self._changed, name, evaluator)
                 self.cases.add(f"variant_changes_{name}", None, changed, block, dimensions, describe)
