@@ -39,7 +39,6 @@ _SETTINGS: dict[str, Message | None] = {
     "name": _("The title of the report."),
     "language": _("Of the report: en, de, fr or it."),
     "edition": _("The version of the method, or the folder of your own."),
-    "currency": _("Optional: the label of every amount, if not CHF. Nothing is converted, so no shipped amount holds."),
     "linear_correction": _("Interpolates damage between scenarios. EconoMe does not."),
     "defaults": _(
         'A file or a sheet of default values; repeat the row for more, later ones winning. "placeholder" fills the '
@@ -58,6 +57,7 @@ _SETTINGS: dict[str, Message | None] = {
     "background": _("Optional: a GeoTIFF, relative to this workbook, that is drawn behind the maps."),
     "background_credit": _("Optional: whose picture that is. The maps say so."),
     "curves": _FILE,
+    "currency": _("Optional: the label of every amount, if not CHF. Nothing is converted, so no shipped amount holds."),
 }
 
 
