@@ -192,7 +192,7 @@
     const key = `v.${row.key}`;
     const departure = departures.get(row.key);
     const isReset = trial.resets.has(row.key);
-    const defaults = departure?.defaults.length > 3 ? spanOf(departure.defaults) : departure?.defaults.map(entered).join(" / ");
+    const defaults = departure && [...departure.defaults.map(entered), ...departure.curves.map((curve) => givenBy({ curve }))].join(" / ");
     const given = numberOf(changes.get(key) ?? "") >= -Infinity ? +changes.get(key) : row.value;
     const properties = {
       value: isReset || given === null ? "" : typed(given),
@@ -283,7 +283,7 @@
       if (refuses(own, chosen < 0 && words.needsClass)) return;
       set(`${sum ? extent.map((_own, i) => (i === chosen ? sum : 0)).join("_") : run.axes.intensity[chosen]}@${x}`);
     });
-    return element("div", {}, input, element("small", {}, unit));
+    return element("div", { className: "magnitude" }, element("small", {}, words.magnitude), " ", input, element("small", {}, unit));
   }
 
   function hitCell(place, label) {

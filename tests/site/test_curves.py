@@ -78,7 +78,7 @@ def test_a_default_curve_is_drawn_beside_the_class_values_that_it_replaces(pages
 def test_a_line_is_read_cell_by_cell_and_an_edition_reads_its_own_curve(compute, tmp_path):
     pages = pages_of(compute(flooded.with_own_edition(flooded.mapped(tmp_path), tmp_path), tmp_path), objects)
     # The house stands in 1.5 m of water, with its floor 0.2 m up.
-    assert "floors is read at 1.3, between" in words(step(pages, 0, "vulnerability-v0-h0-t1-i1"))
+    assert "“floors” is read at 1.3, between" in words(step(pages, 0, "vulnerability-v0-h0-t1-i1"))
     pages = pages_of(compute(flooded.mapped(tmp_path), tmp_path), objects)
     assert "read at 3 magnitudes, 0.75 to 1.5 m" in words(step(pages, 2, "vulnerability-v0-h0-t1-i1"))
 
@@ -89,4 +89,4 @@ def test_the_pdf_and_a_diff_draw_curves(run, compute):
     content = flooded.typed()
     content["curves"][1]["y"] = 0.3
     runs = [run, compute(content)]
-    assert "The dashes are mine in" in changes_of(Wording(flow.diff(*runs), "en"), runs)
+    assert "The dashes are “mine” in" in changes_of(Wording(flow.diff(*runs), "en"), runs)

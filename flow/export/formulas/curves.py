@@ -5,11 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from flow.defaults.literature import cautions_of
 from flow.engine.curves import Curve
 from flow.engine.declarations import Input
 from flow.export.formulas.book import Book, Column
 from flow.export.formulas.grid import FIRST_ROW, cell
-from flow.text.messages import _
+from flow.text.messages import _, sentences
 from flow.text.numbers import plain
 
 _X, _Y, _UNIT, _CHECKED, _SLOPE, _SOURCE = range(1, 7)
@@ -42,6 +43,7 @@ class Curves:
         columns = [
             *(Column(_("Curve"), 34), Column("x", 11), Column("y", 11), Column(_("Unit of x"), 11)),
             *(Column(_("Checked value"), 14), Column(_("Slope to the next point"), 14), Column(_("Source"), 90)),
+            Column(_("Caution"), 90),
         ]
         title = _("A curve is linear between its points, and level beyond them. Its x have to rise.")
         book.head(sheet, title, columns, sum(map(len, self._rows.values())), frozen=1)
@@ -56,7 +58,8 @@ class Curves:
                 rise, run = (f"({cell(column, row + 1)}-{cell(column, row)})" for column in (_CHECKED, _X))
                 book.formula(sheet, row, _SLOPE, "0" if row == rows[-1] else f"{rise}/{run}", slope)
                 place = point.place.message().render(book.language) if point.place else None
-                book.texts(sheet, row, [": ".join(filter(None, [place, point.source]))], first=_SOURCE)
+                cautions = sentences(*cautions_of(curve)) if row == rows[0] and curve.is_shipped else None
+                book.texts(sheet, row, [": ".join(filter(None, [place, point.source])), cautions], first=_SOURCE)
 
     def _is_sound(self, rows: range, inputs: Iterable[Input]) -> str:
         """What the reader of a project sees to."""

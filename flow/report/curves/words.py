@@ -32,19 +32,19 @@ def reading_text(curve: Curve, reading: CurveReading, language: str) -> Message:
     said = {"curve": curve.name, "x": span_text(reading.x, language, curve.unit)}
     if len(reading.x) > 1:
         return _(
-            "The curve {curve} is read at {count} magnitudes, {x}, and averaged by the share of the object at each.",
+            "The curve “{curve}” is read at {count} magnitudes, {x}, and averaged by the share of the object at each.",
             count=len(reading.x),
             **said,
         )
     left, *right = (_("({x}; {y})", x=own.x, y=own.y) for own in curve.around(reading.x[0]))
     if right:
         return _(
-            "The curve {curve} is read at {x}, between its points {left} and {right}.",
+            "The curve “{curve}” is read at {x}, between its points {left} and {right}.",
             left=left,
             right=right[0],
             **said,
         )
-    return _("The curve {curve} is read at {x}. It is level beyond its point {end}.", end=left, **said)
+    return _("The curve “{curve}” is read at {x}. It is level beyond its point {end}.", end=left, **said)
 
 
 def cautions(origin: Origin) -> list[Message]:

@@ -109,7 +109,13 @@ class Wording:
             message = by_kind.get(change.kind, _("objects of another type"))
         elif change.kind != CHANGED or change.formulas or not values or change.key.family != NODE:
             message = SORTS[change.subject, change.kind]
-        elif len(values) > 1 or None in (values[0].before, values[0].after):
+        elif all(isinstance(own.before, str) and isinstance(own.after, str) for own in values):
+            message = _("curve changed")
+        elif (
+            any(isinstance(end, str) for end in (values[0].before, values[0].after))
+            or len(values) > 1
+            or None in (values[0].before, values[0].after)
+        ):
             message = ngettext("{count} value changed", "{count} values changed", len(values) + change.unlisted)
         elif scope := [label for _column, label in values[0].scope]:
             message = _("for {scope}: {before} → {after}", scope=scope, before=values[0].before, after=values[0].after)

@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import cast
 
+import numpy as np
+
 from flow.project.edition import BASELINE, LAYOUT
-from flow.project.intensities import Hit
+from flow.project.intensities import Hit, Intensities
 from flow.project.schema import Hazard
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -25,12 +27,8 @@ class Reach:
     """By variant and return period."""
     magnitudes: dict[str, list[str]]
     """Likewise, in words."""
-
-    @property
-    def changed(self) -> list[str]:
-        """The baseline, and the variants that differ from it."""
-        rows = {variant: (cells, self.magnitudes[variant]) for variant, cells in self.cells.items()}
-        return [BASELINE, *(variant for variant, own in rows.items() if own != rows[BASELINE])]
+    changed: list[str]
+    """The baseline, and the variants that differ from it."""
 
 
 def pages(context: Context) -> Iterator[Page]:
@@ -59,8 +57,16 @@ def reach(context: Context, object_id: str) -> list[Reach]:
             variant: [magnitude_text(project, index, context.language) for index in own]
             for variant, own in indices.items()
         }
-        found.append(Reach(object_id, hazard, cells, magnitudes))
+        whole = {variant: [_all_of(project.intensities, index) for index in own] for variant, own in indices.items()}
+        changed = [variant for variant, own in whole.items() if variant == BASELINE or own != whole[BASELINE]]
+        found.append(Reach(object_id, hazard, cells, magnitudes, changed))
     return sorted(found, key=lambda each: outline.hazards.index(each.hazard))
+
+
+def _all_of(rows: Intensities, index: int | None) -> tuple[object, ...]:
+    """What a row says, to its last cell."""
+    met = None if rows.cells is None or index is None else rows.cells.take(np.array([index]))
+    return rows.hit(index), rows.magnitude_of(index), met.magnitude.tobytes() + met.quantity.tobytes() if met else b""
 
 
 def _index(row: float) -> int | None:

@@ -9,6 +9,7 @@ from flow.defaults.terms import CLASSES, term, terms
 from flow.project.edition import RATIO
 from flow.report.builder import Page
 from flow.report.context import Context
+from flow.report.curves.uses import curve_uses
 from flow.report.what_if.program import program_of
 from flow.report.what_if.tables import MOST_CASES, MOST_VALUES, fits, tables_of
 from flow.runs.given import magnitude_unit
@@ -63,7 +64,10 @@ def pages(context: Context) -> Iterator[Page]:
     if context.once(fits):
         content = {**context.once(_content), "texts": _texts(context)}
         data = htmlsafe_json_dumps(content, ensure_ascii=False, separators=(",", ":"), allow_nan=False)
-    body = context.render("what_if.html", data=data, columns=_COLUMNS, cases=MOST_CASES, values=MOST_VALUES)
+    curves = [context.run.project.parameters.origin(use.used[0]) for use in curve_uses(context.run) if use.used]
+    body = context.render(
+        "what_if.html", data=data, curves=curves, columns=_COLUMNS, cases=MOST_CASES, values=MOST_VALUES
+    )
     scripts = _SCRIPTS if data else ()
     yield context.page("what-if.html", _("What if"), body, wide=True, styles=("what-if.css",), scripts=scripts)
 

@@ -83,7 +83,8 @@ def tables_of(run: Run) -> dict[str, Any]:
             [
                 key,
                 {
-                    "defaults": [*filter(math.isfinite, own.defaults)],
+                    "defaults": own.defaults,
+                    "curves": own.default_curves,
                     "ofAlternative": own.used.displaces != own.used.name,
                 },
             ]
