@@ -12,20 +12,23 @@ from flow.tables.arrays import text_array
 
 FRANCS = "CHF"
 """The currency of every shipped amount and usual range, and what an edition calls money."""
+_SET_BY_PROJECT = "currency"
+"""In place of the unit's file. An edition may have a label of its own for francs, which is no other currency."""
 _MONEY = re.compile(rf"\b{FRANCS}\b")
 
 
 def in_currency(edition: Model, currency: str) -> Model:
     """The same equations, with another label on their unit of money."""
-    if currency == currency_of(edition):
+    if currency == FRANCS:
         return edition
     units = edition.definition.units
-    money = units.get(FRANCS, Unit()).model_copy(update={"label": {} if currency == FRANCS else {"en": currency}})
+    money = units.get(FRANCS, Unit()).model_copy(update={"label": {"en": currency}, "file": _SET_BY_PROJECT})
     return replace(edition, definition=edition.definition.model_copy(update={"units": {**units, FRANCS: money}}))
 
 
 def currency_of(edition: Model) -> str:
-    return edition.definition.units.get(FRANCS, Unit()).label.get("en", FRANCS)
+    money = edition.definition.units.get(FRANCS, Unit())
+    return money.label["en"] if money.file == _SET_BY_PROJECT else FRANCS
 
 
 def unit_in_currency(unit: str, edition: Model) -> str:

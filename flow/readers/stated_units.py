@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.defaults.terms import CLASSES, terms, vocabulary
+from flow.engine.declarations import Unit
 from flow.engine.model import Model
 from flow.project.currency import FRANCS, currency_of, foreign_amounts, unit_in_currency
 from flow.project.inputs import Inputs
@@ -173,7 +174,8 @@ def _unit_words(edition: Model) -> Mapping[str, str]:
         if "/" not in key and key not in ("piece", FRANCS):
             words |= {fold(word): fold(key).removesuffix("s") for word in (key, *unit.label.values())}
     currency = fold(currency_of(edition))
-    words |= dict.fromkeys((currency, *_SIGNS.get(currency, ())), currency) | {fold(FRANCS): fold(FRANCS)}
+    labels = map(fold, edition.definition.units.get(FRANCS, Unit()).label.values())
+    words |= dict.fromkeys((currency, *labels, *_SIGNS.get(currency, ())), currency) | {fold(FRANCS): fold(FRANCS)}
     return words | {fold(word): key for key, spellings in _SHORT.items() for word in spellings}
 
 

@@ -59,3 +59,11 @@ def test_it_survives_a_workbook_and_a_stored_run(in_yen, compute, command, tmp_p
     said = command("verify", tmp_path / "out")
     assert said.exit_code == 0
     assert "differ" not in said.output
+
+
+def test_an_editions_own_label_for_francs_is_no_other_currency(house, compute, tmp_path):
+    (tmp_path / "mine").mkdir()
+    (tmp_path / "mine" / "edition.toml").write_text('extends = "riskko-1.0"')
+    (tmp_path / "mine" / "units.toml").write_text('[units.CHF]\nmeans = "[money]"\nlabel = "Stutz"')
+    run = compute(house | {"edition": "mine"}, tmp_path)
+    assert (unit_text(run.edition, "benefit"), run.variants) == ("Stutz/year", compute(house).variants)

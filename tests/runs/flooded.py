@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import rasterio
-from rasterio.transform import from_origin
+from rasterio.transform import Affine
 
 EAST, NORTH = 2_600_000, 1_200_000
 DEPTHS = {30: [0, 0.2, 0.3, 0.6, 0.4, 0], 100: [0.1, 0.75, 1.5, 2.5, 1.25, 0.25]}
@@ -65,7 +65,7 @@ def mapped(folder: Path):
     content = typed()
     content["maps"] = []
     for period, variant, factor in ((30, None, 1), (100, None, 1), (100, "dam", 0.5)):
-        path, place = f"{period}{variant or ''}.tif", from_origin(EAST, NORTH + 10, 10, 10)
+        path, place = f"{period}{variant or ''}.tif", Affine(10, 0, EAST, 0, -10, NORTH + 10)
         profile = {"width": 6, "height": 1, "count": 1, "dtype": "float64", "crs": "EPSG:2056", "transform": place}
         with rasterio.open(folder / path, "w", "GTiff", **profile) as raster:
             raster.write(np.array([DEPTHS[period]]) * factor, 1)

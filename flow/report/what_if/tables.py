@@ -177,8 +177,10 @@ def _keys(run: Run) -> dict[str, Any]:
 
 
 def _is_as_shipped(run: Run) -> bool:
-    own = in_currency(run.edition, FRANCS).definition
-    return own.name in shipped_editions() and own.model_dump() == load_edition(own.name).definition.model_dump()
+    own = run.edition.definition
+    if own.name not in shipped_editions():
+        return False
+    return own.model_dump() == in_currency(load_edition(own.name), run.outline.currency).definition.model_dump()
 
 
 def _edition_files(definition: Definition) -> dict[str, str]:
