@@ -160,6 +160,7 @@ if __name__ == "__main__":
     options = parser.parse_args()
     print(f"Median of {REPEATS} edits; {os.cpu_count()} cores")
     with TemporaryDirectory() as scratch:
+        os.environ["HAZARDFLOW_HOME"] = scratch
         projects = {
             "the demo": shutil.copytree(ROOT / "examples" / "village", Path(scratch, "demo")),
             f"{options.objects} objects": houses(Path(scratch, "houses"), options.objects),

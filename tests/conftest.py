@@ -44,6 +44,12 @@ def find_program(*names):
     pytest.skip(f"{names[0]} is not installed")
 
 
+@pytest.fixture(scope="session", autouse=True)
+def _own_home(tmp_path_factory):
+    """The editor's recent projects and the office's set never are those of whoever runs the tests."""
+    os.environ["HAZARDFLOW_HOME"] = str(tmp_path_factory.mktemp("home"))
+
+
 @pytest.fixture(scope="session")
 def shared():
     folder = Path(os.environ.get("HAZARDFLOW_SHARED", ROOT.parent / "shared"))

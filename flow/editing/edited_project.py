@@ -24,6 +24,9 @@ from flow.text.messages import Message, _
 from flow.text.problems import InputError, Place, Problems
 from flow.text.validation import read_text
 
+STANDARD, STANDARD_FILE = "standard", "standard-values.csv"
+"""The one table of `defaults` that the editor writes: its key among the tables, and its file."""
+
 
 @dataclass(frozen=True)
 class SavedProject:
@@ -70,7 +73,16 @@ def read_saved(path: Path, last: SavedProject | None = None) -> SavedProject:
     stores = {
         key: open_store(document, key, inputs, last.stores[key] if last and alike else None) for key in TABLE_KEYS
     }
+    stores[STANDARD] = _standard_store(document, inputs, last.stores[STANDARD] if last and alike else None)
     return SavedProject(path, data, text, document, inputs, stores)
+
+
+def _standard_store(document: Document, inputs: Inputs, last: Store | None) -> Store:
+    store = open_store(replace(document, content={"parameters": STANDARD_FILE}), "parameters", inputs, last)
+    if store.file and STANDARD_FILE not in [document.content.get(key) for key in TABLE_KEYS]:
+        return store
+    reason = _("This table cannot be edited here. Save it as a plain CSV file in UTF-8, or move it away.")
+    return Store(replace(store.table, locked=reason))
 
 
 @dataclass
@@ -116,7 +128,12 @@ class EditedProject:
         files |= self.rewritten_files
         for key, table in self.tables.items():
             store = self.stores[key]
-            if table.changed and store.inline:
+            if table.changed and key == STANDARD:
+                files[STANDARD_FILE] = (store.data, write_csv(table, store.style))
+                sets = content.get("defaults") or []
+                if STANDARD_FILE not in (sets := sets if isinstance(sets, list) else [sets]):
+                    content["defaults"] = [STANDARD_FILE, *sets]
+            elif table.changed and store.inline:
                 content[key] = inline_rows(table)
             elif table.changed:
                 name = store.file or unused_name(saved.path.parent, self._file_name(key), [*files, *saved.files])

@@ -1,11 +1,12 @@
 """Adds, renames and removes what other rows refer to, and keeps those rows in step."""
 
+import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count
 from typing import Any
 
 from flow.defaults.terms import vocabulary
-from flow.editing.edited_project import EditedProject, put
+from flow.editing.edited_project import STANDARD, EditedProject, put
 from flow.editing.files.table import Row, doubt_about, entered_period, text_of
 from flow.project.edition import BASELINE
 from flow.tables.periods import parse_period, parse_periods
@@ -27,11 +28,15 @@ def listed(value: Any) -> list[Any]:
 
 
 def unused_id(edited: EditedProject, dimension: str) -> str:
+    return next(unused_ids(edited, dimension))
+
+
+def unused_ids(edited: EditedProject, dimension: str) -> Iterator[str]:
     """Rows that are left over from an id must not fall to a new entry."""
     alike = ("measure", "variant") if dimension in ("measure", "variant") else (dimension,)
     taken = {each for name in alike for each in edited.ids(f"{name}s")}
     taken |= {text_of(row.get(name)) for key in _REFERRING for _i, row in edited.tables[key].items() for name in alike}
-    return next(name for number in count(1) if (name := f"{dimension}-{number}") not in taken)
+    return (name for number in count(1) if (name := f"{dimension}-{number}") not in taken)
 
 
 def add(edited: EditedProject, dimension: str) -> None:
@@ -50,8 +55,45 @@ def add(edited: EditedProject, dimension: str) -> None:
                 for own in edited.entries("measures")
                 if "id" in own
             ]
-        entry["measures"] = list(filter(None, edited.ids("measures")))
+        entry["measures"] = []
+    elif dimension == "type":
+        entry["kind"] = "fixed"
     edited.content[f"{dimension}s"] = [*edited.entries(f"{dimension}s"), entry]
+    if dimension == "variant":
+        set_measures(edited, len(edited.entries("variants")) - 1, list(filter(None, edited.ids("measures"))))
+
+
+def set_measures(edited: EditedProject, index: int, chosen: Sequence[str]) -> None:
+    """A combination builds on its measures' own variants, and is named after them, until it is told otherwise."""
+    variant = edited.entries("variants")[index]
+    others = [each for each in edited.entries("variants") if each is not variant]
+    names = {
+        text_of(each.get("id")): text_of(each.get("name") or each.get("id")) for each in edited.entries("measures")
+    }
+
+    def usual(measures: Sequence[str]) -> tuple[list[str], str]:
+        alone = [own for own in measures if any(_is_own_variant(each, own) for each in others)]
+        return (alone, " + ".join(names.get(own, own) for own in measures)) if len(measures) > 1 else ([], "")
+
+    before, after = usual(measures_of(edited, variant)), usual(chosen)
+    parents = list(map(text_of, listed(variant.get("builds_on"))))
+    variant["measures"] = list(chosen)
+    if text_of(variant.get("name")) == before[1]:
+        put(variant, "name", after[1])
+    if set(parents) == set(before[0]):
+        put(variant, "builds_on", [own for own in after[0] if variant.get("id") not in builds_on(edited, own)])
+
+
+def duplicate_object(edited: EditedProject, index: int) -> None:
+    """A further object with the cells of this one. A number at the end of its name counts on."""
+    table = edited.tables["objects"]
+    row = dict(table.rows[index] or {})
+    if numbered := re.fullmatch(r"(.*?)([0-9]{1,9})", table.text(index, "name")):
+        taken = {table.text(at, "name") for at, _row in table.items()}
+        row["name"] = next(
+            name for number in count(int(numbered[2])) if (name := f"{numbered[1]}{number}") not in taken
+        )
+    table.append({**row, "id": unused_id(edited, "object")})
 
 
 def id_problem(edited: EditedProject, dimension: str, index: int, text: str) -> Message | None:
@@ -60,6 +102,8 @@ def id_problem(edited: EditedProject, dimension: str, index: int, text: str) -> 
     if not new:
         return _("An id cannot be empty.")
     if new in ids[:index] + ids[index + 1 :]:
+        return _('The id "{text}" is already used. Give each its own.', text=new)
+    if dimension == "type" and vocabulary("type").find(new):
         return _('The id "{text}" is already used. Give each its own.', text=new)
     if new.casefold() == BASELINE and dimension in ("measure", "variant"):
         return _('"baseline" is the state without any measure. Choose another id.')
@@ -85,6 +129,9 @@ def rename(edited: EditedProject, dimension: str, index: int, text: str) -> None
         for entry in (*edited.entries("maps"), *(row for rows in _default_rows(edited) for row in rows)):
             if (own := text_of(entry.get(column))) in names:
                 entry[column] = names[own]
+    for key in ("objects", STANDARD) if dimension == "type" else ():
+        for row in [row for row, cells in edited.tables[key].items() if text_of(cells.get("type")) == old]:
+            edited.tables[key].set(row, "type", new)
     for position, variant in enumerate(edited.entries("variants") if dimension == "measure" else ()):
         if _is_own_variant(variant, old) and new not in edited.ids("variants"):
             rename(edited, "variant", position, new)
@@ -138,6 +185,8 @@ def set_name(edited: EditedProject, dimension: str, index: int, text: str) -> No
         if _is_own_variant(variant, text_of(entry.get("id"))) and variant.get("name") == entry.get("name"):
             put(variant, "name", text.strip())
     put(entry, "name", text.strip())
+    if dimension == "measure" and not entry.get("type") and (own := vocabulary("measure_type").find(text)):
+        entry["type"] = own
 
 
 def _is_own_variant(variant: Row, measure: str) -> bool:

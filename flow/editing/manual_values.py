@@ -3,7 +3,7 @@
 One is a cell of the objects, a key of a measure or a hazard, or a parameter row.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from typing import Any, TypeAlias
@@ -61,9 +61,16 @@ def _key(name: str, scope: Row) -> _Key:
 class ManualValues:
     """Finds a value by its name and its exact scope, and changes it where it stands."""
 
-    def __init__(self, edited: EditedProject) -> None:
-        self.edited = edited
-        self.parameters, self.objects = edited.tables["parameters"], edited.tables["objects"]
+    def __init__(self, edited: EditedProject, table: str = "parameters") -> None:
+        self.edited, self.table = edited, table
+        self.parameters, self.objects = edited.tables[table], edited.tables["objects"]
+        self._others = {table: self}
+
+    def of_table(self, table: str) -> "ManualValues":
+        """The same for another table with the parameters' columns."""
+        if table not in self._others:
+            self._others[table] = ManualValues(self.edited, table)
+        return self._others[table]
 
     def get(self, name: str, scope: Scope) -> Given | None:
         text, reason, places, ends = "", "", [], ("", "")
@@ -75,14 +82,30 @@ class ManualValues:
             places.append(found[2])
         for index in self._rows.get(_key(name, scope), ()):
             text, reason = text or self.parameters.text(index, "value"), self.parameters.text(index, "source") or reason
-            places += [place for key in self.parameters.headers for place in self._places("parameters", index, key)]
-            places += self._places("parameters", index, None)
+            places += [place for key in self.parameters.headers for place in self._places(self.table, index, key)]
+            places += self._places(self.table, index, None)
             ends = max(ends, (self.parameters.text(index, "minimum"), self.parameters.text(index, "maximum")))
         return Given(text, reason, tuple(places), ends if any(ends) else None) if text or places else None
 
     def scoped_to_objects(self, name: str) -> set[str]:
         """The ids of the objects that a parameter row of this input names."""
         return {label for own, scope in self._rows if own == name for column, label in scope if column == "object"}
+
+    def with_scope(self, columns: Sequence[str]) -> list[tuple[Any, ...]]:
+        """The name and the labels of each row that fills just these columns."""
+        scopes = [(name, dict(scope)) for (name, scope), rows in self._rows.items() if rows]
+        return [(name, *map(scope.get, columns)) for name, scope in scopes if scope.keys() == {*columns}]
+
+    def replace(self, name: str, scope: Scope, cells: Row) -> None:
+        """A whole row, in the place of any for the same case."""
+        for index in self._rows.get(_key(name, scope), ()):
+            self.parameters.delete(index)
+        self._rows[_key(name, scope)] = [index := self._new_row(name, scope)]
+        for key, cell in cells.items():
+            if isinstance(cell, int | float):
+                self.parameters.set_number(index, key, text_of(cell), self.edited.inputs.in_percent(name))
+            else:
+                self.parameters.set(index, key, cell)
 
     def set(self, name: str, scope: Scope, text: str) -> None:
         """An empty text makes the value automatic again."""
@@ -132,11 +155,17 @@ class ManualValues:
         return [] if table.first_row is None else [table.place.at(table.first_row + index, header)]
 
     def _object(self, scope: Scope) -> int | None:
-        return self.object_rows.get(scope["object"]) if scope.keys() == {"object"} else None
+        return (
+            self.object_rows.get(scope["object"]) if scope.keys() == {"object"} and self.table == "parameters" else None
+        )
 
     def _entry(self, name: str, scope: Scope) -> tuple[dict[str, Any], str, Place] | None:
         """The measure or hazard whose key it would be, that key as it is spelt there, and its place."""
-        if len(scope) != 1 or (dimension := next(iter(scope))) not in ("measure", "hazard"):
+        if (
+            len(scope) != 1
+            or self.table != "parameters"
+            or (dimension := next(iter(scope))) not in ("measure", "hazard")
+        ):
             return None
         ids = self.edited.ids(f"{dimension}s")
         if scope[dimension] not in ids:

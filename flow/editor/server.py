@@ -15,6 +15,7 @@ from flow.api import running
 from flow.editing import exchange, is_inside
 from flow.editor.guard import LOOPBACK, Guard
 from flow.editor.screens.frame import STEPS, show_frame
+from flow.editor.screens.start import show_start
 from flow.editor.state import Editor
 from flow.editor.tiles import tile_service
 from flow.text.messages import _
@@ -49,6 +50,8 @@ def serve(editor: Editor, listener: socket.socket, announce: Callable[[str], Non
 
     @app.get("/results/{name:path}")
     async def results(name: str) -> Response:
+        if editor.current is None:
+            return Response(status_code=404)
         editor.session.look()
         if not editor.is_built:
             outdated = _("The project has changed since this report was built. Build it again under Summary.")
@@ -65,6 +68,9 @@ def serve(editor: Editor, listener: socket.socket, announce: Callable[[str], Non
     @ui.page("/")
     @ui.page("/{step}")
     async def page(step: str = "project") -> Response | None:
+        if step == "start" or editor.current is None:
+            show_start(editor)
+            return None
         if step not in STEPS:
             return RedirectResponse(f"/{token}/")
         await show_frame(editor, step, f"/{token}")

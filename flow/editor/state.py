@@ -6,15 +6,16 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from flow.api import running
-from flow.editing import Assessment, EditedProject, KeptSteps, Session, View, assess
+from flow.editing import Assessment, EditedProject, KeptSteps, Session, View, assess, exchange, home
 from flow.text.messages import Message, _
-from flow.text.problems import Problem
+from flow.text.problems import InputError, Problem
 from flow.text.progress import Progress, listening
 
 
 @dataclass
 class Editor:
-    session: Session
+    current: Session | None
+    """None until a project is chosen on the start page."""
     language: str
     """The one that was chosen last, with which a new tab starts."""
     built: int | None = None
@@ -26,6 +27,23 @@ class Editor:
     _assessing: asyncio.Task[None] | None = None
     uploading: asyncio.Lock = field(default_factory=asyncio.Lock)
     _building: asyncio.Lock = field(default_factory=asyncio.Lock)
+
+    @property
+    def session(self) -> Session:
+        if self.current is None:
+            raise InputError(_("Open a project first."))
+        return self.current
+
+    def open(self, project: Path) -> None:
+        """Starts it if there is none. The tabs of the former project then load this one."""
+        path, notes = exchange.project_to_edit(project, self.language)
+        if self.current is None or self.current.path != path.resolve():
+            session = Session(path)
+            # No revision stands for two projects, so nothing that was made of the former passes for this one's.
+            session.revision = self.current.revision + 1 if self.current else 0
+            self.current = session
+        self.session.notes[:0] = notes
+        home.remember(self.session.path)
 
     @property
     def out(self) -> Path:
@@ -63,11 +81,12 @@ class Editor:
     async def build(self) -> None:
         """Writes the run, its site and its PDF from the files, as `hazardflow run --pdf` does."""
         async with self._building:
-            self.session.look(closely=True)
+            session = self.session
+            session.look(closely=True)
             if not self.is_built or not (self.out / running.PDF).is_file():
-                revision, self.built = self.session.revision, None
-                await asyncio.to_thread(running.run, self.session.path, self.out, pdf=True)
-                self.session.look(closely=True)
+                revision, self.built = session.revision, None
+                await asyncio.to_thread(running.run, session.path, self.out, pdf=True)
+                session.look(closely=True)
                 self.built = revision
 
     def _assess(self) -> Assessment:

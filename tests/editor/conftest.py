@@ -78,7 +78,7 @@ def running():
 
     @contextmanager
     def start(project, *options):
-        command = [sys.executable, "-m", "flow", "edit", str(project), "--no-browser", *options]
+        command = [sys.executable, "-m", "flow", "edit", *([str(project)] if project else []), "--no-browser", *options]
         environment = {key: value for key, value in os.environ.items() if key != "PYTEST_CURRENT_TEST"}
         process = subprocess.Popen(command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True, env=environment)
         try:

@@ -24,6 +24,7 @@ class User:
             "request",
             lambda request: own in request.url or request.url[:4] != "http" or self.faults.append(request.url),
         )
+        self.page.on("websocket", lambda socket: setattr(self, "socket", socket))
         self.page.goto(address)
         self.page.wait_for_function("window.did_handshake")
 
@@ -65,7 +66,7 @@ class User:
 
     @property
     def risk(self):
-        return self.page.locator("footer .number")
+        return self.page.locator("footer .number[data-node=collective_risk]")
 
 
 @pytest.fixture

@@ -171,7 +171,7 @@ def test_one_length_typed_in_a_variant_keeps_the_others_that_were_shown(desk):
     road.enter(IntensityGrid(road.view, "creep", "closure", True), "quiet", **{"100 low": "10"})
     grid = IntensityGrid(road.view, "creep", "closure", True)
     assert [cell(grid, "quiet", f"100 {part}").text for part in ("intensity", "low", "medium")] == ["", "10", "80"]
-    assert cell(IntensityGrid(road.view, "creep", "closure", False), "quiet", "100 intensity").shown == "in parts"
+    assert cell(IntensityGrid(road.view, "creep", "closure", False), "quiet", "100 intensity").shown == "10 / 80 / 0 m"
     road.enter(grid, "quiet", **{"100 intensity": "none"})
     grid = IntensityGrid(road.view, "creep", "closure", True)
     assert [cell(grid, "quiet", f"100 {part}").text for part in ("intensity", "low", "medium")] == ["none", "", ""]

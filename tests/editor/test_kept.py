@@ -4,6 +4,7 @@ import asyncio
 import json
 import os
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -80,5 +81,7 @@ def test_computing_outlives_the_tab_that_asked(mapped, monkeypatch):
         may_end.set()
         await editor.view("en")
 
-    asyncio.run(reload())
+    # Playwright keeps a loop running in the main thread.
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(asyncio.run, reload()).result()
     assert calls == [True]

@@ -22,7 +22,8 @@ def take(page, name, height, width=1100):
 
 def take_editor(page, project, name):
     command = [sys.executable, "-m", "flow", "edit", project, "--no-browser"]
-    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as editor:
+    environment = {**os.environ, "HAZARDFLOW_HOME": "editor-home"}
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=environment) as editor:
         try:
             page.goto(next(line for line in editor.stdout if line.startswith("http")))
             page.get_by_role("link", name="Intensities").click()

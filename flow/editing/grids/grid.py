@@ -12,8 +12,10 @@ from flow.editing.automatic_values import Found
 from flow.editing.files.table import EditedTable, doubt_about, entered
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import View
+from flow.project.outline import TypeEntry
+from flow.runs.units import type_unit
 from flow.tables.numerals import Numeral, parse_number
-from flow.text.messages import Message, _, sentences
+from flow.text.messages import Message, _, ngettext, sentences
 from flow.text.numbers import as_entered
 from flow.text.problems import InputError
 
@@ -45,6 +47,8 @@ class Column:
     choices: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
+        if self.unit.casefold() in self.title.casefold().split():
+            object.__setattr__(self, "unit", "")
         # A browser without a German dictionary breaks a long word anywhere, so the column is as wide as its longest.
         longest = max(map(len, self.title.split()), default=0)
         object.__setattr__(self, "width", max(self.width, min(7 * longest + 16, 220)))
@@ -69,6 +73,11 @@ class Grid:
         if any(each.key == column and each.is_number for each in self.columns) and (doubt := doubt_about(text)):
             raise InputError(sentences(doubt, _("It is not saved.")))
         self.enter(manual, row, {column: text})
+
+    def fill(self, manual: ManualValues, rows: Sequence[str], column: str, text: str) -> None:
+        """The same text in one column of several rows."""
+        for row in rows:
+            self.enter_typed(manual, row, column, text)
 
     def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
         """`rows` are those that are shown from the focused one down, and `column` is the focused one."""
@@ -135,6 +144,19 @@ def manual_note(default: Found | None, language: str) -> Message:
 def shown_number(text: str, language: str) -> str:
     value = entered(text)
     return as_entered(value, language) if isinstance(value, int | float) else text
+
+
+def counted_unit(own: TypeEntry, amount: str, language: str) -> str:
+    """The unit as it stands after a number, or alone where `amount` is empty."""
+    number = entered(amount)
+    count = 1 if isinstance(number, int | float) and number == 1 else 2
+    words = {
+        "dwelling": ngettext("dwelling", "dwellings", count),
+        "parking space": ngettext("parking space", "parking spaces", count),
+        "piece": ngettext("piece", "pieces", count),
+        "are": ngettext("are", "ares", count),
+    }
+    return words[own.unit].render(language) if own.unit in words else type_unit(own, language)
 
 
 def cell_errors(view: View, table: EditedTable) -> dict[tuple[int, str | None], str]:

@@ -1,7 +1,7 @@
 """The grid of the intensities of one hazard in one variant: an object a row, and some columns for each scenario."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any
 
@@ -11,8 +11,18 @@ import pyarrow.compute as pc
 from flow.defaults.magnitudes import unit_of
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.editing.files.stores import editable
-from flow.editing.files.table import Row, entered, entered_period, text_of
-from flow.editing.grids.grid import UNUSED, Cell, Column, Grid, cell_errors, pasted_cells, shown_number, with_error
+from flow.editing.files.table import Row, doubt_about, entered, entered_period, text_of
+from flow.editing.grids.grid import (
+    UNUSED,
+    Cell,
+    Column,
+    Grid,
+    cell_errors,
+    counted_unit,
+    pasted_cells,
+    shown_number,
+    with_error,
+)
 from flow.editing.ids import periods_of
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
@@ -21,14 +31,16 @@ from flow.project.intensities import MEASURED
 from flow.project.parameters import INHERITED, inherited_from
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
-from flow.runs.units import type_unit
 from flow.tables.arrays import to_numpy
 from flow.tables.delimited import read_delimited
 from flow.tables.headers import meaning
-from flow.text.messages import _, ngettext
+from flow.text.messages import _, ngettext, sentences
 from flow.text.problems import InputError, Place, Problems
 
 _PARTS = ("intensity", "magnitude", *CLASSES)
+LENGTHS_HELP = _("For a line or an area, type how much of it lies in each class as low/medium/high, such as 40/20/0.")
+_SHORT_TITLES = {"spatial_probability": "p(rA)"}
+"""As the manuals write it. Under its whole name, three scenarios would not fit on a laptop's screen."""
 _Where = tuple[str, str, Any, str]
 """An object, a hazard, a return period and a variant."""
 
@@ -40,16 +52,27 @@ class _Shown:
     note: str
 
 
+def _declaration(view: View, hazard: str) -> Row:
+    """Of a hazard, or of a source that a map splits off."""
+    return view.edited.entries("hazards")[view.edited.ids("hazards").index(view.split_from.get(hazard, hazard))]
+
+
+def scenarios_of(view: View, hazard: str) -> list[float]:
+    return sorted({period for period in periods_of(_declaration(view, hazard)) if isinstance(period, int | float)})
+
+
+def magnitude_unit(view: View, hazard: str) -> str:
+    return unit_of(view.known("process", text_of(_declaration(view, hazard).get("process")))) or ""
+
+
 class IntensityGrid(Grid):
     """A row's key is the object's id."""
 
     def __init__(self, view: View, hazard: str, variant: str, composite: bool, magnitudes: bool = False) -> None:
         super().__init__(view)
-        self.hazard, self.variant = hazard, variant
+        self.hazard, self.variant, self.composite = hazard, variant, composite
         self._declared = view.split_from.get(hazard, hazard)
-        entry = view.edited.entries("hazards")[view.edited.ids("hazards").index(self._declared)]
-        self.periods = sorted({period for period in periods_of(entry) if isinstance(period, int | float)})
-        self._unit = unit_of(vocabulary("process").find(text_of(entry.get("process"))) or "")
+        self.periods, self._unit = scenarios_of(view, hazard), magnitude_unit(view, hazard)
         self.parts: dict[str, tuple[float, str]] = {}
         self.values: dict[str, tuple[str, dict[str, Any]]] = {}
         """The input of each further column, with its scope but for the object."""
@@ -73,16 +96,21 @@ class IntensityGrid(Grid):
     def _part_column(self, key: str, part: str, group: str) -> Column:
         view, title = self.view, self.view.term("column", part)
         if part == "intensity":
-            return Column(key, title, group=group, width=94, choices=view.choices("intensity"))
+            explained = view.say(LENGTHS_HELP) if view.has_lines_or_areas else ""
+            width = 94 if self.composite or not view.has_lines_or_areas else 150
+            return Column(key, title, help=explained, group=group, width=width, choices=view.choices("intensity"))
         if part == "magnitude":
             explained = view.say(_("In place of a class: the depth, pressure or energy. A curve is read at it."))
-            return Column(key, title, help=explained, group=group, width=110, is_number=True)
+            return Column(key, title, self._unit, explained, group, 110, is_number=True)
         explained = view.say(_("The length or area of a line or an area that lies in this class."))
         return Column(key, title, help=explained, group=group, width=72, is_number=True)
 
     def _add_value(self, name: str, group: str, **scope: Any) -> None:
         self.values[key := f"{scope.get('return_period', '')} {name}"] = (name, {"variant": self.variant, **scope})
-        self.columns.append(self.input_column(name, key, group, 86 if "return_period" in scope else 120))
+        column = self.input_column(name, key, group, 86 if "return_period" in scope else 120)
+        if name in _SHORT_TITLES:
+            column = replace(column, title=_SHORT_TITLES[name], help=f"{column.title}. {column.help}", width=64)
+        self.columns.append(column)
 
     def rows(self) -> dict[str, list[Cell]]:
         view, automatic = self.view, self.view.assessment.automatic
@@ -118,21 +146,18 @@ class IntensityGrid(Grid):
                 text = vocabulary("intensity").find(text) or text
             words = classes.get(text, text) if key == "intensity" else shown_number(text, view.language)
             if key == "intensity" and not text and any(shown.texts.values()):
-                # With the columns of lengths hidden, an empty cell would pass for "not hit".
-                words = view.say(_("in parts"))
-                if not any(map(shown.texts.get, CLASSES)):
-                    words = f"{shown_number(shown.texts['magnitude'], view.language)} {self._unit}"
+                text, words = self._without_class(thing, shown)
             if key == "magnitude":
                 words = f"{words} {self._unit}" if text else ""
             elif key != "intensity" and text and thing.type:
-                words = f"{words} {type_unit(thing.type, view.language)}"
-            level = f" class-{text if key == 'intensity' else key}" if text in classes or entered(text) else ""
+                words = f"{words} {counted_unit(thing.type, text, view.language)}"
+            is_hit = text in classes if key == "intensity" else entered(text)
+            level = f" class-{text if key == 'intensity' else key}" if is_hit else ""
             cell = Cell("" if index is None else text, words, shown.style + level, shown.note)
             if index is None or not errors:
                 return cell
-            error = errors.get((index, key)) or errors.get((index, None))
-            if key == "intensity" and not text:
-                error = error or errors.get((index, "magnitude"))
+            beside = ("magnitude", *(() if self.composite else CLASSES)) if key == "intensity" else ()
+            error = next(filter(None, (errors.get((index, each)) for each in (key, None, *beside))), None)
             return with_error(cell, error or (errors.get((index, "return_period")) if text else None))
 
         for thing in view.objects.values():
@@ -144,13 +169,25 @@ class IntensityGrid(Grid):
             rows[thing.id] = [cells.get(column.key) or value(column.key, thing) for column in self.columns]
         return rows
 
+    def _without_class(self, thing: EnteredObject, shown: _Shown) -> tuple[str, str]:
+        """The text and the words of the cell of the class. Left empty, it would pass for "not hit"."""
+        language = self.view.language
+        if not any(map(shown.texts.get, CLASSES)):
+            return "", f"{shown_number(shown.texts['magnitude'], language)} {self._unit}"
+        if self.composite:
+            return "", self.view.say(_("in parts"))
+        amounts = [shown.texts.get(name) or "0" for name in CLASSES]
+        unit = counted_unit(thing.type, "", language) if thing.type else ""
+        return "/".join(amounts), f"{' / '.join(shown_number(each, language) for each in amounts)} {unit}"
+
     def enter(self, manual: ManualValues, row: str, texts: Mapping[str, str]) -> None:
         by_period: dict[float, dict[str, str]] = {}
         for key, text in texts.items():
             if key in self.values:
                 manual.set(self.values[key][0], {**self.values[key][1], "object": row}, text)
             elif key in self.parts:
-                by_period.setdefault(self.parts[key][0], {})[self.parts[key][1]] = text.strip()
+                period, part = self.parts[key]
+                by_period.setdefault(period, {}).update(self._parts_of(part, text.strip()))
         for period, parts in by_period.items():
             where = (row, self.hazard, period, self.variant)
             measures = not parts.get("intensity") and any(parts.get(name) for name in CLASSES)
@@ -159,8 +196,29 @@ class IntensityGrid(Grid):
                 parts = {name: shown.texts.get(name, "") for name in CLASSES} | parts
             self._set(manual, where, parts)
 
+    def _parts_of(self, part: str, text: str) -> dict[str, str]:
+        """The cell of the class also takes the three lengths, and clears them where they have no cells of their own."""
+        if part == "intensity" and "/" in text:
+            amounts = [each.strip() for each in text.split("/")]
+            if len(amounts) > len(CLASSES):
+                raise InputError(sentences(LENGTHS_HELP, _("It is not saved.")))
+            if doubt := next(filter(None, map(doubt_about, amounts)), None):
+                raise InputError(sentences(doubt, _("It is not saved.")))
+            return dict(zip(CLASSES, [*amounts, "", ""], strict=False))
+        is_cleared = part == "intensity" and not text and not self.composite
+        return dict.fromkeys(("intensity", *CLASSES), "") if is_cleared else {part: text}
+
+    def spare_up_to(self, manual: ManualValues, longest: float) -> None:
+        """Nothing that is hit in these scenarios is hit in this variant."""
+        for period in (period for period in self.periods if period <= longest):
+            for own in self.view.objects:
+                if (shown := self._shown(own, period)) and shown.texts.get("intensity") != "none":
+                    self._set(manual, (own, self.hazard, period, self.variant), {"intensity": "none"})
+
     def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
         known, lines = manual.edited.inputs.headers, pasted_cells(text)
+        if with_ids := self._with_ids(lines, rows):
+            lines, text = with_ids, "\n".join(map("\t".join, with_ids))
         if any(meaning(cell, known)[0] in ("object", "id") for cells in lines[:4] for cell in cells):
             self._paste_table(manual, text)
         elif column in ("object", ""):
@@ -169,6 +227,28 @@ class IntensityGrid(Grid):
                     self.enter(manual, self._known(texts["object"]), texts)
         else:
             super().paste(manual, text, rows, column)
+
+    def _with_ids(self, lines: list[list[str]], rows: Sequence[str]) -> list[list[str]] | None:
+        """Under headers without ids, the objects go by name, or else are those from the chosen row down."""
+        if len(lines) < 2:
+            return None
+        headers, *body = lines
+        keys = [meaning(cell, self.view.edited.inputs.headers)[0] for cell in headers]
+        if "object" in keys or "id" in keys:
+            return None
+        if "name" in keys:
+            ids = [self._known(cells[keys.index("name")]) if any(cells) else "" for cells in body]
+        elif (
+            all(entered_period(cell) in self.periods for cell in headers)
+            and all(not cell or vocabulary("intensity").find(cell) for cells in body for cell in cells)
+            and any(map(any, body))
+        ):
+            if len(body) > len(rows):
+                raise InputError(_("Nothing was pasted: it has more rows than there are from this cell down."))
+            ids = list(rows)
+        else:
+            return None
+        return [["object", *headers], *([own, *cells] for own, cells in zip(ids, body, strict=False))]
 
     def _paste_table(self, manual: ManualValues, text: str) -> None:
         """With headers it is read as a file of intensities is, in either layout. The grid supplies what it lacks."""
@@ -185,16 +265,20 @@ class IntensityGrid(Grid):
             raise InputError(_('Nothing was pasted: the column "{name}" does not belong here.', name=unread[0]))
         for index, row in pasted.items():
             where = _where(row if "variant" in as_read.columns else {**row, "variant": self.variant})
+            where = (self._known(where[0]), *where[1:])
             if where in seen:
                 raise InputError(_('Nothing was pasted: it gives "{text}" twice for one scenario.', text=where[0]))
-            seen.add((self._known(where[0]), *where[1:]))
+            seen.add(where)
             self._set(manual, where, {part: pasted.text(index, part) for part in _PARTS}, pasted.text(index, "source"))
         manual.edited.notes.append(
             ngettext("{count} intensity was pasted.", "{count} intensities were pasted.", len(seen))
         )
 
     def _known(self, text: str) -> str:
+        """The id of the object that has this id, or alone has this name."""
         if text_of(text) not in self.view.objects:
+            if len(named := [own.id for own in self.view.objects.values() if own.name and own.name == text]) == 1:
+                return named[0]
             raise InputError(_('Nothing was pasted: "{text}" is not an object of this project.', text=text))
         return text_of(text)
 

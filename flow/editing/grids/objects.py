@@ -1,22 +1,42 @@
 """The grid of the objects, with the values that are usually given for each."""
 
 from collections.abc import Mapping, Sequence
+from functools import cache
 
 from flow.defaults.terms import terms
 from flow.editing import ids
 from flow.editing.files.stores import inline_table
 from flow.editing.files.table import UNREAD, text_of
-from flow.editing.grids.grid import UNUSED, Cell, Column, Grid, cell_errors, pasted_cells, refuse_doubtful, with_error
+from flow.editing.grids.grid import (
+    UNUSED,
+    Cell,
+    Column,
+    Grid,
+    cell_errors,
+    counted_unit,
+    pasted_cells,
+    refuse_doubtful,
+    with_error,
+)
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
 from flow.project.wholes import LINE_KINDS, PART_OF
 from flow.readers.stated_units import check_stated_units
-from flow.runs.units import type_unit
 from flow.tables.cells import is_multiple
 from flow.tables.headers import meaning
 from flow.tables.table import table_from_rows
-from flow.text.messages import _, ngettext
+from flow.tables.vocabulary import Vocabulary
+from flow.text.messages import Message, _, ngettext
 from flow.text.problems import InputError, Place, Problems
+
+_OF_LISTS = Vocabulary(
+    {
+        "id": ("EGID", "Nr", "Nr.", "Nummer", "No", "N°", "numéro", "numero"),
+        "name": ("Adresse", "address", "indirizzo"),
+        "quantity": ("Anzahl", "nombre"),
+    }
+)
+"""Further headers of the lists that offices keep. A paste shows at once how they were taken, which a file does not."""
 
 
 class ObjectGrid(Grid):
@@ -29,7 +49,7 @@ class ObjectGrid(Grid):
         usual = [name for name, own in self.givable.items() if own.usually_by in (("object",), ("type",))]
         self.inputs = [
             name
-            for name in sorted(self.givable, key=lambda name: name != "quantity")
+            for name in sorted(self.givable, key=lambda name: (name != "quantity", name == "individual_risk_limit"))
             if name in self.table.headers or (name in usual and view.is_wanted(name))
         ]
         types = {key: view.say(view.types[key].label) for key in (*terms("type"), *view.types) if key in view.types}
@@ -40,7 +60,7 @@ class ObjectGrid(Grid):
             Column("id", view.term("column", "id"), width=110, is_pinned=True),
             Column("name", view.term("column", "name"), width=170),
             Column("type", view.term("column", "type"), width=170, choices=types),
-            *(self.input_column(name, width=130 if name == "quantity" else 110) for name in self.inputs),
+            *(self.input_column(name, width=150 if name == "quantity" else 110) for name in self.inputs),
             *([whole] if PART_OF in self.table.headers or (has_lines and not self.located) else []),
             Column("source", view.say(_("Reason or source")), width=200),
         ]
@@ -61,7 +81,8 @@ class ObjectGrid(Grid):
         found = {name: (automatic.of_objects(name, {}), automatic.of_objects(name, {}, True)) for name in self.inputs}
         in_rows = {name: view.manual.scoped_to_objects(name) for name in self.inputs}
         lacking, fixed = view.say(_("A result needs this value.")), "fixed" if table.locked else ""
-        titles = {key: (view.say(own.label), type_unit(own, view.language)) for key, own in view.types.items()}
+        titles = {key: view.say(own.label) for key, own in view.types.items()}
+        unit_of = cache(lambda own, amount: counted_unit(view.types[own], amount, view.language))
 
         def cell(key: str, thing: EnteredObject, index: int | None) -> Cell:
             text = "" if index is None else table.text(index, key)
@@ -74,16 +95,18 @@ class ObjectGrid(Grid):
                     return UNUSED
                 position = automatic.positions.get(thing.id)
                 both = (None, None) if position is None else (found[key][0][position], found[key][1][position])
+                if key == "quantity" and thing.type and not text and both[0] is None:
+                    return Cell("", unit_of(thing.type.id, ""), "needed unit", lacking)
                 if not text and (key, thing.id) in needed:
                     return Cell(style="needed", note=lacking)
                 made = with_error(self.value_cell(text, reason, *both), error)
                 if key == "quantity" and thing.type and made.shown and made.style != "wrong":
-                    return made._replace(shown=f"{made.shown} {titles[thing.type.id][1]}")
+                    return made._replace(shown=f"{made.shown} {unit_of(thing.type.id, text or made.shown)}")
                 return made
             if key == PART_OF and not text and thing.type and thing.type.kind not in LINE_KINDS:
                 return UNUSED
             if key == "type" and thing.type:
-                return Cell(thing.type.id, titles[thing.type.id][0], fixed)
+                return Cell(thing.type.id, titles[thing.type.id], fixed)
             text = thing.id if key == "id" else thing.name if key == "name" else text
             return Cell(text, text, fixed)
 
@@ -126,6 +149,17 @@ class ObjectGrid(Grid):
                 table.set(index, key, text.strip())
         return None
 
+    def enter_typed(self, manual: ManualValues, row: str, column: str, text: str) -> None:
+        """A name such as "Hotel Alpina" gives its type to an object that has none."""
+        super().enter_typed(manual, row, column, text)
+        if column == "name" and text.strip() and not self.located:
+            table = manual.objects
+            index, own = min(int(row), len(table.rows) - 1), self.view.type_of(text.split()[0])
+            if own and not table.text(index, "type"):
+                table.set(index, "type", own.id)
+                note = _('"{name}" was given the type "{type}". Check it.', name=text.strip(), type=own.label)
+                manual.edited.notes.append(note)
+
     def _enter_beside_file(self, manual: ManualValues, own: str, texts: Mapping[str, str]) -> None:
         """What a file with geometry leaves open is given in the parameters."""
         for key, text in texts.items():
@@ -141,6 +175,8 @@ class ObjectGrid(Grid):
         if block is None and column not in ("id", ""):
             return super().paste(manual, text, rows, column)
         block = self.block(text, "id") if block is None else block
+        if block and "id" not in block[0]:
+            return self._paste_without_ids(manual, block, rows)
         seen, before = set(), len(manual.object_rows)
         for texts in (texts for texts in block if any(texts.values())):
             own = text_of(texts.get("id"))
@@ -153,25 +189,35 @@ class ObjectGrid(Grid):
             seen.add(own)
             row = own if self.located else str(manual.object_rows.get(own, len(manual.objects.rows)))
             self.enter(manual, row, texts)
-        added = len(manual.object_rows) - before
-        manual.edited.notes.append(
-            ngettext(
-                "{count} object was pasted. New: {added}.",
-                "{count} objects were pasted. New: {added}.",
-                len(seen),
-                added=added,
-            )
-        )
+        manual.edited.notes.append(_pasted(len(seen), len(manual.object_rows) - before))
         return None
+
+    def _paste_without_ids(self, manual: ManualValues, block: list[dict[str, str]], rows: Sequence[str]) -> None:
+        """With names or types they are new objects. Values alone go to the rows from the chosen one down."""
+        are_new = bool(block[0].keys() & {"name", "type"}) and not self.located
+        rows = [row for row in rows if self.id_of(row)]
+        if not are_new and len(block) > len(rows):
+            raise InputError(_("Nothing was pasted: it has more rows than there are from this cell down."))
+        before, free = len(manual.objects.rows), ids.unused_ids(manual.edited, "object")
+        for position, texts in enumerate(block):
+            if not are_new:
+                self.enter(manual, rows[position], texts)
+            elif any(texts.values()):
+                self.enter(manual, str(len(manual.objects.rows)), {"id": next(free), **texts})
+        added = len(manual.objects.rows) - before
+        manual.edited.notes.append(_pasted(added or len(block), added))
 
     def _with_headers(self, manual: ManualValues, lines: list[list[str]]) -> list[dict[str, str]] | None:
         """Headers are read as those of a file are: in any language and order, and with their units checked."""
         inputs = manual.edited.inputs
         keys = [meaning(cell, inputs.headers)[0] for cell in lines[0]] if len(lines) > 1 else []
-        if sum(key is not None for key in keys) < 2:
+        if sum(key is not None for key in keys) < min(2, len(keys) or 2) and not {"id", "type"} & set(keys):
             return None
-        if "id" not in keys:
-            raise InputError(_('Nothing was pasted: with headers, it needs a column "id".'))
+        headers = list(lines[0])
+        for position, cell in enumerate(headers):
+            if keys[position] is None and (meant := _OF_LISTS.find(cell)) and meant not in keys:
+                keys[position] = headers[position] = meant
+        lines = [headers, *lines[1:]]
         named = [header for header in lines[0] if header]
         if len(set(named)) < len(named) or any(
             c and not h for line in lines for h, c in zip(lines[0], line, strict=True)
@@ -190,6 +236,12 @@ class ObjectGrid(Grid):
         block = [{key: table.text(index, key) for key in table.headers} for index, _row in table.items()]
         refuse_doubtful([cell for texts in block for key, cell in texts.items() if key in self.givable])
         return block
+
+
+def _pasted(count: int, added: int) -> Message:
+    return ngettext(
+        "{count} object was pasted. New: {added}.", "{count} objects were pasted. New: {added}.", count, added=added
+    )
 
 
 def _is_scaled(header: str, manual: ManualValues) -> bool:

@@ -4,16 +4,26 @@ from collections.abc import Mapping, Sequence
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
+from flow.editing.edited_project import STANDARD
 from flow.editing.files.stores import NUMBER_COLUMNS
 from flow.editing.files.table import UNREAD
 from flow.editing.grids.grid import Cell, Column, Grid, cell_errors, shown_number, with_error
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import View
+from flow.project.default_set import OF_A_PROJECT
 
 _USUAL = {
     "parameters": ("name", "value", "source", *SCOPES, "minimum", "maximum"),
     "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES, "source"),
 }
+_USUAL[STANDARD] = (
+    "name",
+    "value",
+    "source",
+    *(key for key in SCOPES if key not in OF_A_PROJECT),
+    "minimum",
+    "maximum",
+)
 _WIDTHS = {"name": 210, "source": 200}
 
 
@@ -28,7 +38,7 @@ class RowGrid(Grid):
             "hazard": view.titles("hazard") | view.computed_hazards(),
             **{key: view.choices(key) for key in ("kind", "process", "intensity", "grade")},
             "type": {key: view.title("type", key) for key in (*view.types, *view.choices("measure_type"))},
-            "name": {name: view.label(name) for name in view.givable()} if table_key == "parameters" else {},
+            "name": {name: view.label(name) for name in view.givable()} if "value" in _USUAL[table_key] else {},
         }
         self.columns = [
             Column(
@@ -59,7 +69,7 @@ class RowGrid(Grid):
         if index >= len(table.rows):
             if not any(texts.values()):
                 return
-            index = table.append(dict.fromkeys(_USUAL[self.table_key][:2] if self.table_key == "parameters" else ()))
+            index = table.append(dict.fromkeys(_USUAL[self.table_key][:2] if self.table_key != "intensities" else ()))
         for key, text in texts.items():
             if key not in NUMBER_COLUMNS:
                 table.set(index, key, text.strip())

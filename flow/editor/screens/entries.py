@@ -51,6 +51,13 @@ class Entry:
             self.places(key),
         )
 
+    def text(self, key: str, label: Message) -> None:
+        TextField(self.tab, self.tab.say(label)).bind(
+            lambda edited: text_of(self.of(edited).get(key)),
+            lambda edited, text: put(self.of(edited), key, text.strip()),
+            self.places(key),
+        )
+
     def term(self, key: str, label: Message, group: str, further: Mapping[str, str] | None = None) -> None:
         choice_field(
             self.tab,

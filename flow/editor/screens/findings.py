@@ -4,7 +4,19 @@ from functools import partial
 
 from nicegui import ui
 
-from flow.editing import EditedProject, Run, alarm, answer, by_answer, findings_of, notes_left_out, withdraw_answer
+from flow.editing import (
+    EditedProject,
+    Run,
+    alarm,
+    answer,
+    by_answer,
+    findings_of,
+    notes_left_out,
+    put,
+    text_of,
+    withdraw_answer,
+)
+from flow.editor.screens.fields import remove_button
 from flow.editor.screens.parts import box, button, folded, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _, ngettext
@@ -44,14 +56,50 @@ def show_notes(tab: Tab, run: Run) -> None:
     found = findings_of((problem for problem in run.problems if problem.code not in NOTICES), _MOST_NOTES)
 
     def build() -> None:
-        for problem in found.notes:
-            _finding(tab, problem)
+        for (code, *objects), problems in by_answer(found.notes).items():
+            for problem in problems:
+                _finding(tab, problem)
+            folded(tab, f"note {code} {objects}", _("Answer this note"), partial(_ask_reason, tab, code, objects))
         if found.left_out:
             text("p", tab.say(notes_left_out(found.left_out)), "lead")
 
     if count := len(found.notes) + found.left_out:
         tab.choices.setdefault("notes", count <= 8)
         folded(tab, "notes", ngettext("{count} note", "{count} notes", count), build)
+
+
+def findings_dialog(tab: Tab) -> ui.dialog:
+    """The serious findings over whichever step is shown, so that one is answered where it came up."""
+
+    def build() -> None:
+        if dialog.value and (run := tab.view.assessment.run):
+            show_open(tab, run)
+            show_answered(tab, run)
+
+    with ui.dialog() as dialog, ui.card().classes("derivation"):
+        tab.section(build, lambda: dialog.value and tab.view.assessment)
+        button(tab, _("Close"), dialog.close)
+    return dialog.on_value_change(tab.show)
+
+
+def all_answers(tab: Tab) -> None:
+    """Also those that no finding calls for any more, or that keep the project from being read."""
+
+    def remove(position: int, edited: EditedProject) -> None:
+        put(edited.content, "accepted", [own for at, own in enumerate(edited.entries("accepted")) if at != position])
+
+    def build() -> None:
+        for position, entry in enumerate(tab.view.edited.entries("accepted")):
+            with box("tools"):
+                text("code", text_of(entry.get("finding")))
+                text("span", text_of(entry.get("reason")))
+                remove_button(tab, _("Withdraw the answer"), partial(remove, position))
+
+    def answers() -> None:
+        if tab.view.edited.entries("accepted"):
+            folded(tab, "answers", _("All answers to findings"), build)
+
+    tab.section(answers, lambda: repr(tab.view.edited.entries("accepted")))
 
 
 def _finding(tab: Tab, problem: Problem) -> None:

@@ -2,16 +2,17 @@
 
 from functools import partial
 from importlib import import_module
-from pathlib import Path
 
 from nicegui import events, ui
 
-from flow.editing import BASELINE, text_of
+from flow.editing import BASELINE, home, text_of
 from flow.editor.screens import geodata
 from flow.editor.screens.derivation import number
-from flow.editor.screens.parts import box, button, icon_button, text
-from flow.editor.screens.problems import ask_missing, count_at, show_errors
-from flow.editor.screens.summary import LANGUAGE_NAMES, import_button
+from flow.editor.screens.findings import findings_dialog
+from flow.editor.screens.missing import ask_missing
+from flow.editor.screens.parts import LANGUAGE_NAMES, box, button, icon_button, style_page, text
+from flow.editor.screens.problems import count_at, show_errors
+from flow.editor.screens.summary import import_button
 from flow.editor.screens.tab import Tab
 from flow.editor.state import Editor
 from flow.text.messages import _, ngettext
@@ -25,14 +26,16 @@ STEPS = {
     "risks": _("Risks"),
     "charts": _("Charts"),
     "summary": _("Summary"),
+    "standard": _("Standard values"),
 }
 _ENTRY_STEPS = tuple(STEPS)[:5]
+_ASIDE = "standard"
+"""It is set up once, so it has no number and Next does not lead to it."""
 _LOOK_EVERY_SECONDS = 0.5
 
 
 async def show_frame(editor: Editor, step: str, prefix: str) -> None:
-    ui.colors(primary="#1f3a5f", negative="#b3261e")
-    ui.add_css(Path(__file__).with_name("editor.css"))
+    style_page()
     geodata.add_styles()
     ui.add_head_html("<script>addEventListener('popstate', () => location.reload())</script>")
     editor.session.look()
@@ -80,7 +83,7 @@ def _step(tab: Tab) -> None:
     geodata.invite(tab)
     with geodata.beside_map(tab):
         import_module(f"flow.editor.screens.{tab.step}").show(tab)
-    if tab.step in _ENTRY_STEPS:
+    if tab.step in (*_ENTRY_STEPS, _ASIDE):
         show_errors(tab, tab.step)
     if tab.step == "intensities":
         ask_missing(tab)
@@ -91,7 +94,8 @@ def _header(tab: Tab) -> None:
     session = tab.session
     with box("head", "header"):
         with box("bar"):
-            text("strong", "hazardflow")
+            start = text("a", "hazardflow", "home")
+            start.props.update({"href": f"{tab.prefix}/start", "title": tab.say(_("All projects"))})
             name = text("span", "", "name")
             with box("status").props("role=status"):
                 text("span", tab.say(_("Saved")), "saved")
@@ -123,10 +127,10 @@ def _progress(tab: Tab) -> None:
 
 def _step_link(tab: Tab, position: int, step: str) -> None:
     """It is never built anew: the click that leaves a field, and so changes the project, would be lost."""
-    link = ui.element("a")
+    link = box("aside" if step == _ASIDE else "", "a")
     link.props["href"] = f"{tab.prefix}/{step}"
     with link.on("click.exact.prevent", partial(_go, tab, step), []):
-        text("span", str(position), "position").props("aria-hidden=true")
+        text("span", "" if step == _ASIDE else str(position), "position").props("aria-hidden=true")
         text("span", tab.say(STEPS[step]))
         count = text("span", "", "count")
         count.props["title"] = tab.say(_("Things to enter or mend"))
@@ -139,21 +143,24 @@ def _step_link(tab: Tab, position: int, step: str) -> None:
 
 
 def _footer(tab: Tab) -> None:
-    order = list(STEPS)
+    order = [step for step in STEPS if step != _ASIDE]
 
     async def move(by: int) -> None:
-        await _go(tab, order[max(0, min(len(order) - 1, order.index(tab.step) + by))])
+        await _go(tab, order[max(0, min(len(order) - 1, list(STEPS).index(tab.step) + by))])
 
     def update() -> None:
-        back.enabled, following.enabled = tab.step != order[0], tab.step != order[-1]
+        back.enabled, following.enabled = tab.step != order[0], tab.step in order[:-1]
 
     back = button(tab, _("Back"), partial(move, -1), "arrow_back")
-    tab.section(partial(_outcome, tab), lambda: tab.view.assessment).classes("outcome result")
+    findings = findings_dialog(tab)
+    tab.section(partial(_outcome, tab, findings), lambda: (tab.view.assessment, tab.choices.get("variant"))).classes(
+        "outcome result"
+    )
     following = button(tab, _("Next"), partial(move, 1), main=True).props("icon-right=arrow_forward")
     tab.follow(back, update)
 
 
-def _outcome(tab: Tab) -> None:
+def _outcome(tab: Tab, findings: ui.dialog) -> None:
     if tab.is_opening:
         return
     if (run := tab.view.assessment.run) is None:
@@ -162,9 +169,14 @@ def _outcome(tab: Tab) -> None:
     text("span", tab.say(_("Collective risk without measures")))
     number(tab, "collective_risk", {"variant": BASELINE}, run.variants[BASELINE]["collective_risk"])
     text("span", tab.view.unit("collective_risk"))
+    variant = tab.choices.get("variant")
+    if variant in run.variants and variant != BASELINE and run.variants[variant]["benefit_cost_ratio"] is not None:
+        with box("outcome ratio"):
+            text("span", f"· {tab.view.title('variant', variant)}, {tab.view.label('benefit_cost_ratio')}")
+            number(tab, "benefit_cost_ratio", {"variant": variant}, run.variants[variant]["benefit_cost_ratio"])
     if count := sum(problem.is_open for problem in run.problems):
         words = tab.say(ngettext("{count} serious finding", "{count} serious findings", count))
-        text("button", words, "serious").on("click", partial(_go, tab, "risks"), [])
+        text("button", words, "serious").on("click", findings.open, [])
     if run.not_for_submission:
         text("span", tab.say(_("Not for submission")), "grade placeholder")
     elif any(problem.code == "secondary" for problem in run.problems):
@@ -182,6 +194,7 @@ async def _go(tab: Tab, step: str) -> None:
 
 async def _speak(tab: Tab, language: str) -> None:
     tab.editor.language = tab.language = language
+    home.remember(language=language)
     content = tab.session.saved.document.content
     if content.keys() <= {"format", "name", "language", "info"} and isinstance(content.get("language"), str):
         # Whoever starts a project in a language wants its reports in that one.

@@ -1,4 +1,4 @@
-// AG Grid's community edition has no clipboard, so pasting is done here. The server decides what any edit means.
+// AG Grid's community edition has no clipboard and no ranges, so both are done here. The server decides what any edit means.
 import { AllCommunityModule, ModuleRegistry, createGrid, themeBalham } from "nicegui-aggrid";
 
 ModuleRegistry.registerModules([AllCommunityModule]);
@@ -21,6 +21,10 @@ const theme = themeBalham.withParams({
 
 const has = (cell, style) => cell[STYLE].split(" ").includes(style);
 const isNew = (node) => has(node.data.cells[0], "new");
+const positionOf = (column) => (column?.getColDef?.().context ? Number(column.getColId().slice(1)) : -1);
+const between = (a, b) => Array.from({ length: Math.abs(a - b) + 1 }, (_, i) => Math.min(a, b) + i);
+// As spreadsheets do, so that a tab or a line break stays within its cell.
+const quoted = (text) => (/[\t\n"]/.test(text) ? `"${text.replaceAll('"', '""')}"` : text);
 const amount = (cell) => Number(cell[TEXT] || cell[SHOWN].replace(/[^\d.,]/g, "").replace(",", ".")) || 0;
 
 // A list opens for the mouse. After a typed letter it is a text, which is completed if only one choice starts so.
@@ -98,7 +102,7 @@ function grouped(columns, enter) {
 export default {
   template: '<div class="grid"></div>',
   props: { main: Boolean, selectable: Boolean, empty: String },
-  emits: ["ready", "enter", "paste", "part", "row", "open", "remove"],
+  emits: ["ready", "enter", "fill", "paste", "part", "row", "open", "remove"],
   mounted() {
     this.rows = new Map();
     this.order = [];
@@ -107,7 +111,13 @@ export default {
     this.api = createGrid(this.$el, {
       theme,
       columnDefs: [],
-      defaultColDef: { cellDataType: false, suppressMovable: true, wrapHeaderText: true, autoHeaderHeight: true },
+      defaultColDef: {
+        cellDataType: false,
+        suppressMovable: true,
+        wrapHeaderText: true,
+        autoHeaderHeight: true,
+        cellClassRules: { ranged: ({ node, column }) => this.inRange(node.rowIndex, positionOf(column)) },
+      },
       getRowId: ({ data }) => `r${data.key}`,
       suppressStartEditOnTab: true,
       animateRows: false,
@@ -121,10 +131,18 @@ export default {
       selectionColumnDef: { pinned: "left", width: 34 },
       postSortRows: ({ nodes }) => nodes.sort((a, b) => isNew(a) - isNew(b)),
       onCellEditingStopped: () => this.show(),
-      onCellFocused: ({ rowIndex }) => this.focus(this.api.getDisplayedRowAtIndex(rowIndex)?.data.key),
+      onCellFocused: (event) => {
+        this.focus(this.api.getDisplayedRowAtIndex(event.rowIndex)?.data.key);
+        this.select(event, this.extending);
+      },
+      onCellMouseOver: (event) => this.dragging && event.event.buttons === 1 && this.select(event, true),
+      onSortChanged: () => this.setRange(),
+      onFilterChanged: () => this.setRange(),
       onCellClicked: (event) => this.click(event),
       onCellKeyDown: (event) => event.event.key === "Enter" && this.open(event),
     });
+    this.$el.addEventListener("mousedown", this.press, true);
+    this.$el.addEventListener("keydown", this.key, true);
     document.addEventListener("paste", this.paste);
     document.addEventListener("copy", this.copy);
     this.$emit("ready");
@@ -162,6 +180,7 @@ export default {
         this.api.setGridOption("columnDefs", grouped(columns, this.enter));
         if (held !== false && held >= 0) refocus = () => this.api.setFocusedCell(focus.rowIndex, `c${held}`);
       }
+      if (order) this.setRange();
       this.order = order ?? this.order;
       this.api.setGridOption("rowData", this.order.map((key) => this.rows.get(key)));
       refocus?.();
@@ -169,6 +188,7 @@ export default {
       if (this.adding && order) this.$nextTick(() => this.startNew());
     },
     enter(data, context, position, text) {
+      if (typeof text === "string" && this.range) return this.fill(() => text, position);
       if (typeof text !== "string" || text === data.cells[position][TEXT]) return;
       const shown = context.choices.find(([key]) => key === text)?.[1] ?? text;
       const row = { key: data.key, cells: (this.rows.get(data.key) ?? data).cells.with(position, [text, shown, "unsaved", ""]) };
@@ -178,6 +198,59 @@ export default {
       });
       this.$emit("enter", { row: data.key, column: context.key, text, version: this.version });
     },
+    press(event) {
+      this.extending = event.shiftKey;
+      this.dragging = Boolean(event.target.closest(".ag-cell:not(.ag-cell-inline-editing)"));
+      // A click on the cell that has the focus moves none, and still ends the range.
+      if (!event.shiftKey && event.target.closest(".ag-cell-focus:not(.ag-cell-inline-editing)")) {
+        const focus = this.api.getFocusedCell();
+        if (focus) this.select(focus, false);
+      }
+    },
+    key(event) {
+      if (event.key === "Shift" || this.api.getEditingCells().length) return void (this.extending &&= event.key === "Shift");
+      this.extending = event.shiftKey && /^(Arrow|Page|Home|End)/.test(event.key);
+      const down = (event.ctrlKey || event.metaKey) && event.key.toLowerCase() === "d";
+      if (event.key === "Escape") this.setRange();
+      if (!down && !(this.range && event.key === "Delete")) return;
+      event.preventDefault();
+      event.stopPropagation();
+      const focus = this.api.getFocusedCell();
+      if (down && !this.range && focus?.rowIndex > 0 && positionOf(focus.column) >= 0)
+        this.setRange({ rows: [focus.rowIndex - 1, focus.rowIndex], columns: [positionOf(focus.column)] });
+      if (this.range) this.fill((position) => (down ? this.cellAt(this.range.rows[0], position)[TEXT] : ""));
+    },
+    cellAt(rowIndex, position) {
+      return this.api.getDisplayedRowAtIndex(rowIndex)?.data.cells[position] ?? BLANK;
+    },
+    select({ rowIndex, column }, extend) {
+      const cell = { rowIndex, position: positionOf(column) };
+      if (rowIndex == null || cell.position < 0) return;
+      if (!extend || !this.anchor) this.anchor = cell;
+      const range = { rows: between(this.anchor.rowIndex, rowIndex), columns: between(this.anchor.position, cell.position) };
+      this.setRange(range.rows.length * range.columns.length > 1 ? range : undefined);
+    },
+    setRange(range) {
+      if (!range && !this.range) return;
+      this.range = range;
+      this.api.refreshCells();
+    },
+    inRange(rowIndex, position) {
+      const { rows, columns } = this.range ?? {};
+      return Boolean(rows) && rowIndex >= rows[0] && rowIndex <= rows.at(-1) && columns.includes(position);
+    },
+    // What is typed in one column goes only to the columns like it: a class is no spatial probability.
+    fill(textOf, typedIn) {
+      const meaning = (position) => this.columns[position].help || this.columns[position].title;
+      const like = (position) => typedIn === undefined || meaning(position) === meaning(typedIn);
+      const fills = this.range.columns.filter(like).map((position) => {
+        const text = textOf(position);
+        const open = this.range.rows.map((index) => this.api.getDisplayedRowAtIndex(index)).filter((node) => node && !isNew(node));
+        const changed = open.filter(({ data }) => !has(data.cells[position], "fixed") && data.cells[position][TEXT] !== text);
+        return { column: this.columns[position].key, text, rows: changed.map(({ data }) => data.key) };
+      });
+      this.$emit("fill", { fills, version: this.version });
+    },
     focus(row) {
       clearTimeout(this.resting);
       if (row !== undefined && row !== this.focused)
@@ -186,7 +259,7 @@ export default {
     click(event) {
       this.open(event);
       const edge = event.event.target.closest(".ag-cell")?.getBoundingClientRect().right;
-      if (event.colDef.context?.choices.length && edge - event.event.clientX < 26)
+      if (!this.range && event.colDef.context?.choices.length && edge - event.event.clientX < 26)
         this.api.startEditingCell({ rowIndex: event.rowIndex, colKey: event.column });
     },
     open({ data, colDef, value }) {
@@ -201,7 +274,9 @@ export default {
       if (active.matches("input.cell-editor") && !/[\t\n]./s.test(text)) return;
       event.preventDefault();
       this.api.stopEditing(true);
-      const focus = inside ? this.api.getFocusedCell() : null;
+      if (inside && this.range && !/[\t\n]./s.test(text)) return this.fill(() => text.trim(), this.range.columns[0]);
+      const corner = this.range && { rowIndex: this.range.rows[0], column: this.api.getColumn(`c${this.range.columns[0]}`) };
+      const focus = inside ? (corner ?? this.api.getFocusedCell()) : null;
       const count = Math.min(text.split(/\r\n|\r|\n/).length, this.api.getDisplayedRowCount() - (focus?.rowIndex ?? 0));
       const rows = Array.from({ length: focus ? count : 0 }, (_, i) => this.api.getDisplayedRowAtIndex(focus.rowIndex + i).data.key);
       for (const part of text.match(new RegExp(`.{1,${PART}}`, "gsu"))) this.$emit("part", { text: part });
@@ -210,8 +285,10 @@ export default {
     copy(event) {
       const focus = this.api.getFocusedCell();
       if (!focus || !this.$el.contains(document.activeElement) || this.api.getEditingCells().length) return;
-      const cell = this.api.getDisplayedRowAtIndex(focus.rowIndex).data.cells[Number(focus.column.getColId().slice(1))];
-      event.clipboardData.setData("text/plain", cell?.[TEXT] || cell?.[SHOWN] || "");
+      const { rows, columns } = this.range ?? { rows: [focus.rowIndex], columns: [positionOf(focus.column)] };
+      const copied = (cell) => cell[TEXT] || (has(cell, "unit") || cell[SHOWN] === "–" ? "" : cell[SHOWN]);
+      const line = (row) => columns.map((position) => quoted(copied(this.cellAt(row, position)))).join("\t");
+      event.clipboardData.setData("text/plain", rows.map(line).join("\n"));
       event.preventDefault();
     },
     filter(text) {

@@ -43,6 +43,7 @@ class GridElement(ui.element, component="grid.js"):
         self.props.update({"main": main, "empty": tab.say(_("There are no rows."))})
         self.on("ready", self._start)
         self.on("enter", lambda event: self._enter(**event.args))
+        self.on("fill", lambda event: self._fill(**event.args))
         self.on("paste", lambda event: self._paste(**event.args))
         self.on("part", lambda event: self._pasted.append(event.args["text"]))
         if focused:
@@ -104,6 +105,17 @@ class GridElement(ui.element, component="grid.js"):
             self.tab.edit(
                 lambda edited: grid.enter_typed(ManualValues(edited), row, column, text), self._epoch(version)
             )
+
+    def _fill(self, fills: list[dict[str, Any]], version: int) -> None:
+        """A range is one edit. Each of `fills` has a column, a text and its rows."""
+
+        def make(grid: Grid, edited: EditedProject) -> None:
+            manual = ManualValues(edited)
+            for each in fills:
+                grid.fill(manual, each["rows"], each["column"], each["text"])
+
+        if self.grid:
+            self.tab.edit(partial(make, self.grid), self._epoch(version))
 
     def _paste(self, rows: list[str], column: str, version: int) -> None:
         text, self._pasted = "".join(self._pasted), []

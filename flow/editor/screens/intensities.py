@@ -5,13 +5,13 @@ from typing import Any
 
 from nicegui import ui
 
-from flow.editing import BASELINE, EditedProject, IntensityGrid, ids
+from flow.editing import BASELINE, LENGTHS_HELP, EditedProject, IntensityGrid, ManualValues, ids, scenarios_of
 from flow.editor.screens.fields import value_field
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.objects import all_rows
-from flow.editor.screens.parts import box, folded, picked, picker, text
+from flow.editor.screens.parts import box, button, folded, picked, picker, text
 from flow.editor.screens.tab import Tab
-from flow.text.messages import _
+from flow.text.messages import _, sentences
 
 
 def show(tab: Tab) -> None:
@@ -38,7 +38,7 @@ def _matrix(tab: Tab) -> None:
         return picked(tab, dimension, view.computed_hazards() if dimension == "hazard" else view.titles(dimension))
 
     def is_composite() -> bool:
-        return bool(tab.choices.get("composite", tab.view.has_lines_or_areas))
+        return bool(tab.choices.get("composite"))
 
     def has_magnitudes() -> bool:
         return bool(tab.choices.get("magnitudes", "magnitude" in tab.view.edited.tables["intensities"].headers))
@@ -55,12 +55,26 @@ def _matrix(tab: Tab) -> None:
             said = _("Give only what the measures change. Cells in italics are as in the baseline.")
         if builds():
             said = _("Give only what differs from the variants that it builds on. Cells in italics are as in those.")
-        text("p", tab.say(said), "lead")
+        text("p", tab.say(sentences(said, LENGTHS_HELP if tab.view.has_lines_or_areas else None)), "lead")
+
+    def spare(period: float, edited: EditedProject) -> None:
+        IntensityGrid(tab.view, *shape()).spare_up_to(ManualValues(edited), period)
+
+    def periods() -> list[float]:
+        return [] if chosen("variant") == BASELINE else scenarios_of(tab.view, chosen("hazard"))
+
+    def protection() -> None:
+        if periods():
+            text("div", tab.say(_("Nothing is hit up to")), "caption")
+            with box("tools"):
+                for period in periods():
+                    button(tab, _("{period} years", period=period), partial(tab.edit, partial(spare, period)))
 
     with box("pickers"):
         picker(tab, "hazard", _("Hazard"), lambda: tab.view.computed_hazards())
         picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
-    tab.section(lead, lambda: (chosen("variant"), builds()))
+        tab.section(protection, periods).classes("picker")
+    tab.section(lead, lambda: (chosen("variant"), builds(), tab.view.has_lines_or_areas))
     tools = box("tools")
     grid = GridElement(
         tab, lambda: IntensityGrid(tab.view, *shape()), shape, partial(tab.choose, "intensity row"), main=True

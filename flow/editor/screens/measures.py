@@ -63,7 +63,7 @@ def _variant(entry: Entry) -> None:
             _("Measures"),
             lambda: tab.view.titles("measure"),
             lambda edited: ids.measures_of(edited, entry.of(edited)),
-            lambda edited, chosen: entry.of(edited).update(measures=list(chosen)),
+            lambda edited, chosen: ids.set_measures(edited, entry.index, chosen),
             entry.places("measures"),
             multiple=True,
         )

@@ -34,9 +34,15 @@ def show(tab: Tab) -> None:
         grid.run_method("expectNew")
         tab.edit(partial(ids.add, dimension="object"))
 
+    def duplicate(edited: EditedProject) -> None:
+        rows, row = [index for index, _row in edited.tables["objects"].items()], str(tab.choices.get("object row"))
+        if rows:
+            ids.duplicate_object(edited, int(row) if row.isdecimal() and int(row) in rows else rows[-1])
+
     with tools:
         if not locked:
             button(tab, _("Add an object"), add, "add")
+            button(tab, _("Add one like it"), partial(tab.edit, duplicate), "content_copy")
         grid_tools(tab, grid, removable=not locked)
 
     def chosen() -> EnteredObject | None:

@@ -1,6 +1,7 @@
 """Headings, buttons and the like. Every text goes in as text, never as markup."""
 
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from nicegui import ui
@@ -8,6 +9,13 @@ from nicegui.elements.mixins.text_element import TextElement
 
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message
+
+LANGUAGE_NAMES = {"de": "Deutsch", "fr": "Français", "it": "Italiano", "en": "English"}
+
+
+def style_page() -> None:
+    ui.colors(primary="#1f3a5f", negative="#b3261e")
+    ui.add_css(Path(__file__).with_name("editor.css"))
 
 
 def text(tag: str, words: str, classes: str = "") -> TextElement:

@@ -1,20 +1,14 @@
-"""What keeps a project from having results, shown at the step where it is mended. Missing values are asked for."""
-
-from functools import partial
-from typing import Any
+"""What keeps a project from having results, shown at the step where it is mended."""
 
 from nicegui import ui
 
-from flow.editing import EditedProject, Label, View, ids
-from flow.editor.screens.fields import Field, value_field
+from flow.editing import View, ids
 from flow.editor.screens.parts import box, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message, _, ngettext
 from flow.text.problems import Problem
 
 MOST_LISTED = 20
-_Pairs = tuple[tuple[str, Label], ...]
-MOST_ASKED = 24
 _STEP_OF_KEY = {
     "measures": "measures",
     "variants": "measures",
@@ -22,6 +16,7 @@ _STEP_OF_KEY = {
     "parameters": "objects",
     "intensities": "intensities",
     "maps": "geodata",
+    "standard": "standard",
 }
 _NOT_BEGUN = {
     "hazards": _("Add a hazard under Project."),
@@ -84,37 +79,3 @@ def show_errors(tab: Tab, step: str | None) -> None:
                         text("li", error)
 
     tab.follow(place, update, last=True)
-
-
-def ask_missing(tab: Tab) -> None:
-    tab.section(partial(_ask_missing, tab))
-
-
-def _ask_missing(tab: Tab) -> None:
-    """A field stays once it is filled, so that it can be corrected and given its reason."""
-    asked: dict[tuple[str, _Pairs], Field] = {}
-    with box("card missing") as card:
-        text("h2", tab.say(_("Missing values")))
-        lead = _("A result needs these, and no default has them. For a first estimate, Project offers placeholders.")
-        text("p", tab.say(lead), "lead")
-        fields, more = box("fields"), text("p", "", "lead")
-
-    def scope_of(scope: _Pairs, _edited: EditedProject) -> dict[str, Any]:
-        return dict(scope)
-
-    def update() -> None:
-        view = tab.view
-        gaps = {(gap.name, gap.scope): gap for gap in view.assessment.missing}
-        for key in [key for key in asked if key not in gaps and not view.manual.get(key[0], dict(key[1]))]:
-            asked.pop(key).box.delete()
-        for (name, scope), gap in list(gaps.items())[:MOST_ASKED]:
-            if (name, scope) not in asked:
-                own = view.objects[gap.objects[0]].type if gap.objects and gap.objects[0] in view.objects else None
-                label = ", ".join(view.title(column, each) for column, each in scope)
-                with fields:
-                    asked[name, scope] = value_field(tab, name, partial(scope_of, scope), label, own)
-        rest = len(gaps.keys() - asked.keys())
-        more.text = tab.say(_("Further missing values: {count}.", count=rest)) if rest else ""
-        card.visible = bool(asked)
-
-    tab.follow(card, update)

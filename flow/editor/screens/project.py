@@ -3,10 +3,11 @@
 from functools import partial
 from typing import Any
 
-from flow.editing import DEFAULT_EDITION, PLACEHOLDER, EditedProject, ids, put, text_of
+from flow.editing import DEFAULT_EDITION, EditedProject, ids, put, text_of
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
 from flow.editor.screens.parts import box, button, folded, heading
+from flow.editor.screens.sets import set_switches
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 
@@ -114,10 +115,6 @@ def _scenarios(entry: Entry) -> None:
 def _method(tab: Tab) -> None:
     view = tab.view
 
-    def set_placeholder(edited: EditedProject, wanted: bool) -> None:
-        others = [each for each in ids.listed(edited.content.get("defaults")) if each != PLACEHOLDER]
-        edited.content["defaults"] = [PLACEHOLDER, *others] if wanted else others
-
     with box("card fields"):
         choice_field(
             tab,
@@ -140,14 +137,11 @@ def _method(tab: Tab) -> None:
                 lambda edited: bool(edited.content.get("linear_correction")),
                 lambda edited, wanted: put(edited.content, "linear_correction", wanted),
             )
-        switch_field(
-            tab,
-            _("Fill the gaps with placeholder values"),
-            _("They are model-estimated, and not EconoMe's. Results that use one are not for submission."),
-            lambda edited: PLACEHOLDER in ids.listed(edited.content.get("defaults")),
-            set_placeholder,
+        tab.section(partial(set_switches, tab), lambda: repr(tab.view.edited.content.get("defaults"))).classes(
+            "field wide"
         )
     folded(tab, "general", _("General values"), partial(_general, tab))
+    folded(tab, "types", _("Object types of your own"), partial(_types, tab))
     if "share" in view.edition.inputs or view.edited.entries("situations"):
         heading(tab, _("Exposure situations"), _("Parts of the time with their own number of people or traffic."))
         each_entry(tab, "situation", _situation)
@@ -158,6 +152,19 @@ def _general(tab: Tab) -> None:
     with box("fields"):
         for name in (name for name, own in tab.view.givable().items() if not own.usually_by):
             value_field(tab, name, lambda _edited: {})
+
+
+def _types(tab: Tab) -> None:
+    each_entry(tab, "type", _type)
+    edit_button(tab, _("Add a type"), partial(ids.add, dimension="type"))
+
+
+def _type(entry: Entry) -> None:
+    with box("card fields"):
+        remove_button(entry.tab, _("Remove this type"), entry.remove)
+        entry.names()
+        entry.term("kind", _("Kind"), "kind")
+        entry.text("unit", _("What its quantity counts"))
 
 
 def _situation(entry: Entry) -> None:

@@ -7,8 +7,9 @@ from nicegui import ui
 from flow.editing import BASELINE, Run, with_weighted_ratio
 from flow.editor.screens.derivation import number
 from flow.editor.screens.findings import NOTICES, show_answered, show_open
+from flow.editor.screens.missing import ask_missing
 from flow.editor.screens.parts import box, text
-from flow.editor.screens.problems import ask_missing, show_errors
+from flow.editor.screens.problems import show_errors
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 
@@ -26,8 +27,8 @@ def with_results(tab: Tab, build: Callable[[Run], object]) -> None:
         build(run)
 
     show_errors(tab, None)
-    ask_missing(tab)
     tab.section(results, lambda: tab.view.assessment).classes("result")
+    ask_missing(tab)
 
 
 def show_variants(tab: Tab, run: Run) -> None:
@@ -36,8 +37,6 @@ def show_variants(tab: Tab, run: Run) -> None:
     with box("verdicts"):
         text("h2", headline)
         text("p", " ".join(grounds))
-    show_open(tab, run)
-    show_answered(tab, run)
     with box("scroll"), box("data variants", "table"):
         with ui.element("tr"):
             text("th", view.term("column", "variant"))
@@ -54,3 +53,5 @@ def show_variants(tab: Tab, run: Run) -> None:
                             text("span", "–")
                         else:
                             number(tab, node, {"variant": variant}, results[node])
+    show_open(tab, run)
+    show_answered(tab, run)

@@ -4,7 +4,7 @@ from functools import partial
 
 from flow.editing import Grid, ResultGrid, Run
 from flow.editor.screens.derivation import open_derivation
-from flow.editor.screens.findings import show_notes
+from flow.editor.screens.findings import all_answers, show_notes
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.parts import box, heading, picked, picker
 from flow.editor.screens.results import show_variants, with_results
@@ -14,6 +14,7 @@ from flow.text.messages import _
 
 def show(tab: Tab) -> None:
     with_results(tab, partial(_risks, tab))
+    all_answers(tab)
 
 
 def _risks(tab: Tab, run: Run) -> None:

@@ -2,20 +2,19 @@
 
 import asyncio
 from functools import partial
+from typing import Any
 
 from nicegui import events, ui
 
 from flow.api import running
 from flow.editing import MOST_BYTES, EditedProject, Run, exchange, listed, text_of
-from flow.editor.screens.fields import choice_field
+from flow.editor.screens.fields import TextField, choice_field
 from flow.editor.screens.findings import show_notes
-from flow.editor.screens.parts import box, button, heading, text
+from flow.editor.screens.parts import LANGUAGE_NAMES, box, button, heading, text
 from flow.editor.screens.results import show_variants, with_results
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 from flow.text.problems import InputError
-
-LANGUAGE_NAMES = {"de": "Deutsch", "fr": "Français", "it": "Italiano", "en": "English"}
 
 
 def show(tab: Tab) -> None:
@@ -60,6 +59,16 @@ def _reports(tab: Tab, run: Run) -> None:
         own = languages(edited)
         edited.content["language"] = chosen if len(own) == 1 else list(dict.fromkeys([chosen, *own]))
 
+    def set_further(edited: EditedProject, chosen: list[str]) -> None:
+        own = list(dict.fromkeys([languages(edited)[0], *chosen]))
+        edited.content["language"] = own if len(own) > 1 else own[0]
+
+    def report(edited: EditedProject) -> dict[str, Any]:
+        return dict(given) if isinstance(given := edited.content.get("report"), dict) else {}
+
+    def set_grouping(edited: EditedProject, column: str) -> None:
+        edited.content["report"] = {**report(edited), "group_by": column.strip()}
+
     async def build() -> None:
         builder.props("loading")
         try:
@@ -86,6 +95,18 @@ def _reports(tab: Tab, run: Run) -> None:
         with box("fields"):
             choice_field(
                 tab, _("Language of the reports"), lambda: LANGUAGE_NAMES, lambda w: languages(w)[0], set_language
+            )
+            choice_field(
+                tab,
+                _("Further languages of the site"),
+                lambda: LANGUAGE_NAMES,
+                lambda edited: languages(edited)[1:],
+                set_further,
+                multiple=True,
+            )
+            explained = tab.say(_("A column of the objects, by which a large site groups them."))
+            TextField(tab, tab.say(_("Group the objects by")), explained).bind(
+                lambda edited: text_of(report(edited).get("group_by")), set_grouping
             )
             with box("beside"):
                 builder = button(tab, _("Build the site and the PDF"), build, "build", main=True)

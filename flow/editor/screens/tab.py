@@ -76,6 +76,8 @@ class Tab:
         self._attempt(lambda: act(self.revision) or [])
 
     def look(self) -> None:
+        if self._is_left():
+            return
         self.session.look()
         if self.revision != self.session.revision:
             self.epoch += 1
@@ -85,7 +87,7 @@ class Tab:
 
     async def refresh(self) -> None:
         view = await self.editor.view(self.language)
-        if self.root.is_deleted or self.revision != self.session.revision:
+        if self.root.is_deleted or self._is_left() or self.revision != self.session.revision:
             return
         self.view, self.is_stale, self.is_opening = view, False, False
         self.show()
@@ -116,6 +118,13 @@ class Tab:
             for problem in error.problems[:_MOST_TOLD]:
                 text = problem.render(self.language)
                 ui.notify(text, type="negative", position="bottom", timeout=0, close_button="✕")
+
+    def _is_left(self) -> bool:
+        """Whether another project has been opened, which the tab then loads."""
+        if is_left := self.editor.current is not self.session:
+            with self.root:
+                ui.navigate.reload()
+        return is_left
 
     def _attempt(self, act: Callable[[], list[Message]]) -> None:
         try:
