@@ -13,7 +13,7 @@ from flow.editing.edited_project import STANDARD, STANDARD_FILE, EditedProject, 
 from flow.editing.files.disk import ChangedElsewhereError, is_inside
 from flow.editing.files.table import doubt_about, entered, text_of
 from flow.editing.grids.grid import Cell, Column, Grid, manual_note, replaces, shown_number
-from flow.editing.grids.intensities import LENGTHS_HELP, IntensityGrid, scenarios_of
+from flow.editing.grids.intensities import LENGTHS_HELP, IntensityGrid, magnitude_unit, scenarios_of
 from flow.editing.grids.objects import ObjectGrid
 from flow.editing.grids.results import ResultGrid
 from flow.editing.grids.rows import RowGrid
@@ -25,7 +25,7 @@ from flow.editing.view import EnteredObject, View
 from flow.engine.expression import Address, Label
 from flow.project.edition import BASELINE, DEFAULT_EDITION
 from flow.project.outline import TypeEntry
-from flow.project.schema import LISTS, PLACEHOLDER
+from flow.project.schema import LISTS, LITERATURE, PLACEHOLDER
 from flow.readers.gis.formats import has_gis
 from flow.readers.gis.kept import KeptSteps
 from flow.readers.project_file import MOST_BYTES

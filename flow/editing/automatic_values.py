@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache, cached_property
+from math import isnan
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,6 +23,7 @@ from flow.text.numbers import as_entered
 @dataclass(frozen=True)
 class Found:
     low: float
+    """NaN if it is read on a curve."""
     high: float
     """Above `low` if the value differs within the scope, by hazard for instance."""
     origin: Origin | None
@@ -33,6 +35,8 @@ class Found:
     """Whether it is taken over from a variant that this one builds on."""
 
     def shown(self, language: str) -> str:
+        if isnan(self.low):
+            return _("on a curve").render(language)
         return "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
 
     def as_automatic(self, language: str) -> Message:
@@ -159,4 +163,11 @@ class AutomaticValues:
         origin = self._space.origin_of(name, winners[0], position) if has_origin else None
         sources = (project.parameters.column("source")[winner].as_py() for winner in winners if winner >= 0)
         is_inherited = any(inherited_from(source or "")[0] for source in sources)
-        return Found(min(given), max(given), origin, winners == (NOT_GIVEN,), winners == (COLUMN,), is_inherited)
+        return Found(
+            float(np.min(given)),
+            float(np.max(given)),
+            origin,
+            winners == (NOT_GIVEN,),
+            winners == (COLUMN,),
+            is_inherited,
+        )

@@ -81,7 +81,8 @@ class ManualValues:
             reason = text_of(found[0].get("source"))
             places.append(found[2])
         for index in self._rows.get(_key(name, scope), ()):
-            text, reason = text or self.parameters.text(index, "value"), self.parameters.text(index, "source") or reason
+            text = text or self.parameters.text(index, "value") or self.parameters.text(index, "curve")
+            reason = self.parameters.text(index, "source") or reason
             places += [place for key in self.parameters.headers for place in self._places(self.table, index, key)]
             places += self._places(self.table, index, None)
             ends = max(ends, (self.parameters.text(index, "minimum"), self.parameters.text(index, "maximum")))
@@ -120,7 +121,11 @@ class ManualValues:
         for index in rows:
             if not text.strip():
                 self.parameters.delete(index)
-            elif text.strip() != self.parameters.text(index, "value"):
+            elif text.strip() not in (self.parameters.text(index, "value"), self.parameters.text(index, "curve")):
+                if self.parameters.text(index, "curve"):
+                    # The range of a curve is of factors on it, and would be misread as that of a value.
+                    for key in ("curve", "minimum", "maximum"):
+                        self.parameters.set(index, key, None)
                 self.parameters.set_number(index, "value", text, is_per_cent)
                 if self.parameters.text(index, "curve"):
                     for key in ("curve", "minimum", "maximum"):

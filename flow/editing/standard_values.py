@@ -119,7 +119,7 @@ def _load(path: Path, shown_as: str, saved: SavedProject) -> DefaultSet:
         found = load_set(str(path), None if edition in ("", *shipped_editions()) else str(saved.document.path(edition)))
     except InputError as error:
         raise InputError(map(renamed, error.problems)) from None
-    if not found.values:
+    if not (found.values or found.curves):
         raise InputError(_("It holds no values."), Place(shown_as))
     return found
 
@@ -130,7 +130,15 @@ def _merge(edited: EditedProject, found: DefaultSet, source: str = "") -> None:
         numbers = {key: getattr(own, key) for key in ("value", "minimum", "maximum")}
         cells = {key: whole_if_it_is(number) for key, number in numbers.items() if number is not None}
         grade = {} if own.grade == "user" else {"grade": own.grade}
-        manual.replace(own.name, own.scope, {**cells, **grade, "source": own.source or source})
+        curve = {"curve": own.curve.name} if own.curve else {}
+        manual.replace(own.name, own.scope, {**cells, **curve, **grade, "source": own.source or source})
+    table, names = edited.tables[STANDARD], {own.name for own in found.curves}
+    for index in [index for index, row in table.items() if row.get("curve") in names and not row.get("name")]:
+        table.delete(index)
+    for each in found.curves:
+        for point in each.points:
+            cited = point.source or source
+            table.append({"curve": each.name, "x": point.x, "y": point.y, "unit": each.unit, "source": cited})
 
 
 def _taken(found: DefaultSet) -> Message:

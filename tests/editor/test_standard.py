@@ -4,7 +4,7 @@ import subprocess
 
 import pytest
 
-from flow.editing import STANDARD_FILE, MissingGrid, StandardGrid, home, standard_values
+from flow.editing import STANDARD_FILE, IntensityGrid, MissingGrid, RowGrid, StandardGrid, home, standard_values
 from flow.editor.shortcut import write_shortcut
 from flow.text.problems import InputError
 
@@ -95,3 +95,24 @@ def test_the_shortcut_starts_the_editor_and_replaces_no_other_file(tmp_path):
     (tmp_path / "hazardflow.cmd").write_text("mine")
     with pytest.raises(InputError, match="exists already"):
         write_shortcut(tmp_path, "win32")
+
+
+def test_a_curve_is_entered_in_grids_and_travels_with_the_offices_set(desk):
+    house = desk()
+    scope = {"type": "house", "process": "rockfall"}
+    house.paste(RowGrid(house.view, "curves"), "curve\tx\ty\tunit\nwall\t0\t0\tkJ\nwall\t400\t0.8\tkJ\n")
+    house.paste(RowGrid(house.view, "parameters"), "name\tcurve\ttype\tprocess\nvulnerability\twall\thouse\trockfall\n")
+    grid = IntensityGrid(house.view, "cliff", "baseline", False, True)
+    house.enter(grid, "h1", **{"100 magnitude": "100", "300 magnitude": "350"})
+    house.enter(IntensityGrid(house.view, "cliff", "net", False), "h1", **{"300 intensity": "none"})
+    on_own_curve = house.risk()
+    assert house.view.assessment.automatic.find("vulnerability", scope).shown("en") == "on a curve"
+
+    rows = (
+        "name,type,process,curve,x,y,unit\nvulnerability,house,rockfall,wall,,,\n,,,wall,0,0,kJ\n,,,wall,400,0.8,kJ\n"
+    )
+    house.edit(lambda edited: edited.content.pop("curves"))
+    house.set("vulnerability", "", **scope)
+    for _again in range(2):
+        house.edit(standard_values.take_upload, "mine.csv", rows.encode())
+    assert house.risk() == on_own_curve

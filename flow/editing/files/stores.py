@@ -8,11 +8,12 @@ from typing import Any
 
 import numpy as np
 
-from flow.defaults.terms import CLASSES, vocabulary
+from flow.defaults.terms import CLASSES, curve_headers, vocabulary
 from flow.editing.files.csv_text import Style, per_cent_columns, read_csv
 from flow.editing.files.disk import bytes_of, is_inside
 from flow.editing.files.table import UNREAD, EditedTable, Row, text_of
 from flow.project.inputs import Inputs
+from flow.project.schema import TABLE_KEYS
 from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.stated_units import check_stated_units
@@ -28,7 +29,7 @@ from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import _
 from flow.text.problems import InputError, Place, Problems
 
-NUMBER_COLUMNS = ("return_period", "magnitude", *CLASSES, "value", "minimum", "maximum")
+NUMBER_COLUMNS = ("return_period", "magnitude", *CLASSES, "value", "minimum", "maximum", "x", "y")
 _TEXT_FILES = (".csv", ".tsv", ".txt")
 
 
@@ -48,7 +49,7 @@ class Store:
 def open_store(document: Document, key: str, inputs: Inputs, last: Store | None = None) -> Store:
     """`last` is given again if its file is unchanged."""
     given = document.content.get(key)
-    known = vocabulary("column") if key == "parameters" else inputs.headers
+    known = {"parameters": vocabulary("column"), "curves": curve_headers()}.get(key, inputs.headers)
     sources = listed_sources(document)
     if given is None:
         has_rows = isinstance(document.content.get("objects"), list) and not sources
@@ -152,7 +153,7 @@ def _may_rewrite(document: Document, key: str, given: str) -> bool:
     """A file outside the folder, or behind a link, may serve other projects too."""
     path = document.path(given)
     defaults = document.content.get("defaults")
-    others = [document.content.get(other) for other in ("objects", "intensities", "parameters") if other != key]
+    others = [document.content.get(other) for other in TABLE_KEYS if other != key]
     others += [own.get("path") if isinstance(own, Mapping) else own for own in listed_sources(document)]
     others += defaults if isinstance(defaults, list) else [defaults]
     return (

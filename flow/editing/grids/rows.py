@@ -1,30 +1,38 @@
-"""The parameters or the intensities row by row, as their table has them. Any row can be reached and mended here."""
+"""The parameters, curves or intensities row by row, as their table has them. Any row can be reached and mended here."""
 
 from collections.abc import Mapping, Sequence
 
+from flow.defaults.literature import shipped_curves
 from flow.defaults.store import SCOPES
-from flow.defaults.terms import CLASSES
+from flow.defaults.terms import CLASSES, curve_headers, vocabulary
 from flow.editing.edited_project import STANDARD
 from flow.editing.files.stores import NUMBER_COLUMNS
-from flow.editing.files.table import UNREAD
-from flow.editing.grids.grid import Cell, Column, Grid, cell_errors, shown_number, with_error
+from flow.editing.files.table import UNREAD, text_of
+from flow.editing.grids.grid import (
+    Cell,
+    Column,
+    Grid,
+    cell_errors,
+    pasted_cells,
+    refuse_doubtful,
+    shown_number,
+    with_error,
+)
 from flow.editing.manual_values import ManualValues
 from flow.editing.view import View
 from flow.project.default_set import OF_A_PROJECT
+from flow.text.messages import _
+from flow.text.problems import InputError
 
 _USUAL = {
-    "parameters": ("name", "value", "source", *SCOPES, "minimum", "maximum"),
+    "parameters": ("name", "value", "curve", "source", *SCOPES, "minimum", "maximum"),
     "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES, "source"),
+    "curves": ("curve", "x", "y", "unit", "source"),
 }
-_USUAL[STANDARD] = (
-    "name",
-    "value",
-    "source",
-    *(key for key in SCOPES if key not in OF_A_PROJECT),
-    "minimum",
-    "maximum",
-)
-_WIDTHS = {"name": 210, "source": 200}
+_USUAL[STANDARD] = tuple(key for key in _USUAL["parameters"] if key not in OF_A_PROJECT)
+_FIRST_WRITTEN = {"parameters": 2, STANDARD: 2, "curves": 3}
+"""How many of the usual columns a new table starts with."""
+_WIDTHS = {"name": 210, "curve": 170, "source": 200}
 
 
 class RowGrid(Grid):
@@ -33,6 +41,7 @@ class RowGrid(Grid):
     def __init__(self, view: View, table_key: str) -> None:
         super().__init__(view)
         self.table_key, self.table = table_key, view.edited.tables[table_key]
+        headers = curve_headers()
         choices = {
             **{key: view.titles(key) for key in ("variant", "measure", "situation")},
             "hazard": view.titles("hazard") | view.computed_hazards(),
@@ -40,10 +49,14 @@ class RowGrid(Grid):
             "type": {key: view.title("type", key) for key in (*view.types, *view.choices("measure_type"))},
             "name": {name: view.label(name) for name in view.givable()} if "value" in _USUAL[table_key] else {},
         }
+        if table_key != "curves":
+            own = (text_of(row.get("curve")) for _index, row in view.edited.tables["curves"].items())
+            known = view.assessment.project.parameters.curves if view.assessment.project else {}
+            choices["curve"] = {name: name for name in (*own, *known, *shipped_curves()) if name}
         self.columns = [
             Column(
                 key,
-                view.term("column", key),
+                view.say(headers.labels[key]) if key in headers.labels else view.term("column", key),
                 width=_WIDTHS.get(key, 125),
                 is_number=key in NUMBER_COLUMNS,
                 choices=choices.get(key, {}),
@@ -69,7 +82,7 @@ class RowGrid(Grid):
         if index >= len(table.rows):
             if not any(texts.values()):
                 return
-            index = table.append(dict.fromkeys(_USUAL[self.table_key][:2] if self.table_key != "intensities" else ()))
+            index = table.append(dict.fromkeys(_USUAL[self.table_key][: _FIRST_WRITTEN.get(self.table_key, 0)]))
         for key, text in texts.items():
             if key not in NUMBER_COLUMNS:
                 table.set(index, key, text.strip())
@@ -78,6 +91,16 @@ class RowGrid(Grid):
             table.set_number(index, key, text, name is not None and inputs.in_percent(name))
 
     def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
-        """What does not fit into the rows that are there becomes new ones."""
+        """Rows under headers are added. So is what does not fit into the rows that are there."""
+        lines, keys = pasted_cells(text), [own.key for own in self.columns]
+        known = curve_headers() if self.table_key == "curves" else vocabulary("column")
+        if len(lines) > 1 and (named := [known.find(cell) for cell in lines[0]]) and {*named} <= {*keys}:
+            if len(named) > len({*named}):
+                raise InputError(_("Nothing was pasted: each column needs a header of its own."))
+            block = [dict(zip(map(str, named), cells, strict=True)) for cells in lines[1:]]
+            refuse_doubtful([cell for texts in block for key, cell in texts.items() if key in NUMBER_COLUMNS])
+            for texts in block:
+                self.enter(manual, str(len(manual.edited.tables[self.table_key].rows)), texts)
+            return
         end = str(len(manual.edited.tables[self.table_key].rows) + text.count("\n") + 1)
         super().paste(manual, text, [*rows, *[end] * (text.count("\n") + 1)], column)

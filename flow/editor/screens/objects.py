@@ -51,6 +51,7 @@ def show(tab: Tab) -> None:
 
     tab.section(lambda: _details(tab, chosen()), chosen)
     folded(tab, "parameters", _("All further values, row by row"), partial(_parameters, tab))
+    folded(tab, "curves", _("Curves, point by point"), partial(_curves, tab))
 
 
 def all_rows(tab: Tab, table: str) -> None:
@@ -68,6 +69,12 @@ def _parameters(tab: Tab) -> None:
     lead = _("A row holds wherever all that it names match: for a type, a hazard or a variant, for instance.")
     text("p", tab.say(lead), "lead")
     all_rows(tab, "parameters")
+
+
+def _curves(tab: Tab) -> None:
+    lead = _("Each row is a point: x is the magnitude, and y the value. A further value can name a curve in its place.")
+    text("p", tab.say(lead), "lead")
+    all_rows(tab, "curves")
 
 
 def _details(tab: Tab, thing: EnteredObject | None) -> None:

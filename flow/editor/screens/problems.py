@@ -14,6 +14,7 @@ _STEP_OF_KEY = {
     "variants": "measures",
     "objects": "objects",
     "parameters": "objects",
+    "curves": "objects",
     "intensities": "intensities",
     "maps": "geodata",
     "standard": "standard",

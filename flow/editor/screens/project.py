@@ -3,13 +3,13 @@
 from functools import partial
 from typing import Any
 
-from flow.editing import DEFAULT_EDITION, EditedProject, ids, put, text_of
+from flow.editing import DEFAULT_EDITION, EditedProject, doubt_about, entered, ids, magnitude_unit, put, text_of
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
 from flow.editor.screens.parts import box, button, folded, heading
 from flow.editor.screens.sets import set_switches
 from flow.editor.screens.tab import Tab
-from flow.text.messages import _
+from flow.text.messages import Message, _
 
 _INFO = {
     "municipality": _("Municipality"),
@@ -58,10 +58,35 @@ def _hazard(entry: Entry) -> None:
         with box("fields"):
             entry.names()
             entry.term("process", _("Process"), "process")
+            _thresholds(entry)
         tab.section(
             partial(_scenarios, entry),
             lambda: (len(ids.periods_of(entry.of(tab.view.edited))), tab.view.edition.definition.name),
         )
+
+
+def _thresholds(entry: Entry) -> None:
+    def read(edited: EditedProject) -> str:
+        return "; ".join(map(text_of, ids.listed(entry.of(edited).get("thresholds"))))
+
+    def write(edited: EditedProject, text: str) -> None:
+        put(entry.of(edited), "thresholds", [entered(part) for part in text.split(";") if part.strip()])
+
+    def doubt(text: str) -> Message | None:
+        return next(filter(None, map(doubt_about, text.split(";"))), None)
+
+    def update() -> None:
+        own = entry.scope(tab.view.edited)["hazard"]
+        if field.input.props.get("suffix") != (unit := magnitude_unit(tab.view, own)):
+            field.input.props["suffix"] = unit
+
+    tab = entry.tab
+    explained = _(
+        "Only for magnitudes and rasters, if the usual ones do not hold: the lower and the upper, as in 0.5; 2."
+    )
+    field = TextField(tab, tab.say(_("Bounds of the medium class")), tab.say(explained))
+    field.bind(read, write, entry.places("thresholds"), refuse=doubt)
+    tab.follow(field.box, update)
 
 
 def _scenarios(entry: Entry) -> None:

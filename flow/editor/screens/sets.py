@@ -2,12 +2,16 @@
 
 from functools import partial
 
-from flow.editing import PLACEHOLDER, EditedProject, standard_values
+from flow.editing import LITERATURE, PLACEHOLDER, EditedProject, standard_values
 from flow.editor.screens.fields import switch_field
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 
 SWITCHED = {
+    LITERATURE: (
+        _("Use damage curves from the literature"),
+        _("They are not EconoMe's, cover only some types and processes, and need a depth or a pressure."),
+    ),
     PLACEHOLDER: (
         _("Fill the gaps with placeholder values"),
         _("They are model-estimated, and not EconoMe's. Results that use one are not for submission."),

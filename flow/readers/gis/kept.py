@@ -30,7 +30,9 @@ _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
 _MOST_KEPT = 2
 """For each step: the last result and the one before, which an undo or a mended error asks for."""
-_WITHOUT_EFFECT = frozenset(("name", "info", "measures", "accepted", "defaults", "parameters", "intensities", "places"))
+_WITHOUT_EFFECT = frozenset(
+    ("name", "info", "measures", "accepted", "defaults", "parameters", "curves", "intensities", "places")
+)
 
 
 @dataclass(frozen=True)
