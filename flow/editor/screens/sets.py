@@ -10,7 +10,7 @@ from flow.text.messages import _
 SWITCHED = {
     LITERATURE: (
         _("Use damage curves from the literature"),
-        _("They are not EconoMe's, cover only some types and processes, and need a depth or a pressure."),
+        _("They are not EconoMe's, cover only some types and processes, and are read at a magnitude."),
     ),
     PLACEHOLDER: (
         _("Fill the gaps with placeholder values"),

@@ -7,8 +7,8 @@ from pathlib import Path
 from nicegui import ui
 
 from flow.editing import has_gis
+from flow.editor.screens.missing import ask_missing
 from flow.editor.screens.parts import box, text
-from flow.editor.screens.problems import ask_missing
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
 
