@@ -122,7 +122,7 @@ def test_from_files_to_a_pdf_with_a_drawn_measure(browser, running, delivered, t
         with page.expect_download() as download:
             user.click(page.get_by_role("link", name="Download the PDF"), timeout=120_000)
         assert user.actions <= MOST_ACTIONS
-        assert "measure-1" in PdfReader(download.value.path()).pages[0].extract_text()
+        assert "Measure 1" in PdfReader(download.value.path()).pages[0].extract_text()
 
         user.go("objects")
         user.click(page.locator(".grid .ag-row[row-index='1'] [col-id='c0']"))

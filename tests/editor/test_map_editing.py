@@ -33,9 +33,10 @@ def open_questions(made):
     return [question.key for question in made.questions if question.answer is None]
 
 
-def points(path, *rows):
+def points(path, *rows, as_area=False):
+    area = {"type": "Polygon", "coordinates": [[*AROUND, AROUND[0]]]} if as_area else None
     features = [
-        {"type": "Feature", "properties": own, "geometry": {"type": "Point", "coordinates": [E + at, N]}}
+        {"type": "Feature", "properties": own, "geometry": area or {"type": "Point", "coordinates": [E + at, N]}}
         for at, own in enumerate(rows)
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
@@ -74,6 +75,12 @@ def test_a_second_map_of_a_hazard_is_asked_about(hamlet, delivered):
     assert hamlet.content["maps"][1]["variant"] == hamlet.content["measures"][0]["id"]
 
 
+def test_an_empty_layer_and_a_hazard_map_are_refused(empty, tmp_path):
+    assert list(map(str, proposal(empty, points(tmp_path / "a.geojson")).refusals)) == ["It has no features."]
+    made = proposal(empty, points(tmp_path / "b.geojson", {"Gefahrenstufe": "mittel"}, as_area=True))
+    assert (made.is_ready, "This is a hazard map" in str(made.refusals[0])) == (False, True)
+
+
 def test_each_unit_takes_its_own_attribute(mapped, tmp_path):
     rows = [{"Art": "EFH", "Wohnungen": 2, "Volumen": 800}, {"Art": "Stall", "Wohnungen": 0, "Volumen": 500}]
     add(mapped, points(tmp_path / "bauten.geojson", *rows, {"Art": "Ruine"}), **{"type Ruine": "\0"})
@@ -100,7 +107,7 @@ def test_rasters_add_their_scenarios_and_a_photograph_is_the_background(empty, d
     add(empty, delivered / "gebaeude.gpkg", **{"type Chalet": "house"})
     for period, energy in ((30, 0), (100, 100), (300, 400)):
         path = raster(f"Steinschlag_{period}.tif", np.array([[[energy, 0]]], np.float32))
-        assert open_questions(proposal(empty, path)) == ["nodata"]
+        assert open_questions(proposal(empty, path)) == (["nodata"] if period == 30 else [])
         add(empty, path, nodata="none")
     assert empty.risk() == RISK
     add(empty, raster("photo.tif", np.full((3, 1, 2), 90, np.uint8)))
@@ -109,7 +116,7 @@ def test_rasters_add_their_scenarios_and_a_photograph_is_the_background(empty, d
 
 def test_a_drawn_area_is_one_edit_and_shows_on_the_map(hamlet):
     before = hamlet.files()
-    hamlet.edit(geodata.add_area, "EPSG:2056", AROUND, "rockfall", None, {"100": "none", "300": "low"})
+    hamlet.edit(geodata.add_area, hamlet.view, "EPSG:2056", AROUND, "rockfall", None, {"100": "none", "300": "low"})
     for name, text in (("investment", "20000"), ("lifetime", "50")):
         hamlet.set(name, text, measure="measure-1")
     assert hamlet.risk("measure-1") == pytest.approx(1.0833333333)
@@ -131,7 +138,7 @@ def test_a_drawn_area_is_one_edit_and_shows_on_the_map(hamlet):
 )
 def test_an_unfinished_area_is_refused(empty, corners, classes, said):
     with pytest.raises(InputError, match=said):
-        empty.edit(geodata.add_area, "EPSG:2056", corners, "rockfall", None, classes)
+        empty.edit(geodata.add_area, empty.view, "EPSG:2056", corners, "rockfall", None, classes)
 
 
 def test_objects_are_placed_on_a_map_that_has_none(mapped):
@@ -158,6 +165,8 @@ def test_the_form_has_every_key_and_writes_each_kind_of_value(hamlet):
         used = geodata.used_files(hamlet.view.edited)[position]
         return {slot.keys: slot for slot in geodata.slots_of(hamlet.view, used, added or {})}
 
+    assert ("thresholds",) not in slots(0)
+    hamlet.edit(geodata.set_key, "maps", 0, ("path",), "depths.tif")
     for position, model in enumerate((MapEntry, ObjectSource)):
         assert {keys[0] for keys in slots(position)} == model.model_fields.keys()
     form = slots(0, {("where",): ["STUFE"]})

@@ -39,13 +39,19 @@ def dimension_of(own: TypeEntry) -> int:
 
 
 def add_area(
-    edited: EditedProject, crs: str, points: Points, hazard: str, variant: str | None, classes: Mapping[str, str]
+    edited: EditedProject,
+    view: View,
+    crs: str,
+    points: Points,
+    hazard: str,
+    variant: str | None,
+    classes: Mapping[str, str],
 ) -> str:
     """Gives the variant, which without `variant` is a new measure. `classes` are those left, by return period."""
     if not classes:
         raise InputError(_("Say for at least one scenario which intensity is left in the area."))
     feature = _feature(_shape(points, 2), {})
-    variant = variant or new_variant(edited)
+    variant = variant or new_variant(edited, view)
     name = _new_file(edited, "area.geojson")
     edited.further_files[name] = _collection(crs, [feature])
     entry = {"hazard": hazard, "variant": variant, "path": name, "lowers_to": dict(classes)}
@@ -94,7 +100,7 @@ def remove_object(edited: EditedProject, view: View, key: str) -> None:
 
 
 def retype_object(edited: EditedProject, view: View, key: str, own: str) -> None:
-    """What was typed for the object goes if its unit changes, as what its file says does."""
+    """What was typed for the object goes if its unit changes, except what holds for a scenario."""
     sources = read_objects(view, listed := sources_of(edited))
     index = int(sources.source[cells.as_typed(sources.table, "id").to_pylist().index(key)])
     # The number of a feature may stand there with or without the name of its file.
@@ -104,8 +110,10 @@ def retype_object(edited: EditedProject, view: View, key: str, own: str) -> None
     set_key(edited, "objects", index, ["retyped", key], own)
     if (before := view.objects[key].type) and before.unit != view.types[own].unit:
         table = edited.tables["parameters"]
+        by_scenario = {name for name, each in view.givable().items() if "return_period" in each.usually_by}
         for row in rows_about(table, {key}):
-            table.delete(row)
+            if edited.inputs.find(table.text(row, "name")) not in by_scenario:
+                table.delete(row)
         edited.notes.append(_("The new type has another unit, so the object's own values no longer hold."))
 
 

@@ -164,10 +164,13 @@ def rows_about(table: Any, objects: Collection[str]) -> list[int]:
     return [index for index, row in table.items() if text_of(row.get("object")) in objects]
 
 
-def new_variant(edited: EditedProject) -> str:
+def new_variant(edited: EditedProject, view: View) -> str:
     """Adds a measure, and gives the id of the variant that has it alone."""
     ids.add(edited, "measure")
-    return edited.ids("measures")[-1]
+    key = edited.ids("measures")[-1]
+    name = view.say(_("Measure {number}", number=key.rpartition("-")[2]))
+    ids.set_name(edited, "measure", len(edited.ids("measures")) - 1, name)
+    return key
 
 
 def refuse_outside(edited: EditedProject) -> None:

@@ -1,5 +1,6 @@
 """The fields of an entry, made from its JSON Schema: a key that the schema gains needs nothing here but its label."""
 
+import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
@@ -9,12 +10,14 @@ from typing import Any
 from flow.defaults.terms import vocabulary
 from flow.editing.files.table import doubt_about, entered, text_of
 from flow.editing.geodata.entries import Used
-from flow.editing.geodata.layers import layers_in, unused_files
+from flow.editing.geodata.layers import files_of, layers_in
 from flow.editing.ids import listed, periods_of
 from flow.editing.view import View
 from flow.project.edition import BASELINE
-from flow.project.schema import MapEntry, ObjectSource, Report
+from flow.project.schema import GROUND_LEVEL, OF_OBJECTS, MapEntry, ObjectSource, Report
 from flow.readers.gis.features import distinct
+from flow.readers.gis.lowering import AREA_KEYS
+from flow.readers.gis.map_files import POLYGON_SUFFIXES
 from flow.readers.gis.objects.columns import NO_COLUMNS
 from flow.text.messages import _
 from flow.text.problems import InputError
@@ -37,6 +40,8 @@ _LABELS = {
     "perimeter": _("Perimeter"),
     "split_by": _("A hazard for each value of"),
     "unit": _("Unit of the cells"),
+    "terrain": _("Terrain below the water levels"),
+    "velocity": _("Raster of velocities"),
     "markers": _("Cell values that stand for no data"),
     "possible_up_to": _("Highest possible cell value"),
     "dry_buildings": _("Buildings in holes of the map"),
@@ -112,7 +117,7 @@ class _Form:
         own = named or dict.fromkeys([*given, *self.added.get(keys, ())], schema["additionalProperties"])
         tables = []
         for key, part in own.items():
-            if (self.used.part, key) == ("report", "group_by"):
+            if not keys and key not in given and not self._applies(key, part.get("description", "")):
                 continue
             label = self._column(key) if keys == ("columns",) else self._word(key) if named else key or _EMPTY
             forms = list(self._forms(part))
@@ -125,6 +130,12 @@ class _Form:
             yield Slot(keys, group, self.view.say(_("Add")), "", "", offered, adds=True)
         for table in tables:
             yield from self.table(*table)
+
+    def _applies(self, key: str, said: str) -> bool:
+        if self.used.keys.get("lowers_to"):
+            return key in AREA_KEYS
+        is_for_rasters = re.match(r"For a [^:]*raster[^:]*:", said)
+        return key != "group_by" and not (is_for_rasters and self.used.path.lower().endswith(POLYGON_SUFFIXES))
 
     def _forms(self, schema: Any) -> Iterator[Any]:
         if "$ref" in schema:
@@ -174,7 +185,7 @@ class _Form:
         elif keys[-1] == "crs":
             found = ["EPSG:2056", "EPSG:21781", "EPSG:4326"]
         elif keys[-1] in _FILES or "relative to the project" in said:
-            found = unused_files(self.view.edited.saved)
+            found = [*([OF_OBJECTS] if keys[0] == "terrain" else []), *files_of(self.view.edited.saved)]
         elif keys[0] == "where" and (column := self._attributes().get(keys[-1])) is not None:
             found = [own or _EMPTY for own in distinct(column)[0]]
         return {own: own for own in found[:_MOST_OFFERED]}
@@ -184,7 +195,7 @@ class _Form:
         if keys == ("columns",):
             return {
                 key: self._column(key)
-                for key in ("id", "name", "type", "part_of", *NO_COLUMNS, *view.givable("object"))
+                for key in ("id", "name", "type", "part_of", *NO_COLUMNS, GROUND_LEVEL, *view.givable("object"))
             }
         found: list[str] = (
             list(attributes) if keys == ("where",) else list(view.objects) if keys == ("retyped",) else []

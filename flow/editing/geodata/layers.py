@@ -69,11 +69,15 @@ def layers_in(folder: Path, name: str) -> list[Layer]:
 
 
 def unused_files(saved: SavedProject) -> list[str]:
-    """The geodata in the project's folder, and the files in its folder `geodata`, that it does not read."""
+    return [name for name in files_of(saved) if saved.path.parent / name not in saved.paths]
+
+
+def files_of(saved: SavedProject) -> list[str]:
+    """The geodata in the project's folder, and all that can be read in its folder `geodata`."""
     folder = saved.path.parent
     loose = [own for own in folder.iterdir() if own.suffix.lower() not in (*TABLE_SUFFIXES, ".json")]
     found = (PurePosixPath(own.relative_to(folder).as_posix()) for own in (*loose, *(folder / FOLDER).rglob("*")))
-    return sorted({name for name in map(named_file, found) if name and folder / name not in saved.paths})
+    return sorted({name for name in map(named_file, found) if name})
 
 
 @lru_cache(16)
@@ -95,7 +99,8 @@ def _read(folder: Path, name: str, _stamps: object) -> list[Layer]:
         return [_vector(name, layer, features) for layer, features in found]
     if len(layers_of(path, name)) < 2:
         names = [None]
-    return [_vector(name, layer, read_vector(path, name, layer, lambda _names: False)) for layer in names]
+    layers = [_vector(name, layer, read_vector(path, name, layer, lambda _names: False)) for layer in names]
+    return [own for own in layers if own.features] or layers
 
 
 def _vector(name: str, layer: str | None, features: Features) -> Layer:

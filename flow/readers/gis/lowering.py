@@ -26,7 +26,7 @@ from flow.tables.periods import parse_period
 from flow.text.messages import _, listing, mend, sentences
 from flow.text.problems import InputError, Place
 
-_KEYS = {"hazard", "path", "layer", "crs", "variant", "where", "lowers_to"}
+AREA_KEYS = {"hazard", "path", "layer", "crs", "variant", "where", "lowers_to"}
 _ROUNDING = 1e-6
 """Metres or square metres by which two overlays of the same zones may differ."""
 
@@ -98,7 +98,7 @@ class Lowering:
         )
 
     def _read(self, entry: MapEntry, place: Place) -> Iterator[tuple[tuple[int, int], Area]]:
-        if unused := sorted(entry.model_dump(exclude_defaults=True).keys() - _KEYS):
+        if unused := sorted(entry.model_dump(exclude_defaults=True).keys() - AREA_KEYS):
             raise InputError(_("{keys} has no meaning for this kind of map. Remove it.", keys=listing(unused)), place)
         if entry.variant not in self.variants[1:]:
             message = _('Name the variant whose measures lower the intensity, as "variant".')

@@ -18,6 +18,9 @@ __all__ = ["Proposal", "Question", "propose"]
 
 def propose(view: View, layer: Layer, answers: dict[str, str]) -> Proposal:
     proposal = Proposal(view, layer, answers)
+    if not (layer.grid or layer.features or layer.table):
+        proposal.refusals.append(_("It has no features."))
+        return proposal
     titles = {"map": _("An intensity map"), "objects": _("Objects"), "background": _("A background picture")}
     roles, likely = _roles(view, layer)
     role = proposal.ask("role", _("It holds"), {key: view.say(titles[key]) for key in roles}, likely)

@@ -17,6 +17,7 @@ from flow.editing.files.table import entered_period, text_of
 from flow.editing.geodata.entries import new_variant, refuse_outside
 from flow.editing.geodata.layers import Layer
 from flow.editing.geodata.proposals.questions import NEITHER, Proposal
+from flow.editing.view import View
 from flow.project.edition import BASELINE
 from flow.project.schema import MapEntry
 from flow.readers.gis import vocabularies as words
@@ -69,7 +70,10 @@ def propose_raster(proposal: Proposal) -> None:
     if proposal.ask("cells", _("Its cells hold"), options, None if layer.grid.is_whole else "values") == "classes":
         keys["classes"] = {str(code): name for code, name in enumerate(CLASSES, 1)}
     gaps = {"none": view.say(_("There is no hazard")), "unknown": view.say(_("It was not assessed"))}
-    if proposal.ask("nodata", _("Where it has no value"), gaps) == "none":
+    # The answer for one raster of a simulation is proposed for its other scenarios.
+    siblings = [own for own in view.edited.entries("maps") if _is_like(text_of(own.get("path")), layer.path)]
+    before = "none" if any(own.get("nodata") == "none" for own in siblings) else None
+    if proposal.ask("nodata", _("Where it has no value"), gaps, before) == "none":
         keys["nodata"] = "none"
     if process and period:
         _finish(proposal, [_Part(process, [period], [keys | {"return_period": period}])])
@@ -106,6 +110,11 @@ def propose_zones(proposal: Proposal) -> None:
         listed = dated | {entry["return_period"] for entry in own if "return_period" in entry}
         parts.append(_Part(process, sorted(listed), own))
     _finish(proposal, parts)
+
+
+def _is_like(one: str, other: str) -> bool:
+    """Whether two paths differ at most in their numbers."""
+    return re.sub(r"\d+", "", one) == re.sub(r"\d+", "", other)
 
 
 def _entry(keys: _Keys) -> MapEntry:
@@ -246,7 +255,7 @@ def _finish(proposal: Proposal, parts: list[_Part]) -> None:
         process = proposal.view.term("process", part.process)
         proposal.facts.append(_("{process}: scenarios of {periods} years.", process=process, periods=part.periods))
     if parts:
-        proposal.make = partial(_add, placed, proposal.view.choices("process"))
+        proposal.make = partial(_add, placed, proposal.view)
 
 
 def _ask_owner(proposal: Proposal, part: _Part) -> _Part:
@@ -270,8 +279,9 @@ def _ask_owner(proposal: Proposal, part: _Part) -> _Part:
     return _Part(part.process, part.periods, part.entries, *answer.rsplit("\n", 1)) if answer else part
 
 
-def _add(parts: list[_Part], titles: dict[str, str], edited: EditedProject) -> None:
-    measure = new_variant(edited) if any(part.variant == _NEW for part in parts) else None
+def _add(parts: list[_Part], view: View, edited: EditedProject) -> None:
+    titles = view.choices("process")
+    measure = new_variant(edited, view) if any(part.variant == _NEW for part in parts) else None
     for part in parts:
         key = part.hazard
         if key == _NEW:

@@ -28,7 +28,7 @@ from flow.tables.vocabulary import fold
 from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Problems
 
-_MOST_CODES = 60
+_MOST_CODES, _FEW = 60, 20
 _LIKE_ID = re.compile(r"(^| )(id|nr|no|num|nummer|numero|egid)$")
 _LIKE_QUANTITY = {
     "dwelling": re.compile(r"wohnung|wohneinh|whg|logement|abitazion|dwelling"),
@@ -118,12 +118,15 @@ def _ask_geometry(proposal: Proposal, columns: dict[str, str]) -> Features | Non
     middle = {name: float(np.median(own[own > 0])) if (own > 0).any() else 0 for name, own in values.items()}
     spots = {(x, y): (middle[x], middle[y]) * 2 for x in numeric for y in numeric}
     swiss = [pair for pair, spot in spots.items() if min(spot) > 1000 and systems.likely_crs(spot)]
+    if not swiss:
+        caution = _("No columns look like Swiss coordinates. Objects without a place are pasted under Objects.")
+        proposal.cautions.append(caution)
     for at, (key, label) in enumerate(
         {"x": _("Attribute of the easting"), "y": _("Attribute of the northing")}.items()
     ):
         if name := proposal.ask(key, label, proposal.attributes(numeric), swiss[0][at] if len(swiss) == 1 else None):
             columns[key] = name
-    return located() if len(columns) == 2 else None
+    return located() if len(set(columns.values())) == 2 else None
 
 
 def _ask_types(
@@ -141,6 +144,8 @@ def _ask_types(
 
     coded = [name for name, own in features.attributes.items() if len(distinct(own)[0]) <= _MOST_CODES]
     coded = [name for name in coded if name not in (features.key, *columns.values())]
+    # What differs for each of many objects is an id or a measurement.
+    coded = [name for name in coded if len(features) <= _FEW or not _tells_apart(features.attributes[name])]
     options = proposal.attributes(coded, _("None: all are of one type"))
     likely = type_attribute(view, proposal.layer) or (None if coded else NEITHER)
     if not (name := proposal.ask("type", _("Attribute of the type"), options, likely)):

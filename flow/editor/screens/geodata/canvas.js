@@ -26,7 +26,7 @@ export default {
     map.attributionControl.setPrefix(false);
     L.control.scale({ imperial: false }).addTo(map);
     map.createPane("picture").style.zIndex = 250;
-    map.createPane("zones").style.cssText = "z-index: 300; opacity: 0.65; pointer-events: none";
+    map.createPane("zones").style.cssText = "z-index: 300; opacity: var(--zones); pointer-events: none";
     this.renderers = { zones: L.canvas({ pane: "zones" }), objects: L.canvas({ tolerance: 5 }), top: L.svg() };
     for (const name of ["picture", "tiles", "zones", "objects", "top", "sketched"]) this[`${name}Layer`] = L.layerGroup().addTo(map);
     Object.assign(this, { marks: new Map(), points: null });

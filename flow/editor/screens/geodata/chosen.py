@@ -66,7 +66,7 @@ def show_object(
                 _("Remove this object"),
                 lambda edited: geodata.remove_object(edited, tab.view, thing.id),
                 "delete_outline",
-            ).props("dense")
+            ).props("dense").classes("apart")
 
 
 def show_variant(tab: Tab, variant: str) -> None:

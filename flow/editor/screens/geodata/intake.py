@@ -1,6 +1,7 @@
 """Takes dropped files, and shows for each how it would enter the project and what is still open."""
 
 import asyncio
+import logging
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -99,7 +100,14 @@ class _Card:
 
     def _propose(self) -> None:
         async def work(turn: int) -> None:
-            proposal = await asyncio.to_thread(geodata.propose, self.tab.view, self.layer, dict(self.answers))
+            view = self.tab.view
+            try:
+                proposal = await asyncio.to_thread(geodata.propose, view, self.layer, dict(self.answers))
+            except Exception as error:
+                # The card must not wait for good.
+                logging.getLogger(__name__).exception("No proposal could be made")
+                failed = _("It cannot be read as geodata: {reason}", reason=type(error).__name__)
+                proposal = geodata.Proposal(view, self.layer, {}, refusals=[failed])
             if turn == self.asked and not self.card.is_deleted:
                 self._show(proposal)
 

@@ -180,7 +180,7 @@ class Panel:
         self.legend.clear()
         with self.legend:
             for title, entries in parts.items():
-                with ui.element():
+                with box("zones" if title == self.tab.say(_("Zones")) else ""):
                     text("strong", title)
                     for colour, meaning in entries:
                         text("span", meaning).style(f"--swatch: {colour}")
@@ -193,7 +193,7 @@ class Panel:
     def _follow_grid(self, element: GridElement, event: object) -> None:
         key = _object_in(element.grid, getattr(event, "args", {}).get("row", "")) if element.grid else None
         if key in self.tab.view.objects and key != self.tab.choices.get(_OBJECT):
-            self.tab.choose(_OBJECT, key)
+            self._choose(key)
 
     def _pick(self, key: str) -> None:
         for element in self._grids():
@@ -201,6 +201,11 @@ class Panel:
             rows = map(str, range(len(grid.results))) if isinstance(grid, ResultGrid) else [key]
             if grid and (row := next((own for own in rows if _object_in(grid, own) == key), None)):
                 element.run_method("reveal", row)
+        self._choose(key)
+
+    def _choose(self, key: str) -> None:
+        """The other steps then open on the same object."""
+        self.tab.choices.update(dict.fromkeys(("object row", "intensity row"), key))
         self.tab.choose(_OBJECT, key)
 
 

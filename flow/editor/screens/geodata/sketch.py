@@ -104,7 +104,7 @@ class Sketch:
             classes = {period: own.value for period, own in toggles.items() if own.value != _UNCHANGED}
             named = None if variant.value == _NEW else variant.value
             return {
-                "variant": geodata.add_area(edited, crs, self.points, hazard.value, named, classes),
+                "variant": geodata.add_area(edited, view, crs, self.points, hazard.value, named, classes),
                 "map object": "",
             }
 
