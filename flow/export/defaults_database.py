@@ -24,8 +24,9 @@ def build_database(values: DefaultSet, file: Path, replace_file: bool = False) -
     has_curves = values.curves or any(value.curve for value in values.values)
     schema = pa.schema([*SCHEMA, ("curve", pa.string())]) if has_curves else SCHEMA
     own = {"default_values": pa.Table.from_pylist(rows, schema)}
-    if values.curves:
-        own["curves"] = as_table(values.curves).drop_columns("place")
+    # A copy of a shipped curve would count as the user's own, and lose its cautions.
+    if curves := [curve for curve in values.curves if not curve.is_shipped]:
+        own["curves"] = as_table(curves).drop_columns("place")
     write_database(file, tables_from_text() if values.name == "shipped" else own, replace_file)
     narrow = [value.place for value in values.values if value.scope.keys() & OF_A_PROJECT]
     message = _(

@@ -36,6 +36,12 @@ def test_a_set_of_defaults_has_curves_as_a_table_and_as_a_database(project, risk
         assert database.execute("FROM defaults_format").fetchall() == [(2,)]
 
 
+def test_a_database_of_the_literature_keeps_its_cautions(project, tmp_path):
+    build_database(load_set("literature"), tmp_path / "copy.duckdb")
+    run = flow.run(project(rows=[], curves=[], defaults=["copy.duckdb"]))
+    assert {"literature", "curve_caution"} <= {own.code for own in run.problems}
+
+
 def test_the_template_has_curves(project, risks, tmp_path):
     from openpyxl import load_workbook
 
