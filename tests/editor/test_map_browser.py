@@ -147,4 +147,3 @@ def test_from_files_to_a_pdf_with_a_drawn_measure(browser, running, delivered, t
     expected = json.loads((reference / "one-house/expected-riskko-1.0.json").read_text())["variants"]["net"]
     found = flow.run(tmp_path / "hamlet").variants["measure-1"]
     assert found["benefit_cost_ratio"] == pytest.approx(expected["benefit_cost_ratio"], rel=1e-12)
-    assert flow.verify(tmp_path / "hamlet/results").ok

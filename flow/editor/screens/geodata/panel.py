@@ -6,7 +6,7 @@ from functools import partial
 
 from nicegui import background_tasks, ui
 
-from flow.editing import Grid, ObjectGrid, ResultGrid, View, geodata
+from flow.editing import Grid, IntensityGrid, ObjectGrid, ResultGrid, View, geodata
 from flow.editor.screens.geodata.canvas import Canvas
 from flow.editor.screens.geodata.chosen import show_object, show_variant
 from flow.editor.screens.geodata.sketch import Sketch
@@ -213,4 +213,4 @@ def _object_in(grid: Grid, row: str) -> str | None:
     if isinstance(grid, ResultGrid):
         is_object = row.isdecimal() and int(row) < len(grid.results) and "whole" not in grid.results[int(row)]
         return str(grid.at(row)["object"]) if is_object else None
-    return grid.id_of(row) if isinstance(grid, ObjectGrid) else row
+    return grid.id_of(row) if isinstance(grid, ObjectGrid) else row if isinstance(grid, IntensityGrid) else None

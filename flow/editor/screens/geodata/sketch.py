@@ -103,10 +103,10 @@ class Sketch:
         def save(edited: EditedProject, crs: str) -> dict[str, str]:
             classes = {period: own.value for period, own in toggles.items() if own.value != _UNCHANGED}
             named = None if variant.value == _NEW else variant.value
-            return {
-                "variant": geodata.add_area(edited, view, crs, self.points, hazard.value, named, classes),
-                "map object": "",
-            }
+            made = geodata.add_area(edited, view, crs, self.points, hazard.value, named, classes)
+            # The area shows only in a scenario that it lowers.
+            lowered = shown, max(map(float, classes))
+            return {"variant": made, "map object": "", "map scenario": repr(lowered)}
 
         return save
 
