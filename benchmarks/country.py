@@ -52,6 +52,25 @@ def houses(folder: Path, count: int, grouped: bool = False) -> Path:
     return _write(folder, random, project, objects=objects, intensities=intensities)
 
 
+def flooded(folder: Path, count: int, on_curve: bool) -> Path:
+    """Houses by one river in three scenarios: with depths and a curve, or with the classes of those depths."""
+    random = np.random.default_rng(3)
+    objects = {"id": _ids("b", np.arange(count)), "type": pa.repeat("house", count)}
+    objects["quantity"] = random.integers(1, 4, count).astype(float)
+    depths = np.sort(random.uniform(0.01, 3, (count, len(PERIODS))), axis=1).ravel()
+    intensities = {
+        "object": objects["id"].take(np.repeat(np.arange(count), 3)),
+        "hazard": pa.repeat("river", 3 * count),
+        "return_period": np.tile(PERIODS, count),
+        **({"magnitude": depths} if on_curve else {"intensity": CLASSES.take(1 + (depths >= 0.5) + (depths > 2))}),
+    }
+    project = {"hazards": [{"id": "river", "process": "flood_static", "return_periods": PERIODS}]}
+    project["defaults"] = ["placeholder"]
+    if on_curve:
+        project["parameters"] = [{"name": "vulnerability", "curve": "jrc_europe_residential_buildings"}]
+    return _write(folder, random, project, objects=objects, intensities=intensities)
+
+
 def mixed(folder: Path, count: int, hazards: int, exposed: int) -> Path:
     """Objects of eight types, `exposed` of them shared out among the hazards; four variants with the baseline."""
     random = np.random.default_rng(2)

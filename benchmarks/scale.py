@@ -82,6 +82,16 @@ def ten_million(folder):
     return [verdict("time", ten.seconds / one.seconds, 12), verdict("memory", ten.gigabytes, 4, " GB")]
 
 
+def curve(folder):
+    projects = (invent(folder, "flooded", MILLION, on_curve) for on_curve in (True, False))
+    curved, classed = measure(*(stored(project, folder / "out") for project in projects), turns=5)
+    print(f"1 million houses with depths and a curve: {curved}; with classes: {classed}")
+    return [
+        verdict("time", curved.seconds / classed.seconds, 1.5),
+        verdict("CPU time", curved.cpu_seconds / classed.cpu_seconds, 1.5),
+    ]
+
+
 def many_hazards(folder):
     shapes = ((200, 600_000), (20, 600_000), (200, 60_000))
     many, few, sparse = measure(
@@ -122,7 +132,7 @@ def uncertainty(folder):
     return [verdict("time", sampled.seconds / plain.seconds, 10)]
 
 
-ROWS = {row.__name__: row for row in (million, climada, ten_million, many_hazards, explain, site, uncertainty)}
+ROWS = {row.__name__: row for row in (million, climada, ten_million, curve, many_hazards, explain, site, uncertainty)}
 
 
 def main(names):

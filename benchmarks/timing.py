@@ -28,6 +28,8 @@ class Timing:
     gigabytes: float
     """The highest resident memory of any turn."""
     printed: str
+    cpu_seconds: float
+    """The median too. Other work on the machine changes it less than the time."""
 
     def __str__(self):
         return f"{self.seconds:.2f} s, {self.gigabytes:.2f} GB"
@@ -51,12 +53,13 @@ def _once(job):
         said.seek(0)
         if status:
             sys.exit(f"{job.words} failed:\n{said.read()}")
-        return seconds, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9, printed.read()
+        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        return seconds, gigabytes, printed.read(), usage.ru_utime + usage.ru_stime
 
 
 def measure(*jobs, turns=3):
     rounds = [[_once(job) for job in jobs] for _turn in range(turns)]
     return [
-        Timing(statistics.median(turn[0] for turn in own), max(turn[1] for turn in own), own[0][2])
-        for own in zip(*rounds, strict=True)
+        Timing(statistics.median(seconds), max(gigabytes), printed[0], statistics.median(cpu_seconds))
+        for seconds, gigabytes, printed, cpu_seconds in (zip(*own, strict=True) for own in zip(*rounds, strict=True))
     ]
