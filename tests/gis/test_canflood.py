@@ -2,6 +2,7 @@
 
 import csv
 import json
+from itertools import pairwise
 from pathlib import Path
 
 import pytest
@@ -78,7 +79,7 @@ def test_the_depths_are_canflood_s(run, tutorial):
 def test_the_damages_are_canflood_s_to_its_rounding(run, tutorial):
     """It rounds depths to 0.1 mm, so a damage may be off by what the two curves rise over half of that."""
     points = [(own["curve"], *map(float, list(own.values())[1:])) for own in rows(tutorial / "curves.csv")]
-    steepest = max((b[2] - a[2]) / (b[1] - a[1]) for a, b in zip(points, points[1:], strict=False) if a[0] == b[0])
+    steepest = max((b[2] - a[2]) / (b[1] - a[1]) for a, b in pairwise(points) if a[0] == b[0])
     areas = {own["id"]: float(own["quantity"]) for own in rows(tutorial / "objects.csv")}
     found = {(own["object"], own["return_period"]): own for own in run.table("scenario_results").to_pylist()}
     for name, own in json.loads((tutorial / "damages.json").read_text())["objects"].items():
