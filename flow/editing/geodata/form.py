@@ -195,7 +195,16 @@ class _Form:
         if keys == ("columns",):
             return {
                 key: self._column(key)
-                for key in ("id", "name", "type", "part_of", *NO_COLUMNS, GROUND_LEVEL, *view.givable("object"))
+                for key in (
+                    "id",
+                    "name",
+                    "type",
+                    "part_of",
+                    GROUND_LEVEL,
+                    *NO_COLUMNS,
+                    GROUND_LEVEL,
+                    *view.givable("object"),
+                )
             }
         found: list[str] = (
             list(attributes) if keys == ("where",) else list(view.objects) if keys == ("retyped",) else []
