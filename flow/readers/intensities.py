@@ -138,12 +138,11 @@ def _classes(table: Table, reading: Reading) -> tuple[NDArray[np.int16], NDArray
         neither &= intensity == EMPTY
     either = _('Give either "intensity" or the quantities in "low", "medium" and "high", not both.')
     reading.report(table, "intensity", twice, lambda _index: either)
-    reading.report(
-        table,
-        "intensity",
-        neither,
-        lambda _index: _('The row gives no intensity. If the object is not hit, write "none".'),
-    )
+    if MAGNITUDE in table.columns and "intensity" not in table.columns:
+        column, empty = MAGNITUDE, _("This is empty. If the object is not hit, write 0.")
+    else:
+        column, empty = "intensity", _('The row gives no intensity. If the object is not hit, write "none".')
+    reading.report(table, column, neither, lambda _index: empty)
     is_measured = (intensity == EMPTY) & some
     intensity = np.select([bad | twice | neither, is_measured, intensity == EMPTY], [BAD, MEASURED, 0], intensity)
     if not is_measured.any():

@@ -225,6 +225,25 @@ def test_an_area_that_lowers_a_class_leaves_the_other_magnitudes(site, load, key
     assert found(project) == {0: (-1, 1.5), 1: (1, None)}
 
 
+def test_cells_go_through_a_curve_and_one_that_is_level_in_each_class_gives_the_class_result(site, load):
+    objects = [("LINESTRING (0 5, 37 5)", ROAD), ((5, 1, 33, 9), FIELD), *houses(15)]
+    entry = {"path": site.raster("d.tif", [0.2, 0.6, 1.5, 3], dtype="float32")}
+
+    def damage(parameters, *points):
+        ones = [{"name": name, "value": 1} for name in ("unit_value", "spatial_probability")]
+        curves = [{"curve": "c", "x": x, "y": y} for x, y in points]
+        project = load(objects, entry, defaults=["placeholder"], parameters=ones + parameters, curves=curves)
+        risks = {own["object"]: own["material_risk"] for own in flow.run(project).table("object_results").to_pylist()}
+        return [100 * risks[key] for key in sorted(risks)]
+
+    on_curve = [{"name": "vulnerability", "curve": "c"}]
+    road, field = 10 * 0.2 + 10 * 0.6 + 10 * 1.5 + 7 * 3, 0.4 * 0.2 + 0.8 * 0.6 + 0.8 * 1.5 + 0.24 * 3
+    assert damage(on_curve, (0, 0), (4, 1)) == approx([road / 4, field / 4, 0.6 / 4], rel=1e-9)
+    by_class = {"low": 0.1, "medium": 0.3, "high": 0.7}
+    stepped = damage(on_curve, (0.49, 0.1), (0.5, 0.3), (2, 0.3), (2.01, 0.7))
+    assert stepped == damage([{"name": "vulnerability", "intensity": key, "value": y} for key, y in by_class.items()])
+
+
 def test_cells_are_stored_inherited_and_compared(site, load, tmp_path):
     road, keys = [("LINESTRING (0 5, 20 5)", ROAD)], {"defaults": ["placeholder"]}
     keys["measures"] = [{"id": "dam", "investment": 1000, "lifetime": 50}]

@@ -81,6 +81,7 @@ def test_other_layouts_give_the_same(write, table):
     ("table", "hazard", "said"),
     [
         (long(-1), {}, 'row 2, column "magnitude": A magnitude cannot be negative'),
+        (long(""), {}, 'column "magnitude": This is empty'),
         (long("deep"), {}, '"deep" is not a number'),
         (long("5%"), {}, 'are in "%"'),
         (long(20, header="magnitude [cm]"), {}, 'are in "cm", but those of the hazard'),

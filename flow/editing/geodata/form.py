@@ -200,7 +200,6 @@ class _Form:
                     "name",
                     "type",
                     "part_of",
-                    GROUND_LEVEL,
                     *NO_COLUMNS,
                     GROUND_LEVEL,
                     *view.givable("object"),
