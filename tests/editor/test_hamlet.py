@@ -42,7 +42,8 @@ class Counted(User):
     def do(self, act, *arguments):
         self.actions += 1
         act(*arguments)
-        self.settle()
+        if act not in (self.type, self.fill):
+            self.settle()
 
     def press(self, name):
         with self.socket.expect_event("framereceived", lambda frame: frame.startswith("42")):

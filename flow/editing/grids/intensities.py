@@ -124,7 +124,18 @@ class IntensityGrid(Grid):
         classes, rows = view.choices("intensity"), {}
         not_hit = Cell("", "–", "automatic", view.say(_("No intensity is given, so the object is not hit.")))
 
+        alike: dict[tuple[str, int, int], Cell] = {}
+
         def value(key: str, thing: EnteredObject) -> Cell:
+            """Objects of one type with the same automatic value share their cell."""
+            position = automatic.positions.get(thing.id)
+            if position is None or thing.id in in_rows[self.values[key][0]]:
+                return own_value(key, thing)
+            if (case := (key, id(thing.type), id(found[key][0][position]))) not in alike:
+                alike[case] = own_value(key, thing)
+            return alike[case]
+
+        def own_value(key: str, thing: EnteredObject) -> Cell:
             name, scope = self.values[key]
             given = view.manual.get(name, {**scope, "object": thing.id}) if thing.id in in_rows[name] else None
             if not given and not view.is_used(name, thing.type):
@@ -142,7 +153,7 @@ class IntensityGrid(Grid):
                 return UNUSED
             if shown is None:
                 return not_hit if key == "intensity" else Cell()
-            if key == "intensity":
+            if key == "intensity" and text not in classes:
                 text = vocabulary("intensity").find(text) or text
             words = classes.get(text, text) if key == "intensity" else shown_number(text, view.language)
             if key == "intensity" and not text and any(shown.texts.values()):

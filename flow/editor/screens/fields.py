@@ -141,7 +141,7 @@ def switch_field(
 
 def value_field(
     tab: Tab, name: str, scope: Callable[[EditedProject], Scope], label: str = "", own: TypeEntry | None = None
-) -> Field:
+) -> TextField:
     """An input of the edition: automatic while it is empty, and manual, with a reason, once it is filled."""
     view = tab.view
     label = f"{view.label(name)}, {label}" if label else view.label(name)

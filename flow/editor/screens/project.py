@@ -11,6 +11,7 @@ from flow.editor.screens.sets import set_switches
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message, _
 
+_BOUNDS = ("lower_class_bound", "upper_class_bound")
 _INFO = {
     "municipality": _("Municipality"),
     "client": _("Client"),
@@ -52,13 +53,17 @@ def _about(tab: Tab) -> None:
 
 
 def _hazard(entry: Entry) -> None:
+    def has_thresholds() -> bool:
+        """An edition that has the two bounds as inputs has fields for them already."""
+        return "thresholds" in entry.of(tab.view.edited) or _BOUNDS[0] not in tab.view.edition.inputs
+
     tab = entry.tab
     with box("card hazard"):
         remove_button(tab, _("Remove this hazard"), entry.remove)
         with box("fields"):
             entry.names()
             entry.term("process", _("Process"), "process")
-            _thresholds(entry)
+            tab.section(lambda: _thresholds(entry) if has_thresholds() else None, has_thresholds)
         tab.section(
             partial(_scenarios, entry),
             lambda: (len(ids.periods_of(entry.of(tab.view.edited))), tab.view.edition.definition.name),
@@ -75,18 +80,22 @@ def _thresholds(entry: Entry) -> None:
     def doubt(text: str) -> Message | None:
         return next(filter(None, map(doubt_about, text.split(";"))), None)
 
-    def update() -> None:
-        own = entry.scope(tab.view.edited)["hazard"]
-        if field.input.props.get("suffix") != (unit := magnitude_unit(tab.view, own)):
-            field.input.props["suffix"] = unit
-
     tab = entry.tab
     explained = _(
         "Only for magnitudes and rasters, if the usual ones do not hold: the lower and the upper, as in 0.5; 2."
     )
     field = TextField(tab, tab.say(_("Bounds of the medium class")), tab.say(explained))
     field.bind(read, write, entry.places("thresholds"), refuse=doubt)
-    tab.follow(field.box, update)
+    _in_unit_of_process(entry, field)
+
+
+def _in_unit_of_process(entry: Entry, field: TextField) -> None:
+    def update() -> None:
+        unit = magnitude_unit(entry.tab.view, entry.scope(entry.tab.view.edited)["hazard"])
+        if field.input.props.get("suffix") != unit:
+            field.input.props["suffix"] = unit
+
+    entry.tab.follow(field.box, update)
 
 
 def _scenarios(entry: Entry) -> None:
@@ -134,7 +143,9 @@ def _scenarios(entry: Entry) -> None:
             edit_button(tab, _("Add a scenario"), add)
     with box("fields"):
         for name in (name for name, usual in inputs.items() if "return_period" not in usual):
-            value_field(tab, name, entry.scope)
+            field = value_field(tab, name, entry.scope)
+            if name in _BOUNDS:
+                _in_unit_of_process(entry, field)
 
 
 def _method(tab: Tab) -> None:
