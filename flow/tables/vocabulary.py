@@ -3,7 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Iterable, Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from flow.text.messages import Message, Words, _, closest, listing, named, quoted
 
@@ -12,6 +12,7 @@ _SPELT_UMLAUT = re.compile(r"(?<=[aou])e+")
 _LETTERS = str.maketrans({"’": "'", "‘": "'", "`": "'", "´": "'", "œ": "oe", "æ": "ae"})
 
 
+@lru_cache(20_000)
 def fold(text: str) -> str:
     """A key under which spellings of one word are equal: `Gebäude-Wert`, ` GEBAEUDE_wert`. It is not for display."""
     text = text.casefold()
