@@ -1,7 +1,8 @@
 """Files as released versions wrote them. They are never written anew: a new format adds an archive.
 
 Each holds the reference project one-house, with an office's defaults that double the value of a house and an own
-edition that doubles the material risk.
+edition that doubles the material risk. In format-2-curves the intensities are energies, and the office's template and
+database, both of version 2, give the vulnerability as a curve that passes through the class values at those energies.
 """
 
 import json
