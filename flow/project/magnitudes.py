@@ -9,15 +9,19 @@ from flow.tables.arrays import to_arrow
 
 
 def curves_by_unit(parameters: Parameters, hazard: Hazard) -> dict[str, int]:
-    """For each of the process's units, the first parameter row that may hold for the hazard and has a curve in it."""
+    """For each of the process's units, the first parameter row that may hold for the hazard and has a curve in it.
+
+    A curve that states no unit is in the first.
+    """
     units = magnitudes()[hazard.process].units if hazard.process in magnitudes() else ()
-    codes = [code for code, curve in enumerate(parameters.curves.values()) if curve.unit in units]
+    stated = {name: curve.unit or unit_of(hazard.process) for name, curve in parameters.curves.items()}
+    codes = [code for code, unit in enumerate(stated.values()) if unit in units]
     rows = np.flatnonzero(np.isin(parameters.curve_codes, codes)) if codes else np.empty(0, np.intp)
     scopes = parameters.table.select(["curve", "hazard", "process"]).take(to_arrow(rows)).to_pylist()
     found: dict[str, int] = {}
     for index, row in zip(rows.tolist(), scopes, strict=True):
         if row["hazard"] in (None, hazard.id) and row["process"] in (None, hazard.process):
-            found.setdefault(parameters.curves[row["curve"]].unit, index)
+            found.setdefault(stated[row["curve"]], index)
     return found
 
 

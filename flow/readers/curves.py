@@ -183,6 +183,10 @@ def _converted(
     factor, unit = found
     points = tuple(replace(point, x=float(f"{point.x * factor:.15g}")) for point in curve.points)
     converted = replace(curve, unit=unit, points=curve.points if factor == 1 else points)
+    processes = {process for _name, process in uses if process} | {own.process for own in reading.outline.hazards}
+    if all(map(is_over_magnitude, declared.values())) and not any(fits(converted, own) for own in processes):
+        # A message then names the unit as it was typed: m/s, and not the cm/year of a landslide.
+        converted = curve
     for (name, process), row in uses.items():
         if not is_over_magnitude(declared[name]) and declared[name].curve_unit != unit:
             message = _(

@@ -22,7 +22,7 @@ from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources
 from flow.readers.intensities import check_intensities
-from flow.readers.magnitudes import mixed_units
+from flow.readers.magnitudes import check_units_of_curves, unusual_parameters
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
 from flow.readers.parameters.class_bounds import ClassBounds
@@ -157,7 +157,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     with problems.gathering():
         if (edition := ready_for_curves(reading.inputs.edition, parameters.on_curves)) is not reading.inputs.edition:
             reading = replace(reading, inputs=replace(reading.inputs, edition=edition))
-    problems.errors += mixed_units(parameters, reading.outline)
+    check_units_of_curves(parameters, reading.outline, problems)
+    problems.warnings += unusual_parameters(parameters, reading.outline)
     bounds, intensities = ClassBounds(parameters, reading.inputs.edition), no_intensities()
     if intensities_table is not None:
         intensities = check_intensities(intensities_table, objects, reading, bounds)

@@ -10,13 +10,16 @@ from numpy.typing import NDArray
 from flow.defaults.magnitudes import PRODUCT_UNIT, magnitudes
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.engine.arithmetic import Floats
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import MAGNITUDE
 from flow.project.intensities import MEASURED, Cells, Intensities, known_magnitudes
-from flow.project.magnitudes import curves_by_unit
+from flow.project.magnitudes import curves_by_unit, magnitude_unit
 from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.parameters import Parameters
+from flow.project.schema import Hazard
 from flow.readers.magnitude_units import conversion
+from flow.readers.parameters.class_bounds import NAMES as BOUND_NAMES
 from flow.readers.parameters.class_bounds import ClassBounds, lacking_bounds
 from flow.readers.reading import Codes, Reading
 from flow.tables.arrays import text_scalar, to_numpy
@@ -24,7 +27,7 @@ from flow.tables.cells import BAD, as_typed, is_multiple, numbers, shown_units
 from flow.tables.columns import as_text, filled, is_number
 from flow.tables.faults import in_rows
 from flow.tables.table import Table
-from flow.text.messages import Message, _
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import Problem, Problems
 
 BY_MAGNITUDE = 4
@@ -93,21 +96,46 @@ def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline, bo
         usual = magnitudes().get(hazard.process)
         if usual and len(beyond := start + np.flatnonzero(rows.magnitude[start:end] > usual.limits.usual_peak)):
             positions = np.unique(rows.object[beyond])
-            message = _(
-                'A magnitude of {value} {unit} is unusually high for the hazard "{hazard}". Is it in another unit? '
-                "This concerns {ids}.",
-                value=rows.magnitude[beyond].max(),
-                unit=bounds.unit(hazard),
-                hazard=hazard.id,
-                ids=objects.listing(positions),
+            message = sentences(
+                _too_high(rows.magnitude[beyond].max(), bounds.unit(hazard), hazard),
+                _("This concerns {ids}.", ids=objects.listing(positions)),
             )
             place = rows.provenance.at(int(beyond[rows.magnitude[beyond].argmax()]))
             yield objects.finding(Problem(message, place, "unusual_magnitude", serious=True), positions)
 
 
-def mixed_units(parameters: Parameters, outline: Outline) -> Iterator[Problem]:
+def unusual_parameters(parameters: Parameters, outline: Outline) -> Iterator[Problem]:
+    """Class bounds and magnitudes of classes that seem to be in a smaller unit than the process's."""
+    for name in (BOUND_NAMES[1], CLASS_MAGNITUDE):
+        rows = {index: parameters.row(index) for index in parameters.spans.get(name, ())}
+        found: dict[int, Hazard] = {}
+        for hazard in (own for own in outline.hazards if own.process in magnitudes()):
+            # The rows are in order of rank, so the last for each class is the one that holds.
+            holding = {
+                row["intensity"]: index
+                for index, row in rows.items()
+                if row["hazard"] in (None, hazard.id) and row["process"] in (None, hazard.process)
+            }
+            peak = magnitudes()[hazard.process].limits.usual_peak
+            for index in [index for index in holding.values() if parameters.values[index] > peak][:1]:
+                found.setdefault(index, hazard)
+        for index, hazard in found.items():
+            message = _too_high(parameters.values[index], magnitude_unit(parameters, hazard), hazard)
+            yield Problem(message, parameters.place(index), "unusual_magnitude", serious=True, inputs=(name,))
+
+
+def _too_high(value: float, unit: str, hazard: Hazard) -> Message:
+    return _(
+        'A magnitude of {value} {unit} is unusually high for the hazard "{hazard}". Is it in another unit?',
+        value=value,
+        unit=unit,
+        hazard=hazard.id,
+    )
+
+
+def check_units_of_curves(parameters: Parameters, outline: Outline, problems: Problems) -> None:
     """An object has one magnitude, so a depth would be taken for a velocity times depth."""
-    for hazard in outline.hazards if len({curve.unit for curve in parameters.curves.values()}) > 1 else ():
+    for hazard in outline.hazards if any(own.unit == PRODUCT_UNIT for own in parameters.curves.values()) else ():
         if len(rows := curves_by_unit(parameters, hazard)) > 1:
             message = _(
                 'The hazard "{hazard}" has curves in {units}, but its magnitudes can have only one unit. Keep the '
@@ -115,7 +143,16 @@ def mixed_units(parameters: Parameters, outline: Outline) -> Iterator[Problem]:
                 hazard=hazard.id,
                 units=list(rows),
             )
-            yield Problem(message, parameters.place(rows[PRODUCT_UNIT]), "curve_unit")
+            if not all(parameters.curves[parameters.row(row)["curve"]].unit for row in rows.values()):
+                message = sentences(message, _("A curve that states no unit is in metres."))
+            problems.errors.append(Problem(message, parameters.place(rows[PRODUCT_UNIT]), "curve_unit"))
+        elif PRODUCT_UNIT in rows:
+            message = _(
+                'The curves of the hazard "{hazard}" are in m²/s. So its typed magnitudes, and its rasters without a '
+                "unit, are taken as velocity times depth and not as depths.",
+                hazard=hazard.id,
+            )
+            problems.warn(parameters.place(rows[PRODUCT_UNIT]), message, "velocity_times_depth")
 
 
 def with_unit_in_cells(table: Table) -> Table:

@@ -5,8 +5,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from flow.defaults.magnitudes import unit_of
 from flow.engine.layout import Origin
+from flow.project import magnitudes
 from flow.project.project import Project
 from flow.text.messages import _
 from flow.text.numbers import as_entered, significant
@@ -31,7 +31,7 @@ def span_text(values: Iterable[float], language: str, unit: str = "") -> str:
 
 
 def magnitude_unit(project: Project, hazard: int) -> str:
-    return unit_of(project.outline.sorted_hazards[hazard].process)
+    return magnitudes.magnitude_unit(project.parameters, project.outline.sorted_hazards[hazard])
 
 
 def magnitude_text(project: Project, index: int | None, language: str) -> str:

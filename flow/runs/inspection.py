@@ -69,7 +69,7 @@ class Inspection:
                 yield Problem(message, code=name)
 
     def findings(self) -> list[Problem]:
-        return [*self._cases.findings(), *self._pieces.findings()]
+        return [*self._cases.findings(), *self._pieces.findings(), *self._curves.findings(self.used)]
 
     def _audit(self, results: tuple[str, ...], evaluator: Evaluator) -> None:
         block, needs = cast(ProjectBlock, evaluator.block), find_needs(evaluator, results)

@@ -16,7 +16,6 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from flow.defaults.magnitudes import PRODUCT_UNIT
 from flow.engine.curves import NO_CURVE
 from flow.project.outline import Outline
 from flow.readers.document import Document
@@ -126,9 +125,11 @@ def _decisive(value: Any) -> tuple[Any, ...] | None:
     if isinstance(value, ClassBounds) and value.parameters is not None and value.edition is not None:
         own = value.parameters
         rows = [index for name in NAMES for index in own.spans.get(name, ())]
-        if any(curve.unit == PRODUCT_UNIT for curve in own.curves.values()):
-            rows += np.flatnonzero(own.curve_codes != NO_CURVE).tolist()
-        return value.edition.definition.name, [(own.row(index), own.origin(index)) for index in rows]
+        on_curves = map(own.row, np.flatnonzero(own.curve_codes != NO_CURVE).tolist())
+        units = sorted(
+            {(row["hazard"] or "", row["process"] or "", own.curves[row["curve"]].unit) for row in on_curves}
+        )
+        return value.edition.definition.name, units, [(own.row(index), own.origin(index)) for index in rows]
     if type(value).__name__ == "MapFiles":
         return (value.folder,)
     if isinstance(value, np.ndarray) and value.dtype == object and value.size and hasattr(value.flat[0], "wkb"):

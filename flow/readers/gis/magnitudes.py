@@ -1,6 +1,6 @@
 """The magnitudes of a scenario's rows, from all of its maps together."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -8,9 +8,14 @@ import shapely
 from numpy.typing import NDArray
 
 from flow.project.intensities import Cells, known_cells, known_magnitudes
+from flow.project.schema import Hazard, MapEntry
+from flow.readers.gis.checks import Scenario
 from flow.readers.gis.ground import ScenarioMap, Shares, gap
 from flow.readers.gis.located import in_unit
 from flow.readers.gis.overlay import Amounts, Hits, Targets, overlay
+from flow.readers.parameters.class_bounds import ClassBounds
+from flow.text.messages import _
+from flow.text.problems import Problem
 
 _UNCOVERED = 1e-6
 """If the cells leave more than this share of a class, a map of classes gives the rest."""
@@ -66,6 +71,31 @@ def magnitudes_of(
     amounts = np.append(amounts, (wanted - covered)[lacking])
     covered[lacking] = wanted[lacking]
     return magnitude, known_cells(_merged(slots, values, amounts * (wanted[slots] / covered[slots]), count))
+
+
+def without_magnitudes(
+    maps: Mapping[Scenario, Sequence[ScenarioMap]],
+    entries: Sequence[MapEntry],
+    hazards: Sequence[Hazard],
+    bounds: ClassBounds,
+) -> Iterator[Problem]:
+    """For each hazard with curves, the first raster whose cells are classed and cannot be read on them."""
+    coded, told = {entry.path for entry in entries if entry.classes}, set[int]()
+    for (position, _period, _variant), own in sorted(maps.items()):
+        if position in told or any(each.cells and each.cells.role == "magnitude" for each in own):
+            continue
+        hazard, rasters = (
+            hazards[position],
+            [each for each in own if each.cells and each.origin.place.file not in coded],
+        )
+        if rasters and bounds.has_curves(hazard):
+            told.add(position)
+            message = _(
+                "The cells are not known to be in {unit}, so they give only a class, and curves are read at "
+                'class_magnitude. State their "unit", or add a raster in {unit}.',
+                unit=bounds.unit(hazard),
+            )
+            yield Problem(message, rasters[0].origin.place, "raster_without_magnitude")
 
 
 def _counting(maps: Sequence[ScenarioMap]) -> Iterator[Shares]:

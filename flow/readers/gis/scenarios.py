@@ -22,7 +22,7 @@ from flow.readers.gis.ground import ScenarioMap, laid_over
 from flow.readers.gis.kept import kept
 from flow.readers.gis.located import DIMENSIONS, ROUNDING, Located, in_unit
 from flow.readers.gis.lowering import Lowering
-from flow.readers.gis.magnitudes import magnitudes_of
+from flow.readers.gis.magnitudes import magnitudes_of, without_magnitudes
 from flow.readers.gis.map_files import MapFiles
 from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.notes import write_notes
@@ -72,6 +72,7 @@ def overlay_maps(
         located, targets, view, folder, problems, splits.files, class_bounds=class_bounds or ClassBounds()
     )
     maps, failed = _read_maps(entries, reader, hazards, variants, place, splits)
+    problems.warnings += without_magnitudes(maps, entries, hazards, reader.class_bounds)
     report_pages(splits.files.opened(), problems)
     check_places(reader, [each for own in maps.values() for each in own], bool(failed))
 

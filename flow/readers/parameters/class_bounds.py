@@ -10,7 +10,7 @@ from flow.defaults.store import shipped_values
 from flow.defaults.terms import vocabulary
 from flow.engine.layout import Origin
 from flow.engine.model import Model
-from flow.project.magnitudes import magnitude_unit
+from flow.project.magnitudes import curves_by_unit, magnitude_unit
 from flow.project.parameters import SHIPPED_LAYER, Parameters, as_layer, parameters_of
 from flow.project.schema import Hazard
 from flow.text.messages import Message, _
@@ -42,6 +42,9 @@ class ClassBounds:
     def unit(self, hazard: Hazard) -> str:
         """That of the hazard's magnitudes."""
         return magnitude_unit(self.parameters, hazard)
+
+    def has_curves(self, hazard: Hazard) -> bool:
+        return self.parameters is not None and bool(curves_by_unit(self.parameters, hazard))
 
     def of(self, hazard: Hazard) -> Bounds | None:
         parameters, editions = self.parameters, []
