@@ -1,9 +1,12 @@
 """The demo's map in a browser."""
 
+import re
+
 import pytest
 
 import flow
 from flow.readers.gis.formats import has_gis
+from flow.report.map import svg
 
 
 @pytest.fixture(scope="module")
@@ -74,3 +77,11 @@ def test_the_page_is_accessible(page):
 
     violations = Axe().run(page, context=".report").response["violations"]
     assert [(violation["id"], violation["nodes"][0]["html"]) for violation in violations] == []
+
+
+def test_a_legend_wraps_a_long_title_and_moves_its_entries_down():
+    title = "Individuelles Risiko (Steinschlagnetz und Damm oberhalb des Dorfs)"
+    short, long = (svg.legend(16, own, "All", [("#fff", "none")], []) for own in ("Risk", title))
+    assert " ".join(re.findall(r'"bold">([^<]*)', long)) == title
+    before, after = (float(re.search(r'cy="(\d+)"', own)[1]) for own in (short, long))
+    assert after - before == svg.further_height(title, "All") > 0

@@ -67,6 +67,8 @@ def draw_map(
 class Layer:
     drawing: str
     legend: str
+    further_height: int
+    """Of a legend with long headings."""
 
 
 class Atlas:
@@ -151,9 +153,8 @@ class Atlas:
         title = self._words.say(_("Intensity map ({variant})", variant=names))
         subtitle = self.scenario_name([scenario for _variant, scenario in maps])
         clear = ' opacity=".7"' if BACKGROUND in self.run.project.attachments else ""
-        return Layer(
-            f"<g{clear}>{''.join(drawing)}</g>", svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks)
-        )
+        legend = svg.legend(WIDTH // 2 + 16, title, subtitle, entries, remarks)
+        return Layer(f"<g{clear}>{''.join(drawing)}</g>", legend, svg.further_height(title, subtitle))
 
     def objects(self, variant: str, colouring: Colouring, href: Href | None, most: int = MOST_OBJECTS) -> Layer:
         """The `most` objects with the highest risk are drawn one by one, and the others as dots."""
@@ -182,6 +183,7 @@ class Atlas:
         return Layer(
             f'<g stroke="{svg.INK}" fill-rule="evenodd">{drawing}</g>',
             svg.legend(16, title, subtitle, entries[::-1], remarks),
+            svg.further_height(title, subtitle),
         )
 
     def document(self, layers: Sequence[Layer], keep: Callable[[bytes], str] | None = None) -> str:
@@ -191,6 +193,7 @@ class Atlas:
         credit = self.run.outline.report.background_credit
         title = self._words.say(_("Map of the objects and the intensity zones"))
         whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
+        whole_height += max(layer.further_height for layer in layers)
         return (
             f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
             f'viewBox="0 0 {WIDTH} {whole_height}" '

@@ -7,6 +7,7 @@ sense of red and green.
 
 import math
 import re
+import textwrap
 from collections.abc import Iterable, Sequence
 from html import escape
 
@@ -33,6 +34,7 @@ NO_RISK = "#ffffff"
 RISK_COLOURS = (NO_RISK, "#fff3a3", "#fdbf4f", "#f0702b", "#99001f")
 LINE = 22
 """The height of a line of the legend."""
+_HEADING = 18
 _MARKER = 4.5
 _CHARACTERS_A_SHAPE = 3000
 _NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -103,9 +105,11 @@ def legend(
     x: int, title: str, subtitle: str, entries: Sequence[tuple[str | Sequence[str], str]], remarks: Sequence[str]
 ) -> str:
     """Half the map's width: on each line a dot in one colour, or the patches of a ramp, and the meaning."""
-    lines = [label(x, LINE + 2, _cut(title, 46), ' font-weight="bold"'), label(x, 2 * LINE - 2, _cut(subtitle, 52))]
+    headings = _headings(title, subtitle)
+    lines = [label(x, LINE + 2 + row * _HEADING, *heading) for row, heading in enumerate(headings)]
+    down = further_height(title, subtitle)
     for row, (colour, meaning) in enumerate(entries, 3):
-        y = row * LINE
+        y = down + row * LINE
         if isinstance(colour, str):
             lines += [
                 f'<circle cx="{x + 9}" cy="{y - 5}" r="6" fill="{colour}" stroke="{INK}"/>',
@@ -117,8 +121,24 @@ def legend(
                 f'<rect x="{x + 18 * turn}" y="{y - 12}" width="18" height="14" fill="{own}" stroke="{RULE}"/>'
             )
         lines.append(label(x + 18 * len(colour) + 8, y, _cut(meaning, 44)))
-    lines += [label(x, row * LINE, text, ' font-size="12"') for row, text in enumerate(remarks, len(entries) + 3)]
+    lines += [
+        label(x, down + row * LINE, text, ' font-size="12"') for row, text in enumerate(remarks, len(entries) + 3)
+    ]
     return f'<g class="legend {"left" if x < WIDTH / 2 else "right"}">{"".join(lines)}</g>'
+
+
+def further_height(title: str, subtitle: str) -> int:
+    """What a legend gains where its headings take more than a line each."""
+    return _HEADING * (len(_headings(title, subtitle)) - 2)
+
+
+def _headings(title: str, subtitle: str) -> list[tuple[str, str]]:
+    """Each line, with its attributes."""
+    return [
+        (line, more)
+        for text, most, more in ((title, 44, ' font-weight="bold"'), (subtitle, 52, ""))
+        for line in textwrap.wrap(_cut(text, 3 * most), most) or [""]
+    ]
 
 
 def _cut(text: str, most: int) -> str:

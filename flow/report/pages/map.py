@@ -84,4 +84,4 @@ def _shown_for(keys: Sequence[str], first: str, layer: Layer) -> Layer:
     """Without a script, the choice whose key ends in `first` shows."""
     hidden = "" if any(key.endswith(first) for key in keys) else ' display="none"'
     start = f'<g data-choices="{" ".join(keys)}"{hidden}>'
-    return Layer(f"{start}{layer.drawing}</g>", f"{start}{layer.legend}</g>")
+    return Layer(f"{start}{layer.drawing}</g>", f"{start}{layer.legend}</g>", layer.further_height)
