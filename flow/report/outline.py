@@ -11,7 +11,7 @@ from flow.defaults.terms import term
 from flow.engine import expression as ex
 from flow.project.edition import DIMENSIONS
 from flow.report.context import Context
-from flow.report.curves.words import cautions, reading_text
+from flow.report.curves.words import cautions, is_of_literature, reading_text, replaced
 from flow.report.steps import Entry
 from flow.text.messages import _
 from flow.text.numbers import separators, significant
@@ -102,16 +102,16 @@ def _source(context: Context, entry: Entry) -> str:
             reading_text(own.curve, own.reading, language).render(language),
             own.reading.origin.render(language) if own.reading.origin else "",
             *own.curve.sources[:1],
-            *(caution.render(language) for caution in cautions(own)),
+            *(caution.render(language) for caution in cautions([own])),
         )
     ]
     if origin is None:
         return " · ".join(filter(None, [entry.step.rule.source if entry.step.rule else "", *read]))
-    said = [origin.render(language) if origin.place or not origin.curve else "", *read]
+    said = ["" if is_of_literature(origin) else origin.render(language), *read]
     if entry.is_parameter or origin.curve:
         said.insert(0, term("grade", origin.grade, language))
     if origin.replaces:
-        said.append(_("* Replaces the default of {value}.", value=origin.replaces[0]).render(language))
+        said.append(replaced(*origin.replaces).render(language))
     return " · ".join(filter(None, said))
 
 

@@ -16,7 +16,7 @@ from flow.engine.layout import Origin
 from flow.project.edition import BASELINE, RATIO
 from flow.project.objects import Objects
 from flow.project.project import Project
-from flow.report.curves.words import cautions
+from flow.report.curves.words import cautions, is_of_literature, replaced, work_cited
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_scalar
@@ -83,8 +83,13 @@ class Wording:
             _("{minimum} to {maximum} times the curve", **ends) if origin.curve else _("{minimum} to {maximum}", **ends)
         )
 
-    def cautions(self, origin: Origin) -> list[Message]:
-        return cautions(origin)
+    cautions = staticmethod(cautions)
+    replaced = staticmethod(replaced)
+    work_cited = staticmethod(work_cited)
+
+    def stated_by(self, origin: Origin) -> Message | None:
+        """The source of a row, where its curve's source stands beside it."""
+        return _("The set of defaults “literature”") if is_of_literature(origin) else self.reason(origin.citation)
 
     def with_names(self, problem: Problem) -> Problem:
         """A finding that names objects, measures, hazards and variants as the report does, and not by their ids."""

@@ -44,7 +44,7 @@ var hazardflow = hazardflow || {};
         if (!row || !(row.curve || onCurves.has(key)) || Number.isNaN(value)) return;
         const axes = node.dimensions.filter((axis) => (axis === "variant" ? position(axis) : axis !== "situation" || tables.project.situations));
         const scope = Object.fromEntries(axes.map((axis) => [axis, found.space.labels[axis](at)]));
-        const source = row.curve ? `${TRIAL.source}: ${row.curve}` : row.source;
+        const source = row.curve ? `${TRIAL.source}: ${tables.curves.find((own) => own.name === row.curve).about}` : row.source;
         const made = { ...TRIAL, name, scope, value, source, grade: row.grade, key: row.key, layer: tables.projectLayer };
         values.set(identity(made), made);
       });

@@ -46,6 +46,8 @@
   }
 
   function unitOf({ name, scope }) {
+    const hazard = run.hazards.findIndex((own) => own.id === scope.hazard || own.process === scope.process);
+    if (texts.inMagnitudes.includes(name) && texts.magnitudeUnits[hazard]) return texts.magnitudeUnits[hazard];
     const type = scope.type ?? run.objects.find((own) => own.id === scope.object)?.type;
     return texts.unitsByType.find(([key]) => key === type)?.[1][name] ?? texts.units[name];
   }
@@ -213,7 +215,7 @@
       element("th", { scope: "row" }, labels[row.name], " ", element("small", {}, unitOf(row))),
       element("td", {}, scopeOf(row.scope)),
       element("td", {}, element("span", { className: `grade ${row.grade}` }, texts.grades[row.grade])),
-      element("td", { className: "n" }, givenBy(row), departure ? "*" : ""),
+      element("td", { className: "n" }, element("span", { className: row.curve ? "curve-name" : "" }, givenBy(row), departure ? "*" : "")),
       element("td", {}, input, ...reset),
     );
   }

@@ -7,11 +7,14 @@ from html import unescape
 import pytest
 
 import flow
+from flow.defaults.literature import shipped_curves
 from flow.report.context import Context, Work
+from flow.report.curves.drawing import Level, draw_curve
 from flow.report.derivations import derivation_pages
 from flow.report.diff.site import changes_of
 from flow.report.diff.words import Wording
-from flow.report.pages import audit, curves, defaults, intensities, objects, values
+from flow.report.outline import outline_script
+from flow.report.pages import audit, curves, defaults, intensities, objects, references, values
 from flow.report.pdf.blocks import Writer
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.results import ObjectResults
@@ -43,7 +46,7 @@ def run(compute):
 
 @pytest.fixture(scope="module")
 def pages(run):
-    return pages_of(run, objects, intensities, values, curves, defaults, audit)
+    return pages_of(run, objects, intensities, values, curves, defaults, audit, references)
 
 
 def test_a_step_shows_the_magnitude_the_two_points_and_the_source(pages):
@@ -62,6 +65,31 @@ def test_the_cautions_stand_wherever_a_shipped_curve_is_used(pages):
     for page in (of_class, *(pages[own] for own in ("objects/1.html", "values.html", "curves.html", "defaults.html"))):
         assert JRC in page and "hazardflow's own choice" in words(page)
     assert not [path for path, page in pages.items() if re.search(r"\bnan\b", words(page))]
+
+
+def test_a_shipped_curve_is_cited_by_its_own_work(pages):
+    assert "Huizinga" in pages["references.html"] and "Which curve" not in pages["references.html"]
+    assert "Comes from The set of defaults “literature”" in words(step(pages, 1, "vulnerability-v0-h0-t0-i0"))
+
+
+def test_the_magnitude_of_a_class_has_the_unit_of_its_process(pages):
+    assert "0.25 m" in words(pages["values.html"])
+
+
+def test_an_outline_names_the_curve_that_a_value_replaces(compute):
+    content = flooded.typed()
+    content["parameters"].append({"name": "vulnerability", "object": "h2", "value": 0.1})
+    context = Context(Work(compute(content)), "en")
+    entries = context.work.steps.behind([context.entry("material_risk", variant="baseline", object="h2")])
+    script = outline_script(context, entries, "own").decode()
+    assert re.search(r"Replaces the default curve \S+jrc_europe_residential_buildings", script)
+
+
+def test_the_names_of_class_values_that_lie_close_do_not_overlap():
+    levels = [Level(name, y) for name, y in (("low", 0), ("medium", 0.001), ("high", 0.002))]
+    picture = draw_curve(shipped_curves()["papathoma_2015"], "en", ("x", "y"), levels=levels)
+    low, medium, high = (float(re.search(rf'y="([\d.]+)"[^>]*>{own.label}<', picture)[1]) for own in levels)
+    assert low - medium >= 11 and medium - high >= 11
 
 
 def test_a_variant_that_changes_only_a_magnitude_is_listed(pages):
@@ -88,5 +116,7 @@ def test_the_pdf_and_a_diff_draw_curves(run, compute):
     assert JRC in said and "(3; 0.8)" in said and "medium (1.5\u00a0m)" in said
     content = flooded.typed()
     content["curves"][1]["y"] = 0.3
+    content["parameters"].append({"name": "vulnerability", "object": "road", "curve": "van_ginkel_c6"})
     runs = [run, compute(content)]
-    assert "The dashes are “mine” in" in changes_of(Wording(flow.diff(*runs), "en"), runs)
+    changes = changes_of(Wording(flow.diff(*runs), "en"), runs)
+    assert "The dashes are “mine” in" in changes and "shares of the construction cost" in changes

@@ -269,6 +269,7 @@ def test_it_averages_a_curve_over_cells_and_resets_one_as_the_audit_does(compute
     try_out(page, {"reset": "all"})
     outcome, again = review(run).all_reset, downloaded(page, tmp_path / "trial")
     assert outcome.results["dam"]["benefit"] != run.variants["dam"]["benefit"]
+    assert "shares of the construction cost" in (tmp_path / "trial" / "parameters.csv").read_text("utf-8")
     assert_shows(page, outcome.results, outcome.results)
     assert_shows(page, again.variants, again.verdicts)
 

@@ -1,7 +1,7 @@
 """A curve as a small, plain SVG. A site has thousands of them, so no chart library is used."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,6 +15,7 @@ _LEFT, _RIGHT, _TOP, _BOTTOM = 52, 368, 22, 156
 # These show on a light ground and on a dark one.
 _LINE, _MARK, _OTHER = "#2f7fc4", "#d9590c", "#8a9096"
 _MOST_MARKS = 40
+_ROOM_FOR_LEVELS, _TEXT_HEIGHT = 48, 12
 
 
 @dataclass(frozen=True)
@@ -64,11 +65,13 @@ def draw_curve(
     grid = "".join(f"M{_LEFT} {up(y):g}H{_RIGHT}" for y in up.ticks)
     grid += "".join(f"M{across(x):g} {_BOTTOM}v4" for x in across.ticks)
     steps = "".join(f"M{across(own.start):g} {up(own.y):g}H{across(own.end):g}" for own in levels)
+    leaders = "".join(f"M{across(own.end):g} {up(own.y):g}H{_RIGHT}" for own in levels)
     shown = sorted(marks)
     shown = [*shown[: -1 : math.ceil(len(shown) / _MOST_MARKS) or 1], *shown[-1:]]
     guide = "".join(f"M{across(x):g} {_BOTTOM}V{up(float(curve.at(x))):g}H{_LEFT}" for x in shown if len(shown) == 1)
     paths = [
         (grid, _OTHER, 1, ' opacity=".35"'),
+        (leaders, _MARK, 0.5, ' opacity=".5"'),
         (line(before) if before else "", _OTHER, 2, ' stroke-dasharray="5 5"'),
         (steps, _MARK, 2, ' stroke-dasharray="5 5"'),
         (line(curve), _LINE, 2, ""),
@@ -79,21 +82,30 @@ def draw_curve(
     texts = [
         *(text(across(x), _BOTTOM + 16, significant(x, language)) for x in across.ticks),
         *(text(_LEFT - 6, up(y) + 4, significant(y, language), "end") for y in up.ticks),
-        *(text(across(own.end), up(own.y) - 4, own.label, "end") for own in levels),
+        *(text(_RIGHT + 6, y, own.label, "start") for own, y in _label_heights(levels, up)),
         text((_LEFT + _RIGHT) / 2, _HEIGHT - 3, titles[0]),
         text(2, 11, titles[1], "start"),
     ]
+    width = _WIDTH + _ROOM_FOR_LEVELS * bool(levels)
     drawn = "".join(
-        f'<path d="{path}" stroke="{colour}" stroke-width="{width}"{more}/>'
-        for path, colour, width, more in paths
+        f'<path d="{path}" stroke="{colour}" stroke-width="{weight}"{more}/>'
+        for path, colour, weight, more in paths
         if path
     )
     return Markup(
-        f'<svg class="curve" xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {_WIDTH} {_HEIGHT}" width="{_WIDTH}" '
+        f'<svg class="curve" xmlns="http://www.w3.org/2000/svg" viewBox="0 0 {width} {_HEIGHT}" width="{width}" '
         f'height="{_HEIGHT}" role="img" aria-label="{escape(curve.name)}">'
         f'<g fill="none" stroke-linecap="round" stroke-linejoin="round">{drawn}</g>'
         f'<g fill="currentColor" font-size="11">{"".join(texts)}</g></svg>'
     )
+
+
+def _label_heights(levels: Sequence[Level], up: _Axis) -> Iterator[tuple[Level, float]]:
+    """Each beside its level, or as far above it as keeps it clear of the one below."""
+    y = math.inf
+    for own in sorted(levels, key=lambda own: own.y):
+        y = min(up(own.y) + 4, y - _TEXT_HEIGHT)
+        yield own, y
 
 
 def _ticks(values: Sequence[float]) -> tuple[float, ...]:

@@ -1,9 +1,12 @@
 """What is said beside a curve."""
 
-from flow.defaults.literature import cautions_of
+from collections.abc import Iterable
+
+from flow.defaults.literature import GENERAL_CAUTION, cautions_of
 from flow.engine.curves import Curve
 from flow.engine.layout import CurveReading, Origin
 from flow.project.curves import is_over_magnitude
+from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.given import span_text
 from flow.runs.units import unit_text
@@ -47,8 +50,28 @@ def reading_text(curve: Curve, reading: CurveReading, language: str) -> Message:
     return _("The curve “{curve}” is read at {x}. It is level beyond its point {end}.", end=left, **said)
 
 
-def cautions(origin: Origin) -> list[Message]:
-    """For a row. One without a place is of the `literature` set, and not a user's that names a shipped curve."""
-    if origin.curve is None:
-        return []
-    return [*cautions_of(origin.curve), *([] if origin.place else [OUR_CHOICE])]
+def is_of_literature(origin: Origin) -> bool:
+    """Whether a row is of the `literature` set. A user's row that names a shipped curve has a place."""
+    return origin.curve is not None and origin.place is None
+
+
+def cautions(origins: Iterable[Origin]) -> list[Message]:
+    """For some rows, each once: those of single curves first, and then those of all."""
+    rows = list(origins)
+    said = [text for own in rows if own.curve for text in cautions_of(own.curve)]
+    said += [OUR_CHOICE] * any(map(is_of_literature, rows))
+    ordered = sorted(said, key=lambda text: text in (GENERAL_CAUTION, OUR_CHOICE))
+    return list({text.render("en"): text for text in ordered}.values())
+
+
+def work_cited(origin: Origin) -> Message | None:
+    """For a list of references. A row of the `literature` set rests on the work that its curve is from."""
+    sources = origin.curve.sources if origin.curve and is_of_literature(origin) else ()
+    return verbatim(sources[0]) if sources else origin.citation
+
+
+def replaced(value: float, origin: Origin) -> Message:
+    """What a default curve gives differs from place to place, so it is named."""
+    if origin.curve:
+        return _("* Replaces the default curve “{name}”.", name=origin.curve.name)
+    return _("* Replaces the default of {value}.", value=value)

@@ -11,6 +11,7 @@ from markupsafe import Markup
 from flow.analysis.diff.changes import NODE, Change, Key
 from flow.analysis.diff.comparison import Comparison
 from flow.analysis.diff.values import curves_by_text
+from flow.defaults.literature import cautions_of
 from flow.engine import expression as ex
 from flow.engine.compare.differences import Formulas, changed_terms
 from flow.engine.typeset import Typesetter
@@ -23,7 +24,7 @@ from flow.report.diff.words import MAIN_RESULTS, Wording
 from flow.report.templates import render
 from flow.resources import VERSION
 from flow.runs.run import Run
-from flow.text.messages import _, in_language
+from flow.text.messages import Message, _, in_language
 
 STYLES = ("charts.css", "diff.css")
 _CHARTED = MAIN_RESULTS[:3]
@@ -68,8 +69,10 @@ def changes_of(words: Wording, runs: Sequence[Run] = ()) -> Markup:
     )
 
 
-def _curves(words: Wording, runs: Sequence[Run], change: Change) -> Iterator[tuple[Markup, list[str | None]]]:
-    """Each pair of curves that a change holds, drawn over one another, with their names."""
+def _curves(
+    words: Wording, runs: Sequence[Run], change: Change
+) -> Iterator[tuple[Markup, list[str | None], list[Message]]]:
+    """Each pair of curves that a change holds, drawn over one another, with their names and their cautions."""
     known = [curves_by_text(run.project.parameters) for run in runs]
     for texts in dict.fromkeys((str(own.before), str(own.after)) for own in change.details if runs):
         before, after = (curves.get(text) for curves, text in zip(known, texts, strict=True))
@@ -77,7 +80,8 @@ def _curves(words: Wording, runs: Sequence[Run], change: Change) -> Iterator[tup
         if (curve := after or before) and change.name in project.edition.inputs:
             titles = axis_titles(project, change.name, curve, words.language)
             picture = draw_curve(curve, words.language, titles, before=before if after else None)
-            yield picture, [own.name if own else None for own in (before, after)]
+            said = {text.render("en"): text for own in (before, after) if own for text in cautions_of(own)}
+            yield picture, [own.name if own else None for own in (before, after)], list(said.values())
 
 
 def effects_of(words: Wording, behind: Derivations | None = None, changes_page: str = "changes.html") -> Markup:

@@ -9,6 +9,8 @@ import pyarrow.compute as pc
 
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.limits import WHOLE_RISK
+from flow.engine.layout import Origin
+from flow.project.parameters import verbatim
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.extent import Extent
@@ -63,8 +65,7 @@ def pages(context: Context) -> Iterator[Page]:
             position=position,
             results=results,
             type=project.type_of(position),
-            place=project.objects.place(position),
-            source=project.objects.sources[position].as_py(),
+            origin=Origin("user", verbatim(project.objects.sources[position].as_py()), project.objects.place(position)),
             extras={header: cells[position].as_py() for header, cells in project.objects.extras.items()},
             reach=reach(context, key),
             values=list(parameters_among(context.work.steps, behind)),

@@ -7,6 +7,7 @@ from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.extent import Extent
 from flow.runs.run import Run
+from flow.runs.scopes import unit_in_scope
 from flow.runs.values import UsedValue, values_used
 from flow.text.messages import _
 
@@ -14,14 +15,9 @@ from flow.text.messages import _
 def pages(context: Context) -> Iterator[Page]:
     values = context.once(listed_values, context.extent)
     by_input = {name: list(own) for name, own in groupby(values, lambda value: value.name)}
-    project = context.run.project
-    types = {entry.id: entry for entry in project.outline.types}
 
     def unit(value: UsedValue) -> str:
-        scope = dict(value.origin.scope)
-        position = context.extent.objects.get(str(scope.get("object"))) if "object" in scope else None
-        own = types.get(str(scope.get("type"))) if position is None else project.type_of(position)
-        return context.unit(value.name, own)
+        return unit_in_scope(context.run.project, value.name, dict(value.origin.scope), context.language)
 
     changed = sum(bool(value.replaces) for value in values)
     body = context.render("values.html", by_input=by_input, unit=unit, count=len(values), changed=changed)

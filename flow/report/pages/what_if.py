@@ -6,7 +6,7 @@ from typing import Any
 from jinja2.utils import htmlsafe_json_dumps
 
 from flow.defaults.terms import CLASSES, term, terms
-from flow.project.edition import RATIO
+from flow.project.edition import MAGNITUDE, RATIO
 from flow.report.builder import Page
 from flow.report.context import Context
 from flow.report.curves.uses import curve_uses
@@ -114,6 +114,7 @@ def _texts(context: Context) -> dict[str, Any]:
             [key, {name: unit for name, unit in own.items() if unit != context.unit(name)}]
             for key, own in units.items()
         ],
+        "inMagnitudes": [name for name in run.edition.inputs if run.edition.unit(name, None) == MAGNITUDE],
         "magnitudeUnits": [magnitude_unit(run.project, at) for at in range(len(outline.hazards))],
         "separators": separators(language),
         "project": outline.name,

@@ -33,7 +33,7 @@ def curves(write: Writer) -> Iterator[Block]:
             _("Points: {points}.", points=points),
             _("Source: {source}.", source="; ".join(curve.sources)) if curve.sources else None,
         )
-        said = sentences(*cautions(project.parameters.origin(use.used[0])), note)
+        said = sentences(*cautions(map(project.parameters.origin, use.used)), note)
         yield write.picture(f"{names.index(curve.name) + 1}. {curve.name}", str(svg), said)
     if more := len({use.curve.name for use in used}) - len(names):
         yield write.text("note", ngettext("{count} more curve is left out.", "{count} more curves are left out.", more))

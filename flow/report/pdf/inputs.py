@@ -49,8 +49,8 @@ def _values(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
 
     def source(origin: Origin) -> str:
         parts = [write.say(origin.place.at(column=None).message())] if origin.place else []
-        if origin.citation:
-            parts.insert(0, "[{}] {}".format(*references.cite(write.say(write.reason(origin.citation) or ""))).strip())
+        if work := write.reason(write.work_cited(origin)):
+            parts.insert(0, "[{}] {}".format(*references.cite(write.say(work))).strip())
         return " ".join(parts)
 
     def short(value: float, origin: Origin) -> str:
@@ -158,7 +158,7 @@ def _hits(write: Writer, objects: Sequence[int]) -> Iterator[Block]:
         if table.intensity[index] != MEASURED or table.measured is None:
             return write.term("intensity", ("none", *CLASSES)[table.intensity[index]])
         parts = [
-            f"{write.term('intensity', name)} {significant(quantity, write.language, 6)}\u00a0{unit}"
+            f"{write.term('intensity', name)} {significant(quantity, write.language)}\u00a0{unit}"
             for name, quantity in zip(CLASSES, table.measured[:, index].tolist(), strict=True)
             if quantity
         ]

@@ -8,8 +8,10 @@ import numpy as np
 import tomlkit
 
 from flow.analysis.audit.review import audit_of
+from flow.defaults.literature import cautions_of
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES, object_types
+from flow.engine.curves import Curve
 from flow.engine.declarations import FORMAT, Definition
 from flow.engine.folders import MANIFEST
 from flow.project.currency import FRANCS, in_currency
@@ -71,6 +73,7 @@ def tables_of(run: Run) -> dict[str, Any]:
         "curves": [
             {"name": own.name, "x": own.x, "y": own.y, "unit": own.unit, "isShipped": own.is_shipped}
             | {"sources": [None if own.is_shipped else point.source for point in own.points]}
+            | {"about": _about(own, outline.languages[0])}
             for own in project.parameters.curves.values()
         ],
         "objects": [
@@ -94,6 +97,11 @@ def tables_of(run: Run) -> dict[str, Any]:
         "project": _keys(run),
         "files": {} if _is_as_shipped(run) else _edition_files(run.edition.definition),
     }
+
+
+def _about(curve: Curve, language: str) -> str:
+    """The source of a number that a download has in place of the curve."""
+    return " · ".join([curve.name, *curve.sources[:1], *(own.render(language) for own in cautions_of(curve))])
 
 
 def _values(project: Project) -> Iterator[dict[str, Any]]:
