@@ -9,6 +9,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 from flow.editing import Assessment, KeptSteps, assess
+from flow.editing.files.stamps import read_stamps
 from flow.editor import state
 from flow.text.progress import listening
 
@@ -66,6 +67,14 @@ def test_only_what_an_edit_bears_on_is_done_again(mapped):
     (mapped.folder / "map.geojson").unlink()
     assert OVERLAY in redone()
     assert redone() == set()
+
+
+@pytest.mark.parametrize(("named", "beside"), [("depth.txt", "depth.prj"), ("zones.shp", "ZONES.DBF")])
+def test_a_file_beside_a_map_counts_as_part_of_it(tmp_path, named, beside):
+    (tmp_path / named).write_text("1")
+    before = read_stamps([tmp_path / named])
+    (tmp_path / beside).write_text("1")
+    assert read_stamps([tmp_path / named]) != before
 
 
 def test_computing_outlives_the_tab_that_asked(mapped, monkeypatch):

@@ -5,8 +5,9 @@ from pathlib import Path
 from typing import TypeAlias
 
 Stamps: TypeAlias = dict[Path, tuple[int, ...] | None]
-_TABLES = (".toml", ".json", ".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".duckdb")
-_BESIDE = (".dbf", ".shx", ".prj", ".cpg", ".tfw", ".tifw", ".wld", ".aux.xml", ".msk", "-wal")
+_TABLES = (".toml", ".json", ".csv", ".tsv", ".xlsx", ".parquet", ".duckdb")
+"""They stand alone. A `.txt` may be an ASCII grid, with its `.prj`."""
+_BESIDE = (".dbf", ".shx", ".prj", ".cpg", ".qix", ".tfw", ".tifw", ".tiffw", ".wld", ".aux.xml", ".msk", "-wal")
 """The endings of the files that GDAL reads with one of geodata."""
 
 

@@ -115,8 +115,7 @@ def _decisive(value: Any) -> tuple[Any, ...] | None:
     if isinstance(value, Problems):
         return (bool(value.errors),)
     if isinstance(value, Reading):
-        edition = value.inputs.edition.definition.name
-        return value.outline, edition, value.problems, value.refused, sorted(value.spoiled)
+        return value.outline, value.inputs.edition.definition, value.problems, value.refused, sorted(value.spoiled)
     if isinstance(value, Document):
         return value.folder, value.file, {key: own for key, own in value.content.items() if key not in _WITHOUT_EFFECT}
     if isinstance(value, Outline):
@@ -129,7 +128,7 @@ def _decisive(value: Any) -> tuple[Any, ...] | None:
         units = sorted(
             {(row["hazard"] or "", row["process"] or "", own.curves[row["curve"]].unit) for row in on_curves}
         )
-        return value.edition.definition.name, units, [(own.row(index), own.origin(index)) for index in rows]
+        return value.edition.definition, units, [(own.row(index), own.origin(index)) for index in rows]
     if type(value).__name__ == "MapFiles":
         return (value.folder,)
     if isinstance(value, np.ndarray) and value.dtype == object and value.size and hasattr(value.flat[0], "wkb"):
