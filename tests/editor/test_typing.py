@@ -23,6 +23,14 @@ def test_headers_are_recognised_with_or_without_ids(desk, text, own):
     assert objects(house)[1:] == [{"id": own, "name": "Dorfstrasse 0", "type": "house", "quantity": 2}]
 
 
+def test_a_list_of_known_names_adds_no_second_object(desk):
+    house = desk()
+    house.enter(ObjectGrid(house.view), "0", name="Dorfstrasse 1")
+    house.paste(ObjectGrid(house.view), "Adresse\tAnzahl\nDorfstrasse 1\t2\n", "id", ["1"])
+    assert len(objects(house)) == 1
+    assert house.risk() == pytest.approx(2 * 164.245, abs=0.01)
+
+
 def test_values_under_a_header_go_to_their_column(desk):
     house = desk()
     house.paste(ObjectGrid(house.view), "Menge\n2\n", "name", ["0", "1"])

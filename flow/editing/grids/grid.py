@@ -47,7 +47,7 @@ class Column:
     choices: Mapping[str, str] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
-        if self.unit.casefold() in self.title.casefold().split():
+        if {*self.unit.casefold().split("/")} <= {*self.title.casefold().split()}:
             object.__setattr__(self, "unit", "")
         # A browser without a German dictionary breaks a long word anywhere, so the column is as wide as its longest.
         longest = max(map(len, self.title.split()), default=0)

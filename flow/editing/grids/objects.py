@@ -193,9 +193,16 @@ class ObjectGrid(Grid):
         return None
 
     def _paste_without_ids(self, manual: ManualValues, block: list[dict[str, str]], rows: Sequence[str]) -> None:
-        """With names or types they are new objects. Values alone go to the rows from the chosen one down."""
+        """With names or types they are new objects. Values alone go to the rows from the chosen one down.
+
+        A list of nothing but known names goes to those objects, which would otherwise count twice.
+        """
         are_new = bool(block[0].keys() & {"name", "type"}) and not self.located
-        rows = [row for row in rows if self.id_of(row)]
+        rows, filled = [row for row in rows if self.id_of(row)], [texts for texts in block if any(texts.values())]
+        if named := self._rows_named(manual, [texts.get("name", "") for texts in filled]):
+            are_new, rows, block = False, named, [{k: v for k, v in own.items() if k != "name"} for own in filled]
+        elif self.located and "name" in block[0]:
+            raise InputError(_("Nothing was pasted: a row has no id."))
         if not are_new and len(block) > len(rows):
             raise InputError(_("Nothing was pasted: it has more rows than there are from this cell down."))
         before, free = len(manual.objects.rows), ids.unused_ids(manual.edited, "object")
@@ -207,11 +214,21 @@ class ObjectGrid(Grid):
         added = len(manual.objects.rows) - before
         manual.edited.notes.append(_pasted(added or len(block), added))
 
+    def _rows_named(self, manual: ManualValues, names: Sequence[str]) -> list[str]:
+        """Empty unless each name is that of just one object, and of another one."""
+        ids_of: dict[str, list[str]] = {}
+        for own in self.view.objects.values():
+            ids_of.setdefault(own.name, []).append(own.id)
+        if len(set(names)) < len(names) or not all(name and len(ids_of.get(name, ())) == 1 for name in names):
+            return []
+        return [ids_of[name][0] if self.located else str(manual.object_rows[ids_of[name][0]]) for name in names]
+
     def _with_headers(self, manual: ManualValues, lines: list[list[str]]) -> list[dict[str, str]] | None:
         """Headers are read as those of a file are: in any language and order, and with their units checked."""
         inputs = manual.edited.inputs
         keys = [meaning(cell, inputs.headers)[0] for cell in lines[0]] if len(lines) > 1 else []
-        if sum(key is not None for key in keys) < min(2, len(keys) or 2) and not {"id", "type"} & set(keys):
+        known = sum(bool(key or _OF_LISTS.find(lines[0][position])) for position, key in enumerate(keys))
+        if known < min(2, len(keys) or 2) and not {"id", "type"} & set(keys):
             return None
         headers = list(lines[0])
         for position, cell in enumerate(headers):

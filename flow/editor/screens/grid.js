@@ -218,7 +218,15 @@ export default {
       const focus = this.api.getFocusedCell();
       if (down && !this.range && focus?.rowIndex > 0 && positionOf(focus.column) >= 0)
         this.setRange({ rows: [focus.rowIndex - 1, focus.rowIndex], columns: [positionOf(focus.column)] });
-      if (this.range) this.fill((position) => (down ? this.cellAt(this.range.rows[0], position)[TEXT] : ""));
+      if (this.range) this.fill((position) => (down ? this.topOf(position) : ""));
+    },
+    // A class that is only shown, as the baseline's is in a variant, is filled down too. An automatic number stays so.
+    topOf(position) {
+      const cell = this.cellAt(this.range.rows[0], position);
+      const { choices } = this.columns[position];
+      if (cell[TEXT] || !choices.length) return cell[TEXT];
+      const lengths = cell[SHOWN].includes(" / ") ? cell[SHOWN].replace(/ [^\d/]\D*$/, "") : "";
+      return choices.find(([, label]) => label === cell[SHOWN])?.[0] ?? lengths;
     },
     cellAt(rowIndex, position) {
       return this.api.getDisplayedRowAtIndex(rowIndex)?.data.cells[position] ?? BLANK;

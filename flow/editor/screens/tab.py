@@ -111,7 +111,7 @@ class Tab:
     def tell(self, notes: Iterable[Message]) -> None:
         with self.root:
             for note in notes:
-                ui.notify(self.say(note), position="bottom", timeout=7000, close_button="✕")
+                ui.notify(self.say(note), position="bottom-right", timeout=7000, close_button="✕")
 
     def complain(self, error: InputError) -> None:
         with self.root:
