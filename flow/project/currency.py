@@ -37,8 +37,11 @@ def unit_in_currency(unit: str, edition: Model) -> str:
 
 def foreign_amounts(edition: Model) -> list[str]:
     """The inputs for which shipped values and usual ranges do not hold, because those are in francs."""
-    if currency_of(edition) == FRANCS:
-        return []
+    return [] if currency_of(edition) == FRANCS else amounts(edition)
+
+
+def amounts(edition: Model) -> list[str]:
+    """The inputs whose unit holds money."""
     return [name for name, own in edition.inputs.items() if any(map(_MONEY.search, own.unit.values()))]
 
 

@@ -39,12 +39,56 @@ def test_a_pasted_table_goes_by_its_names_and_headers_and_is_undone_whole(desk):
         "Typ\tstark\tstark\nHaus\t0.1\t0.2\n",
         "0.1\t0.2\n",
         "Haus\t1.200\n",
+        "Objektart\tSE 3\tSE 2\tSE 1\nHaus\t0.7\t0.3\t0.02\n",
+        "Typ\tschwach\t\nHaus\t0.1\t0.2\n",
     ],
 )
 def test_a_table_that_could_be_misread_is_refused(desk, text):
     house = desk()
     with pytest.raises(InputError, match="Nothing was pasted"):
         house.paste(StandardGrid(house.view, "vulnerability", "rockfall"), text)
+
+
+@pytest.mark.parametrize(
+    "headers", ["stark\tmittel\tschwach", "\tSchadenempfindlichkeit\nObjektart\tstark\tmittel\tschwach"]
+)
+def test_headers_hold_without_a_corner_and_below_a_title(desk, headers):
+    house = desk()
+    house.paste(StandardGrid(house.view, "vulnerability", "rockfall"), f"{headers}\nHaus\t0.7\t0.3\t0.02\n")
+    assert [vulnerability(house, level) for level in ("low", "medium", "high")] == [0.02, 0.3, 0.7]
+
+
+def test_return_periods_are_headers_too(desk):
+    house = desk()
+    house.paste(StandardGrid(house.view, "spatial_probability", ""), "Prozess\t300\t30\nMurgang\t0.8\t0.3\n")
+    cells = StandardGrid(house.view, "spatial_probability", "").rows()["debris_flow"]
+    assert [cell.text for cell in cells if cell.text] == ["0.3", "0.8"]
+
+
+def test_amounts_never_pass_into_another_currency(desk):
+    def names(project):
+        return {row["name"] for _index, row in project.view.edited.tables["standard"].items()}
+
+    house, village = desk(), desk("village")
+    house.edit(standard_values.take_upload, "mine.csv", b"name,type,value\nunit_value,shed,90\npresence,hotel,0.6\n")
+    standard_values.keep_as_office_set(house.session.saved)
+    left_out = "The office's amounts are in CHF, so this project does not use them."
+    assert left_out in house.edit(standard_values.set_currency, "EUR")
+    village.edit(standard_values.set_currency, "EUR")
+    assert left_out in village.edit(standard_values.use_office_set)
+    assert names(house) == names(village) == {"presence"}
+
+    grid = StandardGrid(house.view, "objects", "")
+    with pytest.raises(InputError, match='says "CHF"'):
+        house.paste(grid, "Typ\tWert pro Einheit [CHF]\nSchuppen\t90\n")
+    with pytest.raises(InputError, match="in francs"):
+        house.edit(standard_values.take_upload, "mine.csv", b"name,type,value\nunit_value,shed,90 CHF\n")
+    house.paste(grid, "Typ\tWert pro Einheit [EUR]\nSchuppen\t80\n")
+    assert standard_values.lost_by_keeping(house.session.saved) == 1
+    standard_values.keep_as_office_set(house.session.saved)
+    new = desk("starter")
+    new.edit(standard_values.start_from_office_set)
+    assert (new.content["currency"], names(new)) == ("EUR", {"presence", "unit_value"})
 
 
 def test_the_offices_set_is_copied_and_the_former_one_stays(desk):

@@ -1,6 +1,7 @@
 """The standard and the missing values, as the official tables lay them out: types down and classes across."""
 
 from collections.abc import Mapping, Sequence
+from itertools import takewhile
 from typing import Any
 
 from flow.defaults.terms import CLASSES, terms, vocabulary
@@ -12,12 +13,14 @@ from flow.editing.standard_values import source_of
 from flow.editing.view import View
 from flow.export.defaults_template import RETURN_PERIODS
 from flow.readers.defaults.template import INPUTS
+from flow.readers.stated_units import check_stated_units
 from flow.runs.missing import Missing
 from flow.runs.units import type_unit
 from flow.tables.cells import PER_CENT, is_multiple
 from flow.tables.headers import meaning
+from flow.tables.table import table_from_rows
 from flow.text.messages import _, listing, ngettext
-from flow.text.problems import InputError
+from flow.text.problems import InputError, Place, Problems
 
 SHEETS = ("objects", "vulnerability", "lethality", "spatial_probability", "measures")
 """Those of the template."""
@@ -102,10 +105,13 @@ class StandardGrid(_ValueGrid):
                 raise InputError(_("Nothing was pasted: copy the names too, or click the cell of the first value."))
             return super().paste(manual, text, rows, column)
         keys, left_out = [(key, "") for key in self.across], list[str]()
-        if not self._row_of(lines[0][0]) and any(self._column_of(cell)[0] for cell in lines[0][1:]):
-            headers = lines.pop(0)[1:]
+        if headers := self._take_headers(lines):
             keys = [self._column_of(cell) for cell in headers]
             left_out += [cell for cell, (key, _unit) in zip(headers, keys, strict=True) if cell and not key]
+            if any(
+                _is_value(cell) and cell and not h for own in lines for h, cell in zip(headers, own[1:], strict=True)
+            ):
+                raise InputError(_("Nothing was pasted: each column needs a header of its own."))
         elif any(any(cells[len(keys) + 1 :]) for cells in lines):
             raise InputError(_("Nothing was pasted: it has more columns than there are from this cell on."))
         if len(named := [key for key, _unit in keys if key]) > len(set(named)):
@@ -130,6 +136,26 @@ class StandardGrid(_ValueGrid):
             notes.append(_("These are not known here, and were left out: {names}.", names=listing(left_out, 40)))
         return None
 
+    def _take_headers(self, lines: list[list[str]]) -> list[str]:
+        """Takes the lines above the values off, and gives the headers of the columns after the names, if any."""
+        above = list(takewhile(self._is_heading, lines))
+        del lines[: len(above)]
+        known = [cells for cells in above if any(self._column_of(cell)[0] for cell in cells[1:])]
+        if len(known) > 1 or (not known and any(any(cells[1:]) for cells in above)):
+            message = _(
+                "Nothing was pasted: its headers are not clear. Put one row of these above the values: {names}.",
+                names=listing([own.title for own in self.columns[1:]]),
+            )
+            raise InputError(message)
+        if not known:
+            return []
+        # A table that is copied from a page may lack the empty cell above the names.
+        return known[0][:-1] if self._column_of(known[0][0])[0] and not known[0][-1] else known[0][1:]
+
+    def _is_heading(self, cells: list[str]) -> bool:
+        has_values = any(cell and _is_value(cell) and not self._column_of(cell)[0] for cell in cells[1:])
+        return not has_values and not self._row_of(cells[0])
+
     def _row_of(self, text: str) -> str | None:
         key, unit = meaning(text, vocabulary(self.group))
         if unit and key and key in self.view.types and vocabulary("unit").find(unit) != self.view.types[key].unit:
@@ -151,8 +177,17 @@ class StandardGrid(_ValueGrid):
                         'The header gives the unit "{unit}". Write the numbers out in full, and remove it.', unit=unit
                     )
                     raise InputError(message)
+                if unit and not scope and self.group != "process":
+                    self._check_unit(name, unit)
                 return key, "%" if PER_CENT.search(unit or "") and not inputs.in_percent(name) else ""
         return "", ""
+
+    def _check_unit(self, name: str, unit: str) -> None:
+        inputs, place, problems = self.view.edited.inputs, Place(self.view.say(_("Pasted cells"))), Problems()
+        check_stated_units(
+            table_from_rows([{f"{name} [{unit}]": 1}], place, inputs.headers, problems), inputs, problems
+        )
+        problems.raise_errors()
 
 
 def _is_value(text: str) -> bool:

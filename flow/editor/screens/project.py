@@ -3,7 +3,17 @@
 from functools import partial
 from typing import Any
 
-from flow.editing import DEFAULT_EDITION, EditedProject, doubt_about, entered, ids, magnitude_unit, put, text_of
+from flow.editing import (
+    DEFAULT_EDITION,
+    EditedProject,
+    doubt_about,
+    entered,
+    ids,
+    magnitude_unit,
+    put,
+    standard_values,
+    text_of,
+)
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
 from flow.editor.screens.parts import box, button, folded, heading
@@ -163,7 +173,7 @@ def _method(tab: Tab) -> None:
         )
         TextField(tab, tab.say(_("Currency, if not CHF"))).bind(
             lambda edited: text_of(edited.content.get("currency")),
-            lambda edited, text: put(edited.content, "currency", text.strip()),
+            standard_values.set_currency,
         )
         if "linear_correction" in view.edition.inputs or view.edited.content.get("linear_correction"):
             switch_field(

@@ -96,7 +96,7 @@ class StartPage:
         def prepare(edited: EditedProject) -> None:
             edited.content.update(name=name.value.strip(), info=home.usual_info(DEMO_FOLDER))
             if offered and wanted.value:
-                standard_values.use_office_set(edited)
+                standard_values.start_from_office_set(edited)
 
         def create() -> None:
             parent = Path(folder.value.strip()).expanduser()

@@ -11,6 +11,7 @@ import pyarrow as pa
 from flow.defaults.literature import literature_values, shipped_curves
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
 from flow.defaults.terms import CLASSES, vocabulary
+from flow.project.currency import FRANCS, in_currency
 from flow.project.default_set import Default, DefaultSet, in_order
 from flow.project.edition import BASELINE, load_edition
 from flow.project.inputs import Inputs
@@ -38,9 +39,9 @@ WIDEST_EDITION = "combined-1.0"
 """Its inputs may differ by everything that those of the other shipped editions may."""
 
 
-def load_set(name: str, edition: str | None = None) -> DefaultSet:
+def load_set(name: str, edition: str | None = None, currency: str = FRANCS) -> DefaultSet:
     """One of `NAMED_SETS`, or the path of a file. `edition` declares the inputs, if they are a user's own."""
-    inputs = Inputs(load_edition(edition or WIDEST_EDITION))
+    inputs = Inputs(in_currency(load_edition(edition or WIDEST_EDITION), currency))
     if name in NAMED_SETS:
         values = _values(Parameters(as_layer(NAMED_SETS[name](), SHIPPED_LAYER), shipped_curves()))
         return DefaultSet(name, values, inputs, (), tuple(shipped_curves().values()) * (name == LITERATURE))
