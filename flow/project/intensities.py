@@ -146,6 +146,13 @@ class Intensities:
             return None
         return float(self.magnitude[index])
 
+    def highest(self) -> NDArray[np.int8]:
+        """The highest class of each row, from 0 for none."""
+        if self.measured is None:
+            return self.intensity
+        reached = ((self.measured > 0) * np.arange(1, 4)[:, np.newaxis]).max(axis=0)
+        return np.where(self.intensity == MEASURED, reached, self.intensity).astype(np.int8)
+
     def hits(self) -> NDArray[np.bool_]:
         whole = self.intensity > 0
         return whole if self.measured is None else whole | (self.measured > 0).any(axis=0)

@@ -73,6 +73,14 @@ def rows(draft, variant, period):
     }
 
 
+def typed(**classes):
+    return [{"hazard": "cliff", "object": key, "return_period": 100, "intensity": own} for key, own in classes.items()]
+
+
+def unlowered(draft):
+    return [own.objects for own in draft.problems.warnings if own.code == "row_under_variant_map"]
+
+
 def test_an_area_lowers_only_what_lies_in_it(project):
     draft = project(AREA)
     assert rows(draft, "net", 0) == {"in": 0, "road": [0, 60, 0]}
@@ -84,10 +92,23 @@ def test_a_combination_has_the_areas_of_all_its_stages(project):
 
 
 def test_a_corrected_object_keeps_its_row_and_is_named(project):
-    typed = [{"hazard": "cliff", "object": key, "return_period": 100, "intensity": "none"} for key in ("in", "out")]
-    draft = project(AREA, intensities=typed)
-    assert rows(draft, "net", 1) == {"road": [40, 0, 60]}
-    assert [own.objects for own in draft.problems.warnings if own.code == "row_under_variant_map"] == [("in",)]
+    draft = project(AREA, intensities=typed(**{"in": "medium", "out": "high"}))
+    assert (rows(draft, "net", 1), unlowered(draft)) == ({"road": [40, 0, 60]}, [("in",)])
+
+
+def test_a_typed_class_is_named_by_what_is_typed_and_not_by_the_map(project, tmp_path):
+    assert unlowered(project(AREA, intensities=typed(**{"in": "low"}))) == []
+    write(
+        tmp_path / "map.geojson",
+        *((shapely.box(50, 0, 99, 50), {"intensity": "low", "return_period": t}) for t in (30, 100)),
+    )
+    assert unlowered(project(AREA, intensities=typed(**{"in": "high"}))) == [("in",)]
+
+
+def test_a_row_that_an_earlier_stage_s_map_replaces_is_no_hindrance(project):
+    stages = [VARIANTS[1], {"id": "net", "measures": ["dam", "net"], "builds_on": ["dam"]}]
+    whole = {"hazard": "cliff", "variant": "dam", "path": "map.geojson"}
+    assert rows(project(whole, AREA, variants=stages, intensities=typed(**{"in": "none"})), "net", 1)["in"] == 1
 
 
 @pytest.mark.parametrize(

@@ -225,6 +225,12 @@ def test_an_area_that_lowers_a_class_leaves_the_other_magnitudes(site, load, key
     assert found(project) == {0: (-1, 1.5), 1: (1, None)}
 
 
+def test_a_footprint_that_keeps_its_class_loses_the_cell_in_the_area(site, load):
+    area = {"path": site.vector("area.gpkg", [((-5, -5, 11, 20), {"name": "dam"})]), "lowers_to": {"100": "none"}}
+    maps = {"path": site.raster("d.tif", [4, 2.5])}, area | {"variant": "dam"}
+    assert found(load([((2, 2, 18, 8), HOUSE)], *maps, measures=[{"id": "dam"}])) == {0: (3, 2.5)}
+
+
 def test_cells_go_through_a_curve_and_one_that_is_level_in_each_class_gives_the_class_result(site, load):
     objects = [("LINESTRING (0 5, 37 5)", ROAD), ((5, 1, 33, 9), FIELD), *houses(15)]
     entry = {"path": site.raster("d.tif", [0.2, 0.6, 1.5, 3], dtype="float32")}

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import shapely
 from numpy.typing import NDArray
 
+from flow.project.intensities import Intensities
 from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.checks import Scenario
@@ -61,8 +61,8 @@ class Lowering:
     variants: Sequence[str]
     ancestors: Mapping[str, Sequence[str]]
     splits: Splits
-    stated: NDArray[np.integer[Any]]
-    """The object, hazard, period and variant of each intensity row of the user's."""
+    typed: Intensities
+    """The user's own rows."""
 
     def lower(
         self,
@@ -164,7 +164,8 @@ class Lowering:
             raise InputError(sentences(heading, message), areas[0].place)
         lowered = [part for each in maps[before] for part in _capped(each, areas, targets)]
         after = laid_over(targets, lowered)
-        changed = np.flatnonzero(self._differ(hits[before], after))
+        # A footprint can keep its class and lose its highest cell.
+        changed = np.flatnonzero(self._differ(hits[before], after) | (_highest(lowered) < _highest(maps[before])))
         # Where the area of one earlier stage alone acts, that stage's row is inherited.
         meeting = {
             own: shapely.intersects(
@@ -173,7 +174,8 @@ class Lowering:
             for own in drawn
         }
         objects = changed[meeting.get(variant, False) | (np.sum([*meeting.values()], axis=0) > 1)]
-        objects = self._uncorrected(scenario, objects[objects < len(self.ground.located.ids)], lineage, areas[0].place)
+        corrections = self._corrections(scenario, first, hits[before].objects)
+        objects = self._uncorrected(scenario, objects[objects < len(self.ground.located.ids)], corrections, areas)
         told = _("Objects at which it lowers the {period}-year scenario: {count}.", period=years, count=len(objects))
         for file in dict.fromkeys(area.place for area in areas if area.variant == variant):
             self.ground.problems.tell(file, sentences(heading, told))
@@ -187,19 +189,48 @@ class Lowering:
         differ: NDArray[np.bool_] = (np.abs(amounts[0] - amounts[1]) > _ROUNDING).any(axis=0)
         return differ
 
-    def _uncorrected(self, scenario: Scenario, objects: Positions, lineage: list[int], place: Place) -> Positions:
-        """A typed row says that the map is wrong there, so what the area makes of the map would be wrong too."""
-        rows = self.stated[:, (self.stated[1] == scenario[0]) & (self.stated[2] == scenario[1])]
-        earlier, own = (rows[0, np.isin(rows[3], stages)] for stages in ([0, *lineage[1:]], lineage[:1]))
-        if ids := self.ground.named(np.setdiff1d(np.intersect1d(objects, earlier), own)):
-            message = _(
-                'The area of the variant "{variant}" does not lower these objects, since their intensity is typed: '
-                "{objects}. Type it for the variant too.",
-                variant=self.variants[scenario[2]],
-                objects=listing(ids, 20),
+    def _corrections(self, scenario: Scenario, start: int, hit: Positions) -> dict[int, int]:
+        """By object, the highest class of the typed row that a variant takes over in place of its map's.
+
+        `start` is the stage whose whole map hits the objects `hit`. For those it replaces the rows before it.
+        """
+        typed, found = self.typed, dict[int, int]()
+        is_own = (typed.hazard == scenario[0]) & (typed.period == scenario[1])
+        earlier = sorted(self._lineage(scenario[2])[1:], key=lambda stage: len(self._lineage(stage)))
+        for stage in (0, *earlier):
+            is_replaced = stage != start and stage in (0, *self._lineage(start))
+            rows = typed.take(
+                np.flatnonzero(is_own & (typed.variant == stage) & ~(is_replaced & np.isin(typed.object, hit)))
             )
-            self.ground.problems.warn(place, message, "row_under_variant_map", serious=True, objects=ids)
+            found |= zip(rows.object.tolist(), rows.highest().tolist(), strict=True)
+        return found
+
+    def _uncorrected(
+        self, scenario: Scenario, objects: Positions, corrections: Mapping[int, int], areas: Sequence[Area]
+    ) -> Positions:
+        """A typed row says that the map is wrong there, so what the area makes of the map would be wrong too."""
+        typed, (hazard, period, variant) = self.typed, scenario
+        own = typed.object[(typed.hazard == hazard) & (typed.period == period) & (typed.variant == variant)]
+        earlier, levels = np.array([[*corrections], [*corrections.values()]], np.intp)
+        for area in (area for area in areas if area.variant == variant):
+            unlowered = (levels > area.level) & shapely.intersects(
+                area.polygon, self.ground.targets.geometries[earlier]
+            )
+            if ids := self.ground.named(np.setdiff1d(earlier[unlowered], own)):
+                message = _(
+                    'The area of the variant "{variant}" does not lower these objects, since their intensity is typed: '
+                    "{objects}. Type it for the variant too.",
+                    variant=self.variants[variant],
+                    objects=listing(ids, 20),
+                )
+                self.ground.problems.warn(area.place, message, "row_under_variant_map", serious=True, objects=ids)
         return np.setdiff1d(objects, np.union1d(earlier, own))
+
+
+def _highest(maps: Sequence[ScenarioMap]) -> NDArray[np.float64]:
+    """The highest magnitude that each object meets; or 0, for all of them at once if no map has magnitudes."""
+    found = [each.cells.highest for each in maps if each.cells and each.cells.role == "magnitude"]
+    return np.nan_to_num(np.fmax.reduce(found or [0.0]))
 
 
 def _capped(shown: ScenarioMap, areas: Sequence[Area], targets: Targets) -> list[ScenarioMap]:

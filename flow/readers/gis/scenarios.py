@@ -100,7 +100,7 @@ def overlay_maps(
             # Where the baseline has no map, it is its rows that the variant's map replaces.
             before = hit_by_baseline.get((hazard, period), by_rows)
             parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
-    lowering = Lowering(reader, hazards, variants, ancestors or {}, splits, stated)
+    lowering = Lowering(reader, hazards, variants, ancestors or {}, splits, typed)
     lowered = [] if failed else list(lowering.lower(entries, maps, review.hits, place))
     for low in lowered:
         rows = _rows(low.scenario, low.hits, targets, located, low.maps, np.arange(count), problems)
