@@ -286,13 +286,24 @@ def set_period(edited: EditedProject, index: int, position: int, text: str | Non
         if entered_period(edited.tables[key].text(row, "return_period")) == old
         and (edited.tables[key].text(row, "hazard") or _holds_only_for(edited, hazard, edited.tables[key].rows[row]))
     ]
-    if new is not None:
-        for key, row in rows:
-            edited.tables[key].set(row, "return_period", new)
-        return
-    _delete_rows(edited, rows)
+    if new is None:
+        _delete_rows(edited, rows)
+    for key, row in rows if new is not None else ():
+        edited.tables[key].set(row, "return_period", new)
     maps = [entry for entry in edited.entries("maps") if text_of(entry.get("hazard")) in names]
-    _remove_maps(edited, [entry for entry in maps if entered_period(text_of(entry.get("return_period"))) == old])
+    _remove_maps(edited, [entry for entry in maps if not _follows_period(entry, old, new)])
+
+
+def _follows_period(entry: dict[str, Any], old: float | str, new: float | str | None) -> bool:
+    """Changes a return period in a map entry, and says whether the entry still has a scenario."""
+    if isinstance(left := entry.get("lowers_to"), dict) and left:
+        keys = {key: text_of(new) if entered_period(key) == old else key for key in left}
+        entry["lowers_to"] = {keys[key]: own for key, own in left.items() if keys[key]}
+        return bool(entry["lowers_to"])
+    if entered_period(text_of(entry.get("return_period"))) != old:
+        return True
+    entry["return_period"] = new
+    return new is not None
 
 
 def _holds_only_for(edited: EditedProject, hazard: Row, row: Row | None) -> bool:
