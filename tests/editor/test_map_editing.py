@@ -4,10 +4,11 @@ import json
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 import rasterio
 
-from flow.editing import exchange, geodata
+from flow.editing import exchange, geodata, ids
 from flow.editing.geodata import uploads
 from flow.project.schema import MapEntry, ObjectSource
 from flow.text.problems import InputError
@@ -40,6 +41,13 @@ def points(path, *rows, as_area=False):
         for at, own in enumerate(rows)
     ]
     path.write_text(json.dumps({"type": "FeatureCollection", "features": features}))
+    return path
+
+
+def raster(path, cells):
+    place = {"transform": rasterio.Affine(100, 0, E - 50, 0, -100, N + 50), "width": 2, "height": 1}
+    with rasterio.open(path, "w", count=len(cells), dtype=cells.dtype, **place) as file:
+        file.write(cells)
     return path
 
 
@@ -98,20 +106,56 @@ def test_a_table_and_the_register_need_no_answer(mapped, tmp_path):
 
 
 def test_rasters_add_their_scenarios_and_a_photograph_is_the_background(empty, delivered, tmp_path):
-    def raster(name, cells):
-        place = {"transform": rasterio.Affine(100, 0, E - 50, 0, -100, N + 50), "width": 2, "height": 1}
-        with rasterio.open(tmp_path / name, "w", count=len(cells), dtype=cells.dtype, **place) as file:
-            file.write(cells)
-        return tmp_path / name
-
     add(empty, delivered / "gebaeude.gpkg", **{"type Chalet": "house"})
+    picture = geodata.picture_of(empty.view)
+    assert (picture.ground()["ids"], picture.scenarios) == (["G1", "G2"], [])
     for period, energy in ((30, 0), (100, 100), (300, 400)):
-        path = raster(f"Steinschlag_{period}.tif", np.array([[[energy, 0]]], np.float32))
+        path = raster(tmp_path / f"Steinschlag_{period}.tif", np.array([[[energy, 0]]], np.float32))
         assert open_questions(proposal(empty, path)) == (["nodata"] if period == 30 else [])
         add(empty, path, nodata="none")
     assert empty.risk() == RISK
-    add(empty, raster("photo.tif", np.full((3, 1, 2), 90, np.uint8)))
+    add(empty, raster(tmp_path / "photo.tif", np.full((3, 1, 2), 90, np.uint8)))
     assert geodata.picture_of(empty.view).ground()["background"].startswith("data:image/jpeg")
+
+
+def test_water_levels_ask_for_their_terrain_and_follow_their_return_period(empty, delivered, tmp_path):
+    add(empty, delivered / "gebaeude.gpkg", **{"type Chalet": "house"})
+    terrain = raster(tmp_path / "dtm_2m.tif", np.array([[[480, 483]]], np.float32))
+    first, second = (raster(tmp_path / f"wsp_{t}.tif", np.full((1, 1, 2), 481.25, np.float32)) for t in (100, 300))
+    assert open_questions(proposal(empty, terrain)) == ["role"]
+    assert "cells" in open_questions(proposal(empty, first))
+    add(empty, first, process="flood_static", cells="levels", terrain="geodata/dtm_2m.tif", nodata="none")
+    add(empty, second, process="flood_static")
+    empty.edit(ids.set_period, 0, 1, "500")
+    assert [entry["return_period"] for entry in empty.content["maps"]] == [100, 500]
+    assert empty.view.assessment.project.intensities.magnitude.tolist() == [1.25, 1.25]
+
+
+def test_each_sheet_of_a_workbook_is_offered(mapped, tmp_path):
+    book = openpyxl.Workbook()
+    for key in "AB":
+        sheet = book.create_sheet(f"Ort {key}")
+        sheet.append(["Nr", "Ost", "Nord", "Art", "Whg"])
+        sheet.append([key, E + (10 if key == "B" else 0), N, "Wohnhaus", 1])
+    book.save(mapped.folder / "list.xlsx")
+    for layer in geodata.layers_in(mapped.folder, "list.xlsx"):
+        mapped.edit(geodata.propose(mapped.view, layer, {}).make)
+    assert mapped.risk() / 2 == RISK
+
+
+def test_an_area_is_changed_and_follows_its_return_periods(hamlet):
+    beside = [(east + 200, north) for east, north in AROUND]
+    hamlet.edit(geodata.add_area, hamlet.view, "EPSG:2056", beside, "rockfall", None, {"100": "low"})
+    (area,) = geodata.drawn_areas(hamlet.view.edited, "EPSG:2056", "measure-1")
+    assert (list(map(tuple, area.points)), area.classes) == (beside, {"100": "low"})
+    hamlet.edit(geodata.change_area, "EPSG:2056", area.path, AROUND, {"100": "none", "300": "low"})
+    assert geodata.picture_of(hamlet.view).classes("measure-1", ("rockfall", 300.0))["G1"] == 1
+    hamlet.session.undo()
+    assert geodata.drawn_areas(hamlet.view.edited, "EPSG:2056", "measure-1") == [area]
+    hamlet.edit(ids.set_period, 0, 1, "150")
+    assert hamlet.content["maps"][1]["lowers_to"] == {"150": "low"}
+    hamlet.edit(ids.set_period, 0, 1, None)
+    assert len(hamlet.content["maps"]) == 1
 
 
 def test_a_drawn_area_is_one_edit_and_shows_on_the_map(hamlet):
@@ -202,6 +246,16 @@ def test_an_archive_beyond_the_limits_leaves_nothing(empty, tmp_path, monkeypatc
     with pytest.raises(InputError, match=said):
         geodata.store_uploads(empty.folder, archive(tmp_path / "a.zip", members))
     assert [path.name for path in empty.folder.iterdir()] == ["project.toml"]
+
+
+def test_a_damaged_archive_is_refused_and_a_bare_filegdb_gets_its_folder(empty, tmp_path):
+    with zipfile.ZipFile(path := tmp_path / "a.zip", "w", zipfile.ZIP_LZMA) as file:
+        file.writestr("a.csv", str(list(range(300))))
+    path.write_bytes(path.read_bytes()[:60] + b"\xff" * 30 + path.read_bytes()[90:])
+    with pytest.raises(InputError, match="cannot be unpacked"):
+        geodata.store_uploads(empty.folder, [(path.name, path)])
+    bare = archive(tmp_path / "ik.gdb.zip", {"a00000001.gdbtable": "1", "gdb": "2"})
+    assert geodata.store_uploads(empty.folder, bare) == (["geodata/ik.gdb"], [])
 
 
 def test_no_file_is_overwritten_and_parts_stay_together(empty, tmp_path):

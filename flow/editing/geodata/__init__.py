@@ -5,9 +5,12 @@ The names below are all that the screens know of it.
 
 # ruff: noqa: F401
 from flow.editing.geodata.drawing import (
+    DrawnArea,
     add_area,
     add_object,
+    change_area,
     dimension_of,
+    drawn_areas,
     is_drawn,
     remove_object,
     retype_object,

@@ -2,6 +2,8 @@
 
 import json
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
 from itertools import count
 from typing import Any
 
@@ -10,7 +12,8 @@ import shapely
 
 from flow.editing import ids
 from flow.editing.edited_project import EditedProject
-from flow.editing.files.disk import bytes_of, is_inside, unused_name
+from flow.editing.files.disk import ChangedElsewhereError, bytes_of, is_inside, unused_name
+from flow.editing.files.table import entered_period, text_of
 from flow.editing.geodata.entries import (
     Used,
     add_sources,
@@ -33,6 +36,15 @@ FOLDER = "drawn"
 Points = Sequence[Sequence[float]]
 
 
+@dataclass(frozen=True)
+class DrawnArea:
+    path: str
+    hazard: str
+    points: list[list[float]]
+    classes: Mapping[str, str]
+    """Those left, by return period."""
+
+
 def dimension_of(own: TypeEntry) -> int:
     """0 if an object of this type is drawn as a point, 1 as a line and 2 as a polygon."""
     return DIMENSIONS.get(own.kind, 0)
@@ -48,15 +60,42 @@ def add_area(
     classes: Mapping[str, str],
 ) -> str:
     """Gives the variant, which without `variant` is a new measure. `classes` are those left, by return period."""
-    if not classes:
-        raise InputError(_("Say for at least one scenario which intensity is left in the area."))
-    feature = _feature(_shape(points, 2), {})
+    content = _area(crs, points, classes)
     variant = variant or new_variant(edited, view)
     name = _new_file(edited, "area.geojson")
-    edited.further_files[name] = _collection(crs, [feature])
+    edited.further_files[name] = content
     entry = {"hazard": hazard, "variant": variant, "path": name, "lowers_to": dict(classes)}
     edited.content["maps"] = [*edited.entries("maps"), entry]
     return variant
+
+
+def drawn_areas(edited: EditedProject, crs: str, variant: str) -> list[DrawnArea]:
+    """Those of a variant that are still as they were drawn, and whose file no other entry names."""
+    found, paths = [], [text_of(entry.get("path")) for entry in edited.entries("maps")]
+    for entry, path in zip(edited.entries("maps"), paths, strict=True):
+        is_own = text_of(entry.get("variant")) == variant and isinstance(entry.get("lowers_to"), dict)
+        content = _as_drawn(edited, path, "area") if is_own and paths.count(path) == 1 else None
+        match content:
+            case {"features": [{"geometry": {"type": "Polygon", "coordinates": [ring]}}]} if content["crs"] == _named(
+                crs
+            ):
+                classes = {text_of(entered_period(key)): own for key, own in entry["lowers_to"].items()}
+                found.append(DrawnArea(path, text_of(entry.get("hazard")), ring[:-1], classes))
+    return found
+
+
+def change_area(edited: EditedProject, crs: str, path: str, points: Points, classes: Mapping[str, str]) -> None:
+    entry = next((own for own in edited.entries("maps") if own.get("path") == path), None)
+    if entry is None or _as_drawn(edited, path, "area") is None:
+        raise ChangedElsewhereError
+    _rewrite(edited, path, _area(crs, points, classes))
+    entry["lowers_to"] = dict(classes)
+
+
+def _area(crs: str, points: Points, classes: Mapping[str, str]) -> bytes:
+    if not classes:
+        raise InputError(_("Say for at least one scenario which intensity is left in the area."))
+    return _collection(crs, [_feature(_shape(points, 2), {})])
 
 
 def add_object(edited: EditedProject, view: View, crs: str, points: Points, own: str, name: str, quantity: str) -> str:
@@ -152,15 +191,22 @@ def _rewrite(edited: EditedProject, file: str, content: bytes | None) -> None:
 
 def _drawn_files(edited: EditedProject) -> dict[str, tuple[int, Any]]:
     """The position among the sources and the content of each file of objects that is still as it was drawn."""
-    folder, found = edited.saved.path.parent, {}
+    found = {}
     for index, source in enumerate(sources_of(edited)):
         file = str(source.get("path"))
-        if file.startswith(f"{FOLDER}/objects") and is_inside(folder, file) and source.keys() <= {"path", "retyped"}:
-            try:
-                content = json.loads(data := bytes_of(folder / file) or b"")
-                is_own = data == _collection(content["crs"]["properties"]["name"], content["features"])
-                if is_own and all(feature["properties"]["id"] for feature in content["features"]):
-                    found[file] = index, content
-            except (ValueError, LookupError, TypeError, OSError):
-                continue
+        content = _as_drawn(edited, file, "objects") if source.keys() <= {"path", "retyped"} else None
+        with suppress(LookupError, TypeError):
+            if content and all(feature["properties"]["id"] for feature in content["features"]):
+                found[file] = index, content
     return found
+
+
+def _as_drawn(edited: EditedProject, file: str, kind: str) -> Any:
+    """The content of a file that the editor wrote. None if another program has saved it since."""
+    folder = edited.saved.path.parent
+    if file.startswith(f"{FOLDER}/{kind}") and is_inside(folder, file):
+        with suppress(ValueError, LookupError, TypeError, OSError):
+            content = json.loads(data := bytes_of(folder / file) or b"")
+            if data == _collection(content["crs"]["properties"]["name"], content["features"]):
+                return content
+    return None

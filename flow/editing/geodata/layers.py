@@ -19,10 +19,11 @@ from flow.readers.gis.own_data import own_data
 from flow.readers.gis.rasters.grid import RASTER_DRIVERS, open_dataset
 from flow.readers.gis.vector import find_file, layers_of, read_vector
 from flow.readers.gis.vocabularies import is_perimeter
-from flow.tables.read import read_table
+from flow.tables.read import open_workbook, read_table
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
-from flow.text.problems import Place, Problems
+from flow.text.messages import Message
+from flow.text.problems import InputError, Place, Problems
 
 _SOME_HEADERS = Vocabulary(dict.fromkeys(("id", "EGID", "GKODE", "GKODN"), ()))
 
@@ -37,7 +38,7 @@ class Grid:
 
 @dataclass(frozen=True, eq=False)
 class Layer:
-    """It has `features`, a `table` or a `grid`."""
+    """It has `features`, a `table`, a `grid`, or `faults` for which it cannot be read."""
 
     path: str
     name: str | None = None
@@ -48,6 +49,7 @@ class Layer:
     crs: str | None = None
     extent: Extent | None = None
     attributes: dict[str, pa.Array] = field(default_factory=dict)
+    faults: tuple[Message, ...] = ()
 
     @property
     def title(self) -> str:
@@ -87,12 +89,7 @@ def _read(folder: Path, name: str, _stamps: object) -> list[Layer]:
     if suffix in RASTER_DRIVERS and (suffix not in TABLE_SUFFIXES or _is_ascii_grid(path)):
         return [_raster(path, name)]
     if suffix in TABLE_SUFFIXES:
-        problems = Problems()
-        table = read_table(path, name, _SOME_HEADERS, problems)
-        problems.raise_errors()
-        assert table is not None
-        table = table.select({header: key for key, header in table.headers.items()})
-        return [Layer(name, table=table, attributes=dict(table.columns))]
+        return _sheets(path, name) or [_table(path, name)]
     names: list[str | None] = [own for own in layers_of(path, name) if not is_perimeter(own)]
     if suffix == ".xtf" or is_ili2gpkg(path):
         found = {None: MapFiles(folder).features(MapEntry(hazard="-", path=name))}.items()
@@ -101,6 +98,28 @@ def _read(folder: Path, name: str, _stamps: object) -> list[Layer]:
         names = [None]
     layers = [_vector(name, layer, read_vector(path, name, layer, lambda _names: False)) for layer in names]
     return [own for own in layers if own.features] or layers
+
+
+def _table(path: Path, name: str, sheet: str | None = None) -> Layer:
+    problems = Problems()
+    table = read_table(path, name, _SOME_HEADERS, problems, sheet)
+    problems.raise_errors()
+    assert table is not None
+    table = table.select({header: key for key, header in table.headers.items()})
+    return Layer(name, sheet, table=table, attributes=dict(table.columns))
+
+
+def _sheets(path: Path, name: str) -> list[Layer]:
+    """Of a workbook that has several. One that is no table gets a layer too, so that it is not passed over."""
+    workbook = open_workbook(path, name, Problems()) if path.suffix.lower() == ".xlsx" else None
+    used = [sheet for sheet in workbook.visible_sheets if workbook.is_used(sheet)] if workbook else []
+    layers = []
+    for sheet in used if len(used) > 1 else ():
+        try:
+            layers.append(_table(path, name, sheet))
+        except InputError as error:
+            layers.append(Layer(name, sheet, faults=tuple(problem.message for problem in error.problems)))
+    return layers
 
 
 def _vector(name: str, layer: str | None, features: Features) -> Layer:

@@ -20,7 +20,6 @@ from flow.editing.geodata.entries import sources_of
 from flow.editing.geodata.layers import layers_in
 from flow.editing.view import View
 from flow.project.edition import BASELINE
-from flow.project.intensities import MEASURED
 from flow.project.project import BACKGROUND, Project
 from flow.readers.gis import crs as systems
 from flow.readers.gis.vocabularies import CLASS_NAMES
@@ -37,6 +36,8 @@ Legend = list[tuple[str, str]]
 """Colours, each with its meaning."""
 _MOST_CORNERS = 300_000
 """Of the zones that are shown at once. More are simplified."""
+_STAND_IN = {"id": "-", "process": "rockfall", "return_periods": [100]}
+"""No project is read without a hazard, and its objects may come first."""
 _CLASS_COLOURS = (NO_RISK, RISK_COLOURS[1], RISK_COLOURS[3], RISK_COLOURS[4])
 
 
@@ -57,7 +58,8 @@ class Picture:
 
     @cached_property
     def scenarios(self) -> list[Scenario]:
-        return [(own.id, float(period)) for own in self.project.outline.hazards for period in own.return_periods]
+        hazards = self.project.outline.hazards if self.view.edited.entries("hazards") else ()
+        return [(own.id, float(period)) for own in hazards for period in own.return_periods]
 
     @cached_property
     def _objects(self) -> pa.Table:
@@ -121,10 +123,7 @@ class Picture:
         axes = project.outline.axes
         hazard = axes["hazard"].index(scenario[0])
         period = sorted(project.outline.sorted_hazards[hazard].return_periods).index(scenario[1])
-        levels, found = rows.intensity, np.zeros(len(project.objects), np.int8)
-        if rows.measured is not None:
-            highest = ((rows.measured > 0) * np.arange(1, 4)[:, np.newaxis]).max(axis=0)
-            levels = np.where(levels == MEASURED, highest, levels)
+        levels, found = rows.highest(), np.zeros(len(project.objects), np.int8)
         for position in (0, axes["variant"].index(variant) if variant in axes["variant"] else 0):
             own = (rows.hazard == hazard) & (rows.period == period) & (rows.variant == position)
             found[rows.object[own]] = levels[own]
@@ -159,6 +158,7 @@ def picture_of(view: View) -> Picture | None:
     if project and "map_frame" in project.attachments:
         return Picture(view, project)
     bare = {key: own for key, own in document.content.items() if key in ("hazards", "types", "edition", "objects")}
+    bare["hazards"] = bare.get("hazards") or [_STAND_IN]
     with suppress(InputError), TemporaryDirectory() as scratch:
         has_objects = bool(sources_of(view.edited))
         content = bare | ({"intensities": []} if has_objects else _without_objects(view, Path(scratch)))

@@ -1,6 +1,7 @@
 """Puts uploaded files, and what archives hold, into the project's folder `geodata`. It never overwrites a file."""
 
 import filecmp
+import lzma
 import os
 import re
 import shutil
@@ -26,7 +27,7 @@ FOLDER = "geodata"
 MOST_UNPACKED, MOST_FILES = 2_000_000_000, 2000
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".parquet", ".geoparquet")
 READ_SUFFIXES = (*GEOMETRY_SUFFIXES, *INTERLIS_SUFFIXES, *RASTER_DRIVERS, *TABLE_SUFFIXES)
-_COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", ".wkt", ".tfw", ".aux.xml")
+_COMPANIONS = (".dbf", ".shx", ".prj", ".cpg", ".wkt", ".tfw", ".tifw", ".wld", ".aux.xml", ".msk")
 _STAGING = ".hazardflow-upload-"
 _UNSAFE = re.compile(r'[\x00-\x1f<>:"|?*!]|^[. ]|[. ]$')
 """What Windows refuses in a name, what would hide a file, and the "!" that GDAL takes for an archive."""
@@ -77,12 +78,16 @@ class _Staging:
         with _unpacking(name), zipfile.ZipFile(path) as archive:
             members = [own for own in archive.infolist() if not own.is_dir() and "__MACOSX" not in own.filename]
             self._check(len(members), sum(own.file_size for own in members))
+            home = name[:-4].replace(".", "_") or "_"
+            # A FileGDB is often zipped without its folder.
+            if any(own.filename.endswith(".gdbtable") and len(_parts(own.filename)) == 1 for own in members):
+                home = f"{home.removesuffix('_gdb')}.gdb"
             for member in members:
                 if not is_inside(self.root, member.filename):
                     message = _('It holds "{name}", which would lie outside the folder.', name=member.filename)
                     raise InputError(message, Place(name))
                 with archive.open(member) as file:
-                    self._write(PurePosixPath(name[:-4].replace(".", "_") or "_", *_parts(member.filename)), file)
+                    self._write(PurePosixPath(home, *_parts(member.filename)), file)
         return None
 
     def _check(self, count: int, size: int) -> None:
@@ -138,6 +143,6 @@ class _Staging:
 def _unpacking(name: str) -> Iterator[None]:
     try:
         yield
-    except (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, UnicodeError) as error:
+    except (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, RuntimeError, UnicodeError) as error:
         message = _("It cannot be unpacked. Unpack it yourself, and drop its files.")
         raise InputError(message, Place(name)) from error

@@ -15,14 +15,16 @@ from flow.editing import ids
 from flow.editing.edited_project import EditedProject
 from flow.editing.files.table import entered_period, text_of
 from flow.editing.geodata.entries import new_variant, refuse_outside
-from flow.editing.geodata.layers import Layer
+from flow.editing.geodata.layers import Layer, files_of
 from flow.editing.geodata.proposals.questions import NEITHER, Proposal
+from flow.editing.geodata.uploads import FOLDER
 from flow.editing.view import View
 from flow.project.edition import BASELINE
-from flow.project.schema import MapEntry
+from flow.project.schema import OF_OBJECTS, MapEntry
 from flow.readers.gis import vocabularies as words
 from flow.readers.gis.features import Features, distinct, repair
 from flow.readers.gis.interlis.classes import has_intensities
+from flow.readers.gis.rasters.grid import RASTER_DRIVERS
 from flow.readers.gis.zones.attributes import Mask
 from flow.readers.gis.zones.classes import read_classes, refuse_hazard_map
 from flow.readers.gis.zones.likeness import Likeness, likeness
@@ -35,6 +37,8 @@ from flow.text.problems import InputError, Problems
 _MOST_CODES = 12
 _PERIODS = (10, 30, 100, 300, 1000)
 _PERIOD = _("Return period in years")
+_FLOODS = ("flood_static", "flood_dynamic")
+_LIKE_LEVELS = re.compile(r"(?<![a-z])ws[pel]|level|pegel|spiegel|kote|niveau|livell", re.IGNORECASE)
 _NEW = "\0new"
 _Keys = dict[str, Any]
 
@@ -66,12 +70,30 @@ def propose_raster(proposal: Proposal) -> None:
     process = proposal.ask("process", _("Process"), view.choices("process"), _process_in_name(layer))
     period = _ask_period(proposal, "period", _PERIOD, _period_in(PurePosixPath(layer.path).stem))
     kinds = {"values": _("Values, such as depths or pressures"), "classes": _("Classes: 1 low, 2 medium, 3 high")}
-    options = {key: view.say(title) for key, title in kinds.items()}
-    if proposal.ask("cells", _("Its cells hold"), options, None if layer.grid.is_whole else "values") == "classes":
-        keys["classes"] = {str(code): name for code, name in enumerate(CLASSES, 1)}
-    gaps = {"none": view.say(_("There is no hazard")), "unknown": view.say(_("It was not assessed"))}
-    # The answer for one raster of a simulation is proposed for its other scenarios.
+    options = {key: view.say(title) for key, title in (kinds | {"levels": _("Water levels above sea level")}).items()}
+    # The answers for one raster of a simulation are proposed for its other scenarios.
     siblings = [own for own in view.edited.entries("maps") if _is_like(text_of(own.get("path")), layer.path)]
+    terrain = next((own["terrain"] for own in siblings if isinstance(own.get("terrain"), str)), None)
+    is_unclear = layer.grid.is_whole or _LIKE_LEVELS.search(PurePosixPath(layer.path).stem)
+    kind = proposal.ask(
+        "cells", _("Its cells hold"), options, "levels" if terrain else None if is_unclear else "values"
+    )
+    rasters = {
+        name: name.removeprefix(f"{FOLDER}/")
+        for name in files_of(view.edited.saved)
+        if PurePosixPath(name).suffix.lower() in RASTER_DRIVERS and name != layer.path
+    }
+    if kind == "classes":
+        keys["classes"] = {str(code): name for code, name in enumerate(CLASSES, 1)}
+    elif kind == "levels":
+        grounds = rasters | {OF_OBJECTS: view.say(_("The ground level of each object"))}
+        keys["terrain"] = proposal.ask("terrain", _("Terrain below the water levels"), grounds, terrain)
+    if kind != "classes" and process in _FLOODS and rasters:
+        likely = None if any(own.get("velocity") for own in siblings) else NEITHER
+        options = rasters | {NEITHER: view.say(_("Not used"))}
+        if (velocity := proposal.ask("velocity", _("Raster of velocities"), options, likely)) in rasters:
+            keys["velocity"] = velocity
+    gaps = {"none": view.say(_("There is no hazard")), "unknown": view.say(_("It was not assessed"))}
     before = "none" if any(own.get("nodata") == "none" for own in siblings) else None
     if proposal.ask("nodata", _("Where it has no value"), gaps, before) == "none":
         keys["nodata"] = "none"

@@ -114,19 +114,33 @@ export default {
       const options = { layers, crs, format: "image/jpeg", version: "1.3.0", tileSize: 512, minZoom: -9, attribution: credit };
       L.tileLayer.wms(address, options).addTo(this.tilesLayer);
     },
-    // Without points, clicks choose objects again.
-    sketch(points, dimension) {
-      Object.assign(this, { points, dimension });
+    // Without points, clicks choose objects again. A further corner of a closed outline goes into its nearest side.
+    sketch(points, dimension, isClosed) {
+      Object.assign(this, { points, dimension, isClosed });
       this.$el.classList.toggle("sketching", Boolean(points));
       this.sketchedLayer.clearLayers();
       const at = (points ?? []).map(([east, north]) => [north, east]);
       const style = { renderer: this.renderers.top, color: DRAWN, interactive: false, className: "sketch" };
-      if (dimension && at.length) (dimension === 2 ? L.polygon : L.polyline)(at, style).addTo(this.sketchedLayer);
-      for (const own of at) L.circleMarker(own, { ...style, radius: 4, fillOpacity: 1, className: "corner" }).addTo(this.sketchedLayer);
+      const line = dimension && at.length ? (dimension === 2 ? L.polygon : L.polyline)(at, style).addTo(this.sketchedLayer) : null;
+      const icon = L.divIcon({ className: "corner", iconSize: [12, 12] });
+      at.forEach((own, index) =>
+        L.marker(own, { icon, draggable: true, keyboard: false })
+          .on("drag", ({ latlng }) => line?.setLatLngs(at.with(index, latlng)))
+          .on("dragend", ({ target }) => this.report(points.with(index, [target.getLatLng().lng, target.getLatLng().lat])))
+          .on("contextmenu", () => this.report(points.toSpliced(index, 1)))
+          .addTo(this.sketchedLayer),
+      );
     },
     mark({ lat, lng }) {
-      this.sketch([...(this.dimension ? this.points : []), [lng, lat]], this.dimension);
-      this.$emit("sketch", { points: this.points });
+      const points = this.dimension ? this.points : [];
+      const sides = points.map((own, at) => [L.point([...own]), L.point([...points[(at + 1) % points.length]])]);
+      const distances = sides.map((ends) => L.LineUtil.pointToSegmentDistance(L.point(lng, lat), ...ends));
+      const after = this.isClosed ? distances.indexOf(Math.min(...distances)) + 1 : points.length;
+      this.report(points.toSpliced(after, 0, [lng, lat]));
+    },
+    report(points) {
+      this.sketch(points, this.dimension, this.isClosed);
+      this.$emit("sketch", { points });
     },
   },
 };

@@ -179,8 +179,14 @@ class _Card:
 
         tab, before = self.tab, self.tab.session.revision
         if proposal.view is tab.view and not tab.is_stale:
+            used = tab.session.saved.paths
             tab.edit(make)
             if tab.session.revision != before:
+                # A terrain enters the project with its water levels.
+                taken = tab.session.saved.paths - used - {tab.session.folder / self.layer.path}
+                tab.choices[_WAITING][:] = [
+                    own for own in tab.choices[_WAITING] if tab.session.folder / own.path not in taken
+                ]
                 self._close()
 
     def _close(self) -> None:

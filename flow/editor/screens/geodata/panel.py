@@ -91,12 +91,25 @@ class Panel:
         with box("tools"):
             drawing = button(tab, _("Draw a measure"), lambda: self.sketch.start("measure"), "polyline").props("dense")
             button(tab, _("Place an object"), lambda: self.sketch.start("object"), "add_location_alt").props("dense")
+            tab.section(self._offer_areas, self._areas)
             ui.space()
             icon_button(tab, "fit_screen", _("Show all objects"), lambda: self.canvas.run_method("fit", True))
             icon_button(tab, "close", _("Hide the map"), lambda: tab.choose(_HIDDEN, True))
         tab.follow(
             drawing, lambda: drawing.set_enabled(bool(self.scenario and self.picture and self.picture.has_objects))
         )
+
+    def _areas(self) -> list[geodata.DrawnArea]:
+        """Those of the variant that is shown, on the hazard that is shown."""
+        view, scenario = self.tab.view, self.scenario
+        if not (self.picture and scenario):
+            return []
+        areas = geodata.drawn_areas(view.edited, self.picture.crs, self.variant)
+        return [area for area in areas if area.hazard in (scenario[0], view.split_from.get(scenario[0]))]
+
+    def _offer_areas(self) -> None:
+        for area in self._areas():
+            icon_button(self.tab, "edit", _("Change the drawn area"), partial(self.sketch.start, "measure", area))
 
     def _select(
         self, key: str, label: Message, options: Callable[[], Mapping[str, str]], value: Callable[[], str] | None = None
