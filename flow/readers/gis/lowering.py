@@ -230,7 +230,8 @@ class Lowering:
 def _highest(maps: Sequence[ScenarioMap]) -> NDArray[np.float64]:
     """The highest magnitude that each object meets; or 0, for all of them at once if no map has magnitudes."""
     found = [each.cells.highest for each in maps if each.cells and each.cells.role == "magnitude"]
-    return np.nan_to_num(np.fmax.reduce(found or [0.0]))
+    highest: NDArray[np.float64] = np.nan_to_num(np.fmax.reduce(found or [np.zeros(1)]))
+    return highest
 
 
 def _capped(shown: ScenarioMap, areas: Sequence[Area], targets: Targets) -> list[ScenarioMap]:
