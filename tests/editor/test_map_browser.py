@@ -125,6 +125,11 @@ def test_from_files_to_a_pdf_with_a_drawn_measure(browser, running, delivered, t
         assert "Measure 1" in PdfReader(download.value.path()).pages[0].extract_text()
 
         user.go("objects")
+        user.press("Change the drawn area")
+        expect(page.locator(".canvas .corner")).to_have_count(3)
+        page.locator(".canvas .corner").first.click(button="right")
+        expect(page.locator(".canvas .corner")).to_have_count(2)
+        user.press("Cancel")
         user.click(page.locator(".grid .ag-row[row-index='1'] [col-id='c0']"))
         expect(page.locator(".map-card h3")).to_contain_text("G2")
         expect(page.locator(".canvas .chosen")).to_have_count(1)

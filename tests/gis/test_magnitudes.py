@@ -231,6 +231,27 @@ def test_a_footprint_that_keeps_its_class_loses_the_cell_in_the_area(site, load)
     assert found(load([((2, 2, 18, 8), HOUSE)], *maps, measures=[{"id": "dam"}])) == {0: (3, 2.5)}
 
 
+def test_stages_of_areas_over_a_road_on_a_curve(site, load):
+    maps = [{"path": site.raster("d.tif", [0.2, 0.6, 1.5, 3])}]
+    for key, (west, east), left in (("dam", (25, 50), "low"), ("both", (15, 35), "none")):
+        area = site.vector(f"{key}.gpkg", [((west, -10, east, 20), {"name": key})])
+        maps.append({"path": area, "variant": key, "lowers_to": {"100": left}})
+    values = [{"name": name, "value": 1} for name in ("unit_value", "spatial_probability")]
+    values += [{"name": "class_magnitude", "intensity": "low", "value": 0.3}, {"name": "vulnerability", "curve": "c"}]
+    project = load(
+        [("LINESTRING (0 5, 40 5)", ROAD)],
+        *maps,
+        defaults=["placeholder"],
+        parameters=values,
+        curves=[{"curve": "c", "x": x, "y": x / 4} for x in (0, 4)],
+        measures=[{"id": key, "investment": 1, "lifetime": 50} for key in ("dam", "wall")],
+        variants=[{"id": "dam", "measures": ["dam"]}, {"id": "both", "measures": ["dam", "wall"], "builds_on": ["dam"]}],
+    )
+    risks = {key: own["material_risk"] for key, own in flow.run(project).variants.items()}
+    depths = {"baseline": 2 + 6 + 15 + 30, "dam": 2 + 6 + 5 * 1.5 + 15 * 0.3, "both": 2 + 5 * 0.6 + 5 * 0.3}
+    assert risks == approx({key: own / 4 / 100 for key, own in depths.items()}, rel=1e-6)
+
+
 def test_cells_go_through_a_curve_and_one_that_is_level_in_each_class_gives_the_class_result(site, load):
     objects = [("LINESTRING (0 5, 37 5)", ROAD), ((5, 1, 33, 9), FIELD), *houses(15)]
     entry = {"path": site.raster("d.tif", [0.2, 0.6, 1.5, 3], dtype="float32")}
