@@ -209,11 +209,11 @@ class MissingGrid(_ValueGrid):
         cases = [case for case in cases if case[0] in view.edition.inputs and case[1] in view.types]
         pairs = sorted({(process, own) for _name, own, process, _level in cases})
         self.down = {f"{process} {own}": {"type": own, "process": process} for process, own in pairs}
-        self.columns = [Column(key, view.term("column", key), width=210, is_pinned=True) for key in ("process", "type")]
+        self.columns = [Column(key, view.term("column", key), width=165, is_pinned=True) for key in ("process", "type")]
         names = {case[0] for case in cases}
         for name in (name for name in view.edition.inputs if name in names):
             for level in CLASSES:
-                self.add_column(name, view.term("column", level), view.label(name), intensity=level)
+                self.add_column(name, view.term("column", level), view.label(name), width=85, intensity=level)
 
     def rows(self) -> dict[str, list[Cell]]:
         view, automatic = self.view, self.view.assessment.automatic
