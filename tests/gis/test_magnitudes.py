@@ -245,7 +245,10 @@ def test_stages_of_areas_over_a_road_on_a_curve(site, load):
         parameters=values,
         curves=[{"curve": "c", "x": x, "y": x / 4} for x in (0, 4)],
         measures=[{"id": key, "investment": 1, "lifetime": 50} for key in ("dam", "wall")],
-        variants=[{"id": "dam", "measures": ["dam"]}, {"id": "both", "measures": ["dam", "wall"], "builds_on": ["dam"]}],
+        variants=[
+            {"id": "dam", "measures": ["dam"]},
+            {"id": "both", "measures": ["dam", "wall"], "builds_on": ["dam"]},
+        ],
     )
     risks = {key: own["material_risk"] for key, own in flow.run(project).variants.items()}
     depths = {"baseline": 2 + 6 + 15 + 30, "dam": 2 + 6 + 5 * 1.5 + 15 * 0.3, "both": 2 + 5 * 0.6 + 5 * 0.3}
