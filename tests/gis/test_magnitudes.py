@@ -231,6 +231,18 @@ def test_a_footprint_that_keeps_its_class_loses_the_cell_in_the_area(site, load)
     assert found(load([((2, 2, 18, 8), HOUSE)], *maps, measures=[{"id": "dam"}])) == {0: (3, 2.5)}
 
 
+def test_an_area_cuts_the_cells_of_a_field_and_lowers_velocity_times_depth(site, load):
+    def lowered(thing, entry, box, **keys):
+        area = {"path": site.vector("a.gpkg", [(box, {"name": "dam"})]), "variant": "dam", "lowers_to": {"100": "low"}}
+        return cells(load([thing], entry, area, measures=[{"id": "dam"}], **keys), 1)
+
+    field = lowered(((0, 0, 20, 10), FIELD), {"path": site.raster("d.tif", [0.6, 1.5])}, (13, -5, 50, 20))
+    assert field == approx(np.array([[1, np.nan, 0.7], [2, 0.6, 1], [2, 1.5, 0.3]]), nan_ok=True)
+    entry = {"path": site.raster("d.tif", [0.4, 0.3]), "velocity": site.raster("v.tif", [2, 3])}
+    road = lowered(("LINESTRING (0 5, 20 5)", ROAD), entry, (10, -5, 50, 20), process="flood_dynamic")
+    assert road == approx(np.array([[1, 0.3, 10], [2, 0.4, 10]]))
+
+
 def test_stages_of_areas_over_a_road_on_a_curve(site, load):
     maps = [{"path": site.raster("d.tif", [0.2, 0.6, 1.5, 3])}]
     for key, (west, east), left in (("dam", (25, 50), "low"), ("both", (15, 35), "none")):

@@ -45,6 +45,9 @@ class Shares:
     def only(self, kept: NDArray[np.bool_]) -> "Shares":
         return Shares(*(column[kept] for column in vars(self).values()))
 
+    def joined(self, other: "Shares") -> "Shares":
+        return Shares(*map(np.concatenate, zip(vars(self).values(), vars(other).values(), strict=True)))
+
 
 @dataclass(frozen=True)
 class CellValues:
@@ -65,6 +68,8 @@ class CellValues:
     measure: Callable[[Geometries, Positions, bool], "CellValues"]
     """Gives the same for other geometries, which stand for these objects; and checks their cells, if asked to."""
     shares: Shares | None = None
+    divide: Callable[[Geometries, Positions], Shares] | None = None
+    """With `shares`: gives those of other geometries, which stand for these objects."""
 
     def with_those_of(self, objects: Positions, theirs: "CellValues") -> "CellValues":
         """With other entries for some objects."""

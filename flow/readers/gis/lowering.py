@@ -14,7 +14,7 @@ from flow.readers.gis import crs as systems
 from flow.readers.gis.checks import Scenario
 from flow.readers.gis.crs import Geometries
 from flow.readers.gis.features import repair, select
-from flow.readers.gis.ground import CellValues, Ground, ScenarioMap, laid_over, map_name
+from flow.readers.gis.ground import CellValues, Ground, ScenarioMap, Shares, laid_over, map_name
 from flow.readers.gis.overlay import Hits, Positions, Targets
 from flow.readers.gis.splitting import Splits
 from flow.readers.gis.vector import find_file, read_vector
@@ -259,16 +259,36 @@ def _capped(shown: ScenarioMap, areas: Sequence[Area], targets: Targets) -> list
 
 def _left(cells: CellValues, areas: Sequence[Area], targets: Targets) -> CellValues:
     """The cells that no area lowers."""
-    geometries, is_cut, shares = targets.geometries.copy(), np.zeros(len(cells.classes), np.bool_), cells.shares
+    geometries, is_cut = targets.geometries.copy(), np.zeros(len(cells.classes), np.bool_)
     for area in areas:
         met = (cells.classes > area.level) & shapely.intersects(area.polygon, targets.geometries)
         geometries[met], is_cut[met] = shapely.difference(geometries[met], area.polygon), True
-        if shares:
-            shares = shares.only(
-                (shares.classes <= area.level) | ~shapely.intersects_xy(area.polygon, *shares.points.T)
-            )
+
+    def measure(points: Geometries, objects: Positions, is_checked: bool) -> CellValues:
+        """A lowered cell of velocity times depth no longer raises the class of the depth there."""
+        found = cells.measure(points, objects, is_checked)
+        gone = [(found.classes > area.level) & shapely.intersects(area.polygon, points) for area in areas]
+        return replace(found, classes=np.where(np.any(gone, axis=0), np.int8(0), found.classes))
+
     cut = np.flatnonzero(is_cut)
-    return replace(cells, shares=shares).with_those_of(cut, cells.measure(geometries[cut], cut, False))
+    left = replace(cells, shares=_shares_left(cells, areas, targets), measure=measure)
+    return left.with_those_of(cut, cells.measure(geometries[cut], cut, False))
+
+
+def _shares_left(cells: CellValues, areas: Sequence[Area], targets: Targets) -> Shares | None:
+    """The pieces of each class, cut at the outline of the areas that lower it."""
+    if (shares := cells.shares) is None or cells.divide is None:
+        return None
+    for level in (1, 2, 3):
+        lowering = shapely.union_all([area.polygon for area in areas if area.level < level])
+        met = np.unique(shares.objects[shares.classes == level])
+        met = met[shapely.intersects(lowering, targets.geometries[met])]
+        shares = shares.only((shares.classes != level) | ~np.isin(shares.objects, met))
+        outside = shapely.difference(targets.geometries[met], lowering)
+        if (is_left := ~shapely.is_empty(outside)).any():
+            found = cells.divide(outside[is_left], met[is_left])
+            shares = shares.joined(found.only(found.classes == level))
+    return shares
 
 
 def _cut(

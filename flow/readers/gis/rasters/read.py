@@ -186,20 +186,27 @@ class _Files:
                     (check.report if heights is None and not is_product else check.report_extremes)(ground.problems)
             return found(own, objects)
 
+        def pieces_of(raster: Raster, geometries: Geometries, objects: Positions) -> Shares:
+            pieces = [[objects[:0], np.empty(0), np.empty(0), np.empty((0, 2))]]
+            for owner, amounts, values, spots in shares(raster, origin, geometries):
+                values = converted(lowered(values, objects[owner]), meaning.factor)
+                pieces.append([column[values > 0] for column in (objects[owner], amounts, values, spots)])
+            owner, amounts, values, spots = map(np.concatenate, zip(*pieces, strict=True))
+            points = apply(transform, *spots.T)
+            points = origin.way.transformer.transform(*points) if origin.way.transformer else points
+            classes = meaning.classes(values, converted=True).astype(np.int8)
+            return Shares(owner, classes, values, amounts, np.column_stack(points))
+
+        def divide(geometries: Geometries, objects: Positions) -> Shares:
+            with opener() as again:
+                return pieces_of(again, geometries, objects)
+
         size = max(raster.cell_size(origin))
         cells = found(met, np.arange(len(met.highest)))
         chosen = np.flatnonzero(ground.targets.measured & (met.highest > 0))
         if meaning.role != "magnitude" or not len(chosen):
             return cells
-        pieces = []
-        for owner, amounts, values, spots in shares(raster, origin, ground.targets.geometries[chosen]):
-            values = converted(lowered(values, chosen[owner]), meaning.factor)
-            pieces.append([column[values > 0] for column in (chosen[owner], amounts, values, spots)])
-        owner, amounts, values, spots = map(np.concatenate, zip(*pieces, strict=True))
-        points = apply(transform, *spots.T)
-        points = origin.way.transformer.transform(*points) if origin.way.transformer else points
-        classes = meaning.classes(values, converted=True).astype(np.int8)
-        return replace(cells, shares=Shares(owner, classes, values, amounts, np.column_stack(points)))
+        return replace(cells, shares=pieces_of(raster, ground.targets.geometries[chosen], chosen), divide=divide)
 
     def _derived(self, formula: Formula) -> Opener:
         @contextmanager
