@@ -29,6 +29,7 @@ from flow.project.schema import LISTS, LITERATURE, PLACEHOLDER
 from flow.readers.gis.formats import has_gis
 from flow.readers.gis.kept import KeptSteps
 from flow.readers.project_file import MOST_BYTES
+from flow.report.wording import Wording
 from flow.runs.explain import Derivation
 from flow.runs.run import Run
 from flow.runs.units import PURE_NUMBER

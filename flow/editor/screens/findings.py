@@ -7,6 +7,7 @@ from nicegui import ui
 from flow.editing import (
     EditedProject,
     Run,
+    Wording,
     alarm,
     answer,
     by_answer,
@@ -103,8 +104,9 @@ def all_answers(tab: Tab) -> None:
 
 
 def _finding(tab: Tab, problem: Problem) -> None:
+    run = tab.view.assessment.run
     with box("finding", "p"):
-        text("span", problem.render(tab.language))
+        text("span", (Wording(run, tab.language).with_names(problem) if run else problem).render(tab.language))
         text("code", problem.code or "")
 
 
