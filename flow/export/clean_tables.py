@@ -50,6 +50,8 @@ class Cleaner:
     """The project's keys, which declare its own types."""
     inputs: Inputs
     problems: Problems
+    magnitude_units: Callable[[], Mapping[str, str]] = dict
+    """By hazard, where its curves decide. It is called only for magnitudes that state a unit."""
 
     def clean(self, part: str, table: Table) -> pa.Table:
         """Unknown columns and unknown terms stay as typed. A known column that is empty is left out."""
@@ -90,12 +92,13 @@ class Cleaner:
         return vocabulary(key) if key in ("kind", "process", "intensity", "grade") else None
 
     def _hazard_units(self, table: Table) -> Iterator[tuple[str, str]]:
-        """A copy states no unit for its magnitudes, so only that of the process may be left out."""
+        """A copy states no unit for its magnitudes, so only that of the hazard may be left out."""
+        by_curves = self.magnitude_units()
         processes = {str(own.get("id")).strip(): str(own.get("process")) for own in self.content.get("hazards") or ()}
         for hazard in distinct(as_typed(table, "hazard"))[1].to_pylist():
             # The hazards that `split_by` makes are named after the one that is declared.
             process = processes.get(hazard) or processes.get(hazard.partition("/")[0], "")
-            yield hazard, unit_of(vocabulary("process").find(process) or "")
+            yield hazard, by_curves.get(hazard) or unit_of(vocabulary("process").find(process) or "")
 
     @cached_property
     def _object_types(self) -> Vocabulary:

@@ -7,6 +7,7 @@ import os
 import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
@@ -16,12 +17,14 @@ from flow.defaults.terms import curve_headers, vocabulary
 from flow.export.clean_tables import Cleaner
 from flow.project.edition import shipped_editions
 from flow.project.inputs import Inputs
+from flow.project.magnitudes import magnitude_unit
 from flow.project.schema import FORMAT, LISTS, OF_OBJECTS, SHIPPED_SETS, TABLE_KEYS, DefaultRows
 from flow.readers.curves import values_and_points
 from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, inputs_of, variant_ids
 from flow.readers.entries import Entries
 from flow.readers.gis.objects.listed import listed_sources, lists_sources
+from flow.readers.load import read_project
 from flow.readers.wide.layout import intensity_layout
 from flow.readers.workbook.read import defaults_name
 from flow.tables.grid import PLAIN
@@ -72,7 +75,7 @@ def contents_of(document: Document, folder: Path) -> Contents:
             message = _("This has to be a list. In TOML, start each entry with [[{key}]].", key=key)
             raise InputError(message, Place(document.file, column=key), language)
     inputs = inputs_of(content, document.folder)
-    cleaner = Cleaner(content, inputs, problems)
+    cleaner = Cleaner(content, inputs, problems, partial(_magnitude_units, document))
     keys = {"format": FORMAT} | _without_nulls(
         {key: content[key] for key in content if key not in ("defaults", *TABLE_KEYS)}
     )
@@ -98,6 +101,12 @@ def named_paths(document: Document) -> list[str]:
     named = [*(listed if isinstance(listed, list | tuple) else [listed]), *map(content.get, TABLE_KEYS[1:])]
     files = [text for text in named if isinstance(text, str) and text not in document.default_sheets]
     return [text for text in files if text.strip() not in SHIPPED_SETS] + _rewrite_paths(content, str)
+
+
+def _magnitude_units(document: Document) -> dict[str, str]:
+    """Curves in any layer may set a hazard's unit, so the project is read, as far as it is sound."""
+    project = read_project(document).project
+    return {own.id: magnitude_unit(project.parameters, own) for own in project.outline.hazards} if project else {}
 
 
 def _table(document: Document, key: str, inputs: Inputs, problems: Problems) -> Table | None:

@@ -148,3 +148,16 @@ def test_each_sheet_of_a_workbook_has_its_own_unit(write, tmp_path):
     book.save(path)
     with pytest.raises(flow.InputError, match="have to be in kJ"):
         flow.load(path)
+
+
+def test_convert_knows_the_unit_that_curves_set(write, tmp_path):
+    keys = {
+        "curves": [{"curve": "fast", "x": x, "y": x / 4, "unit": "m²/s"} for x in (0, 4)],
+        "parameters": [{"name": "vulnerability", "type": "house", "curve": "fast"}],
+    }
+    path = write(long(1.5, header="magnitude [m²/s]"), **keys)
+    flow.convert(path, tmp_path / "p.toml")
+    assert found(tmp_path / "p.toml") == [(2, 1.5)]
+    # Without its header, a depth would pass for a velocity times depth.
+    with pytest.raises(flow.InputError, match="have to be in m²/s"):
+        flow.convert(write(long(1.5, header="magnitude [m]"), **keys), tmp_path / "q.json")

@@ -28,6 +28,7 @@ from flow.editing.manual_values import ManualValues
 from flow.editing.view import EnteredObject, View
 from flow.project.edition import BASELINE, POINT_KINDS
 from flow.project.intensities import MEASURED
+from flow.project.magnitudes import magnitude_unit as unit_under_curves
 from flow.project.parameters import INHERITED, inherited_from
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.layout import intensity_layout
@@ -62,6 +63,10 @@ def scenarios_of(view: View, hazard: str) -> list[float]:
 
 
 def magnitude_unit(view: View, hazard: str) -> str:
+    if project := view.assessment.project:
+        for own in project.outline.hazards:
+            if hazard in (own.id, view.split_from.get(own.id)):
+                return unit_under_curves(project.parameters, own)
     return unit_of(view.known("process", text_of(_declaration(view, hazard).get("process")))) or ""
 
 
