@@ -20,6 +20,7 @@ from flow.editing.grids.rows import RowGrid
 from flow.editing.grids.values import SHEETS, MissingGrid, StandardGrid, is_by_class
 from flow.editing.ids import listed
 from flow.editing.manual_values import ManualValues, Scope, typed_number
+from flow.editing.renaming import rename_entry
 from flow.editing.session import Session
 from flow.editing.view import EnteredObject, View
 from flow.engine.expression import Address, Label

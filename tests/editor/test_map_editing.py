@@ -8,7 +8,7 @@ import openpyxl
 import pytest
 import rasterio
 
-from flow.editing import exchange, geodata, ids
+from flow.editing import exchange, geodata, ids, magnitude_unit, rename_entry
 from flow.editing.geodata import uploads
 from flow.project.schema import MapEntry, ObjectSource
 from flow.text.problems import InputError
@@ -193,6 +193,31 @@ def test_objects_are_placed_on_a_map_that_has_none(mapped):
     assert mapped.risk() / 2 == RISK
     mapped.edit(geodata.remove_object, mapped.view, "new-1")
     assert mapped.risk() == RISK
+
+
+def test_sources_and_placed_objects_follow_a_renamed_type(hamlet):
+    hamlet.edit(ids.add, "type")
+    hamlet.edit(geodata.set_key, "objects", 0, ["types", "Chalet"], "type-1")
+    hamlet.edit(geodata.add_object, hamlet.view, "EPSG:2056", [(E, N)], "house", "", "1")
+    hamlet.edit(geodata.retype_object, hamlet.view, "new-1", "type-1")
+    hamlet.edit(geodata.add_object, hamlet.view, "EPSG:2056", [(E + 5, N)], "type-1", "", "1")
+    before = hamlet.files()
+    hamlet.edit(rename_entry, "type", 0, "hut")
+    assert [own.type.id for own in hamlet.view.objects.values()].count("hut") == 3
+    hamlet.session.undo()
+    assert hamlet.files() == before
+
+
+def test_a_flood_s_magnitudes_are_labelled_in_the_unit_of_its_curves(desk_at, tmp_path):
+    content = {
+        "hazards": [{"id": "river", "process": "flood_static", "return_periods": [100]}],
+        "objects": [{"id": "a", "type": "house", "quantity": 1}],
+        "intensities": [],
+        "curves": [{"curve": "fast", "x": x, "y": x / 4, "unit": "m²/s"} for x in (0, 4)],
+        "parameters": [{"name": "vulnerability", "type": "house", "curve": "fast"}],
+    }
+    (tmp_path / "flood.json").write_text(json.dumps(content))
+    assert magnitude_unit(desk_at(tmp_path / "flood.json").view, "river") == "m²/s"
 
 
 def test_rows_follow_the_numbers_of_features_and_a_new_unit_asks_again(mapped, tmp_path):

@@ -156,6 +156,15 @@ def retype_object(edited: EditedProject, view: View, key: str, own: str) -> None
         edited.notes.append(_("The new type has another unit, so the object's own values no longer hold."))
 
 
+def rename_type(edited: EditedProject, old: str, new: str) -> None:
+    """In the objects that were drawn."""
+    for file, (_index, content) in _drawn_files(edited).items():
+        if named := [own["properties"] for own in content["features"] if own["properties"].get("type") == old]:
+            for properties in named:
+                properties["type"] = new
+            _rewrite(edited, file, _collection(content["crs"]["properties"]["name"], content["features"]))
+
+
 def _shape(points: Points, dimension: int) -> shapely.Geometry:
     corners = np.round(np.array(points, np.float64).reshape(-1, 2), 2)
     if not np.isfinite(corners).all() or len(np.unique(corners, axis=0)) <= dimension:

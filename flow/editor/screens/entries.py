@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from flow.editing import EditedProject, entered, ids, put, text_of
+from flow.editing import EditedProject, entered, ids, put, rename_entry, text_of
 from flow.editor.screens.fields import TextField, choice_field
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message, _
@@ -38,7 +38,7 @@ class Entry:
         explained = _("What the tables call it. If you change it, their rows follow.")
         TextField(tab, tab.say(_("Id")), tab.say(explained)).bind(
             lambda edited: text_of(self.of(edited).get("id")),
-            lambda edited, text: ids.rename(edited, self.dimension, self.index, text),
+            lambda edited, text: rename_entry(edited, self.dimension, self.index, text),
             self.places("id"),
             lambda text: ids.id_problem(tab.view.edited, self.dimension, self.index, text),
             strict=True,
