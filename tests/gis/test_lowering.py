@@ -87,6 +87,12 @@ def test_an_area_lowers_only_what_lies_in_it(project):
     assert rows(draft, "net", 1) == {"in": 1, "road": [40, 0, 60]}
 
 
+def test_one_note_says_that_the_effect_is_assumed(project):
+    (note,) = [own for own in project(AREA).problems.warnings if own.code == "assumed_effect"]
+    assert (note.serious, set(note.render("en").rpartition(": ")[2][:-1].split(", "))) == (False, {'"net"', '"both"'})
+    assert "assumed_effect" not in [own.code for own in project().problems.warnings]
+
+
 def test_a_combination_has_the_areas_of_all_its_stages(project):
     assert rows(project(AREA, EAST), "both", 1) == {"in": 1, "half": 2, "road": [40, 40, 20]}
 

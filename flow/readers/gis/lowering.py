@@ -77,6 +77,13 @@ class Lowering:
             with problems.gathering():
                 for key, area in self._read(entry, place.at(row)) if entry.lowers_to else ():
                     areas.setdefault(key, []).append(area)
+        if every := [area for own in areas.values() for area in own]:
+            message = _(
+                "The lower intensity in the area of a measure is assumed, and not simulated. These variants have such "
+                "an area, or build on one that has: {variants}.",
+                variants=listing(self._resting_on({area.variant for area in every})),
+            )
+            problems.warn(every[0].place, message, "assumed_effect")
         for (hazard, period), own in sorted(areas.items()):
             for variant in range(1, len(self.variants)):
                 with problems.gathering():
@@ -132,6 +139,9 @@ class Lowering:
             message = _("Features have no polygon ({features}). Draw or delete them.", features=layer.named(wrong))
             raise InputError(message, layer.place)
         return layer.place, shapely.union_all(polygons)
+
+    def _resting_on(self, drawn: set[int]) -> list[str]:
+        return [name for at, name in enumerate(self.variants) if drawn.intersection(self._lineage(at))]
 
     def _lineage(self, variant: int) -> list[int]:
         return [variant, *map(self.variants.index, self.ancestors.get(self.variants[variant], ()))]
