@@ -102,7 +102,14 @@ def _print_change(words: Wording, change: Change) -> None:
         _print_formulas(words, formulas, change.kind == CHANGED)
     details = [detail for detail in change.details if detail.aspect not in TEXTS]
     for detail in details[:_MOST_DETAILS]:
-        both = f"{words.value(detail.before)} → {words.value(detail.after)}"
+        before, after = words.value(detail.before), words.value(detail.after)
+        if change.kind == CHANGED and "→" in before + after:
+            # A curve has arrows of its own, so each side takes a line.
+            _line(words, f"{words.aspect(detail)}:", indent=4)
+            _line(words, f"- {before}", "red", 6)
+            _line(words, f"+ {after}", "green", 6)
+            continue
+        both = f"{before} → {after}"
         shown = (
             both if change.kind == CHANGED else words.value(detail.after if detail.before is None else detail.before)
         )

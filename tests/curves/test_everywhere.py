@@ -9,6 +9,7 @@ from pytest import approx
 import flow
 from flow.analysis.break_even import break_even_values
 from flow.analysis.evidence.grades import evidence_of
+from flow.cli.comparison import print_comparison
 from flow.export.defaults_database import build_database
 from flow.readers.defaults.sets import load_set
 
@@ -66,12 +67,15 @@ def test_verify_notices_a_changed_point(project, tmp_path):
     assert "project_hash" in [own.column for own in flow.verify(out).differences]
 
 
-def test_diff_shows_a_changed_curve_with_its_effect(project, curves):
+def test_diff_shows_a_changed_curve_with_its_effect(project, curves, capsys):
     before = flow.run(project())
     after = flow.run(project(curves=curves(pairs=[(0, 0), (1, 0.4), (2, 0.6), (4, 0.8)])))
     (change,) = flow.diff(before, after).summary()["changes"]
     assert ("1 m → 0.2" in change["before"], "1 m → 0.4" in change["after"]) == (True, True)
     assert change["effects"]["baseline"]["material_risk"] == approx(1000 + 1000)
+    print_comparison(flow.diff(before, after), None)
+    lines = [line.strip() for line in capsys.readouterr().out.splitlines() if "1 m →" in line]
+    assert [(line[0], "1 m → 0.2" in line) for line in lines] == [("-", True), ("+", False)]
 
 
 def test_the_range_of_a_curve_is_a_factor_that_stops_at_the_maximum(project):
