@@ -1,6 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --constraint requirements.lock
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile --disable-pip-version-check --constraint requirements.lock
+# Only the modules that are imported get compiled, and they have to be kept.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint docs pictures bench lock clean
 

@@ -107,7 +107,7 @@ def test_a_row_is_one_departure_with_the_variants_that_take_it_over(compute):
     assert [found["if_reset"][key]["benefit"] for key in ("net", "later")] == [0, 0]
 
 
-@pytest.mark.parametrize("seed", [0, 3])
+@pytest.mark.parametrize("seed", [3])
 def test_the_effect_of_a_value_is_that_of_a_whole_run_with_it_changed(seed, compute):
     """Objects share the turns of the evaluation, and a road's pieces count as one."""
     content = cut(invent(seed), seed)

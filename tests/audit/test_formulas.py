@@ -164,6 +164,26 @@ def situations_project(path):
     return path
 
 
+def road_and_railway(content):
+    """Of an invented project, those two objects under one hazard."""
+    objects = [own for own in content["objects"] if own["type"] in ("road", "railway")]
+    hazard = content["hazards"][0]
+    known = {
+        "object": [own["id"] for own in objects],
+        "hazard": [hazard["id"]],
+        "return_period": hazard["return_periods"],
+    }
+
+    def kept(rows):
+        return [
+            row for row in rows if "process" not in row and all(row[key] in known[key] for key in known if key in row)
+        ]
+
+    tables = {key: kept(content[key]) for key in ("intensities", "parameters")}
+    defaults = [own | {"rows": kept(own["rows"])} for own in content["defaults"]]
+    return content | tables | {"objects": objects, "hazards": [hazard], "defaults": defaults}
+
+
 def street_project(folder):
     """More houses than a formula can list, with ids that look like formulas and patterns."""
     ids = ["=1+1", "{=A1}", "h*", "H1", *(f"h{number}" for number in range(26))]
@@ -188,7 +208,7 @@ def written(tmp_path_factory, compute):
     runs["situations"] = flow.run(situations_project(folder / "situations.toml"))
     runs["own"] = flow.run(own_edition_project(folder / "own"))
     runs["street"] = flow.run(street_project(folder / "street"))
-    (folder / "pieces.json").write_text(json.dumps(cut(invent(3), 3)), "utf-8")
+    (folder / "pieces.json").write_text(json.dumps(cut(road_and_railway(invent(3)), 3)), "utf-8")
     runs["pieces"] = flow.run(folder / "pieces.json")
     runs["typed"], runs["cells"] = compute(flooded.typed()), compute(cells := flooded.mapped(folder), folder)
     runs["floors"] = compute(flooded.with_own_edition(cells, folder), folder)

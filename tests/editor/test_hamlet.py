@@ -46,8 +46,15 @@ class Counted(User):
             self.settle()
 
     def press(self, name):
+        """What is typed next goes into the last card or row, so one that is added has to be there."""
+        added = self.page.get_by_role("textbox", name="Name", exact=True)
+        if name == "Add one like it":
+            added = self.page.locator(".grid .ag-row [col-id='c1']")
+        before = added.count()
         with self.socket.expect_event("framereceived", lambda frame: frame.startswith("42")):
             super().press(name)
+        if name.startswith(("Add ", "Combine ")):
+            expect(added.nth(before)).to_be_attached()
 
     def settle(self):
         self.page.wait_for_timeout(40)

@@ -34,7 +34,8 @@ def test_a_flood_goes_from_depths_to_a_ratio_on_published_curves(command):
 
 
 def test_an_auditor_checks_a_run(command):
-    follow("checking-a-run.md", command)
+    # The demo's site has tests of its own.
+    follow("checking-a-run.md", lambda *words: command(*words, *["--no-site"] * (words[0] == "demo")))
     assert Path("audit.xlsx").is_file()
 
 

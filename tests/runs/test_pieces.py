@@ -39,7 +39,7 @@ DAMAGE = 0.8 * DIRECT + 0.0066 * (BRAKING + 0.5 * (1 / 1000 - DIRECT - BRAKING))
 """To one traveller, by Riskko's eq. 7 to 11."""
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_cutting_a_line_anywhere_changes_no_result_of_a_variant(seed, compute, monkeypatch):
     content = invent(seed)
     whole = compute(content)

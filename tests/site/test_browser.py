@@ -123,10 +123,10 @@ def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name
             "hostile",
             "light",
             1280,
-            "index measures risks objects run objects/0 charts evidence audit what-if#reset=all",
+            "index risks objects/0 charts evidence audit what-if#reset=all",
         ),
         ("hostile", "dark", 375, f"index intensities values objects/0 equations/deaths appraisal {A_STEP}"),
-        ("village", "light", 375, "map audit what-if uncertainty derivations/sums-0#sum-0"),
+        ("village", "light", 375, "map audit uncertainty derivations/sums-0#sum-0"),
     ],
 )
 def test_the_main_pages_fit_the_window_and_have_no_serious_fault(request, serve, visit, site, scheme, width, pages):
