@@ -92,12 +92,14 @@ class Session:
         self._read()
 
     def _read(self) -> None:
+        """The stamps are those from before reading, so that a file which is just being written is read again."""
         self.revision += 1
+        before = self._read_stamps()
         try:
             self.saved, self.unreadable = read_saved(self.path, self.saved), None
         except InputError as error:
             self.unreadable = error
-        self._stamps = self._read_stamps()
+        self._stamps = {path: before.get(path, stamp) for path, stamp in self._read_stamps().items()}
 
     def _read_stamps(self) -> Stamps:
         return read_stamps(self.saved.paths)

@@ -46,8 +46,8 @@
       return [
         element("span", { className: step.inputs.length ? "" : "cited" }, step.label), " ",
         element("span", { className: "muted" }, where.join(", ")), " ",
-        element(href ? "a" : "b", href ? { href, className: "value" } : {}, step.text), ` ${step.unit} ${beside} `,
-        element("span", { className: "worked" }, formula && `= ${formula}`), " ",
+        element(href ? "a" : "b", href ? { href, className: "value" } : {}, step.text), ` ${step.unit} `,
+        element("span", { className: "worked" }, formula && `= ${formula}`), ` ${beside} `,
         element("small", {}, step.source),
       ];
     }

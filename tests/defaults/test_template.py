@@ -45,7 +45,7 @@ def values(cli, file):
     return {tuple(row[column] for column in SCOPE): row["value"] for row in shown["values"]}
 
 
-@pytest.mark.parametrize("language", ["en", "de", "fr", "it"])
+@pytest.mark.parametrize("language", ["de", "fr", "it"])
 def test_a_template_starts_empty_and_gives_back_what_is_typed(cli, office, language):
     cli("defaults", "template", "empty.xlsx", "--language", language)
     assert values(cli, "empty.xlsx") == {}

@@ -35,7 +35,7 @@ def take_editor(page, project, name):
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     os.chdir(folder)
-    for walkthrough in ("first-project.md", "checking-a-run.md", "changing-an-equation.md"):
+    for walkthrough in ("first-project.md", "changing-an-equation.md", "checking-a-run.md"):
         follow(walkthrough, lambda *words: CliRunner().invoke(app, words))
     page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=BROWSER_FLAGS).new_page()
     take_editor(page, "chalets", "editor")
@@ -45,7 +45,7 @@ with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     take(page, "comparison", 700)
     page.goto(f"file://{folder}/village/site/index.html")
     take(page, "site", 700, 1280)
-    page.get_by_role("row", name="Retention basin").first.get_by_role("link").nth(3).click()
+    page.get_by_role("row", name="Retention basin").first.locator("a[href$=benefit_cost_ratio]").click()
     take(page, "derivation", 1000)
     page.goto(f"file://{folder}/village/site/audit.html")
     take(page, "audit", 640, 1280)

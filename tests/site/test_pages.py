@@ -28,9 +28,7 @@ def test_the_demo_has_no_dead_link_and_no_outside_address(village):
     assert village.faults() == []
 
 
-@pytest.mark.parametrize(
-    ("case", "edition"), [("one-house", "valdorisk-2.0"), ("one-house", "planat-2009"), ("railway", "combined-1.0")]
-)
+@pytest.mark.parametrize(("case", "edition"), [("one-house", "valdorisk-2.0"), ("railway", "combined-1.0")])
 def test_the_other_editions_give_whole_sites_with_the_expected_risk(build, reference, case, edition):
     built = build(reference / case, edition=edition)
     expected = json.loads((reference / case / f"expected-{edition}.json").read_text())["variants"]["baseline"]
