@@ -1,6 +1,7 @@
 """A hamlet with two hazards and two measures, entered by hand from the start page, with every action counted.
 
 An action is a click, a drag, a choice from a list, or one value typed into the field or cell that it belongs in.
+It fails now and then on a busy machine, so the suite does not collect it: run `pytest tests/editor/hamlet.py`.
 """
 
 from datetime import date
