@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import signal
 from pathlib import Path
 
 import pytest
@@ -45,7 +46,9 @@ class User:
 
     def choose(self, label, option):
         self.page.locator(".field", has=self.page.get_by_text(label, exact=True)).last.locator(".q-select").click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        # Before a click Playwright may scroll the page, which takes the list from under its pointer.
+        self.page.get_by_role("option", name=option, exact=True).dispatch_event("click")
+        expect(self.page.get_by_role("listbox")).to_have_count(0)
 
     def cell(self, row, column):
         return self.page.locator(f".grid .ag-row[row-index='{row}'] [col-id='c{column}']").first
@@ -159,6 +162,26 @@ def test_one_house_from_nothing_to_the_pdf(context, running, tmp_path):
         user.fill("Client", "Commune")
         assert context.request.get(site).status == 409
         assert not user.faults
+
+
+@pytest.mark.skipif(not hasattr(signal, "SIGSTOP"), reason="A process cannot be held here.")
+def test_an_entry_never_lands_in_the_variant_that_was_chosen_before(context, running, tmp_path):
+    """The editor is held, as by a large project, while the user types, chooses the variant and types again."""
+    folder = shutil.copytree(ROOT / "tests/reference/one-house", tmp_path / "house")
+    with running(folder) as (process, address):
+        user = User(context, address)
+        user.go("intensities")
+        expect(user.cell(0, 3)).to_have_text("medium")
+        process.send_signal(signal.SIGSTOP)
+        for column, variant in ((1, "baseline"), (3, "net")):
+            if variant == "net":
+                user.page.locator(".picker button").filter(has_text=re.compile("net", re.I)).click()
+            user.cell(0, column).click(position={"x": 8, "y": 8})
+            user.page.keyboard.type("l\n")
+        process.send_signal(signal.SIGCONT)
+        expect(user.page.get_by_text("your last entry was not saved")).to_be_visible()
+    rows = flow.load(folder).intensities
+    assert rows.intensity[rows.variant == 0].tolist() == [1, 2, 3]
 
 
 def test_paste_second_tab_other_program_and_import(context, running, tmp_path):

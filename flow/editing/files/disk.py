@@ -26,7 +26,7 @@ class ChangedElsewhereError(InputError):
 
     def __init__(self) -> None:
         super().__init__(
-            _("The project was changed elsewhere, so your last entry was not saved. Check it and enter it again.")
+            _("The screen was no longer up to date, so your last entry was not saved. Check it and enter it again.")
         )
 
 

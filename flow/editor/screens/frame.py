@@ -54,7 +54,7 @@ def _fill(tab: Tab) -> None:
     tab.root.props["lang"] = tab.language
     with tab.root:
         _header(tab)
-        main, built = box("step", "main"), list[object]()
+        main, built = box("step"), list[object]()
         with box("foot", "footer"):
             _footer(tab)
 

@@ -50,7 +50,7 @@ class GridElement(ui.element, component="grid.js"):
             self.on("row", lambda event: focused(event.args["row"]))
         if clicked:
             self.on("open", lambda event: self.grid and clicked(self.grid, event.args["row"], event.args["column"]))
-        tab.follow(self, self._send)
+        tab.follow(self, self._send, while_stale=True)
 
     def on_remove(self, remove: Callable[[EditedProject, list[int]], object]) -> None:
         self.props["selectable"] = True
@@ -66,8 +66,8 @@ class GridElement(ui.element, component="grid.js"):
         return self.tab.epoch, self.tab.shifts[self.table]
 
     def _epoch(self, version: int) -> int:
-        """One that the tab refuses, if the browser's rows are no longer those of the project."""
-        is_current = version in self._valid and self._shown is not None and self._shown[0] == self._state()
+        """One that the tab refuses, if the browser's rows are no longer those of the project and of the choices."""
+        is_current = version in self._valid and self._shown == (self._state(), self.shape())
         return self.tab.epoch if is_current else -1
 
     def _start(self) -> None:
@@ -77,6 +77,8 @@ class GridElement(ui.element, component="grid.js"):
     def _send(self) -> None:
         shape = (self._state(), self.shape())
         is_current = self.grid and self.grid.view is self.tab.view and self._shown == shape
+        is_other = self.tab.is_stale and self._shown is not None and self._shown[1] != shape[1]
+        self.classes(**{"add" if is_other else "remove": "outdated"})
         if is_current or self.tab.is_stale or not self._ready:
             return
         self.grid = self.make()

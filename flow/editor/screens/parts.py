@@ -12,6 +12,9 @@ from flow.text.messages import Message
 
 LANGUAGE_NAMES = {"de": "Deutsch", "fr": "Français", "it": "Italiano", "en": "English"}
 
+# A list that is drawn in parts changes its height after it has opened, and so moves under the pointer.
+ui.select.default_props("virtual-scroll-slice-size=200")
+
 
 def style_page() -> None:
     ui.colors(primary="#1f3a5f", negative="#b3261e")

@@ -44,7 +44,7 @@ class StartPage:
                     choice = text("button", language.upper(), "language").on("click", partial(self.speak, language), [])
                     choice.props["aria-label"] = title
                     choice.props["aria-pressed"] = str(language == self.editor.language).lower()
-            with box("step", "main"):
+            with box("step"):
                 text("h1", self.say(_("Risk from natural hazards, and what measures are worth")))
                 with box("columns"):
                     with box("card"):

@@ -33,14 +33,19 @@ class Tab:
         """What was picked or opened on the screens. It is no part of the project."""
         self.claimed: set[Place] = set()
         """The places whose errors are shown under a field."""
-        self._followers: list[tuple[ui.element, Callable[[], object], bool]] = []
+        self._followers: list[tuple[ui.element, Callable[[], object], bool, bool]] = []
 
     def say(self, text: Message | Words) -> str:
         return self.view.say(text)
 
-    def follow(self, element: ui.element, update: Callable[[], object], last: bool = False) -> None:
-        """Calls `update` now and after every change, for as long as the element is there."""
-        self._followers.append((element, update, last))
+    def follow(
+        self, element: ui.element, update: Callable[[], object], last: bool = False, while_stale: bool = False
+    ) -> None:
+        """Calls `update` now and after every change, for as long as the element is there.
+
+        `while_stale` adds the choices that are made before the results of the last edit have come.
+        """
+        self._followers.append((element, update, last, while_stale))
         update()
 
     def section(self, build: Callable[[], object], shape: Callable[[], object] = lambda: None) -> ui.element:
@@ -95,12 +100,11 @@ class Tab:
 
     def show(self) -> None:
         """Brings everything up to the view, or to a new choice."""
-        if self.is_stale:
-            return
-        self.claimed.clear()
+        if not self.is_stale:
+            self.claimed.clear()
         for wanted in (False, True):
-            for element, update, last in list(self._followers):
-                if last == wanted and not element.is_deleted:
+            for element, update, last, while_stale in list(self._followers):
+                if last == wanted and not element.is_deleted and (while_stale or not self.is_stale):
                     update()
         self._followers = [each for each in self._followers if not each[0].is_deleted]
 

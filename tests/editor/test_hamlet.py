@@ -1,7 +1,6 @@
 """A hamlet with two hazards and two measures, entered by hand from the start page, with every action counted.
 
 An action is a click, a drag, a choice from a list, or one value typed into the field or cell that it belongs in.
-It fails now and then on a busy machine, so the suite does not collect it: run `pytest tests/editor/hamlet.py`.
 """
 
 from datetime import date
@@ -46,19 +45,17 @@ class Counted(User):
         if act not in (self.type, self.fill):
             self.settle()
 
-    def press(self, name):
-        """What is typed next goes into the last card or row, so one that is added has to be there."""
-        added = self.page.get_by_role("textbox", name="Name", exact=True)
-        if name == "Add one like it":
-            added = self.page.locator(".grid .ag-row [col-id='c1']")
-        before = added.count()
-        with self.socket.expect_event("framereceived", lambda frame: frame.startswith("42")):
-            super().press(name)
-        if name.startswith(("Add ", "Combine ")):
-            expect(added.nth(before)).to_be_attached()
+    def start(self, name):
+        self.field("Name of the project").fill(name)
+        with self.page.expect_navigation():
+            self.page.keyboard.press("Enter")
+        expect(self.field("Office")).to_be_visible()
 
     def settle(self):
-        self.page.wait_for_timeout(40)
+        """Two answers of the server later, the screen has been told of all that was sent before them."""
+        self.page.evaluate(
+            "async () => { for (const _ of [1, 2]) await window.socket.emitWithAck('ack', { client_id: '' }) }"
+        )
         self.page.wait_for_function("!document.querySelector('.stale, .typing, .ag-cell.unsaved')")
 
     def intensities(self, *rows):
@@ -83,7 +80,7 @@ def test_the_hamlet_takes_at_most_100_actions(browser, running, tmp_path, monkey
         user = Counted(context, address)
         page, do = user.page, user.do
         user.field("Its folder is made in").fill(str(tmp_path))
-        user.fill("Name of the project", "An earlier job")
+        user.start("An earlier job")
         user.fill("Office", "Muster AG")
         user.fill("Author", "A. Muster")
         user.go("standard")
@@ -95,7 +92,7 @@ def test_the_hamlet_takes_at_most_100_actions(browser, running, tmp_path, monkey
         expect(page.locator(".entry")).to_contain_text("An earlier job")
         page.wait_for_function("window.did_handshake")
 
-        do(user.fill, "Name of the project", "Weiler Ried")
+        do(user.start, "Weiler Ried")
         do(user.fill, "Municipality", "Musterthal")
         do(user.fill, "Client", "Gemeinde Musterthal")
         for name, process in (("Riedbach", "Debris flow"), ("Riedlaui", "Avalanche")):
