@@ -231,6 +231,21 @@ def test_a_footprint_that_keeps_its_class_loses_the_cell_in_the_area(site, load)
     assert found(load([((2, 2, 18, 8), HOUSE)], *maps, measures=[{"id": "dam"}])) == {0: (3, 2.5)}
 
 
+@pytest.mark.parametrize(("left", "is_open"), [("medium", True), ("low", False)])
+def test_a_building_on_a_curve_whose_two_parts_are_left_in_one_class_is_queried(site, load, left, is_open):
+    area = {"path": site.vector("a.gpkg", [((-5, -5, 11, 20), {"name": "dam"})]), "lowers_to": {"100": left}}
+    maps = {"path": site.raster("d.tif", [4, 0.6])}, area | {"variant": "dam"}
+    curve = {
+        "curves": [{"curve": "c", "x": x, "y": x / 4} for x in (0, 4)],
+        "parameters": [{"name": "vulnerability", "curve": "c"}],
+    }
+    for keys in ({}, curve):
+        project = load([((2, 2, 18, 8), HOUSE)], *maps, measures=[{"id": "dam"}], **keys)
+        assert [own.serious for own in project.warnings if own.code == "partly_lowered"] == [True] * (
+            is_open and bool(keys)
+        )
+
+
 def test_an_area_cuts_the_cells_of_a_field_and_lowers_velocity_times_depth(site, load):
     def lowered(thing, entry, box, **keys):
         area = {"path": site.vector("a.gpkg", [(box, {"name": "dam"})]), "variant": "dam", "lowers_to": {"100": "low"}}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import reduce
 
 import numpy as np
 import pyarrow as pa
@@ -23,7 +24,7 @@ from flow.readers.gis.zones.account import whose
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.numerals import Numeral
 from flow.tables.periods import parse_period
-from flow.text.messages import _, listing, mend, sentences
+from flow.text.messages import Message, _, listing, mend, sentences
 from flow.text.problems import InputError, Place
 
 AREA_KEYS = {"hazard", "path", "layer", "crs", "variant", "where", "lowers_to"}
@@ -186,10 +187,31 @@ class Lowering:
         objects = changed[meeting.get(variant, False) | (np.sum([*meeting.values()], axis=0) > 1)]
         corrections = self._corrections(scenario, first, hits[before].objects)
         objects = self._uncorrected(scenario, objects[objects < len(self.ground.located.ids)], corrections, areas)
+        if self.ground.class_bounds.has_curves(self.hazards[hazard]):
+            self._query_partly_lowered(objects, maps[before], lowered, heading, areas[0].place)
         told = _("Objects at which it lowers the {period}-year scenario: {count}.", period=years, count=len(objects))
         for file in dict.fromkeys(area.place for area in areas if area.variant == variant):
             self.ground.problems.tell(file, sentences(heading, told))
         return Lowered(scenario, lowered, after, objects, areas)
+
+    def _query_partly_lowered(
+        self, objects: Positions, before: list[ScenarioMap], lowered: list[ScenarioMap], heading: Message, place: Place
+    ) -> None:
+        """A footprint has one magnitude. Where its two parts are of one class, nothing says which is the higher."""
+        targets, left = self.ground.targets, [each.cells.classes for each in lowered if each.cells]
+        if not left:
+            return
+        inside = laid_over(targets, [each for each in lowered if each.cells is None])
+        is_open = inside.amounts.argmax(axis=0) + 1 == np.max(left, axis=0)[inside.objects]
+        lost_a_cell = np.flatnonzero(~targets.measured & (_highest(lowered) < _highest(before)))
+        if ids := self.ground.named(reduce(np.intersect1d, (objects, inside.objects[is_open], lost_a_cell))):
+            message = _(
+                "The area covers only a part of these buildings: {objects}. Their curves are read at the highest cell "
+                "outside it, though the class that is left inside may be higher, so the benefit may be too high. Draw "
+                "the area around each building or clear of it, or type its magnitude for the variant.",
+                objects=listing(ids, 20),
+            )
+            self.ground.problems.warn(place, sentences(heading, message), "partly_lowered", serious=True, objects=ids)
 
     def _differ(self, before: Hits, after: Hits) -> NDArray[np.bool_]:
         targets = self.ground.targets
