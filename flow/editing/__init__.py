@@ -24,7 +24,7 @@ from flow.editing.renaming import rename_entry
 from flow.editing.session import Session
 from flow.editing.view import EnteredObject, View
 from flow.engine.expression import Address, Label
-from flow.project.edition import BASELINE, DEFAULT_EDITION
+from flow.project.edition import BASELINE, CLASS_BOUNDS, DEFAULT_EDITION
 from flow.project.outline import TypeEntry
 from flow.project.schema import LISTS, LITERATURE, PLACEHOLDER
 from flow.readers.gis.formats import has_gis

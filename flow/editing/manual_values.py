@@ -127,9 +127,6 @@ class ManualValues:
                     for key in ("curve", "minimum", "maximum"):
                         self.parameters.set(index, key, None)
                 self.parameters.set_number(index, "value", text, is_per_cent)
-                if self.parameters.text(index, "curve"):
-                    for key in ("curve", "minimum", "maximum"):
-                        self.parameters.set(index, key, None)
                 if vocabulary("grade").find(self.parameters.text(index, "grade")) not in (None, "user"):
                     # The grade and the citation were those of the old value.
                     self.parameters.set(index, "grade", None)

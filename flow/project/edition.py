@@ -68,6 +68,7 @@ VERDICTS = ("pays", "meets_limits", "economic_optimum", "recommended", "on_hull"
 _NEVER_NONE = {name for names in _REQUIRED.values() for name in names} - {"benefit_cost_ratio"}
 MAGNITUDE = "magnitude"
 """The unit of the process, and the input that an edition may declare to read an object's magnitude."""
+CLASS_BOUNDS = ("lower_class_bound", "upper_class_bound")
 BY_CLASS = {"variant", "object", "hazard", "return_period", "intensity"}
 _SUPPLIED: dict[str, tuple[str, set[str]]] = {
     "return_period": ("hazards", {"hazard", "return_period"}),

@@ -11,7 +11,7 @@ from flow.defaults.magnitudes import PRODUCT_UNIT, magnitudes
 from flow.defaults.terms import CLASSES, vocabulary
 from flow.engine.arithmetic import Floats
 from flow.project.curves import CLASS_MAGNITUDE
-from flow.project.edition import MAGNITUDE
+from flow.project.edition import CLASS_BOUNDS, MAGNITUDE
 from flow.project.intensities import MEASURED, Cells, Intensities, known_magnitudes
 from flow.project.magnitudes import curves_by_unit, magnitude_unit
 from flow.project.objects import Objects
@@ -19,7 +19,6 @@ from flow.project.outline import Outline
 from flow.project.parameters import Parameters
 from flow.project.schema import Hazard
 from flow.readers.magnitude_units import conversion
-from flow.readers.parameters.class_bounds import NAMES as BOUND_NAMES
 from flow.readers.parameters.class_bounds import ClassBounds, lacking_bounds
 from flow.readers.reading import Codes, Reading
 from flow.tables.arrays import text_scalar, to_numpy
@@ -106,7 +105,7 @@ def unusual_magnitudes(rows: Intensities, objects: Objects, outline: Outline, bo
 
 def unusual_parameters(parameters: Parameters, outline: Outline) -> Iterator[Problem]:
     """Class bounds and magnitudes of classes that seem to be in a smaller unit than the process's."""
-    for name in (BOUND_NAMES[1], CLASS_MAGNITUDE):
+    for name in (CLASS_BOUNDS[1], CLASS_MAGNITUDE):
         rows = {index: parameters.row(index) for index in parameters.spans.get(name, ())}
         found: dict[int, Hazard] = {}
         for hazard in (own for own in outline.hazards if own.process in magnitudes()):

@@ -124,6 +124,9 @@ def test_water_levels_ask_for_their_terrain_and_follow_their_return_period(empty
     first, second = (raster(tmp_path / f"wsp_{t}.tif", np.full((1, 1, 2), 481.25, np.float32)) for t in (100, 300))
     assert open_questions(proposal(empty, terrain)) == ["role"]
     assert "cells" in open_questions(proposal(empty, first))
+    for cells, is_asked in ((481.25, True), (1.25, False)):
+        unnamed = raster(tmp_path / f"hq100_{cells}.tif", np.full((1, 1, 2), cells, np.float32))
+        assert ("cells" in open_questions(proposal(empty, unnamed))) == is_asked
     add(empty, first, process="flood_static", cells="levels", terrain="geodata/dtm_2m.tif", nodata="none")
     add(empty, second, process="flood_static")
     empty.edit(ids.set_period, 0, 1, "500")

@@ -2,7 +2,7 @@
 
 import pytest
 
-from flow.editing import IntensityGrid, ObjectGrid, ids
+from flow.editing import IntensityGrid, ManualValues, ObjectGrid, ids
 from flow.text.problems import InputError
 
 
@@ -68,3 +68,15 @@ def test_objects_follow_their_own_type_when_it_is_renamed(desk):
     house.enter(ObjectGrid(house.view), "0", type="type-1")
     house.edit(ids.rename, "type", 0, "bunker")
     assert objects(house)[0]["type"] == "bunker"
+
+
+def test_a_name_gives_its_type_unless_it_is_a_firm_s(desk):
+    house = desk()
+    for row, name in enumerate(("Garage Nord", "Garage Meier AG"), 1):
+        house.edit(
+            lambda edited, *cell: ObjectGrid(house.view).enter_typed(ManualValues(edited), *cell),
+            str(row),
+            "name",
+            name,
+        )
+    assert [own.get("type") for own in house.content["objects"][1:]] == ["garage", None]

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 from functools import lru_cache
 from pathlib import Path, PurePosixPath
 
+import numpy as np
 import pyarrow as pa
 from rasterio.enums import ColorInterp
 
@@ -34,6 +35,8 @@ class Grid:
     has_palette: bool
     is_whole: bool
     """Whether its cells are whole numbers."""
+    middle: float
+    """The median of a sample of its cells above 0; or 0."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,11 +93,12 @@ def _read(folder: Path, name: str, _stamps: object) -> list[Layer]:
         return [_raster(path, name)]
     if suffix in TABLE_SUFFIXES:
         return _sheets(path, name) or [_table(path, name)]
-    names: list[str | None] = [own for own in layers_of(path, name) if not is_perimeter(own)]
+    every = layers_of(path, name)
+    names: list[str | None] = [own for own in every if not is_perimeter(own)]
     if suffix == ".xtf" or is_ili2gpkg(path):
         found = {None: MapFiles(folder).features(MapEntry(hazard="-", path=name))}.items()
         return [_vector(name, layer, features) for layer, features in found]
-    if len(layers_of(path, name)) < 2:
+    if len(every) < 2:
         names = [None]
     layers = [_vector(name, layer, read_vector(path, name, layer, lambda _names: False)) for layer in names]
     return [own for own in layers if own.features] or layers
@@ -130,7 +134,9 @@ def _vector(name: str, layer: str | None, features: Features) -> Layer:
 def _raster(path: Path, name: str) -> Layer:
     with own_data(), open_dataset(path, Place(name)) as dataset:
         colours = [own for own in dataset.colorinterp if own != ColorInterp.alpha]
-        grid = Grid(len(colours), ColorInterp.palette in colours, "int" in dataset.dtypes[0])
+        sample = dataset.read(1, out_shape=tuple(np.minimum(dataset.shape, 200)), masked=True).compressed()
+        middle = float(np.median(sample[sample > 0])) if (sample > 0).any() else 0
+        grid = Grid(len(colours), ColorInterp.palette in colours, "int" in dataset.dtypes[0], middle)
         return Layer(name, grid=grid, crs=dataset.crs.to_wkt() if dataset.crs else None, extent=tuple(dataset.bounds))
 
 

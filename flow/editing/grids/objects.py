@@ -1,5 +1,6 @@
 """The grid of the objects, with the values that are usually given for each."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 
@@ -37,6 +38,7 @@ _OF_LISTS = Vocabulary(
     }
 )
 """Further headers of the lists that offices keep. A paste shows at once how they were taken, which a file does not."""
+_FIRM = re.compile(r"\b(AG|GmbH|SA|S\.A|S[aà]rl|Sagl|Ltd|Cie|Co)\b|&")
 
 
 class ObjectGrid(Grid):
@@ -150,12 +152,12 @@ class ObjectGrid(Grid):
         return None
 
     def enter_typed(self, manual: ManualValues, row: str, column: str, text: str) -> None:
-        """A name such as "Hotel Alpina" gives its type to an object that has none."""
+        """A name such as "Hotel Alpina" gives its type to an object that has none. That of a firm says nothing."""
         super().enter_typed(manual, row, column, text)
         if column == "name" and text.strip() and not self.located:
             table = manual.objects
             index, own = min(int(row), len(table.rows) - 1), self.view.type_of(text.split()[0])
-            if own and not table.text(index, "type"):
+            if own and not table.text(index, "type") and not _FIRM.search(text):
                 table.set(index, "type", own.id)
                 note = _('"{name}" was given the type "{type}". Check it.', name=text.strip(), type=own.label)
                 manual.edited.notes.append(note)

@@ -4,6 +4,7 @@ from functools import partial
 from typing import Any
 
 from flow.editing import (
+    CLASS_BOUNDS,
     DEFAULT_EDITION,
     EditedProject,
     doubt_about,
@@ -21,7 +22,6 @@ from flow.editor.screens.sets import set_switches
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message, _
 
-_BOUNDS = ("lower_class_bound", "upper_class_bound")
 _INFO = {
     "municipality": _("Municipality"),
     "client": _("Client"),
@@ -65,7 +65,7 @@ def _about(tab: Tab) -> None:
 def _hazard(entry: Entry) -> None:
     def has_thresholds() -> bool:
         """An edition that has the two bounds as inputs has fields for them already."""
-        return "thresholds" in entry.of(tab.view.edited) or _BOUNDS[0] not in tab.view.edition.inputs
+        return "thresholds" in entry.of(tab.view.edited) or CLASS_BOUNDS[0] not in tab.view.edition.inputs
 
     tab = entry.tab
     with box("card hazard"):
@@ -154,7 +154,7 @@ def _scenarios(entry: Entry) -> None:
     with box("fields"):
         for name in (name for name, usual in inputs.items() if "return_period" not in usual):
             field = value_field(tab, name, entry.scope)
-            if name in _BOUNDS:
+            if name in CLASS_BOUNDS:
                 _in_unit_of_process(entry, field)
 
 

@@ -1,7 +1,7 @@
 """Keeps what was made of geodata from one reading of a project to the next, for as long as it would come out the same.
 
 A step is known by a hash of all its arguments and by the state of the files. So an argument that a step gains counts
-by itself, and only what is named here as having no effect is passed over.
+by itself. Only what is named here as having no effect is passed over, or what a class leaves out of its `decisive()`.
 """
 
 import hashlib
@@ -16,10 +16,8 @@ from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 
-from flow.engine.curves import NO_CURVE
 from flow.project.outline import Outline
 from flow.readers.document import Document
-from flow.readers.parameters.class_bounds import NAMES, ClassBounds
 from flow.readers.reading import Reading
 from flow.text.messages import Message
 from flow.text.problems import Problem, Problems
@@ -121,16 +119,9 @@ def _decisive(value: Any) -> tuple[Any, ...] | None:
     if isinstance(value, Outline):
         fields = [getattr(value, name) for name in Outline.model_fields if name not in _WITHOUT_EFFECT]
         return fields, value.places.get("hazard")
-    if isinstance(value, ClassBounds) and value.parameters is not None and value.edition is not None:
-        own = value.parameters
-        rows = [index for name in NAMES for index in own.spans.get(name, ())]
-        on_curves = map(own.row, np.flatnonzero(own.curve_codes != NO_CURVE).tolist())
-        units = sorted(
-            {(row["hazard"] or "", row["process"] or "", own.curves[row["curve"]].unit) for row in on_curves}
-        )
-        return value.edition.definition, units, [(own.row(index), own.origin(index)) for index in rows]
-    if type(value).__name__ == "MapFiles":
-        return (value.folder,)
+    if hasattr(type(value), "decisive"):
+        own: tuple[Any, ...] | None = value.decisive()
+        return own
     if isinstance(value, np.ndarray) and value.dtype == object and value.size and hasattr(value.flat[0], "wkb"):
         import shapely
 

@@ -24,6 +24,10 @@ class MapFiles:
     _maps: dict[tuple[str, str | None, str | None], Features] = field(default_factory=dict)
     _perimeters: dict[tuple[str, str | None], Features] = field(default_factory=dict)
 
+    def decisive(self) -> tuple[Path]:
+        """What it has opened so far changes no result."""
+        return (self.folder,)
+
     def features(self, entry: MapEntry) -> Features:
         named = entry.columns.get("intensity")
         key = entry.path, entry.layer, named

@@ -8,14 +8,14 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import shipped_values
 from flow.defaults.terms import vocabulary
+from flow.engine.curves import NO_CURVE
 from flow.engine.layout import Origin
 from flow.engine.model import Model
+from flow.project.edition import CLASS_BOUNDS
 from flow.project.magnitudes import curves_by_unit, magnitude_unit
 from flow.project.parameters import SHIPPED_LAYER, Parameters, as_layer, parameters_of
 from flow.project.schema import Hazard
 from flow.text.messages import Message, _
-
-NAMES = ("lower_class_bound", "upper_class_bound")
 
 
 @dataclass(frozen=True)
@@ -39,6 +39,15 @@ class ClassBounds:
     parameters: Parameters | None = None
     edition: Model | None = None
 
+    def decisive(self) -> tuple[Any, ...] | None:
+        """All that its methods read. The editor keeps an overlay for as long as this stays the same."""
+        if (own := self.parameters) is None or self.edition is None:
+            return None
+        rows = [index for name in CLASS_BOUNDS for index in own.spans.get(name, ())]
+        on_curves = map(own.row, np.flatnonzero(own.curve_codes != NO_CURVE).tolist())
+        units = {(row["hazard"] or "", row["process"] or "", own.curves[row["curve"]].unit) for row in on_curves}
+        return self.edition.definition, sorted(units), [(own.row(index), own.origin(index)) for index in rows]
+
     def unit(self, hazard: Hazard) -> str:
         """That of the hazard's magnitudes."""
         return magnitude_unit(self.parameters, hazard)
@@ -48,14 +57,14 @@ class ClassBounds:
 
     def of(self, hazard: Hazard) -> Bounds | None:
         parameters, editions = self.parameters, []
-        if parameters is not None and self.edition is not None and {*NAMES} <= self.edition.inputs.keys():
+        if parameters is not None and self.edition is not None and {*CLASS_BOUNDS} <= self.edition.inputs.keys():
             editions = [self.edition.definition.name, *self.edition.definition.values_of]
         elif hazard.thresholds:
             return Bounds(*hazard.thresholds, ())
         else:
             parameters = parameters_of([as_layer(shipped_values(), SHIPPED_LAYER)])
         winners = []
-        for name in NAMES:
+        for name in CLASS_BOUNDS:
             matching = [
                 (parameters.ranks[index], -editions.index(row["edition"]) if row["edition"] else 0, index)
                 for index in parameters.spans.get(name, ())

@@ -12,6 +12,7 @@ from flow.defaults.literature import literature_values
 from flow.defaults.store import SCOPES, placeholder_values, shipped_values
 from flow.defaults.terms import vocabulary
 from flow.project.currency import without_francs
+from flow.project.edition import CLASS_BOUNDS
 from flow.project.inputs import may_differ_by
 from flow.project.objects import Objects
 from flow.project.parameters import (
@@ -28,7 +29,6 @@ from flow.project.parameters import (
     rank,
 )
 from flow.project.schema import LITERATURE, PLACEHOLDER, Hazard
-from flow.readers.parameters.class_bounds import NAMES as BOUNDS
 from flow.readers.parameters.ranges import key_ranges
 from flow.readers.parameters.rows import check_parameter_rows
 from flow.readers.reading import Reading
@@ -97,8 +97,12 @@ def _keys_of_entries(reading: Reading) -> Iterator[Table]:
                     rows.append(row | {end: keys[end_key] for end, end_key in ends.items()})
                     places.append(place)
                     headers.append(ends)
-            if isinstance(entry, Hazard) and entry.thresholds and {*BOUNDS} <= reading.inputs.edition.inputs.keys():
-                for name, bound in zip(BOUNDS, entry.thresholds, strict=True):
+            if (
+                isinstance(entry, Hazard)
+                and entry.thresholds
+                and {*CLASS_BOUNDS} <= reading.inputs.edition.inputs.keys()
+            ):
+                for name, bound in zip(CLASS_BOUNDS, entry.thresholds, strict=True):
                     rows.append({"name": name, scope: entry.id, "value": bound, "source": entry.source})
                     places.append(outline.places[scope][entry.id].at(column="thresholds"))
                     headers.append({})

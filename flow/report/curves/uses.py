@@ -10,8 +10,8 @@ from flow.defaults.store import SCOPES
 from flow.defaults.terms import CLASSES
 from flow.engine.curves import NO_CURVE, Curve
 from flow.engine.layout import Origin
+from flow.project.edition import CLASS_BOUNDS
 from flow.project.parameters import PROJECT_LAYER
-from flow.runs.class_bounds import BOUNDS
 from flow.runs.resolve import Resolver
 from flow.runs.run import Run, once_a_run
 
@@ -88,7 +88,7 @@ def replacements(run: Run) -> list[Replacement]:
                 for own in CLASSES
             )
             values = tuple(own and (own["value"], own["grade"]) for own in below)
-            lower, upper = (holding(name, scope) if any(values) else None for name in BOUNDS)
+            lower, upper = (holding(name, scope) if any(values) else None for name in CLASS_BOUNDS)
             alike.setdefault((values, lower and upper and (lower["value"], upper["value"])), []).append(row)
         for (values, bounds), rows in alike.items():
             origins = tuple(map(parameters.origin, rows))

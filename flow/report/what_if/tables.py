@@ -16,13 +16,13 @@ from flow.engine.declarations import FORMAT, Definition
 from flow.engine.folders import MANIFEST
 from flow.project.currency import FRANCS, in_currency
 from flow.project.curves import CLASS_MAGNITUDE
-from flow.project.edition import POINT_KINDS, load_edition, shipped_editions
+from flow.project.edition import CLASS_BOUNDS, POINT_KINDS, load_edition, shipped_editions
 from flow.project.intensities import MEASURED
 from flow.project.parameters import INHERITED, PROJECT_LAYER, SHIPPED_LAYER, inherited_from
 from flow.project.project import Project
 from flow.project.wholes import part_of
 from flow.report.extent import cases_of
-from flow.runs.class_bounds import BOUNDS, class_bounds
+from flow.runs.class_bounds import class_bounds
 from flow.runs.resolve import Resolver
 from flow.runs.run import Run
 
@@ -64,11 +64,15 @@ def tables_of(run: Run) -> dict[str, Any]:
         "measureTypes": [own.type for own in outline.sorted_measures],
         "hazards": [
             own.model_dump(include={"id", "name", "process", "return_periods"})
-            | ({"thresholds": own.thresholds} if own.thresholds and BOUNDS[0] not in project.edition.inputs else {})
+            | (
+                {"thresholds": own.thresholds}
+                if own.thresholds and CLASS_BOUNDS[0] not in project.edition.inputs
+                else {}
+            )
             for own in outline.sorted_hazards
         ],
         "bounds": class_bounds(project),
-        "fixed": BOUNDS,
+        "fixed": CLASS_BOUNDS,
         "classMagnitude": CLASS_MAGNITUDE,
         "curves": [
             {"name": own.name, "x": own.x, "y": own.y, "unit": own.unit, "isShipped": own.is_shipped}

@@ -38,6 +38,8 @@ _MOST_CODES = 12
 _PERIODS = (10, 30, 100, 300, 1000)
 _PERIOD = _("Return period in years")
 _FLOODS = ("flood_static", "flood_dynamic")
+_DEEPEST = 20
+"""Metres. If half the cells of a flood are deeper, they may be levels."""
 _LIKE_LEVELS = re.compile(r"(?<![a-z])ws[pel]|level|pegel|spiegel|kote|niveau|livell", re.IGNORECASE)
 _NEW = "\0new"
 _Keys = dict[str, Any]
@@ -74,7 +76,8 @@ def propose_raster(proposal: Proposal) -> None:
     # The answers for one raster of a simulation are proposed for its other scenarios.
     siblings = [own for own in view.edited.entries("maps") if _is_like(text_of(own.get("path")), layer.path)]
     terrain = next((own["terrain"] for own in siblings if isinstance(own.get("terrain"), str)), None)
-    is_unclear = layer.grid.is_whole or _LIKE_LEVELS.search(PurePosixPath(layer.path).stem)
+    is_too_deep = process in (None, *_FLOODS) and layer.grid.middle > _DEEPEST
+    is_unclear = layer.grid.is_whole or is_too_deep or _LIKE_LEVELS.search(PurePosixPath(layer.path).stem)
     kind = proposal.ask(
         "cells", _("Its cells hold"), options, "levels" if terrain else None if is_unclear else "values"
     )
