@@ -19,7 +19,7 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-cache --no-logo
-	for edition in equations/*/; do $(BIN)/hazardflow check $$edition || exit 1; done
+	for edition in equations/*/edition.toml; do $(BIN)/hazardflow check $$edition || exit 1; done
 
 docs: .venv/.run
 	$(BIN)/mkdocs build --strict

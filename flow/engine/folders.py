@@ -110,6 +110,14 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
     )
 
 
+def read_nodes(path: Path) -> Definition:
+    """What one file declares, by itself."""
+    problems = Problems()
+    sections = _validate(_read_files([path], problems), problems)
+    problems.raise_errors()
+    return Definition(name=path.stem, **sections)
+
+
 def _drop_stranded(merged: _Sections, inherited: _Sections, removed: list[str], parent: Definition) -> None:
     """Inherited equations that read a removed node go with it, unless the edition still uses them.
 

@@ -16,6 +16,7 @@ from flow.project.currency import currency_of, in_currency, without_francs
 from flow.project.edition import load_edition, shipped_editions
 from flow.project.parameters import SHIPPED_LAYER
 from flow.project.project import Project
+from flow.project.supplements import supplemented_like
 from flow.runs.hashes import Hashes
 from flow.tables.arrays import to_arrow
 from flow.text.messages import Message, _, listing
@@ -34,7 +35,7 @@ def is_shipped(edition: Model, hashes: Hashes) -> bool:
     """Whether a run's equations are those of an edition of this release or an earlier one."""
     name = edition.definition.name
     return name in shipped_editions() and (
-        hashes.equations in _RELEASED_EQUATIONS or _arithmetic(edition) == _arithmetic(load_edition(name))
+        hashes.equations in _RELEASED_EQUATIONS or _arithmetic(edition) == _arithmetic(_shipped_like(edition))
     )
 
 
@@ -42,7 +43,7 @@ def nearest_shipped(edition: Model) -> Model:
     """Whatever it says that it extends."""
     own = _arithmetic(edition)
     nearest = min(map(load_edition, shipped_editions()), key=lambda shipped: len(own ^ _arithmetic(shipped)))
-    return in_currency(nearest, currency_of(edition))
+    return in_currency(supplemented_like(nearest, edition), currency_of(edition))
 
 
 def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
@@ -56,7 +57,7 @@ def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
             name=name,
             release=release,
         )
-    elif nodes := _names_of(_arithmetic(project.edition) ^ _arithmetic(load_edition(name))):
+    elif nodes := _names_of(_arithmetic(project.edition) ^ _arithmetic(_shipped_like(project.edition))):
         yield _("The equations differ from {name} as this hazardflow ships it, in {nodes}.", name=name, nodes=nodes)
     else:
         yield _("The equations are those of {name} as this hazardflow ships it.", name=name)
@@ -75,6 +76,10 @@ def compare_with_shipped(project: Project, hashes: Hashes) -> Iterator[Message]:
         yield _("The shipped default values in the run differ from this hazardflow's, in {names}.", names=names)
     else:
         yield _("The shipped default values in the run are this hazardflow's.")
+
+
+def _shipped_like(edition: Model) -> Model:
+    return supplemented_like(load_edition(edition.definition.name), edition)
 
 
 def _compare_curves(project: Project, literature: pa.Table) -> Iterator[Message]:
