@@ -17,6 +17,7 @@ from flow.project.inputs import ENDS
 from flow.project.parameters import Parameters
 from flow.readers.magnitude_units import conversion, stated
 from flow.readers.reading import Reading
+from flow.tables.arrays import to_arrow
 from flow.tables.cells import as_typed, numbers, shown_units, texts
 from flow.tables.columns import filled
 from flow.tables.table import Table
@@ -142,7 +143,8 @@ def _faults(name: str, table: Table, rows: Sequence[int], points: Sequence[Point
 
 def with_curves(parameters: Parameters, reading: Reading) -> Parameters:
     """The rows with the curves that they name, each converted to the unit that it is read in."""
-    named = parameters.table.append_column("index", [np.arange(len(parameters))]).filter(pc.field("curve").is_valid())
+    named = parameters.table.append_column("index", to_arrow(np.arange(len(parameters))))
+    named = named.filter(pc.is_valid(named["curve"]))
     uses: dict[str, dict[tuple[str, str | None], int]] = {}
     for row in named.select(["curve", "name", "process", "index"]).to_pylist():
         uses.setdefault(row["curve"], {}).setdefault((row["name"], row["process"]), row["index"])
