@@ -3,7 +3,6 @@
 import datetime
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pyarrow.compute as pc
@@ -17,10 +16,11 @@ from flow.export.formulas.grid import Grid
 from flow.export.formulas.hits import Hits
 from flow.export.formulas.readings import Readings
 from flow.export.formulas.summary import Summary, write_object_results
+from flow.export.formulas.xlsx import Workbook, writing
 from flow.project.edition import BASELINE
 from flow.runs.run import Run
 from flow.tables.arrays import text_scalar, to_numpy, whole
-from flow.tables.write import SHEET_ROWS, new_workbook
+from flow.tables.write import SHEET_ROWS
 from flow.text.messages import Message, _, sentences, suggest
 from flow.text.problems import InputError, Problem, check_language
 
@@ -52,8 +52,8 @@ def write_formulas(
         )
         raise _too_large(grid, reason)
     try:
-        with new_workbook(path, row_by_row=True) as workbook:
-            workbook.set_properties({"created": datetime.datetime.fromisoformat(run.created)})
+        with writing(path) as workbook:
+            workbook.layout.set_properties({"created": datetime.datetime.fromisoformat(run.created)})
             _fill(workbook, run, grid)
     except TooManyRowsError:
         raise _too_large(
@@ -61,7 +61,7 @@ def write_formulas(
         ) from None
 
 
-def _fill(workbook: Any, run: Run, grid: Grid) -> None:
+def _fill(workbook: Workbook, run: Run, grid: Grid) -> None:
     book, computed = Book(workbook, run, grid), Computed(grid)
     titles = _("Summary"), _("Inputs"), _("Intensities"), _("Results by object"), _("Equations")
     summary, inputs, intensities, objects, equations = map(book.add_sheet, titles)

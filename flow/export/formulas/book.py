@@ -1,9 +1,9 @@
 """The look of the workbook's sheets, and writing to them a row at a time."""
 
-import math
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 from typing import Any
 
 from flow.analysis.verdicts import RATIOS
@@ -11,9 +11,10 @@ from flow.defaults.terms import term
 from flow.engine.layout import Positions
 from flow.export.formulas.grid import FIRST_ROW, Axes, Grid, cell, sheet_name
 from flow.export.formulas.translate import Formula
+from flow.export.formulas.xlsx import Workbook, Worksheet, content
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.tables.write import CELL_CHARACTERS, HEADER_STYLE, RED, SHEET_ROWS, new_sheet, write_cells
+from flow.tables.write import HEADER_STYLE, RED, SHEET_ROWS
 from flow.text.messages import Message, _, in_language
 
 _NUMBER_FORMATS = {
@@ -22,7 +23,7 @@ _NUMBER_FORMATS = {
     "balance": "#,##0.00",
     "rate": "[=0]0;0.000E+00",
 }
-_STYLES = {
+_STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 13, "font_color": "#1F3A5F"},
     "alarm": {"bold": True, "font_color": RED},
     "stamp": {"bold": True, "font_size": 13, "font_color": RED},
@@ -52,52 +53,47 @@ class Column:
 
 
 class Book:
-    def __init__(self, workbook: Any, run: Run, grid: Grid) -> None:
+    def __init__(self, workbook: Workbook, run: Run, grid: Grid) -> None:
         self.workbook, self.run, self.grid, self.language = workbook, run, grid, grid.language
-        self.styles = {name: workbook.add_format(style) for name, style in _STYLES.items()}
+        self.styles = {name: workbook.add_style(style) for name, style in _STYLES.items()}
+        self._faint, self._key = workbook.layout.add_format(_STYLES["faint"]), cache(self._key_at)
         self.stamp = _("Not for submission").render(self.language) if run.not_for_submission else ""
 
-    def add_sheet(self, name: Message | str) -> Any:
-        return new_sheet(self.workbook, sheet_name(name, self.language), self.stamp)
+    def add_sheet(self, name: Message | str) -> Worksheet:
+        return self.workbook.add_sheet(sheet_name(name, self.language), self.stamp)
 
-    def head(self, sheet: Any, title: Message, columns: Sequence[Column], rows: int, frozen: int = 0) -> None:
+    def head(self, sheet: Worksheet, title: Message, columns: Sequence[Column], rows: int, frozen: int = 0) -> None:
         """Fills the rows above `FIRST_ROW`."""
         if rows + FIRST_ROW > SHEET_ROWS:
             raise TooManyRowsError
         words = title.render(self.language)
         self.texts(sheet, 0, [f"{self.stamp} · {words}" if self.stamp else words], "alarm" if self.stamp else None)
-        sheet.set_row(1, 48)
+        sheet.heights[1] = 48
         self.texts(sheet, 1, [column.label for column in columns], "header")
         self.texts(sheet, 2, [column.unit for column in columns], "subheader")
         self.texts(sheet, 3, [column.name for column in columns], "subheader")
         for position, column in enumerate(columns):
-            sheet.set_column(position, position, column.width)
-        sheet.freeze_panes(FIRST_ROW, frozen)
-        sheet.repeat_rows(1, FIRST_ROW - 1)
-        sheet.ignore_errors(dict.fromkeys(("number_stored_as_text", "formula_differs"), f"A1:XFD{SHEET_ROWS}"))
+            sheet.layout.set_column(position, position, column.width)
+        sheet.layout.freeze_panes(FIRST_ROW, frozen)
+        sheet.layout.repeat_rows(1, FIRST_ROW - 1)
+        sheet.layout.ignore_errors(dict.fromkeys(("number_stored_as_text", "formula_differs"), f"A1:XFD{SHEET_ROWS}"))
 
-    def fade_errors(self, sheet: Any, first: int, last: int, rows: int) -> None:
+    def fade_errors(self, sheet: Worksheet, first: int, last: int, rows: int) -> None:
         """In these columns, #N/A is a value that is not given, and mostly not needed either."""
         if rows:
-            rule = {"type": "errors", "format": self.styles["faint"]}
-            sheet.conditional_format(FIRST_ROW, first, FIRST_ROW + rows - 1, last, rule)
+            rule = {"type": "errors", "format": self._faint}
+            sheet.layout.conditional_format(FIRST_ROW, first, FIRST_ROW + rows - 1, last, rule)
 
-    def texts(self, sheet: Any, row: int, cells: Sequence[Any], style: str | None = None, first: int = 0) -> None:
-        cells = [own.render(self.language) if isinstance(own, Message) else own for own in cells]
+    def texts(self, sheet: Worksheet, row: int, cells: Sequence[Any], style: str | None = None, first: int = 0) -> None:
+        number = self.styles[style] if style else 0
         for column, own in enumerate(cells, first):
-            if own is None or own == "":
-                sheet.write_blank(row, column, None, self.styles.get(style or ""))
-            else:
-                shown = own[:CELL_CHARACTERS] if isinstance(own, str) else own
-                write_cells(sheet, row, [shown], self.styles.get(style or ""), column)
+            sheet.put(row, column, own.render(self.language) if isinstance(own, Message) else own, number)
 
     def formula(
-        self, sheet: Any, row: int, column: int, text: str, value: float | str | None, style: str = "number"
+        self, sheet: Worksheet, row: int, column: int, text: str, value: float | str | None, style: str = "number"
     ) -> None:
         """Without a value, the cell is calculated when the file is opened."""
-        saved = "" if value is None else "#N/A" if isinstance(value, float) and not math.isfinite(value) else value
-        text = text.replace(f"'{sheet.name}'!", "")
-        sheet.write_formula(row, column, f"={text}", self.styles[style], saved)
+        sheet.formula(row, column, text, "" if value is None else value, self.styles[style])
 
     def style_of(self, node: str) -> str:
         if node in (*RATIOS, "benefit"):
@@ -121,12 +117,17 @@ class Book:
         ]
         return [*columns, Column(self.term("column", "kind"), 19, "", "kind")] if "object" in axes else columns
 
-    def keys(self, sheet: Any, row: int, axes: Axes, at: Positions) -> None:
-        labels = {axis: self.grid.space.label(axis, at[axis], at.get("hazard")) for axis in axes}
-        if "intensity" in labels:
-            labels["intensity"] = self.term("intensity", str(labels["intensity"]))
-        kind = [self.term("kind", self.grid.kind(at) or "")] if "object" in axes else []
-        self.texts(sheet, row, [*labels.values(), *kind], "key")
+    def keys(self, sheet: Worksheet, row: int, axes: Axes, at: Positions) -> None:
+        for column, axis in enumerate(axes):
+            sheet.add(row, column, self._key(axis, at[axis], at["hazard"] if axis == "return_period" else None))
+        if "object" in axes:
+            sheet.add(row, len(axes), self._key("kind", at["object"], None))
+
+    def _key_at(self, axis: str, position: int, hazard: int | None) -> str:
+        label = (
+            self.grid.kind({"object": position}) if axis == "kind" else self.grid.space.label(axis, position, hazard)
+        )
+        return content(self.term(axis, str(label)) if axis in ("kind", "intensity") else label, self.styles["key"])
 
 
 class Terms:
@@ -134,7 +135,7 @@ class Terms:
 
     def __init__(self, book: Book) -> None:
         self.book, self._row = book, FIRST_ROW
-        self._sheet: Any = None
+        self._sheet: Worksheet | None = None
         self.owner: tuple[str, int, int] = ("", 0, 0)
         """The sheet, the column and the row of the formula that is being written."""
 

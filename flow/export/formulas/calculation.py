@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from typing import Any
+from functools import cache, partial
 
 from flow.engine import expression as ex
 from flow.engine.layout import Positions
@@ -10,8 +10,10 @@ from flow.export.formulas.book import Book, Column, Terms
 from flow.export.formulas.computed import Computed
 from flow.export.formulas.entries import VALUE, Entries
 from flow.export.formulas.grid import FIRST_ROW, Sheet, cell
+from flow.export.formulas.patterns import Patterns
 from flow.export.formulas.readings import Readings
 from flow.export.formulas.translate import Translator
+from flow.export.formulas.xlsx import Worksheet
 from flow.project.edition import KINDS, MAGNITUDE, TABLES
 from flow.runs.results import result_expression
 from flow.text.messages import _
@@ -46,49 +48,51 @@ class Calculation:
         }
         self._dashed = {name for name, own in parts.items() if ex.Undefined() in own} - summed - {*self.edition.checks}
         """These show a dash where they have no value. Inside a sum, a spreadsheet would pass a dash over."""
+        self._is_whole, self._result = cache(self.edition.is_whole), cache(partial(result_expression, self.edition))
+        self._translator = cache(self._translator_for)
 
-    def write_nodes(self, own: Sheet, sheet: Any) -> None:
-        book, translator = self.book, self._translator(sheet)
+    def write_nodes(self, own: Sheet, sheet: Worksheet) -> None:
+        book, patterns = self.book, Patterns(self._translator(sheet), self._formula)
         title = _("Blue numbers come from the inputs, and black ones from the equations.")
         columns = [*book.key_columns(own.axes), *map(book.node_column, own.nodes)]
         book.head(sheet, title, columns, len(own.keys), frozen=len(own.axes))
         book.fade_errors(sheet, len(columns) - len(own.nodes), len(columns) - 1, len(own.keys))
-        styles = {node: book.style_of(node) for node in own.nodes}
+        inputs, checks = self.edition.inputs, self.edition.checks
+        columns_of = {
+            node: (column, book.styles["fetched" if node in inputs else book.style_of(node)])
+            for node, column in own.columns.items()
+        }
         for row, at in enumerate(own.places(), FIRST_ROW):
             if row % 1000 == 0:
                 report_progress(
                     _("Writing the formulas"), _ROWS_OF_WORK * len(own.keys), row / (FIRST_ROW + len(own.keys))
                 )
             book.keys(sheet, row, own.axes, at)
-            values, kind = self.computed.row(own.axes, at), self.grid.kind(at)
+            (values, winners), kind = self.computed.row(own.axes, at), self.grid.kind(at)
+            formula_of = patterns.at(at)
             for node in self.grid.nodes_at(own, at):
-                column, value = own.columns[node], values.value(node)
-                if node in self.edition.inputs:
-                    book.formula(sheet, row, column, self._input(node, at), value, "fetched")
-                    continue
-                rule, self.terms.owner = self.edition.rule(node, kind), (sheet.name, column, row)
-                expression = rule.expression if rule else ex.Undefined()
-                if self.edition.is_whole(node, kind) and (first := self.grid.pieces(node, at)[0]) != at:
-                    book.formula(sheet, row, column, translator.reference(node, first), value, styles[node])
-                    continue
-                if node in self.edition.checks:
-                    # As in a run, a check that lacks a value does not fail.
-                    text = f"IFERROR(IF({translator.condition(expression, at)},1,0),0)"
-                    value = float(value != 0 and not math.isnan(value))
+                (column, style), value = columns_of[node], values[node]
+                if node in inputs:
+                    text = self._input(node, at, winners.get(node))
+                elif self._is_whole(node, kind) and (first := self.grid.pieces(node, at)[0]) != at:
+                    text = self.grid.reference(node, first)
                 else:
-                    text = translator.formula(expression, at, node in self._dashed)
-                book.formula(sheet, row, column, text, self._saved(node, value), styles[node])
+                    self.terms.owner = sheet.name, column, row
+                    text = formula_of(node)
+                    if node in checks:
+                        value = float(value != 0 and not math.isnan(value))
+                sheet.formula(row, column, text, self._saved(node, value) if value != value else value, style)
 
     def write_result(
-        self, sheet: Any, row: int, column: int, table: str, node: str, at: Positions, value: float | None
+        self, sheet: Worksheet, row: int, column: int, table: str, node: str, at: Positions, value: float | None
     ) -> None:
         """A cell of one of the run's tables of results."""
         self.terms.owner = sheet.name, column, row
-        text = self._translator(sheet).formula(result_expression(self.edition, table, node), at, node in self._dashed)
+        text = self._translator(sheet).formula(self._result(table, node), at, node in self._dashed)
         style = self.book.style_of(node)
         self.book.formula(sheet, row, column, text, self._saved(node, math.nan if value is None else value), style)
 
-    def write_equations(self, sheet: Any) -> None:
+    def write_equations(self, sheet: Worksheet) -> None:
         book, rows = self.book, []
         for own in self.grid.sheets.values():
             for node in (node for node in own.nodes if node in self.edition.rules):
@@ -113,25 +117,34 @@ class Calculation:
     def _saved(self, node: str, value: float) -> float | str:
         return NO_VALUE if node in self._dashed and math.isnan(value) else value
 
-    def _translator(self, sheet: Any) -> Translator:
+    def _formula(self, translator: Translator, node: str, kind: str | None, at: Positions) -> str:
+        rule = self.edition.rule(node, kind)
+        expression = rule.expression if rule else ex.Undefined()
+        if node in self.edition.checks:
+            # As in a run, a check that lacks a value does not fail.
+            return f"IFERROR(IF({translator.condition(expression, at)},1,0),0)"
+        return translator.formula(expression, at, node in self._dashed)
+
+    def _translator_for(self, sheet: Worksheet) -> Translator:
         return Translator(
             self.grid, self.computed, sheet.name, self._given, self._on_curve, self.terms.add, self._dashed
         )
 
-    def _input(self, name: str, at: Positions) -> str:
-        own = self.edition.inputs[name]
-        if own.set_by == "intensities":
+    def _input(self, name: str, at: Positions, winner: int | None) -> str:
+        if winner is None:
             return self.readings.formula(None, at) if name == MAGNITUDE else self.hits.formula(name, at)
-        curve = None if own.curve_unit else self.entries.curve(name, at)
-        return self._times(name, at, self.readings.formula(curve, at)) if curve else self.entries.reference(name, at)
+        if self.edition.inputs[name].curve_unit or not (curve := self.entries.curve(winner)):
+            return self.entries.reference(name, at, winner)
+        return self._times(name, at, winner, self.readings.formula(curve, at))
 
     def _on_curve(self, name: str, at: Positions, x: str) -> str:
-        curve = self.entries.curve(name, at)
-        return self._times(name, at, self.readings.curves.at(curve, x)) if curve else self.grid.reference(name, at)
+        if curve := self.entries.curve(winner := self.computed.winner(name, at)):
+            return self._times(name, at, winner, self.readings.curves.at(curve, x))
+        return self.grid.reference(name, at)
 
-    def _times(self, name: str, at: Positions, on_curve: str) -> str:
+    def _times(self, name: str, at: Positions, winner: int, on_curve: str) -> str:
         """A factor on a curve does not take it out of the input's range."""
-        own, text = self.edition.inputs[name], f"({self.entries.reference(name, at)}*{on_curve})"
+        own, text = self.edition.inputs[name], f"({self.entries.reference(name, at, winner)}*{on_curve})"
         for function, bound in (("MAX", own.minimum or None), ("MIN", own.maximum)):
             text = text if bound is None else f"{function}({plain(bound).upper()},{text})"
         return text
@@ -139,4 +152,4 @@ class Calculation:
     def _given(self, name: str, at: Positions) -> str:
         if self.edition.inputs[name].set_by == "intensities":
             return f"ISNUMBER({self.grid.reference(name, at)})"
-        return f"NOT(ISBLANK({self.entries.reference(name, at, VALUE)}))"
+        return f"NOT(ISBLANK({self.entries.reference(name, at, self.computed.winner(name, at), VALUE)}))"

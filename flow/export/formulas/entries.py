@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from flow.engine.curves import NO_CURVE, Curve
 from flow.engine.expression import Label
@@ -12,6 +12,7 @@ from flow.engine.layout import Origin, Positions
 from flow.export.formulas.book import Book, Column
 from flow.export.formulas.computed import Computed
 from flow.export.formulas.grid import FIRST_ROW, cell
+from flow.export.formulas.xlsx import Worksheet
 from flow.runs.given import replaced_text
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.scopes import unit_in_scope
@@ -22,6 +23,8 @@ from flow.text.numbers import plain
 VALUE, CHECKED = 3, 4
 _SHARES_WITHIN = "1E-09"
 _WORDED = ("kind", "process", "intensity")
+_BEHIND_SCOPES = ("object", "hazard", "measure")
+"""The dimensions that decide a type, a kind, a process or the label of a return period."""
 
 
 class Entry(NamedTuple):
@@ -33,39 +36,46 @@ class Entry(NamedTuple):
 
 
 class Entries:
-    def __init__(self, book: Book, computed: Computed, sheet: Any) -> None:
+    def __init__(self, book: Book, computed: Computed, sheet: Worksheet) -> None:
         self.book, self.grid, self.computed, self.sheet = book, book.grid, computed, sheet
         self.project = book.grid.project
+        self._entries: dict[tuple[object, ...], Entry] = {}
+        self._scoped_by = {
+            name: [axis for axis in self.grid.axes[name] if axis in {*own.usually_by, *_BEHIND_SCOPES}]
+            for name, own in self.grid.edition.inputs.items()
+        }
         found = {
-            self.entry(name, at, row.winner(name))
+            self.entry(name, at, winners[name])
             for own in self.grid.sheets.values()
             for at in own.places()
-            for row in [computed.row(own.axes, at)]
+            for winners in [computed.winners(own.axes, at)]
             for name in self.grid.nodes_at(own, at)
-            if name in row.winners
+            if name in winners
         }
         order = list(self.grid.edition.inputs)
         ordered = sorted(found, key=lambda own: (order.index(own.name), own.winner == NOT_GIVEN, own))
         self.rows = {entry: row for row, entry in enumerate(ordered, FIRST_ROW)}
 
     def entry(self, name: str, at: Positions, winner: int) -> Entry:
-        if winner == COLUMN:
-            return Entry(name, winner, (("object", self.project.objects.id(at["object"])),))
-        return Entry(name, winner, tuple(self._usual_scope(name, at)) if winner == NOT_GIVEN else ())
+        if winner >= 0:
+            return Entry(name, winner)
+        key = (name, winner, *[at[axis] for axis in self._scoped_by[name]])
+        if key not in self._entries:
+            own = (
+                [("object", self.project.objects.id(at["object"]))] if winner == COLUMN else self._usual_scope(name, at)
+            )
+            self._entries[key] = Entry(name, winner, tuple(own))
+        return self._entries[key]
 
-    def reference(self, name: str, at: Positions, column: int = CHECKED) -> str:
-        entry = self.entry(name, at, self.computed.row(self.grid.axes[name], at).winner(name))
-        return cell(column, self.rows[entry], self.sheet.name)
-
-    def curve(self, name: str, at: Positions) -> Curve | None:
-        """The one that an input has at a place. Its entry is then a factor on that."""
-        return self._curve_of(self.computed.row(self.grid.axes[name], at).winner(name))
+    def reference(self, name: str, at: Positions, winner: int, column: int = CHECKED) -> str:
+        return cell(column, self.rows[self.entry(name, at, winner)], self.sheet.name)
 
     def curves(self) -> list[tuple[Curve, str]]:
         """Each with an input that has it."""
-        return [(curve, entry.name) for entry in self.rows if (curve := self._curve_of(entry.winner))]
+        return [(curve, entry.name) for entry in self.rows if (curve := self.curve(entry.winner))]
 
-    def _curve_of(self, winner: int) -> Curve | None:
+    def curve(self, winner: int) -> Curve | None:
+        """The one that a row gives. Its entry is then a factor on that."""
         code = self.grid.space.resolver.curves[winner]
         return None if code == NO_CURVE else list(self.project.parameters.curves.values())[code]
 
@@ -155,7 +165,7 @@ class Entries:
         if any(entry.name == "share" for entry in self.rows):
             sheet = self.grid.sheet_of("share")
             for at in sheet.places():
-                if (winner := self.computed.row(sheet.axes, at).winner("share")) >= 0:
+                if (winner := self.computed.winner("share", at)) >= 0:
                     by_hazard[at.get("hazard")].append(self.rows[self.entry("share", at, winner)])
         return set(map(tuple, by_hazard.values()))
 

@@ -2,19 +2,20 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from itertools import product
+from operator import itemgetter
 from typing import TypeAlias
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name
 
 from flow.defaults.terms import term
 from flow.engine import expression as ex
 from flow.engine.layout import Positions
 from flow.engine.model import Model
+from flow.export.formulas.xlsx import letters
 from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import DIMENSIONS, KINDS, MAGNITUDE
 from flow.project.project import Project
@@ -33,7 +34,7 @@ def sheet_name(title: Message | str, language: str) -> str:
 
 
 def cell(column: int, row: int, sheet: str | None = None) -> str:
-    return (f"'{sheet}'!" if sheet else "") + f"{xl_col_to_name(column)}{row + 1}"
+    return f"'{sheet}'!{letters(column)}{row + 1}" if sheet else f"{letters(column)}{row + 1}"
 
 
 @dataclass
@@ -49,11 +50,11 @@ class Sheet:
         return {node: column for column, node in enumerate(self.nodes, len(self.axes) + ("object" in self.axes))}
 
     @cached_property
-    def _rows(self) -> dict[Key, int]:
-        return {key: row for row, key in enumerate(self.keys, FIRST_ROW)}
-
-    def row(self, at: Positions) -> int:
-        return self._rows[tuple(at[axis] for axis in self.axes)]
+    def row(self) -> Callable[[Positions], int]:
+        """That of a place, which may name further dimensions."""
+        key_of = itemgetter(*self.axes) if self.axes else len
+        rows = {key_of(at): row for row, at in enumerate(self.places(), FIRST_ROW)}
+        return (lambda at: rows[key_of(at)]) if self.axes else lambda _at: FIRST_ROW
 
     def places(self) -> Iterator[dict[str, int]]:
         return (dict(zip(self.axes, key, strict=True)) for key in self.keys)
@@ -91,6 +92,7 @@ class Grid:
         kinds = [KINDS[kind] for kind in np.unique(project.kinds[objects])]
         self._needed = {kind: edition.upstream(roots, kind) - _checks_of_other_kinds(edition, kind) for kind in kinds}
         self._nodes: dict[Axes, list[str]] = defaultdict(list)
+        self._nodes_at: dict[tuple[Axes, str | None, bool], list[str]] = {}
         for name in _reading_order(edition):
             if name in behind and (
                 "object" not in self.axes[name] or any(name in own for own in self._needed.values())
@@ -138,17 +140,19 @@ class Grid:
     def nodes_at(self, sheet: Sheet, at: Positions) -> list[str]:
         """Those of a row that its kind of object has a use for."""
         kind, exists = self.kind(at), self.exists(at)
-        nodes = (node for node in sheet.nodes if kind is None or node in self._needed[kind])
-        return [node for node in nodes if exists or node not in self.edition.checks]
+        if (key := (sheet.axes, kind, exists)) not in self._nodes_at:
+            nodes = (node for node in sheet.nodes if kind is None or node in self._needed[kind])
+            self._nodes_at[key] = [node for node in nodes if exists or node not in self.edition.checks]
+        return self._nodes_at[key]
 
     def exists(self, at: Positions) -> bool:
         """False for a measure that is no part of the variant."""
         return "measure" not in at or (at["variant"], at["measure"]) in self._members
 
     def positions(self, axis: str, hazard: int | None = None) -> Sequence[int]:
-        if axis == "variant":
-            return self._variants
-        return range(len(self.space.labels(axis, hazard)))
+        if axis == "return_period" and hazard is not None:
+            return range(len(self.project.outline.sorted_hazards[hazard].return_periods))
+        return self._variants if axis == "variant" else range(len(self.space.labels(axis)))
 
     def keys(self, axes: Axes) -> list[Key]:
         if "object" in axes and "hazard" in axes:

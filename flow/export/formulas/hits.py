@@ -1,7 +1,6 @@
 """The sheet of intensities. As in a project, a row gives a class or three quantities, and a variant what differs."""
 
 import math
-from typing import Any
 
 import numpy as np
 
@@ -10,6 +9,7 @@ from flow.engine.layout import Positions
 from flow.export.formulas.book import Book, Column
 from flow.export.formulas.computed import Computed
 from flow.export.formulas.grid import SCENARIOS, Sheet, cell
+from flow.export.formulas.xlsx import Worksheet
 from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import MAGNITUDE
 from flow.project.intensities import MEASURED
@@ -25,7 +25,7 @@ _MAGNITUDE, _MAGNITUDE_IN_EFFECT, _READ_AT = CLASS + 9, CLASS + 10, CLASS + 11
 
 
 class Hits:
-    def __init__(self, book: Book, computed: Computed, sheet: Any) -> None:
+    def __init__(self, book: Book, computed: Computed, sheet: Worksheet) -> None:
         self.book, self.computed, self.sheet = book, computed, sheet
         table = book.grid.project.intensities
         indices = np.flatnonzero(np.isin(table.object, book.grid.objects))
@@ -85,7 +85,7 @@ class Hits:
             self._write_row(at, *self.indices(at))
         if count:
             first = self.rows.row(next(self.rows.places()))
-            self.sheet.data_validation(
+            self.sheet.layout.data_validation(
                 first, CLASS, first + count - 1, CLASS, {"validate": "list", "source": self._words}
             )
 

@@ -3,7 +3,6 @@
 import math
 import re
 from collections.abc import Iterator
-from typing import Any
 
 import pyarrow.compute as pc
 
@@ -11,6 +10,7 @@ from flow.analysis.findings import alarm, finding_line, findings_of, notes_left_
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.export.formulas.calculation import Calculation
 from flow.export.formulas.grid import FIRST_ROW, cell
+from flow.export.formulas.xlsx import Worksheet
 from flow.project.edition import TABLES
 from flow.runs.verdicts import has_verdicts
 from flow.tables.arrays import text_array
@@ -27,7 +27,7 @@ _LONGEST_LITERAL = 120
 
 
 class Summary:
-    def __init__(self, calculation: Calculation, sheet: Any) -> None:
+    def __init__(self, calculation: Calculation, sheet: Worksheet) -> None:
         self.calculation, self.book, self.grid, self.sheet = calculation, calculation.book, calculation.grid, sheet
         self.run, self.row = self.book.run, 0
         edition = self.run.edition
@@ -36,9 +36,9 @@ class Summary:
 
     def write(self) -> None:
         run, language = self.run, self.book.language
-        self.sheet.hide_gridlines(2)
-        self.sheet.set_column(0, 0, 30)
-        self.sheet.set_column(1, len(self.nodes), 17)
+        self.sheet.layout.hide_gridlines(2)
+        self.sheet.layout.set_column(0, 0, 30)
+        self.sheet.layout.set_column(1, len(self.nodes), 17)
         self._line(run.outline.name, "title")
         if self.book.stamp:
             self._line(self.book.stamp, "stamp")
@@ -87,7 +87,7 @@ class Summary:
         book, sheet = self.book, self.sheet
         self._heading(title)
         columns = [*book.key_columns(("variant",)), *map(book.node_column, self.nodes)]
-        sheet.set_row(self.row, 48)
+        sheet.heights[self.row] = 48
         book.texts(sheet, self.row, [column.label for column in columns], "header")
         book.texts(sheet, self.row + 1, [column.unit for column in columns], "subheader")
         book.texts(sheet, self.row + 2, [column.name for column in columns], "subheader")
@@ -179,8 +179,8 @@ class Summary:
     def _paragraph(self, text: Message | str) -> None:
         words = text if isinstance(text, str) else text.render(self.book.language)
         # A merged cell does not grow with its text.
-        self.sheet.set_row(self.row, min(400, 3 + 15 * (1 + len(words) // _TEXT_WIDTH)))
-        self.sheet.merge_range(self.row, 0, self.row, _TEXT_COLUMNS - 1, "", self.book.styles["wrapped"])
+        self.sheet.heights[self.row] = min(400, 3 + 15 * (1 + len(words) // _TEXT_WIDTH))
+        self.sheet.layout.merge_range(self.row, 0, self.row, _TEXT_COLUMNS - 1, "")
         self._line(words, "wrapped")
 
 
@@ -191,7 +191,7 @@ def _said_if(count: str, words: str) -> str:
     return f'IF({count}>0,{text}," ")'
 
 
-def write_object_results(calculation: Calculation, sheet: Any) -> None:
+def write_object_results(calculation: Calculation, sheet: Worksheet) -> None:
     book, grid, axes = calculation.book, calculation.grid, TABLES["object_results"]
     nodes, keys = grid.edition.definition.results["object_results"], grid.keys(axes)
     columns = [*book.key_columns(axes), *map(book.node_column, nodes)]

@@ -75,9 +75,7 @@ class Translator:
         return self._fitted(self._translate(expression, at, dash))
 
     def _fitted(self, part: Formula) -> Formula:
-        if len(part.text) <= _LONGEST and part.text.count("(") <= _MOST_BRACKETS:
-            return part
-        return Formula(self.set_aside([part]), truth=part.truth)
+        return part if fits(part.text) else Formula(self.set_aside([part]), truth=part.truth)
 
     def _translate(self, expression: Expression, at: Positions, dash: bool) -> Formula:
         match expression:
@@ -131,7 +129,10 @@ class Translator:
         return Formula(f"IF(ISNUMBER({own}),{own},NA())" if node in self.dashed else own)
 
     def _has_next(self, at: Positions) -> bool:
-        return at[LAYOUT.ordered] + 1 < len(self.grid.positions(LAYOUT.ordered, at[LAYOUT.groups]))
+        return at[LAYOUT.ordered] + 1 < len(self._positions(LAYOUT.ordered, at))
+
+    def _positions(self, axis: str, at: Positions) -> Sequence[int]:
+        return self.grid.positions(axis, at.get("hazard"))
 
     def _logic(self, operator: str, operands: Sequence[Formula]) -> Formula:
         """AND and OR read every operand, and would fail on a missing value that is not needed."""
@@ -176,7 +177,7 @@ class Translator:
         if isinstance(operand, ex.Name) and where is None:
             places = self.grid.sheet_of(operand.name).along(over, at)
         else:
-            choices = product(*(self.grid.positions(axis, at.get("hazard")) for axis in over))
+            choices = product(*(self._positions(axis, at) for axis in over))
             places = [{**at, **dict(zip(over, choice, strict=True))} for choice in choices]
         if not (places := [place for place in places if "measure" not in over or self.grid.exists(place)]):
             return _ZERO
@@ -204,6 +205,10 @@ class Translator:
             for place in places
         ]
         return self._call(function, cells)
+
+
+def fits(text: str) -> bool:
+    return len(text) <= _LONGEST and text.count("(") <= _MOST_BRACKETS
 
 
 def _if(condition: Formula, then: Formula, otherwise: Formula) -> Formula:
