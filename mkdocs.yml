@@ -39,7 +39,7 @@ nav:
   - index.md
   - For engineers:
       - first-project.md
-      - Reference: [projects.md, tables.md, workbooks.md, editor.md, editor-maps.md, findings.md, defaults.md, curves.md, maps.md, objects-on-maps.md, rasters.md, uncertainty.md, pdf.md, languages.md]
+      - Reference: [projects.md, tables.md, workbooks.md, editor.md, editor-maps.md, findings.md, defaults.md, curves.md, futures.md, maps.md, objects-on-maps.md, rasters.md, uncertainty.md, pdf.md, languages.md]
   - For auditors:
       - checking-a-run.md
       - Reference: [site.md, departures.md, what-if.md, method.md, appraisal.md, audit.md, publish.md]

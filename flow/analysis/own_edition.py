@@ -19,6 +19,6 @@ def against_shipped(run: Run) -> Comparison | None:
     names[1] += " *" * (names[0] == names[1])
     if "share" in shipped.inputs or not run.outline.situations:
         with suppress(InputError):
-            other = run_project(replace(run.project, edition=shipped))
+            other = run_project(replace(run.project, edition=shipped, futures={}))
             return compare_runs([other, run], names, run.outline.languages, of_runs=False)
     return compare_editions((shipped, run.edition), names, run.outline.language)

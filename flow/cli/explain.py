@@ -28,6 +28,7 @@ def command(
     measure: Annotated[str | None, typer.Option(help="A measure's id.")] = None,
     situation: Annotated[str | None, typer.Option(help="A situation's id.")] = None,
     intensity: Annotated[str | None, typer.Option(help="low, medium or high.")] = None,
+    future: Annotated[str | None, typer.Option(help="A future's id. Without it, today.")] = None,
     depth: Annotated[int | None, typer.Option(min=0, help="How many steps to go down.")] = None,
     language: LanguageOption = None,
     json: JsonOption = False,
@@ -45,6 +46,7 @@ def command(
             measure=measure,
             situation=situation,
             intensity=intensity,
+            future=future,
             language=language,
         )
         derivation = explain(depth=depth)

@@ -17,6 +17,8 @@ class Needs:
 
     evaluator: Evaluator
     needed: dict[str, Mask] = field(default_factory=dict)
+    asked: dict[str, Mask] = field(default_factory=dict)
+    """Where a formula asks whether an input is given."""
     on_curves: list[tuple[str, Array, Mask]] = field(default_factory=list)
     """Each `curve(input, x)` that is needed: the input, the values of x, and where."""
     _undefined: dict[str, Mask] = field(default_factory=dict)
@@ -45,7 +47,8 @@ class Needs:
         match expression:
             case ex.Name(name):
                 self._need(name, mask)
-            case ex.Given():
+            case ex.Given(name):
+                self.asked[name] = self.asked[name] | mask if name in self.asked else mask
                 given = _both(mask, evaluator.condition(expression))
                 self._follow(owner, ex.Name(expression.name), given)
             case ex.OnCurve(name, x):

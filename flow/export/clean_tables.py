@@ -29,6 +29,7 @@ from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Problems
 
 _OWN_COLUMNS = {
+    "futures": ("id", "name", "year"),
     "objects": ("id", "name", "type", "source"),
     "intensities": intensities.COLUMNS,
     "parameters": (*store.COLUMNS[:2], "curve", *store.COLUMNS[2:]),

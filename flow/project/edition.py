@@ -15,6 +15,7 @@ from flow.text.messages import Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problem, Problems
 
 LIBRARY = SHIPPED / "equations"
+SUPPLEMENTS = "supplements"
 DEFAULT_EDITION = "riskko-1.0"
 BASELINE = "baseline"
 NEUTRAL = "neutral"
@@ -156,7 +157,7 @@ def _faults(edition: Model, name: str) -> Iterator[Message]:
             and (declared.set_by, dimensions) != _SUPPLIED[name]
         ):
             yield _("The project itself sets this input. Leave its `dimensions` and `set_by` as they are shipped.")
-        if name not in _SUPPLIED and declared.set_by:
+        if name not in _SUPPLIED and declared.set_by and not declared.file.startswith(f"{SUPPLEMENTS}/"):
             yield _("Only {names} can have the key `set_by`. Remove it.", names=list(_SUPPLIED))
     elif name in _NEVER_NONE:
         parts = (part for rule in edition.rules[name].values() for part in ex.walk(rule.expression))

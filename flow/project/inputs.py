@@ -12,7 +12,7 @@ from flow.defaults.terms import vocabulary
 from flow.engine.declarations import Input
 from flow.engine.model import Model
 from flow.project.curves import CLASS_MAGNITUDE
-from flow.project.edition import KINDS, load_edition, shipped_editions
+from flow.project.edition import CLASS_BOUNDS, KINDS, load_edition, shipped_editions
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import LANGUAGES, Message, Words, _, in_language, sentences
 
@@ -99,9 +99,9 @@ class Inputs:
 
     def range_message(self, name: str, value: float) -> Message:
         outside = _("{value} is out of range for {name}.", value=value, name=self.name(name))
-        return sentences(outside, *self._bounds(name, value))
+        return sentences(outside, *self.bounds(name, value))
 
-    def _bounds(self, name: str, value: float) -> Iterator[Message]:
+    def bounds(self, name: str, value: float) -> Iterator[Message]:
         own = self.declaration(name)
         if own.minimum is not None and own.maximum is not None:
             yield _("It has to be from {low} to {high}.", low=own.minimum, high=own.maximum)
@@ -140,6 +140,11 @@ class Inputs:
     @cached_property
     def _foreign_vocabulary(self) -> Vocabulary:
         return _vocabulary(self._foreign)
+
+
+def may_change_in_future(name: str, declaration: Input) -> bool:
+    """Measures are paid for today, and maps are put into classes once."""
+    return not declaration.set_by and "measure" not in declaration.dimensions and name not in CLASS_BOUNDS
 
 
 def may_differ_by(declaration: Input, scope: str) -> bool:

@@ -1,7 +1,8 @@
 """The intensities table: which object each scenario hits, and how hard."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -14,6 +15,7 @@ from flow.project.provenance import Provenance
 from flow.tables.arrays import to_arrow
 
 MEASURED = -1
+_KEYS = ("hazard", "object", "variant", "period")
 Hit: TypeAlias = tuple[tuple[str, float | None], ...]
 """The classes that hit an object, each with its measured quantity or None for all of it."""
 
@@ -157,13 +159,42 @@ class Intensities:
         whole = self.intensity > 0
         return whole if self.measured is None else whole | (self.measured > 0).any(axis=0)
 
+    def in_scenarios(self, scenarios: Iterable[tuple[int, int, int]]) -> NDArray[np.bool_]:
+        """Which rows are of one of these hazards, periods and variants."""
+        found = np.zeros(len(self), np.bool_)
+        for hazard, period, variant in scenarios:
+            found |= (self.hazard == hazard) & (self.period == period) & (self.variant == variant)
+        return found
+
+    def among(self, others: "Intensities") -> NDArray[np.bool_]:
+        """Which rows are for a place that one of the others is for."""
+        parts = (np.concatenate([getattr(own, name) for own in (self, others)]) for name in _KEYS)
+        keys = _as_keys(*parts)
+        return np.isin(keys[: len(self)], keys[len(self) :])
+
+    def says_the_same(self, other: "Intensities") -> bool:
+        """Wherever the rows come from."""
+
+        def columns(rows: Intensities) -> list[Any]:
+            cells = vars(rows.cells).values() if rows.cells else ()
+            measured = rows.measured if (rows.intensity == MEASURED).any() else None
+            found = (*attrgetter(*_KEYS)(rows), rows.intensity, measured, rows.magnitude, *cells)
+            return [own for own in found if own is not None]
+
+        ours, theirs = columns(self), columns(other)
+        return len(ours) == len(theirs) and all(map(partial(np.array_equal, equal_nan=True), ours, theirs))
+
     def keys(self) -> NDArray[np.int64]:
         """One number a row, in the order of the sort."""
-        key = self.hazard.astype(np.int64)
-        for part in (self.object, self.variant, self.period):
-            key *= int(part.max(initial=0)) + 1
-            key += part
-        return key
+        return _as_keys(*attrgetter(*_KEYS)(self))
+
+
+def _as_keys(first: NDArray[np.integer[Any]], *others: NDArray[np.integer[Any]]) -> NDArray[np.int64]:
+    key = first.astype(np.int64)
+    for part in others:
+        key *= int(part.max(initial=0)) + 1
+        key += part
+    return key
 
 
 def _take(column: NDArray[Any], indices: NDArray[np.integer[Any]]) -> NDArray[Any]:

@@ -4,12 +4,13 @@ from collections.abc import Collection, Iterable, Mapping
 from functools import cached_property
 from graphlib import TopologicalSorter
 
+import pyarrow as pa
 from pydantic import BaseModel, ConfigDict
 
 from flow.defaults.terms import CLASSES, ObjectType, object_types, vocabulary
 from flow.project.currency import FRANCS
 from flow.project.edition import BASELINE
-from flow.project.schema import Answer, Hazard, Info, Measure, Report, Situation, Variant
+from flow.project.schema import Answer, Future, Hazard, Info, Measure, Report, Situation, Variant
 from flow.tables.vocabulary import Vocabulary
 from flow.text.problems import Place
 from flow.text.validation import added_later
@@ -52,6 +53,8 @@ class Outline(BaseModel):
     """Where each `hazard`, `measure`, `variant` and `situation` is declared, by its id; each answer by its number."""
     accepted: tuple[Answer, ...] = added_later(())
     currency: str = added_later(FRANCS)
+    year: int | None = added_later(None)
+    futures: tuple[Future, ...] = added_later(())
     split_from: dict[str, str] = added_later({})
     """For each hazard that `split_by` made of a source, the id under which the project declares it."""
 
@@ -67,6 +70,7 @@ class Outline(BaseModel):
             "hazard": tuple(sorted(hazard.id for hazard in self.hazards)),
             "measure": tuple(sorted(measure.id for measure in self.measures)),
             "situation": tuple(sorted(situation.id for situation in self.situations)) or (ALWAYS,),
+            "future": tuple(sorted(future.id for future in self.futures)),
             "type": tuple(entry.id for entry in self.types),
             "intensity": CLASSES,
         }
@@ -91,6 +95,19 @@ class Outline(BaseModel):
     def last_stages(self, variants: Collection[str]) -> list[str]:
         """Those of some variants that none of the others builds on."""
         return [key for key in variants if not any(key in self.ancestors[other] for other in variants)]
+
+    def future(self, key: str) -> Future:
+        return next(future for future in self.futures if future.id == key)
+
+    def scenarios_in(self, table: pa.Table | None) -> set[tuple[int, int, int]]:
+        """The positions of the `hazard`, `return_period` and `variant` in the rows of a table."""
+        found = set()
+        keys = ["hazard", "return_period", "variant"]
+        for row in [] if table is None else table.group_by(keys, use_threads=False).aggregate([]).to_pylist():
+            hazard = self.axes["hazard"].index(row["hazard"])
+            period = self.sorted_hazards[hazard].return_periods.index(row["return_period"])
+            found.add((hazard, period, self.axes["variant"].index(row["variant"])))
+        return found
 
     def variant(self, key: str) -> Variant:
         return next(variant for variant in self.variants if variant.id == key)

@@ -27,12 +27,18 @@ PLACEHOLDER_LAYER, SHIPPED_LAYER, FIRST_DEFAULTS_LAYER, PROJECT_LAYER = 0, 1, 2,
 The `literature` set is the rows of `SHIPPED_LAYER` that have a curve. They beat all others of that layer.
 """
 SCHEMA = pa.schema(
-    [*VALUES, ("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32()), ("curve", pa.string())]
+    [
+        *VALUES,
+        *(("layer", pa.int32()), ("place", pa.string()), ("row", pa.int32()), ("curve", pa.string())),
+        *(("future", pa.string()), ("factor", pa.float64())),
+    ]
 )
 """`place` is the JSON of a `Place` without its row; null for a shipped value.
 
-A row has either a `value` or a `curve`. With a curve, its `minimum` and `maximum` are factors on that.
+A row has a `value`, a `curve` or a `factor` on today's value. With the last two, `minimum` and `maximum` are factors.
 """
+RANKED = (SCOPES[0], "future", *SCOPES[1:])
+"""The scopes in order of rank. Only the project's own rows can name a future."""
 INHERITED = "[builds_on: "
 """How the source of an inherited row starts. It is in no language, since the fingerprint holds it."""
 _INHERITED = re.compile(re.escape(INHERITED) + r"(.+?)\](?: (.*))?", re.DOTALL)
@@ -41,8 +47,8 @@ _INHERITED = re.compile(re.escape(INHERITED) + r"(.+?)\](?: (.*))?", re.DOTALL)
 def rank(layer: Any, filled: Mapping[str, Any], literature: Any = False) -> Any:
     """Of two rows that match, that of the higher layer wins, then the one that fills the higher-ranked scope column."""
     return sum(
-        (filled.get(scope, False) * (1 << bit) for bit, scope in enumerate(reversed(SCOPES))),
-        (2 * layer + literature) << len(SCOPES),
+        (filled.get(scope, False) * (1 << bit) for bit, scope in enumerate(reversed(RANKED))),
+        (2 * layer + literature) << len(RANKED),
     )
 
 
@@ -76,12 +82,15 @@ class Parameters:
     @cached_property
     def on_curves(self) -> list[str]:
         """The inputs of which some row has a curve."""
-        return list(self.column("name").filter(self.column("curve").is_valid()).unique().to_pylist())
+        return self.names_of(is_valid(self.column("curve")))
+
+    def names_of(self, rows: NDArray[np.bool_]) -> list[str]:
+        return list(self.column("name").filter(to_arrow(rows)).unique().to_pylist()) if rows.any() else []
 
     @cached_property
     def nominal(self) -> NDArray[np.float64]:
-        """What a range or a trial varies: a row's value, or the factor of 1 on its curve."""
-        return np.where(is_valid(self.column("curve")), 1.0, self.values)
+        """What a range or a trial varies: a row's value, its factor, or the factor of 1 on its curve."""
+        return np.where(is_valid(self.column("curve")), 1.0, np.fmax(self.values, to_numpy(self.table["factor"])))
 
     @cached_property
     def layers(self) -> NDArray[np.int32]:
@@ -109,7 +118,7 @@ class Parameters:
             is_copy[named] |= to_numpy(pc.index_in(alike, value_set=alike)) != np.arange(len(named))
         if not is_copy.any():
             return rows
-        keys = _keys(table, ("name", "place", "row", "value", "curve", "minimum", "maximum"))
+        keys = _keys(table, ("name", "place", "row", "value", "curve", "factor", "minimum", "maximum"))
         found = to_numpy(pc.index_in(keys, value_set=keys.filter(to_arrow(~is_copy))), null=-1)
         return np.where(is_copy & (found >= 0), np.append(rows[~is_copy], 0)[found], rows)
 
@@ -138,7 +147,7 @@ class Parameters:
             grade=row["grade"],
             citation=verbatim(row["source"]),
             place=_place(row),
-            scope=tuple((scope, row[scope]) for scope in SCOPES if row[scope] is not None),
+            scope=tuple((scope, row[scope]) for scope in RANKED if row[scope] is not None),
             range=None if row["minimum"] is None else (row["minimum"], row["maximum"]),
             curve=self.curves.get(row["curve"]),
         )
@@ -166,7 +175,7 @@ def inherited_notes(notes: pa.Array, variants: pa.Array) -> pa.Array:
 def parameters_of(tables: Iterable[pa.Table], curves: Mapping[str, Curve] | None = None) -> Parameters:
     """From tables with the columns of `SCHEMA`, in any order of rows."""
     table = pa.concat_tables([table.select(SCHEMA.names).cast(SCHEMA) for table in tables]).combine_chunks()
-    keys = [(name, "ascending") for name in ("name", "rank", *SCOPES)]
+    keys = [(name, "ascending") for name in ("name", "rank", *RANKED)]
     order = pc.sort_indices(table.append_column("rank", to_arrow(_ranks(table))), keys)
     return Parameters(table.take(order), curves or {})
 
@@ -194,7 +203,7 @@ def _keys(table: pa.Table, names: Iterable[str]) -> pa.Array:
 def _ranks(table: pa.Table) -> NDArray[np.int64]:
     layers = to_numpy(table["layer"]).astype(np.int64)
     literature = (layers == SHIPPED_LAYER) & is_valid(whole(table["curve"]))
-    return np.asarray(rank(layers, {scope: is_valid(whole(table[scope])) for scope in SCOPES}, literature))
+    return np.asarray(rank(layers, {scope: is_valid(whole(table[scope])) for scope in RANKED}, literature))
 
 
 def _place(row: Mapping[str, Any]) -> Place | None:

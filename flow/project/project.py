@@ -21,6 +21,15 @@ BACKGROUND = "map_background"
 """The attachment with the picture behind the maps."""
 
 
+@dataclass(frozen=True, eq=False)
+class State:
+    """The tables as they stand in a future: today's, with what it changes."""
+
+    objects: Objects
+    intensities: Intensities
+    parameters: Parameters
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Project:
     """All that a run needs. It refers to no file, and does not depend on the order of any row."""
@@ -35,6 +44,10 @@ class Project:
     warnings: tuple[Problem, ...] = ()
     account: tuple[Problem, ...] = ()
     """How each file of geodata was understood, a line at a time."""
+    futures: Mapping[str, State] = field(default_factory=dict)
+    """By id. The tables above are today's, and hold nothing of these."""
+    future: str | None = None
+    """If it is itself the state in a future, that one's id."""
 
     def __repr__(self) -> str:
         return f"<Project {self.name!r}: {len(self.objects)} objects, {self.edition.definition.name}>"

@@ -30,7 +30,7 @@ _WHERE = "Attribute values that pick features. A feature must match every attrib
 
 
 TABLE_KEYS = ("objects", "intensities", "parameters", "curves")
-LISTS = ("hazards", "measures", "variants", "situations", "types", "maps", "accepted")
+LISTS = ("hazards", "measures", "variants", "situations", "futures", "types", "maps", "accepted")
 
 
 def _as_text(value: Any) -> Any:
@@ -100,6 +100,7 @@ _Value = Annotated[str, BeforeValidator(_number_as_text, json_schema_input_type=
 _Verbatim = Annotated[_Value, Field(min_length=1)]
 """A name in another file, which is looked up as it is typed."""
 _Bound = Annotated[float, Field(gt=0, allow_inf_nan=False, strict=True)]
+_Year = Annotated[int, Field(ge=1900, le=2500), BeforeValidator(_as_number)]
 _Where = dict[str, bool | _Value | list[_Value]]
 
 
@@ -166,6 +167,12 @@ class Situation(_Named):
     share: Number = Field(description="Its share of the time. The shares add up to 1.")
 
 
+class Future(_Named):
+    """A later state. It starts from today, and states what differs in the tables and maps."""
+
+    year: _Year = Field(description="When it is reached. It is after the project's year.")
+
+
 class OwnType(_Named):
     """An object type of the project's own."""
 
@@ -218,6 +225,9 @@ class MapEntry(_Keys):
     crs: _Verbatim | None = Field(None, description=_CRS)
     variant: _Verbatim | None = Field(
         None, description="The variant that the map shows. It replaces the baseline's map for its return periods."
+    )
+    future: _Verbatim | None = Field(
+        None, description="The future that the map shows. It replaces today's map for its variant and return periods."
     )
     return_period: Annotated[_Bound, BeforeValidator(_as_period, json_schema_input_type=float | str)] | None = Field(
         None,
@@ -294,6 +304,7 @@ class ObjectSource(_Keys):
     types: dict[str, Id] = Field(
         default_factory=dict, description='The type that each of its codes stands for, as in { Wohnhaus = "house" }.'
     )
+    future: Id | None = Field(None, description="The future in which alone its objects exist.")
     retyped: dict[str, Id] = Field(
         default_factory=dict, description='Another type for single objects, by their ids, as in { b12 = "hotel" }.'
     )
@@ -339,6 +350,7 @@ class ProjectFile(_Keys):
     currency: Annotated[Id, AfterValidator(_as_currency)] = Field(
         FRANCS, description="The label of every amount. Nothing is converted: shipped amounts hold only in CHF."
     )
+    year: _Year | None = Field(None, description="The year of today's state. Futures count from it.")
     linear_correction: bool = Field(False, description="Interpolates damage between scenarios. EconoMe does not.")
     defaults: Annotated[tuple[Id | DefaultRows, ...], BeforeValidator(_as_list)] = Field(
         (),
@@ -349,6 +361,7 @@ class ProjectFile(_Keys):
     measures: tuple[Measure, ...] = ()
     variants: tuple[Variant, ...] | None = Field(None, description="If absent, each measure is a variant.")
     situations: tuple[Situation, ...] = ()
+    futures: tuple[Future, ...] = ()
     types: tuple[OwnType, ...] = ()
     objects: Id | ObjectSource | tuple[Id | ObjectSource, ...] | Rows | None = Field(
         None, description="A file, relative to the project; a list of files; or the rows."

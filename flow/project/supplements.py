@@ -5,9 +5,8 @@ from functools import cache
 from flow.engine.declarations import Definition
 from flow.engine.folders import read_nodes
 from flow.engine.model import Model
-from flow.project.edition import LIBRARY, edition_of
+from flow.project.edition import LIBRARY, SUPPLEMENTS, edition_of
 
-FOLDER = "supplements"
 _PARTS = ("units", "functions", "inputs", "equations")
 
 
@@ -26,7 +25,9 @@ def supplemented(edition: Model, name: str) -> Model:
 def supplements_in(edition: Model) -> list[str]:
     """Those of which an edition has any node."""
     files = {edition.node(name).file for name in edition.dimensions}
-    return [path.stem for path in sorted((LIBRARY / FOLDER).glob("*.toml")) if f"{FOLDER}/{path.name}" in files]
+    return [
+        path.stem for path in sorted((LIBRARY / SUPPLEMENTS).glob("*.toml")) if f"{SUPPLEMENTS}/{path.name}" in files
+    ]
 
 
 def supplemented_like(edition: Model, other: Model) -> Model:
@@ -37,4 +38,4 @@ def supplemented_like(edition: Model, other: Model) -> Model:
 
 @cache
 def _read(name: str) -> Definition:
-    return read_nodes(LIBRARY / FOLDER / f"{name}.toml")
+    return read_nodes(LIBRARY / SUPPLEMENTS / f"{name}.toml")

@@ -16,6 +16,7 @@ from flow.project.schema import (
     TABLE_KEYS,
     Answer,
     DefaultRows,
+    Future,
     Hazard,
     MapEntry,
     Measure,
@@ -25,14 +26,14 @@ from flow.project.schema import (
     Situation,
     Variant,
 )
-from flow.readers.document import Document
+from flow.readers.document import Document, ids_of
 from flow.readers.variants.lineage import with_lineage
 from flow.text.messages import Message, _, is_not, mend
 from flow.text.problems import InputError, Place, Problems
 from flow.text.validation import report_invalid
 
 Entry = TypeVar("Entry", bound=BaseModel)
-Named = TypeVar("Named", Hazard, Measure, Variant, Situation, OwnType)
+Named = TypeVar("Named", Hazard, Measure, Variant, Situation, Future, OwnType)
 
 
 @dataclass
@@ -81,11 +82,19 @@ class Entries:
             types=all_types(dict(self._types())),
             accepted=tuple(self._answers()),
             currency=self.keys.currency,
+            year=self.keys.year,
+            futures=tuple(self._futures()),
             places=self.places,
         )
 
     def maps(self) -> list[MapEntry]:
-        return [entry for entry, _place, _raw in self._each("maps", MapEntry) if entry]
+        found, known = [], ids_of(self.document.content, "futures")
+        for entry, place, _raw in self._each("maps", MapEntry):
+            if entry and entry.future not in (None, *known):
+                self.problems.error(place.at(column="future"), unknown_future(entry.future or "", known))
+            elif entry:
+                found.append(entry)
+        return found
 
     def object_sources(self, listed: Sequence[Any]) -> list[tuple[ObjectSource, Place]] | None:
         """Each source of objects with the place of its entry; None if one of them is not sound."""
@@ -226,6 +235,19 @@ class Entries:
             self.problems.error(replace(declared[0][1], row=None, column="share"), message)
         return tuple(situation for situation, _place in declared)
 
+    def _futures(self) -> Iterator[Future]:
+        year = self.keys.year
+        if not self.document.content.get("futures"):
+            return
+        if self.document.content.get("year") is None:
+            lacking = _("A project with futures needs the year of today's state, from which they count. Add it.")
+            self.problems.error(self.document.place("year"), lacking)
+        for future, place in self._named("future", Future):
+            if year is not None and future.year <= year:
+                early = _("A future has to be after the project's year, which is {year}.", year=str(year))
+                self.problems.error(place.at(column="year"), early)
+            yield future
+
     def _answers(self) -> Iterator[Answer]:
         for answer, place, _raw in self._each("accepted", Answer):
             if answer:
@@ -254,6 +276,10 @@ class Entries:
                 self.problems.error(place.at(column="unit"), fixed)
             else:
                 yield own.id, ObjectType(own.id, kind, unit, {"en": own.title})
+
+
+def unknown_future(text: str, known: Sequence[str]) -> Message:
+    return is_not(text, _("a future of this project"), mend(text, known) or _("Declare it, or remove the row."))
 
 
 def repeated_id(text: str, first: Place) -> Message:

@@ -25,7 +25,7 @@ from flow.text.problems import Problems
 
 _ONE_AT_A_TIME_FROM_ROWS = 10_000_000
 """From here on, memory counts for more than time."""
-COLUMNS = ("object", "hazard", "return_period", "variant", "intensity", MAGNITUDE, *CLASSES, "source")
+COLUMNS = ("object", "hazard", "return_period", "variant", "future", "intensity", MAGNITUDE, *CLASSES, "source")
 
 
 def check_intensities(table: Table, objects: Objects, reading: Reading, bounds: ClassBounds) -> Intensities:
@@ -101,7 +101,7 @@ def _check_columns(table: Table, reading: Reading) -> None:
     for key in values:
         misplaced = _("An input cannot be given here. Give it in the parameters table, for the object and scenario.")
         reading.problems.error(table.place.at(column=table.headers[key]), misplaced)
-    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "intensity", *CLASSES))
+    reading.unknown_columns(table, {*COLUMNS, *values, "name"}, decisive=("variant", "future", "intensity", *CLASSES))
 
 
 def _periods(table: Table, hazards: Codes, reading: Reading) -> NDArray[np.int16]:

@@ -5,23 +5,22 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
 from flow.defaults.terms import curve_headers, vocabulary
 from flow.engine.model import Model
 from flow.project.currency import in_currency
 from flow.project.curves import ready_for_curves
 from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
-from flow.project.intensities import joined, no_intensities
 from flow.project.project import BACKGROUND, Draft, Project
 from flow.project.schema import LITERATURE, SHIPPED_SETS, DefaultRows
+from flow.project.supplements import supplemented
 from flow.readers.curves import gather_curves, unused_curves, with_curves
 from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, variant_ids
 from flow.readers.entries import Entries
+from flow.readers.futures.rows import check_future_parameters, futures_of_objects, typed_intensities
+from flow.readers.futures.states import States
 from flow.readers.gis.objects.listed import listed_sources
-from flow.readers.intensities import check_intensities
 from flow.readers.magnitudes import check_units_of_curves, unusual_parameters
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
@@ -30,7 +29,6 @@ from flow.readers.parameters.layers import gather_parameters
 from flow.readers.parameters.ranges import object_ranges, without_ranges
 from flow.readers.reading import Reading
 from flow.readers.stated_units import check_stated_units
-from flow.readers.variants.building import with_inherited_rows
 from flow.readers.wide.layout import intensity_layout
 from flow.tables.grid import PLAIN, Layout
 from flow.tables.read import read_table
@@ -83,11 +81,13 @@ def _read(
     model = in_currency(model, outline.currency)
     reading = Reading(outline, Inputs(model, others), problems, entries.refused)
     _check_abilities(entries, reading)
+    if outline.futures:
+        reading = _ready_for_futures(reading, document.place("futures"))
     project = _read_tables(entries, reading)
     if project is not None and not problems.errors:
         unused = [problem for problem in review_edition(model) if problem.code != "no_source"]
         notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
-        inputs = reading.inputs if project.edition is model else Inputs(project.edition, others)
+        inputs = reading.inputs if project.edition is reading.inputs.edition else Inputs(project.edition, others)
         problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, inputs)]
     return Draft(project, problems, outline.language, frozenset(reading.spoiled))
 
@@ -106,6 +106,19 @@ def _check_abilities(entries: Entries, reading: Reading) -> None:
             edition=name,
         )
         reading.problems.error(replace(document.place("situations"), row=None), message)
+
+
+def _ready_for_futures(reading: Reading, place: Place) -> Reading:
+    try:
+        return replace(reading, inputs=replace(reading.inputs, edition=supplemented(reading.inputs.edition, "futures")))
+    except InputError as error:
+        message = _(
+            "The edition {edition} lacks what the equations of a future read. {problem}",
+            edition=reading.inputs.edition.definition.name,
+            problem=error.problems[0].message,
+        )
+        reading.problems.error(replace(place, row=None), message)
+        return reading
 
 
 def _read_tables(entries: Entries, reading: Reading) -> Project | None:
@@ -159,34 +172,17 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
             reading = replace(reading, inputs=replace(reading.inputs, edition=edition))
     check_units_of_curves(parameters, reading.outline, problems)
     problems.warnings += unusual_parameters(parameters, reading.outline)
-    bounds, intensities = ClassBounds(parameters, reading.inputs.edition), no_intensities()
-    if intensities_table is not None:
-        intensities = check_intensities(intensities_table, objects, reading, bounds)
+    homes = futures_of_objects(objects_table, reading)[order]
+    check_future_parameters(parameters, objects, homes, reading)
+    bounds = ClassBounds(parameters, reading.inputs.edition)
+    typed = typed_intensities(intensities_table, objects, homes, reading, bounds)
+    intensities, laying = typed[None], None
     attachments: Mapping[str, Any] = {}
     if sources and sources.located:
-        from flow.readers.gis.scenarios import overlay_maps
+        from flow.readers.gis.laying import Laying
 
-        outline, place = reading.outline, Place(document.file, section="maps")
-        kinds = np.array([entry.kind for entry in outline.types])[objects.type]
-        sound = [entry for entry in map_entries if entry.hazard not in reading.refused.get("hazard", ())]
-        axes = outline.sorted_hazards, outline.axes["variant"]
-        mapped, attachments = overlay_maps(
-            sound,
-            sources.located,
-            kinds,
-            *axes,
-            document.folder,
-            place,
-            problems,
-            intensities,
-            bounds,
-            splits=splits,
-            ancestors=outline.ancestors,
-            sheltered=sources.sheltered(reading),
-            spared=sources.spared(),
-        )
-        mapped = sources.spare_structures(mapped, intensities, objects, reading)
-        intensities = joined([intensities, mapped]) if len(mapped) else intensities
+        laying = Laying(document, map_entries, sources, objects, typed, bounds, splits)
+        intensities, attachments = laying.rows(None, reading)
     elif map_entries:
         problems.error(
             document.place("objects"),
@@ -198,10 +194,8 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
                 **attachments,
                 BACKGROUND: _background(document, reading.outline.report.background, attachments),
             }
-    project = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
-    if sources and not problems.errors:
-        project = sources.with_wholes(project, reading)
-    return with_inherited_rows(project, reading.inputs, problems)
+    every = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+    return States(every, homes, typed, laying, sources).project(reading)
 
 
 def _background(document: Document, name: str, attachments: Mapping[str, Any]) -> Any:

@@ -55,7 +55,11 @@ def check_objects(table: Table, reading: Reading, names_unused: bool = True) -> 
     known = {*_OWN_COLUMNS, *columns.values(), *reading.inputs.edition.inputs} - set(extras)
     if names_unused:
         reading.unknown_columns(
-            table, known | {PART_OF, GROUND_LEVEL} | {key for key in extras if group_by in (key, table.headers[key])}
+            table,
+            known
+            | {PART_OF, GROUND_LEVEL, "future"}
+            | {key for key in extras if group_by in (key, table.headers[key])},
+            decisive=["future"],
         )
     if group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
         absent = _('The objects table has no column "{name}" to group by.', name=group_by)

@@ -34,11 +34,12 @@ _SHEETS = {
     "project": _("Project"),
     "hazards": _("Hazards"),
     "situations": _("Situations"),
+    "futures": _("Futures"),
     "types": _("Own types"),
     "intensities": _("Intensities"),
     "curves": _("Curves"),
 }
-_BY_ID = ("variant", "hazard", "measure", "situation")
+_BY_ID = ("variant", "hazard", "measure", "situation", "future")
 _BY_WORD = ("type", "process", "intensity")
 
 
@@ -91,7 +92,7 @@ class Reading:
 
     def unknown_columns(self, table: Table, known: Collection[str], decisive: Iterable[str] = ()) -> None:
         """A column that is named or filled like a `decisive` one is an error: its rows would apply too widely."""
-        absent = [scope for scope in decisive if scope not in table.columns]
+        absent = [own for own in decisive if own not in table.columns and (own != "future" or self.outline.futures)]
         for key in table.columns:
             if key in known:
                 continue
@@ -178,6 +179,7 @@ class Reading:
             "variant": _("a variant of this project"),
             "measure": _("a measure of this project"),
             "situation": _("a situation of this project"),
+            "future": _("a future of this project"),
         }[column]
 
         def cause(index: int) -> Message:

@@ -156,7 +156,7 @@ def name_of(project: Project, dimension: str, label: Label, language: str) -> st
         return f"{title} ({key})" if title != key and _is_ambiguous(project.objects, title) else title
     if dimension == "variant" and key == BASELINE:
         return _("Baseline").render(language)
-    if dimension in ("variant", "hazard", "measure", "situation"):
+    if dimension in ("variant", "hazard", "measure", "situation", "future"):
         titles = {entry.id: entry.title for entry in getattr(outline, f"{dimension}s") if entry.id != BASELINE}
         if dimension == "situation" and not titles:
             return _("always").render(language)

@@ -103,7 +103,18 @@ class ProjectBlock:
         return ProjectBlock(self.resolver, self.variation, replace(self.part, objects=rows), hits, closed=True)
 
     def read(self, name: str, inputs: Callable[[str], Array] | None = None) -> Array:
-        """Where the row that holds has a curve, the value is that of the curve at the object's magnitude."""
+        values = self.unscaled(name, inputs)
+        if (rows := self.factors(name)) is None:
+            return values
+        neutral = self.project.edition.inputs[name].neutral
+        today = values if neutral is None else np.where(np.isnan(values), neutral, values)
+        return np.where(rows >= 0, today * self._row_values(name, rows), values)
+
+    def factors(self, name: str) -> Winners | None:
+        return self.resolver.factors(name, self.part)
+
+    def unscaled(self, name: str, inputs: Callable[[str], Array] | None = None) -> Array:
+        """Before a future's factor. Where the row has a curve, it is the curve's value at the object's magnitude."""
         declared, inputs = self.project.edition.inputs[name], inputs or self.read
         if declared.set_by == "intensities":
             if name == MAGNITUDE:

@@ -9,7 +9,6 @@ from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
 from flow.project.project import Draft, Project
-from flow.runs.findings.answers import answered, without_symptoms
 from flow.runs.findings.curves import literature_findings
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
@@ -26,8 +25,8 @@ class Computed:
     tables: Mapping[str, ResultTable]
     used: NDArray[np.bool_]
     """Which parameter rows a result rests on."""
-    warnings: tuple[Problem, ...]
-    """The findings, both of reading the project and of computing it, with their answers."""
+    findings: tuple[Problem, ...]
+    """Both of reading the project and of computing it, without their answers."""
 
 
 def compute(project: Project) -> Computed:
@@ -40,10 +39,8 @@ def compute(project: Project) -> Computed:
     evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
     evidence = (*_evidence(project, inspection.used), *literature_findings(project, inspection.used))
-    warnings = (*evidence, *inspection.findings(), *project.warnings)
-    return Computed(
-        {table.name: table for table in tables}, inspection.used, without_symptoms(answered(warnings, project.outline))
-    )
+    findings = (*evidence, *inspection.findings(), *project.warnings)
+    return Computed({table.name: table for table in tables}, inspection.used, findings)
 
 
 def accept(draft: Draft) -> Project:
@@ -64,6 +61,7 @@ def accept(draft: Draft) -> Project:
 
 def _raise_errors(inspection: Inspection, earlier: list[Problem], spoiled: frozenset[str]) -> None:
     project, inputs = inspection.space.project, inspection.edition.inputs
+    spoiled |= inspection.factors.lacking
     missing = [gap for gap in inspection.gaps.missing() if not {gap.name, inputs[gap.name].alternative} & spoiled]
     errors = [*earlier, *inspection.errors(), *inspection.gaps.problems(missing)]
     if missing:

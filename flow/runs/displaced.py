@@ -25,7 +25,7 @@ class Displaced:
 
 def displaced(block: ProjectBlock, name: str) -> Displaced:
     """A value that repeats one of the project's own tables of defaults departs from whatever that one does."""
-    resolver, given = block.resolver, block.read(name)
+    resolver, given = block.resolver, block.unscaled(name)
     if block.project.edition.inputs[name].curve_unit is not None:
         # Only a formula knows where such a curve is read, so there is no value to hold against a default.
         given = block.values_of(name, block.winners(name)) if block.curves(name) is not None else given

@@ -3,7 +3,7 @@
 import math
 import unicodedata
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
 from itertools import product
 from typing import Any, cast
@@ -19,6 +19,7 @@ from flow.engine.layout import Origin
 from flow.engine.model import Model
 from flow.engine.sweep import Evaluation
 from flow.project.edition import DIMENSIONS, declared_grade
+from flow.project.futures import CARRIED_OVER
 from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
@@ -110,11 +111,29 @@ def leaf_origin(edition: Model, step: Step) -> Origin | None:
     return Origin(declared_grade(edition, name), verbatim((step.rule and step.rule.source) or edition.node(name).file))
 
 
-def derive(tracer: Tracer, address: Address, depth: int | None = None, language: str = "en") -> Derivation:
+def carried_over(address: Address, others: Mapping[str, Tracer]) -> tuple[str, Address] | None:
+    """For an input of a future that is a result of another state: that state, and the result's address there."""
+    if not others or address.name not in CARRIED_OVER:
+        return None
+    state, node = CARRIED_OVER[address.name]
+    return state, others[state].address(node, dict(address.at))
+
+
+def derive(
+    tracer: Tracer,
+    address: Address,
+    depth: int | None = None,
+    language: str = "en",
+    others: Mapping[str, Tracer] | None = None,
+) -> Derivation:
+    """`others` has the states from which a future carries results over."""
     project, edition = cast(ProjectSpace, tracer.space).project, tracer.model
 
     @cache
     def tree(address: Address, depth: int | None) -> Derivation:
+        if others and (source := carried_over(address, others)):
+            found = derive(others[source[0]], source[1], depth, language)
+            return replace(found, name=address.name, label=in_language(edition.label(address.name), language))
         step, labels = tracer.step(address), dict(address.at)
         at, unit = (
             {axis: labels[axis] for axis in DIMENSIONS if axis in labels},

@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import COLUMNS
 from flow.project.curves import as_table
+from flow.project.futures import state_in
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import BACKGROUND, Project
 from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
@@ -43,7 +44,9 @@ def hashes_of(project: Project) -> Hashes:
     values = project.parameters.table.select([*COLUMNS, "layer"])
     places = [project.objects.provenance, project.intensities.provenance]
     return Hashes(
-        project=_digest([*_content(project), *values.filter(to_arrow(own)).columns, *_curves(project, own)]),
+        project=_digest(
+            [*_content(project), *values.filter(to_arrow(own)).columns, *_curves(project, own), *_futures(project)]
+        ),
         equations=_digest([definition]),
         defaults=_digest([*values.filter(to_arrow(~own)).columns, *_curves(project, ~own)]),
         provenance=_digest(
@@ -54,12 +57,23 @@ def hashes_of(project: Project) -> Hashes:
                 [line.to_json() for line in (*project.warnings, *project.account)],
                 *(part for rows in places for part in (list(map(asdict, rows.places)), rows.origin, rows.row)),
                 *project.parameters.table.select(["place", "row"]).columns,
+                *(hashes_of(state_in(project, key)).provenance for key in sorted(project.futures)),
                 *([as_table(curves.values())["place"]] if (curves := project.parameters.curves) else ()),
                 # Another version of GDAL packs the same picture into other bytes, so the fingerprint leaves it out.
                 *(project.attachments[BACKGROUND].columns if BACKGROUND in project.attachments else ()),
             ]
         ),
     )
+
+
+def _futures(project: Project) -> Iterator[Any]:
+    if project.outline.year is not None:
+        yield {"year": project.outline.year}
+    if project.future:
+        yield from project.parameters.table.select(["future", "factor"]).columns
+    for key in sorted(project.futures):
+        own = project.outline.future(key)
+        yield [own.id, own.name, own.year, hashes_of(state_in(project, key)).fingerprint]
 
 
 def _curves(project: Project, rows: NDArray[np.bool_]) -> Iterator[Any]:

@@ -18,6 +18,7 @@ from flow.project.edition import LAYOUT
 from flow.runs.blocks import ProjectBlock
 from flow.runs.findings.cases import Cases, in_project
 from flow.runs.findings.curves import CurveReadings
+from flow.runs.findings.factors import Factors
 from flow.runs.findings.pieces import LoosePieces
 from flow.runs.findings.plausibility import Plausibility
 from flow.runs.missing import Gaps
@@ -51,6 +52,7 @@ class Inspection:
         self._errors: dict[str, dict[Any, Problem]] = {name: {} for name in self.edition.checks}
         self._cases, self._pieces = Cases(space), LoosePieces(space.project)
         self._plausibility, self._curves = Plausibility(self._cases), CurveReadings(self._cases)
+        self.factors = Factors(self._cases)
         self._unlisted: Counter[str] = Counter()
 
     def visits(self) -> list[Visit]:
@@ -62,6 +64,7 @@ class Inspection:
 
     def errors(self) -> Iterator[Problem]:
         yield from self._curves.errors()
+        yield from self.factors.errors()
         for name, problems in self._errors.items():
             yield from problems.values()
             if more := self._unlisted[name]:
@@ -74,12 +77,14 @@ class Inspection:
     def _audit(self, results: tuple[str, ...], evaluator: Evaluator) -> None:
         block, needs = cast(ProjectBlock, evaluator.block), find_needs(evaluator, results)
         self._curves.check(needs)
+        self.factors.check(needs)
         for name in (name for name in self.edition.order if name in needs.needed):
             lacking = needs.lacking(name)
             if name in self.edition.inputs:
                 if name in self.space.project.parameters.spans:
-                    rows = winning_rows(block.winners(name), needs.needed[name])
-                    self.used[rows[rows >= 0]] = True
+                    for winners in (own for own in (block.winners(name), block.factors(name)) if own is not None):
+                        rows = winning_rows(winners, needs.needed[name])
+                        self.used[rows[rows >= 0]] = True
                 self._plausibility.check(name, evaluator, needs.needed[name])
                 if lacking is not None:
                     self.gaps.add(name, block, lacking)

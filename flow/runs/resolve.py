@@ -38,20 +38,42 @@ class Part:
 
 
 class Resolver:
-    """`layers`, `curves` and `names_object` can be indexed with winners: they end with `COLUMN` and `NOT_GIVEN`."""
+    """Its arrays by row can be indexed with winners: they end with entries for `COLUMN` and `NOT_GIVEN`."""
 
-    def __init__(self, project: Project) -> None:
-        self.project = project
+    def __init__(self, project: Project, as_today: bool = False) -> None:
+        """`as_today` passes over the rows of a future."""
+        self.project, self._as_today = project, as_today
         self.parameters = project.parameters
         self._ranks = np.append(self.parameters.ranks, [COLUMN_RANK, -1])
         self.layers = np.append(self.parameters.layers, [PROJECT_LAYER, -1])
         self.curves = np.append(self.parameters.curve_codes, [NO_CURVE, NO_CURVE]).astype(np.int32)
         self.names_object = np.append(is_valid(self.parameters.column("object")), [True, False])
+        self.names_future = np.append(is_valid(self.parameters.column("future")), [False, False])
+        self._is_factor = np.append(is_valid(self.parameters.column("factor")), [False, False])
+        self.of_future, self._with_factors = (
+            [] if as_today else [name for name in self.parameters.names_of(rows[:-2]) if name in project.edition.inputs]
+            for rows in (self.names_future, self._is_factor)
+        )
         self._rows: dict[str, tuple[Indices, Indices]] = {}
         self._general: dict[tuple[Any, ...], Winners] = {}
 
     def winners(self, name: str, part: Part, below: int = ALL_LAYERS) -> Winners:
-        """Only the layers under `below` count, which finds the default that a value replaces."""
+        """Only the layers under `below` count, which finds the default that a value replaces.
+
+        Where a row with a factor is the highest, it is today's row, whose value that multiplies.
+        """
+        highest = self.highest(name, part, below)
+        if name not in self._with_factors:
+            return highest
+        return np.where(self._is_factor[highest], self._today.winners(name, part, below), highest)
+
+    def factors(self, name: str, part: Part) -> Winners | None:
+        """The rows whose factors multiply the `winners`, or `NOT_GIVEN`. None if there is none."""
+        if name not in self._with_factors or not self._is_factor[highest := self.highest(name, part)].any():
+            return None
+        return np.where(self._is_factor[highest], highest, np.int32(NOT_GIVEN))
+
+    def highest(self, name: str, part: Part, below: int = ALL_LAYERS) -> Winners:
         winners = self._by_type(name, part, below)
         if part.objects is None:
             return winners
@@ -147,6 +169,7 @@ class Resolver:
             codes, declaration = self._codes, self.project.edition.inputs[name]
             span = self.parameters.spans.get(name, range(0))
             rows = np.arange(span.start, span.stop)
+            rows = rows[~self.names_future[rows]] if self._as_today else rows
             for scope in SCOPES:
                 if not may_differ_by(declaration, scope):
                     rows = rows[~is_valid(self.parameters.column(scope))[rows]]
@@ -162,6 +185,10 @@ class Resolver:
         if axis == "return_period" and part.hazard is not None:
             return len(self.project.outline.sorted_hazards[part.hazard].return_periods)
         return len(self.project.outline.axes[axis])
+
+    @cached_property
+    def _today(self) -> "Resolver":
+        return Resolver(self.project, as_today=True)
 
     @cached_property
     def _periods(self) -> NDArray[np.float64]:

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from copy import copy
 from functools import cached_property, wraps
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, Self, TypeVar
 from weakref import WeakKeyDictionary
 
@@ -15,15 +16,29 @@ from numpy.typing import NDArray
 from flow.engine.derivation import Tracer
 from flow.engine.expression import Label
 from flow.engine.model import Model
-from flow.project.edition import BASELINE
+from flow.project.edition import BASELINE, VERDICTS
+from flow.project.futures import (
+    HAZARD_ALONE,
+    TODAY,
+    appraised_in,
+    changes_hazard,
+    hazard_alone,
+    in_future,
+    is_of_futures,
+    new_in,
+    state_in,
+)
 from flow.project.outline import Outline
 from flow.project.project import Project
 from flow.resources import VERSION
 from flow.runs.compute import compute
 from flow.runs.explain import Derivation, derive, find_address, needs_all_objects, tracer_of
+from flow.runs.findings.answers import answered, without_symptoms
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.verdicts import Results, first_with, has_verdicts, verdicts_on
-from flow.text.problems import Problem, errors_in
+from flow.tables.arrays import text_array
+from flow.text.messages import _, is_not, mend
+from flow.text.problems import InputError, Problem, errors_in
 
 T = TypeVar("T")
 
@@ -40,6 +55,8 @@ class Run:
     path: Path | None = None
     """Its `run.duckdb`, if it is stored."""
     table_names: tuple[str, ...]
+    others: Mapping[str, "Run"] = MappingProxyType({})
+    """For the run of a future: those of `TODAY` and of `HAZARD_ALONE`, from which it carries results over."""
 
     def __enter__(self) -> Self:
         return self
@@ -106,6 +123,20 @@ class Run:
         """For each variant, whether it `pays`, `meets_limits` and so on."""
         return self._by_variant("verdict_results") if has_verdicts(self.edition) else verdicts_on(self.variants)
 
+    @cached_property
+    def futures(self) -> Mapping[str, "ComputedRun"]:
+        """The run of each future, by year. One that was opened computes them again."""
+        ordered = sorted(self.outline.futures, key=lambda future: (future.year, future.id))
+        return {own.id: _run_of_future(self, own.id) for own in ordered if own.id in self.project.futures}
+
+    @cached_property
+    def future_results(self) -> dict[str, dict[str, dict[str, float | None]]]:
+        """By future and variant, the results and the verdicts, as they are stored."""
+        rows = self.table("future_results").to_pylist() if "future_results" in self.table_names else []
+        found = {(row.pop("future"), row.pop("variant")): row for row in rows}
+        ordered = sorted(self.outline.futures, key=lambda future: (future.year, future.id)) if found else []
+        return {own.id: {variant: found[own.id, variant] for variant in self.variants} for own in ordered}
+
     @property
     def optimal_variant(self) -> str:
         """The economic optimum, which may leave people above their limit."""
@@ -127,6 +158,17 @@ class Run:
             "variants": self.variants,
             "recommended_variant": self.recommended_variant,
             "optimal_variant": self.optimal_variant,
+            "futures": {
+                key: {
+                    "year": self.outline.future(key).year,
+                    "variants": {
+                        variant: {name: value for name, value in own.items() if name not in VERDICTS}
+                        for variant, own in results.items()
+                    },
+                    "recommended_variant": first_with("recommended", results),
+                }
+                for key, results in self.future_results.items()
+            },
             "findings": self.findings,
             "warnings": self.warnings,
             "not_for_submission": self.not_for_submission,
@@ -148,6 +190,7 @@ class Run:
         measure: str | None = None,
         situation: str | None = None,
         intensity: str | None = None,
+        future: str | None = None,
         depth: int | None = None,
         language: str = "en",
     ) -> Derivation:
@@ -155,21 +198,43 @@ class Run:
         given = {"variant": variant, "object": object, "hazard": hazard, "return_period": return_period}
         given |= {"measure": measure, "situation": situation, "intensity": intensity}
         labels: dict[str, Label] = {axis: label for axis, label in given.items() if label is not None}
-        alone = None if object is None or needs_all_objects(self.edition, node) else self.project_of(object)
-        tracer = self.tracer if alone is None else tracer_of(alone)
         with errors_in(language):
-            return derive(tracer, find_address(tracer, node, labels), depth, language)
+            run = self._state_of(node, future)
+            alone = None if object is None or needs_all_objects(run.edition, node) else run.project_of(object)
+            tracer = run.tracer if alone is None else tracer_of(alone)
+            others = {state: own.tracer for state, own in run.others.items()}
+            return derive(tracer, find_address(tracer, node, labels), depth, language, others)
+
+    def future(self, key: str) -> "ComputedRun":
+        """Raises `InputError` if the run has no such future."""
+        if key not in self.futures:
+            raise InputError(is_not(key, _("a future of this project"), mend(key, self.futures)))
+        return self.futures[key]
+
+    def _state_of(self, node: str, future: str | None) -> "Run":
+        if future is not None:
+            return self.future(future)
+        if self.outline.futures and not self.others and is_of_futures(self.edition, node):
+            ids = [own.id for own in self.outline.futures]
+            raise InputError(
+                _("{name} has a value only in a future. Name one with --future: {ids}.", name=node, ids=ids)
+            )
+        return self
 
 
 class ComputedRun(Run):
     """A run in memory."""
 
-    def __init__(self, project: Project) -> None:
+    def __init__(self, project: Project, others: Mapping[str, Run] | None = None) -> None:
         computed = compute(project)
         self.project, self.outline, self.edition = project, project.outline, project.edition
-        self.problems, self.used, self.table_names = computed.warnings, computed.used, tuple(computed.tables)
+        self.found, self.used, self.others = computed.findings, computed.used, others or {}
         self.version, self.created = VERSION, datetime.datetime.now(datetime.UTC).isoformat(timespec="milliseconds")
         self._results, self._added = computed.tables, dict[str, pa.Table]()
+        later = [own for key, run in self.futures.items() for own in new_in(key, run.found, self.found)]
+        self._added = _future_tables(self.futures)
+        self.problems = without_symptoms(answered((*self.found, *later), self.outline))
+        self.table_names = (*computed.tables, *self._added)
 
     def table(self, name: str) -> pa.Table:
         return self._added[name] if name in self._added else self._results[name].whole
@@ -184,6 +249,46 @@ class ComputedRun(Run):
         run = copy(self)
         run._added, run.table_names = {**self._added, **tables}, tuple(dict.fromkeys([*self.table_names, *tables]))
         return run
+
+
+def _run_of_future(today: Run, future: str) -> ComputedRun:
+    project = today.project
+    try:
+        alone = _hazard_alone(project, future) if changes_hazard(project, future) else today
+        others = {TODAY: today, HAZARD_ALONE: alone}
+        return ComputedRun(appraised_in(project, future, {key: own.variants for key, own in others.items()}), others)
+    except InputError as error:
+        error.problems = tuple(in_future(own, future) for own in error.problems)
+        raise
+
+
+def _hazard_alone(project: Project, future: str) -> ComputedRun:
+    try:
+        return ComputedRun(hazard_alone(project, future))
+    except InputError as error:
+        # If the future itself has errors, those are the ones to report.
+        ComputedRun(state_in(project, future))
+        why = _("To split its change, its hazard is also computed with today's objects and values.")
+        error.problems = tuple(own.saying(why) for own in error.problems)
+        raise
+
+
+def _future_tables(futures: Mapping[str, Run]) -> dict[str, pa.Table]:
+    def with_verdicts(run: Run) -> pa.Table:
+        table = run.table("variant_results")
+        for name in VERDICTS:
+            cells = [run.verdicts[variant][name] for variant in table["variant"].to_pylist()]
+            table = table.append_column(name, pa.array(cells, pa.float64()))
+        return table
+
+    def stacked(of: Callable[[Run], pa.Table]) -> pa.Table:
+        tables = {key: of(run) for key, run in futures.items()}
+        return pa.concat_tables(
+            own.add_column(0, "future", text_array([key] * len(own))) for key, own in tables.items()
+        )
+
+    makers = {"future_results": with_verdicts, "future_object_results": lambda run: run.table("object_results")}
+    return {name: stacked(of) for name, of in makers.items() if futures}
 
 
 def once_a_run(make: Callable[[Run], T]) -> Callable[[Run], T]:

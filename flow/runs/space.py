@@ -14,7 +14,7 @@ from flow.project.project import Project
 from flow.runs.blocks import NO_ROW, ProjectBlock, Variation, intensity_rows_of
 from flow.runs.displaced import displaced
 from flow.runs.resolve import COLUMN, NOT_GIVEN, Part, Resolver
-from flow.text.messages import _
+from flow.text.messages import Message, _, sentences
 from flow.text.problems import Place
 
 BLOCK_CELLS = 150_000
@@ -79,6 +79,8 @@ class ProjectSpace:
             is_own = not np.isnan(block.magnitudes.at(local)[0]).all()
             cell = self._intensity_origin(int(LAYOUT.pick(block.intensity_rows, local))) if is_own else None
             origin = replace(origin, reading=replace(block.reading(local), origin=cell, input=name))
+        if (factors := block.factors(name)) is not None and (row := int(LAYOUT.pick(factors, local))) >= 0:
+            return self._scaled(name, row, LAYOUT.pick(block.unscaled(name), local), origin)
         default = displaced(block, name)
         if (row := int(LAYOUT.pick(default.rows, local))) == NOT_GIVEN:
             return origin
@@ -97,6 +99,23 @@ class ProjectSpace:
             citation = verbatim(objects.sources[int(row)].as_py())
             return Origin("user", citation, objects.place(row, name), (("object", objects.id(row)),))
         return parameters.origin(winner)
+
+    def _scaled(self, name: str, row: int, value: float, today: Origin) -> Origin:
+        """A factor makes a value no surer than today's is."""
+        parameters, neutral = self.project.parameters, self.project.edition.inputs[name].neutral
+        own = parameters.origin(row)
+        product = _(
+            "{factor} times today's value of {value}, which comes from:",
+            factor=parameters.nominal[row],
+            value=neutral if np.isnan(value) else value,
+        )
+        source = [part for part in (today.place and today.place.message(), today.citation) if part]
+        citation = sentences(product, Message({"en": "{parts}"}, {"parts": source}))
+        citation = (
+            Message({"en": "{own}; {today}"}, {"own": own.citation, "today": citation}) if own.citation else citation
+        )
+        grade = today.grade if today.grade in ("placeholder", "secondary") else own.grade
+        return replace(today, grade=grade, citation=citation, place=own.place, scope=own.scope, range=None)
 
     def why_empty(self, dimension: str, at: Positions) -> Origin:
         if dimension == "measure":

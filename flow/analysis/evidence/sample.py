@@ -1,15 +1,14 @@
 """A weighted sample of a large project's objects, on which the evidence is estimated in bounded time."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
 from flow.analysis.breakdown import Numbers, breakdown_of
 from flow.engine.layout import Indices
 from flow.project.project import Project
-from flow.project.wholes import PART_OF, part_of
+from flow.project.subset import with_only
 from flow.runs.run import Run
-from flow.tables.arrays import to_arrow
 
 FEWEST_OBJECTS = 500
 
@@ -39,7 +38,7 @@ def sample_of(run: Run, most_cases: float) -> Sample:
     # The other pieces of a whole are computed too, since they share its events, and are given no weight.
     drawn, chosen = chosen, project.with_their_pieces(chosen)
     weights = np.bincount(np.searchsorted(chosen, drawn), weights, len(chosen)).astype(np.float64)
-    return Sample(_cut(project, chosen), weights if (weights != 1).any() else None)
+    return Sample(with_only(project, chosen), weights if (weights != 1).any() else None)
 
 
 def proportional_sample(sizes: Numbers, strata: Indices, count: int) -> tuple[Indices, Numbers]:
@@ -60,21 +59,3 @@ def proportional_sample(sizes: Numbers, strata: Indices, count: int) -> tuple[In
         weights[order] = np.diff(passed, prepend=0) * step / sizes[order]
     chosen = np.flatnonzero(weights)
     return chosen, weights[chosen]
-
-
-def _cut(project: Project, chosen: Indices) -> Project:
-    objects, index = project.objects, to_arrow(chosen)
-    positions = np.full(len(objects), -1, np.int32)
-    positions[chosen] = np.arange(len(chosen))
-    rows = project.intensities.take(np.flatnonzero(positions[project.intensities.object] >= 0))
-    kept = replace(
-        objects,
-        ids=objects.ids.take(index),
-        names=objects.names.take(index),
-        type=objects.type[chosen],
-        sources=objects.sources.take(index),
-        values={name: cells[chosen] for name, cells in objects.values.items()},
-        extras={PART_OF: part_of(objects).take(index)},
-        provenance=objects.provenance.take(chosen),
-    )
-    return replace(project, objects=kept, intensities=replace(rows, object=positions[rows.object]), attachments={})

@@ -17,10 +17,11 @@ from flow.analysis.verify.shipped import compare_with_shipped
 from flow.analysis.verify.tables import TOLERANCE, Difference, compare_tables
 from flow.defaults.store import SCOPES
 from flow.project.edition import TABLES
+from flow.project.futures import TABLES as FUTURE_TABLES
 from flow.resources import VERSION
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.run import Run
-from flow.runs.storage.format import ATTACHMENT, CURVES, FORMAT, INPUT_TABLES
+from flow.runs.storage.format import ATTACHMENT, CURVES, FORMAT, INPUT_TABLES, STATE
 from flow.runs.storage.read import StoredRun
 from flow.runs.storage.write import stored_tables
 from flow.runs.verdicts import has_verdicts
@@ -36,6 +37,7 @@ Those that nothing recomputes are reported as unchecked.
 _KEYS = {
     **TABLES,
     **APPRAISAL_KEYS,
+    **FUTURE_TABLES,
     "objects": ("id",),
     "intensity_rows": ("hazard", "object", "variant", "period"),
     "parameters": ("name", *SCOPES, "layer"),
@@ -133,11 +135,11 @@ def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None
         report_progress(_("Comparing the tables"), len(stored.project.objects) + len(stored.project.intensities))
         if name == "documents":
             found.differences += _check_documents(stored.any_table(name), table)
-        elif name in catalogue.tables and name != "run_info" and not name.startswith(ATTACHMENT):
+        elif name in catalogue.tables and name != "run_info" and not name.startswith((ATTACHMENT, STATE)):
             _check_table(name, stored.any_table(name), table, found)
         elif name in catalogue.tables or name in INPUT_TABLES:
             continue
-        elif stored.version == VERSION or name in TABLES:
+        elif stored.version == VERSION or name in (*TABLES, *FUTURE_TABLES):
             found.differences.append(_missing_table(name))
         else:
             found.notes.append(_("The run lacks the table {name}, which this release would store.", name=name))

@@ -25,8 +25,8 @@ from flow.text.progress import report_progress
 
 _Arguments = ParamSpec("_Arguments")
 _Result = TypeVar("_Result")
-_MOST_KEPT = 2
-"""For each step: the last result and the one before, which an undo or a mended error asks for."""
+_MOST_KEPT = 6
+"""For each step: today's result and those of two futures, each with the one before, which an undo asks for."""
 _WITHOUT_EFFECT = frozenset(
     ("name", "info", "measures", "accepted", "defaults", "parameters", "curves", "intensities", "places")
 )

@@ -27,7 +27,7 @@ from flow.tables.periods import parse_period
 from flow.text.messages import Message, _, listing, mend, sentences
 from flow.text.problems import InputError, Place
 
-AREA_KEYS = {"hazard", "path", "layer", "crs", "variant", "where", "lowers_to"}
+AREA_KEYS = {"hazard", "path", "layer", "crs", "variant", "future", "where", "lowers_to"}
 _ROUNDING = 1e-6
 """Metres or square metres by which two overlays of the same zones may differ."""
 
@@ -39,6 +39,7 @@ class Area:
     polygon: shapely.Geometry
     level: int
     """The highest class that is left in it, from 0 for none."""
+    future: str | None
 
 
 @dataclass(frozen=True)
@@ -67,14 +68,14 @@ class Lowering:
 
     def lower(
         self,
-        entries: Sequence[MapEntry],
+        entries: Mapping[int, MapEntry],
         maps: Mapping[Scenario, list[ScenarioMap]],
         hits: Mapping[Scenario, Hits],
         place: Place,
     ) -> Iterator[Lowered]:
         """Each scenario of a variant that has an area, or that builds on the areas of several."""
         problems, areas = self.ground.problems, dict[tuple[int, int], list[Area]]()
-        for row, entry in enumerate(entries, 1):
+        for row, entry in entries.items():
             with problems.gathering():
                 for key, area in self._read(entry, place.at(row)) if entry.lowers_to else ():
                     areas.setdefault(key, []).append(area)
@@ -93,15 +94,17 @@ class Lowering:
 
     def attachment(self, lowered: Sequence[Lowered]) -> pa.Table:
         """`map_areas`: the `variant`, `hazard` and `return_period` of each lowered map, with its areas' `geometry`."""
-        scenarios = [each.scenario for each in lowered]
-        periods = [sorted(self.hazards[hazard].return_periods)[period] for hazard, period, _variant in scenarios]
         polygons = [shapely.normalize(shapely.union_all([area.polygon for area in each.areas])) for each in lowered]
+        drawn = pa.array(shapely.to_wkb(polygons, byte_order=1), pa.binary())
+        return self.scenario_table([each.scenario for each in lowered]).append_column("geometry", drawn)
+
+    def scenario_table(self, scenarios: Sequence[Scenario]) -> pa.Table:
+        periods = [sorted(self.hazards[hazard].return_periods)[period] for hazard, period, _variant in scenarios]
         return pa.table(
             {
                 "variant": text_array([self.variants[scenario[2]] for scenario in scenarios]),
                 "hazard": text_array([self.hazards[scenario[0]].id for scenario in scenarios]),
                 "return_period": to_arrow(np.array(periods, np.float64)),
-                "geometry": pa.array(shapely.to_wkb(polygons, byte_order=1), pa.binary()),
             }
         )
 
@@ -127,7 +130,7 @@ class Lowering:
                     periods=periods,
                 )
                 raise InputError(message, place.at(column="lowers_to"))
-            area = Area(self.variants.index(entry.variant), file, polygon, CLASS_NAMES.index(name))
+            area = Area(self.variants.index(entry.variant), file, polygon, CLASS_NAMES.index(name), entry.future)
             yield from (((hazard, periods.index(period.value)), area) for hazard in named)
 
     def _polygon(self, entry: MapEntry) -> tuple[Place, shapely.Geometry]:

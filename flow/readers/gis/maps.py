@@ -34,7 +34,7 @@ _RASTER_KEYS = ("thresholds", "unit", "markers", "possible_up_to", "terrain", "v
 
 def claimed_periods(entry: MapEntry, entries: Sequence[MapEntry]) -> list[float]:
     """The return periods that the entries for the same features state."""
-    keys = ("hazard", "variant", "path", "layer")
+    keys = ("hazard", "variant", "future", "path", "layer")
     alike = [other for other in entries if all(getattr(other, key) == getattr(entry, key) for key in keys)]
     return [other.return_period for other in alike if other.return_period]
 

@@ -1,6 +1,7 @@
 """Lays the objects over every scenario's entries, and gives the intensity rows."""
 
-from collections.abc import Mapping, Sequence
+from bisect import insort
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -34,8 +35,8 @@ from flow.readers.gis.review import Review
 from flow.readers.gis.splitting import Splits, with_attribute
 from flow.readers.parameters.class_bounds import ClassBounds
 from flow.tables.arrays import text_array, to_arrow
-from flow.text.messages import _, mend, sentences
-from flow.text.problems import InputError, Place, Problems
+from flow.text.messages import _, listing, mend, sentences
+from flow.text.problems import InputError, Place, Problem, Problems
 
 
 @kept(_("Laying the objects over the maps"))
@@ -55,13 +56,15 @@ def overlay_maps(
     ancestors: Mapping[str, Sequence[str]] | None = None,
     sheltered: Sequence[int] = (),
     spared: Sequence[int] = (),
+    future: tuple[str, Intensities] | None = None,
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
     `located` and `kinds` are in the order of the project's objects. Its `typed` rows beat a map, or stand in for one.
     The `spared` objects, such as tunnels, are not hit, and the `sheltered` among them may lie outside the maps.
+    With a `future` and its own typed rows, its maps take the place of today's maps and rows in their scenarios. The
+    attachment `map_newer` lists those, and `map_future` also the scenarios that the future's own areas lower.
     """
-    stated = np.array([typed.object, typed.hazard, typed.period, typed.variant])
     count = len(located.geometries)
     targets = _targets(located, kinds, bool(entries), problems)
     if (extent := systems.outer(targets.bounds)) is None:
@@ -71,7 +74,15 @@ def overlay_maps(
     reader = MapReader(
         located, targets, view, folder, problems, splits.files, class_bounds=class_bounds or ClassBounds()
     )
-    maps, failed = _read_maps(entries, reader, hazards, variants, place, splits)
+    numbered = _in_force(entries, future and future[0])
+    entries = list(numbered.values())
+    by_future, failed = _read_maps(numbered, reader, hazards, variants, place, splits)
+    maps, newer = by_future.get(None, {}), by_future.get(future[0], {}) if future else {}
+    if future:
+        replaced = typed.in_scenarios(newer)
+        problems.warnings += _lost_corrections(typed.take(np.flatnonzero(replaced)), maps, future[1], located)
+        typed, maps = joined([future[1], typed.take(np.flatnonzero(~replaced))]), maps | newer
+    stated = np.array([typed.object, typed.hazard, typed.period, typed.variant])
     problems.warnings += without_magnitudes(maps, entries, hazards, reader.class_bounds)
     report_pages(splits.files.opened(), problems)
     check_places(reader, [each for own in maps.values() for each in own], bool(failed))
@@ -101,7 +112,7 @@ def overlay_maps(
             before = hit_by_baseline.get((hazard, period), by_rows)
             parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
     lowering = Lowering(reader, hazards, variants, ancestors or {}, splits, typed)
-    lowered = [] if failed else list(lowering.lower(entries, maps, review.hits, place))
+    lowered = [] if failed else list(lowering.lower(numbered, maps, review.hits, place))
     for low in lowered:
         rows = _rows(low.scenario, low.hits, targets, located, low.maps, np.arange(count), problems)
         parts.append(rows.take(np.flatnonzero(np.isin(rows.object, low.objects))))
@@ -117,7 +128,40 @@ def overlay_maps(
     maps = maps | {low.scenario: low.maps for low in lowered}
     areas = {"map_areas": lowering.attachment(lowered)} if lowered else {}
     named = [(variants[v], hazards[h].id, sorted(hazards[h].return_periods)[p], own) for (h, p, v), own in maps.items()]
+    if future:
+        drawn = [low.scenario for low in lowered if all(area.future for area in low.areas)]
+        areas |= {
+            "map_future": lowering.scenario_table([*newer, *drawn]),
+            "map_newer": lowering.scenario_table([*newer]),
+        }
     return joined(parts), {} if problems.errors else attach(located, targets.bounds, view, named) | areas
+
+
+def _in_force(entries: Sequence[MapEntry], future: str | None) -> dict[int, MapEntry]:
+    """By their rows. A variant's areas for a future take the place of its areas of today, for that hazard."""
+    redrawn = {(own.hazard, own.variant) for own in entries if own.lowers_to and future and own.future == future}
+    return {
+        row: own
+        for row, own in enumerate(entries, 1)
+        if (
+            own.future == future
+            if own.lowers_to and (own.hazard, own.variant) in redrawn
+            else own.future in (None, future)
+        )
+    }
+
+
+def _lost_corrections(
+    replaced: Intensities, maps: Collection[Scenario], stated: Intensities, located: Located
+) -> Iterator[Problem]:
+    """A row that says that today's map is wrong may well say the same of the future's."""
+    if len(lost := np.flatnonzero(replaced.in_scenarios(maps) & ~replaced.among(stated))):
+        ids = located.ids.take(to_arrow(np.unique(replaced.object[lost]))).to_pylist()
+        message = _(
+            "Its map takes the place of the rows that correct today's map for {ids}. Give them rows for the future.",
+            ids=listing(ids, 20),
+        )
+        yield Problem(message, replaced.provenance.at(int(lost[0])), "row_under_future_map", True).about(ids)
 
 
 def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Problems) -> Targets:
@@ -143,18 +187,18 @@ def _targets(located: Located, kinds: NDArray[Any], has_maps: bool, problems: Pr
 
 
 def _read_maps(
-    entries: Sequence[MapEntry],
+    entries: Mapping[int, MapEntry],
     reader: MapReader,
     hazards: Sequence[Hazard],
     variants: Sequence[str],
     place: Place,
     splits: Splits,
-) -> tuple[dict[Scenario, list[ScenarioMap]], set[str]]:
-    """The maps of each scenario, and the hazards of which a map could not be read."""
+) -> tuple[dict[str | None, dict[Scenario, list[ScenarioMap]]], set[str]]:
+    """The maps of each future and scenario, and the hazards of which a map could not be read."""
     hazard_ids = [hazard.id for hazard in hazards]
-    maps: dict[Scenario, list[ScenarioMap]] = {}
+    maps: dict[str | None, dict[Scenario, list[ScenarioMap]]] = {}
     failed: set[str] = set()
-    for row, entry in enumerate(entries, 1):
+    for row, entry in entries.items():
         if entry.lowers_to:
             continue
         variant = entry.variant or variants[0]
@@ -177,15 +221,16 @@ def _read_maps(
                     periods=periods,
                 )
                 raise InputError(message, place.at(row, "return_period"))
-            claimed = claimed_periods(entry, entries)
+            claimed = claimed_periods(entry, list(entries.values()))
             found = reader.read(with_attribute(entry, split.attribute) if split else entry, hazard, claimed)
             for key, each in split.share_out(found) if split else ((entry.hazard, each) for each in found):
                 scenario = hazard_ids.index(key), periods.index(each.period), variants.index(variant)
-                maps.setdefault(scenario, []).append(replace(each, dry_buildings=entry.dry_buildings))
+                own = maps.setdefault(entry.future, {}).setdefault(scenario, [])
+                insort(own, replace(each, dry_buildings=entry.dry_buildings), key=lambda shown: shown.label)
         except InputError as error:
             reader.problems.errors.extend(error.problems)
             failed.update(split.parts.values() if split else [entry.hazard])
-    return {key: sorted(own, key=lambda each: each.label) for key, own in maps.items()}, failed
+    return maps, failed
 
 
 def _rows(

@@ -9,7 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.defaults.literature import literature_values
-from flow.defaults.store import SCOPES, placeholder_values, shipped_values
+from flow.defaults.store import placeholder_values, shipped_values
 from flow.defaults.terms import vocabulary
 from flow.project.currency import without_francs
 from flow.project.edition import CLASS_BOUNDS
@@ -20,6 +20,7 @@ from flow.project.parameters import (
     FIRST_DEFAULTS_LAYER,
     PLACEHOLDER_LAYER,
     PROJECT_LAYER,
+    RANKED,
     SCHEMA,
     SHIPPED_LAYER,
     Parameters,
@@ -155,7 +156,7 @@ def _declared_rows(rows: Sequence[tuple[dict[str, Any], Place]]) -> pa.Table:
 def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
     """A row may repeat a value only to give it a range."""
     same = parameters.ranks[1:] == parameters.ranks[:-1]
-    for name in ("name", *SCOPES):
+    for name in ("name", *RANKED):
         column = parameters.column(name)
         same &= to_numpy(pc.equal(column[1:], column[:-1]), null=True)
     ranged, curves = is_valid(parameters.column("minimum")), parameters.column("curve")
@@ -164,6 +165,7 @@ def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
     for first in np.flatnonzero(same).tolist():
         second = first + 1
         alike = parameters.nominal[first] == parameters.nominal[second] and curves[first] == curves[second]
+        alike = alike and np.isnan(parameters.values[first]) == np.isnan(parameters.values[second])
         if alike and ranged[first] != ranged[second] and keep[first]:
             keep[second if ranged[first] else first] = False
         else:

@@ -15,13 +15,13 @@ from flow.defaults.terms import object_types, vocabulary
 from flow.engine.arithmetic import Floats, Mask
 from flow.project.curves import takes_curves
 from flow.project.edition import NEUTRAL, shipped_editions
-from flow.project.inputs import may_differ_by
+from flow.project.inputs import may_change_in_future, may_differ_by
 from flow.project.outline import type_vocabulary
-from flow.project.parameters import PROJECT_LAYER, SCHEMA, place_column
+from flow.project.parameters import PROJECT_LAYER, RANKED, SCHEMA, place_column
 from flow.project.provenance import provenance_of
 from flow.readers.reading import Codes, Reading, unknown_period
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
-from flow.tables.cells import BAD, EMPTY, as_typed, coded_texts, numbers, terms
+from flow.tables.cells import BAD, EMPTY, Numbers, as_typed, coded_texts, numbers, terms
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, closest, is_not, sentences, suggest
@@ -33,9 +33,12 @@ _ALSO_BY_ROW = ("return_period", "share")
 
 def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading: Reading) -> pa.Table:
     """The sound rows, with the columns of `SCHEMA`. A row of a `defaults` table that has no value is left out."""
-    if not len(table) or not reading.has_columns(table, "name", "curve" if "curve" in table.columns else "value"):
+    given = next((key for key in ("curve", "factor") if key in table.columns), "value")
+    if not len(table) or not reading.has_columns(table, "name", given):
         return pa.Table.from_batches([], SCHEMA)
-    reading.unknown_columns(table, (*COLUMNS, "curve", NOTE), decisive=(*SCOPES, "minimum", "maximum"))
+    reading.unknown_columns(
+        table, (*COLUMNS, "curve", "future", "factor", NOTE), decisive=(*RANKED, "minimum", "maximum")
+    )
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
     # "neutral" is the grade of a value that no row gives.
@@ -107,17 +110,21 @@ class _Rows:
         unread = np.logical_or.reduce([column.bad for column in read.values()])
         curves = self._curves(~np.isnan(value))
         has_curve = is_valid(curves)
-        empty = np.isnan(value) & ~read["value"].bad & ~has_curve
+        factor = self._factors(~np.isnan(value) | has_curve)
+        has_factor = ~np.isnan(factor.values)
+        empty = np.isnan(value) & ~read["value"].bad & ~has_curve & ~has_factor & ~factor.bad
         self.blank = empty & np.isnan(low) & np.isnan(high) & (self.layer != PROJECT_LAYER)
         self.reading.require(table, "value", empty & ~self.blank)
         self.sound &= ~unread & ~empty
         for key, column in read.items():
-            self._check_range(key, np.where(has_curve, np.nan, column.values))
+            self._check_range(key, np.where(has_curve | has_factor, np.nan, column.values))
         factors = _("The range of a curve is two factors on it, such as 0.8 and 1.3. The 1 has to lie between them.")
         self.refuse("minimum", has_curve & ((low < 0) | (low > 1) | (high < 1)), factors)
         self.refuse(
             "minimum", (np.isnan(low) != np.isnan(high)) & ~unread, _("A range needs both a minimum and a maximum.")
         )
+        value = np.fmax(value, factor.values)
+        self.refuse("minimum", has_factor & (low < 0), _("A factor cannot be negative."))
         self.refuse(
             "minimum", (low > value) | (high < value), _("The value has to lie between the minimum and the maximum.")
         )
@@ -125,9 +132,22 @@ class _Rows:
             [bool(inputs.declaration(name).set_by) and name not in _ALSO_BY_ROW for name in self.names]
         )
         self.refuse("name", fixed, self._set_elsewhere)
-        return {key: to_arrow(column.values, np.isnan(column.values)) for key, column in read.items()} | {
-            "curve": curves
-        }
+        found = {key: to_arrow(own.values, np.isnan(own.values)) for key, own in (read | {"factor": factor}).items()}
+        return found | {"curve": curves}
+
+    def _factors(self, has_value: Mask) -> Numbers:
+        """Beside a value and without a column of futures, it is a column of the user's own, as it once had to be."""
+        table = self.table
+        if "future" not in table.columns and has_value.all():
+            table = table.select({})
+        read = numbers(table, "factor", self.reading.problems)
+        named = ~np.isnan(read.values)
+        self.sound &= ~read.bad
+        self.refuse("factor", read.values < 0, _("A factor cannot be negative."))
+        self.refuse("factor", named & has_value, _("A row has either a value or a factor. Remove one of them."))
+        of_today = _("A factor multiplies today's value, so its row has to name a future.")
+        self.refuse("factor", named & ~has_value & ~is_valid(as_typed(table, "future")), of_today)
+        return read
 
     def _curves(self, has_value: Mask) -> pa.Array:
         inputs, known = self.reading.inputs, self.reading.curves
@@ -174,7 +194,7 @@ class _Rows:
         reading, table = self.reading, self.table
         codes: dict[str, NDArray[np.integer[Any]]] = {"object": reading.object_references(table, object_ids)}
         words: dict[str, Sequence[str]] = {}
-        for scope in ("variant", "measure", "situation", "hazard"):
+        for scope in ("variant", "future", "measure", "situation", "hazard"):
             codes[scope], words[scope] = reading.references(table, scope), reading.outline.axes[scope]
         codes["variant"] = np.where(codes["variant"] == 0, EMPTY, codes["variant"])
         for scope, what in (
@@ -200,6 +220,12 @@ class _Rows:
                 [name in declared and not may_differ_by(declared[name], scope) for name in self.names]
             )
             self.refuse(scope, barred & filled[scope], partial(self._cannot_differ, scope))
+        constant = self.by_name(
+            [not may_change_in_future(name, reading.inputs.declaration(name)) for name in self.names]
+        )
+        self.refuse("future", constant & filled["future"], partial(self._cannot_differ, "future"))
+        elsewhere = _("A table of defaults cannot name a future. Move the row to the project's parameters.")
+        self.refuse("future", filled["future"] & (self.layer != PROJECT_LAYER), elsewhere)
         by_hazard = filled["situation"] & (filled["hazard"] | filled["process"]) & (self.layer == PROJECT_LAYER)
         elsewhere = _(
             'A share is set under "{part}". The project\'s own parameters can only give it another value for one '

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.engine.arithmetic import Floats, Mask
@@ -36,11 +35,11 @@ class HeldIntensities(Holding):
         self._cell_of_row = np.where(named >= 0, np.cumsum(named >= 0, dtype=np.int32) - 1, np.int32(-1))[slots]
         self.example: Rows = named[named >= 0]
         """For each cell, some row that names its hazard, object and period."""
-        self.baseline = self._placed(0, NO_ROW)
+        self.baseline = self.placed(0)
 
     def own(self, variant: str) -> Rows:
         """A variant's own map speaks for every object of its scenario, also for those that it has no row for."""
-        own = self._placed(self.outline.axes["variant"].index(variant), UNSTATED)
+        own = self.placed(self.outline.axes["variant"].index(variant), UNSTATED)
         for hazard, period in self._mapped.get(variant, ()):
             shown = (self.rows.hazard[self.example] == hazard) & (self.rows.period[self.example] == period)
             own = np.where(shown & (own == UNSTATED), self.baseline, own)
@@ -56,6 +55,12 @@ class HeldIntensities(Holding):
         at = self._with_magnitudes(first, second, same)
         same[at] = same_magnitudes(self._magnitudes(first[at]), self._magnitudes(second[at]), _RESAMPLED).all(axis=0)
         return same
+
+    def differing(self, first: Rows, second: Rows) -> Mask:
+        return ~self.same(first, second, np.ones(len(self.example), np.bool_))
+
+    def cells_of(self, rows: Rows) -> Rows:
+        return self._cell_of_row[rows]
 
     def worse(self, first: Rows, second: Rows, cells: Mask) -> Mask:
         """Those of the cells in which the first row has more than the second in some class and those above it."""
@@ -101,7 +106,8 @@ class HeldIntensities(Holding):
         note = self.rows.notes[int(row)].as_py() if row >= 0 and self.rows.notes is not None else None
         return _("From a map: {source}", source=note) if note else _("its map")
 
-    def _placed(self, variant: int, elsewhere: int) -> Rows:
+    def placed(self, variant: int, elsewhere: int = NO_ROW) -> Rows:
+        """For each cell, the row of the variant at a position."""
         own = np.flatnonzero((self.rows.variant == variant) & (self._cell_of_row >= 0))
         placed = np.full(len(self.example), elsewhere, np.int32)
         placed[self._cell_of_row[own]] = own
@@ -133,15 +139,8 @@ class HeldIntensities(Holding):
     def _mapped(self) -> dict[str, list[tuple[int, int]]]:
         """By variant, the positions of the hazard and the period of each scenario that it has a whole map of."""
         found: dict[str, list[tuple[int, int]]] = {}
-        areas = self.project.attachments.get("map_areas")
-        lowered = {(row["variant"], row["hazard"], row["return_period"]) for row in areas.to_pylist()} if areas else ()
-        if (zones := self.project.attachments.get("map_zones")) is not None:
-            for variant in pc.unique(zones["variant"]).to_pylist():
-                own = zones.filter(pc.equal(zones["variant"], text_array([variant])[0]))
-                for key, period in set(zip(own["hazard"].to_pylist(), own["return_period"].to_pylist(), strict=True)):
-                    if (variant, key, period) in lowered:
-                        continue
-                    hazard = self.outline.axes["hazard"].index(key)
-                    periods = self.outline.sorted_hazards[hazard].return_periods
-                    found.setdefault(variant, []).append((hazard, periods.index(period)))
+        attached = self.project.attachments
+        zones, lowered = (self.outline.scenarios_in(attached.get(name)) for name in ("map_zones", "map_areas"))
+        for hazard, period, variant in sorted(zones - lowered):
+            found.setdefault(self.outline.axes["variant"][variant], []).append((hazard, period))
         return found

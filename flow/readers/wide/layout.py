@@ -24,7 +24,7 @@ from flow.text.problems import Problems, Untyped
 _LONG_ONLY = {"intensity", "magnitude", *CLASSES}
 _FOR_THE_EYE = ("name", "type", "quantity")
 """Columns that repeat the table of objects beside the ids."""
-_BESIDE = {"object", "id", "hazard", "variant", *_FOR_THE_EYE}
+_BESIDE = {"object", "id", "hazard", "variant", "future", *_FOR_THE_EYE}
 _FURTHER_HEADER_ROWS = 3
 _MOST_SPELLINGS = 100
 

@@ -27,6 +27,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "parameters": ("Parameters", "Parameter", "Paramètres", "Parametri"),
         "curves": ("Curves", "Kurven", "Courbes", "Curve"),
         "situations": ("Situations", "Situationen", "Situations", "Situazioni"),
+        "futures": ("Futures", "Zukünfte", "Futurs", "Futuri"),
         "types": ("Own types", "Eigene Typen", "Types propres", "Tipi propri", "Typen", "Tipi"),
         "maps": ("Maps", "Karten", "Cartes", "Carte"),
         "accepted": ("Accepted findings", "Akzeptierte Hinweise", "Constats acceptés", "Rilievi accettati"),

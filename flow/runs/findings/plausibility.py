@@ -67,7 +67,8 @@ class Plausibility:
         block, ranges = cast(ProjectBlock, evaluator.block), self.edition.inputs[name].usual
         if name in self._foreign or not ranges:
             return
-        if not (own := self.space.resolver.layers[block.winners(name)] > SHIPPED_LAYER).any():
+        own = self.space.resolver.layers[block.winners(name)] > SHIPPED_LAYER
+        if not (own := own if (factors := block.factors(name)) is None else own | (factors >= 0)).any():
             return
         chosen = self._chosen(name, block)
         for number in np.unique(chosen[chosen != _NO_RANGE]).tolist():

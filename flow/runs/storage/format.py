@@ -1,12 +1,14 @@
 """What `run.duckdb` is called and holds, and the version of its format."""
 
 FORMAT = 2
-"""2 has findings with their answers, verdicts as equations, magnitudes, and operations in formulas that 1 lacks."""
+"""2 has findings with answers, verdicts as equations, magnitudes, futures, and operations in formulas that 1 lacks."""
 FILE = "run.duckdb"
 ATTACHMENT = "attachment_"
 CURVES = "curves"
 """Only a run with curves has this table, and the column `curve` of its parameters."""
 INPUT_TABLES = ("run_info", "documents", "objects", "intensity_rows", "parameters", "labels")
+STATE = "state_"
+"""With a future's position and one of `objects`, `intensity_rows` and `parameters`: that table as it stands then."""
 CELL_COLUMNS = {"intensity": "cell_intensity", "magnitude": "cell_magnitude", "quantity": "cell_quantity"}
 """The lists in `intensity_rows` that hold each row's cells. Like `magnitude`, they exist only if a row has any."""
 INTENSITIES_VIEW = """

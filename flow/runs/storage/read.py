@@ -22,12 +22,12 @@ from flow.project.intensities import MEASURED, Cells, Intensities, known_cells, 
 from flow.project.objects import Objects
 from flow.project.outline import Outline
 from flow.project.parameters import Parameters, with_all_columns
-from flow.project.project import Project
+from flow.project.project import Project, State
 from flow.project.provenance import Provenance
 from flow.project.wholes import part_of
 from flow.runs.hashes import Hashes
 from flow.runs.run import Run
-from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FILE, FORMAT, INPUT_TABLES
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FILE, FORMAT, INPUT_TABLES, STATE
 from flow.tables.arrays import text_array, to_numpy, whole
 from flow.tables.database import base_tables, open_read_only
 from flow.text.messages import _
@@ -75,7 +75,9 @@ class StoredRun(Run):
             self.fingerprint = str(self.info["fingerprint"])
         self.table_names = tuple(
             sorted(
-                name for name in self._tables if name not in (*INPUT_TABLES, CURVES) and not name.startswith(ATTACHMENT)
+                name
+                for name in self._tables
+                if name not in (*INPUT_TABLES, CURVES) and not name.startswith((ATTACHMENT, STATE))
             )
         )
 
@@ -109,6 +111,7 @@ class StoredRun(Run):
             return replace(
                 project,
                 attachments=attachments,
+                futures={key: self._state(position) for position, key in enumerate(self.outline.axes["future"])},
                 warnings=tuple(map(Problem.from_json, self._documents["project_warnings"])),
                 account=tuple(map(Problem.from_json, self._documents.get("account", ()))),
             )
@@ -140,6 +143,15 @@ class StoredRun(Run):
             raise ValueError(CURVES)
         return Project(self.outline, self.edition, self._objects(objects), intensities, values)
 
+    def _state(self, position: int) -> State:
+        """Joining the pieces of its roads may have given its objects a further column."""
+        objects, *others = (
+            self._read(f"{STATE}{position}_{name}") for name in ("objects", "intensity_rows", "parameters")
+        )
+        state = self._project(objects, others[0], others[1])
+        extras = _extras(objects, self._documents["futures"][position]["extras"])
+        return State(replace(state.objects, extras=extras), state.intensities, state.parameters)
+
     def _objects(self, table: pa.Table) -> Objects:
         about = self._documents["objects"]
         types = pc.index_in(whole(table["type"]), value_set=text_array(self.outline.axes["type"]))
@@ -149,7 +161,7 @@ class StoredRun(Run):
             type=to_numpy(types).astype(np.int16),
             sources=whole(table["source"]),
             values={name: to_numpy(table[name]) for name in sorted(about["headers"])},
-            extras={header: whole(table[f"_extra_{number}"]) for number, header in enumerate(about["extras"])},
+            extras=_extras(table, about["extras"]),
             headers=about["headers"],
             provenance=Provenance(
                 tuple(Place(**place) for place in about["places"]), to_numpy(table["_origin"]), to_numpy(table["_row"])
@@ -191,6 +203,11 @@ class StoredRun(Run):
                 reason=str(error).split("\n")[0][:200],
             )
             raise DamagedRunError(message, Place(str(self.path))) from error
+
+
+def _extras(objects: pa.Table, headers: Sequence[str]) -> dict[str, pa.Array]:
+    named = ((header, f"_extra_{number}") for number, header in enumerate(headers))
+    return {header: whole(objects[column]) for header, column in named if column in objects.column_names}
 
 
 def _cells(rows: pa.Table) -> Cells:

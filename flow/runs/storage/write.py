@@ -14,9 +14,10 @@ import pyarrow as pa
 
 from flow.defaults.terms import CLASSES
 from flow.project.curves import as_table
+from flow.project.futures import state_in
 from flow.project.intensities import MEASURED, Intensities
 from flow.project.project import Project
-from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FORMAT, INTENSITIES_VIEW
+from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FORMAT, INTENSITIES_VIEW, STATE
 from flow.tables.arrays import text_array, to_arrow
 from flow.tables.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create, plain_errors
 from flow.text.messages import _
@@ -103,6 +104,11 @@ def _project_tables(project: Project) -> Iterator[tuple[str, pa.Table]]:
     yield "objects", _objects(project)
     yield "intensity_rows", _intensity_rows(project)
     yield from ((ATTACHMENT + name, table) for name, table in project.attachments.items())
+    for position, future in enumerate(sorted(project.futures)):
+        state = state_in(project, future)
+        yield f"{STATE}{position}_objects", _objects(state)
+        yield f"{STATE}{position}_intensity_rows", _intensity_rows(state)
+        yield f"{STATE}{position}_parameters", state.parameters.table
 
 
 def _run_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
@@ -119,12 +125,15 @@ def _run_tables(run: "Run") -> Iterator[tuple[str, pa.Table]]:
         "project_warnings": [warning.to_json() for warning in project.warnings],
         "warnings": [warning.to_json() for warning in run.problems],
     }
+    if project.futures:
+        documents["futures"] = [{"extras": list(own.objects.extras)} for _key, own in sorted(project.futures.items())]
     if project.account:
         documents["account"] = [line.to_json() for line in project.account]
     contents = [json.dumps(content, ensure_ascii=False) for content in documents.values()]
     yield "documents", pa.table({"name": text_array(list(documents)), "content": text_array(contents)})
     yield "labels", _labels(project)
-    rows, curves = project.parameters.table.append_column("used", to_arrow(run.used)), project.parameters.curves
+    rows, curves = project.parameters.table.drop_columns(["future", "factor"]), project.parameters.curves
+    rows = rows.append_column("used", to_arrow(run.used))
     yield "parameters", rows if curves else rows.drop_columns("curve")
     if curves:
         yield CURVES, as_table(curves.values())

@@ -104,7 +104,7 @@ def is_binary(column: pa.Array) -> bool:
 
 def is_used(key: str, reading: Reading) -> bool:
     """Whether a result or a report reads a column of the objects."""
-    if key in ("id", "name", "type", "source", PART_OF, GROUND_LEVEL, reading.outline.report.group_by):
+    if key in ("id", "name", "type", "source", "future", PART_OF, GROUND_LEVEL, reading.outline.report.group_by):
         return True
     if key in REGISTER_COLUMNS or not (name := reading.inputs.input_of(key)):
         return False

@@ -15,6 +15,7 @@ from flow.project.objects import Objects
 from flow.project.project import Project
 from flow.project.schema import ObjectSource
 from flow.readers.document import Document
+from flow.readers.entries import unknown_future
 from flow.readers.gis.kept import kept
 from flow.readers.gis.objects.account import tell_of
 from flow.readers.gis.objects.codes import refuse_untranslated, translate_types
@@ -147,6 +148,11 @@ def _read(source: ObjectSource, entry: Place, document: Document, reading: Readi
             example=f'columns = {{ id = "{next(iter(delivery.attributes.columns))}" }}',
         )
         raise InputError(message, delivery.place)
+    if source.future is not None:
+        if source.future not in (known := reading.outline.axes["future"]):
+            raise InputError(unknown_future(source.future, known), entry.at(column="future"))
+        named = cells.as_typed(delivery.table, "future").fill_null(text_scalar(source.future))
+        delivery.table = with_column(delivery.table, "future", named)
     check_stated_units(delivery.table, reading.inputs, reading.problems)
     translate_types(delivery, reading)
     retype(delivery, reading)

@@ -1,0 +1,77 @@
+"""Futures on maps. Three houses stand in a row, at 10, 50 and 90 m, and one more at 70 m in the future."""
+
+import json
+
+import pytest
+import shapely
+
+import flow
+from tests.gis.test_lowering import write
+
+TODAY, NET, LATER = ({"hazard": "cliff", "path": f"{name}.geojson"} for name in ("today", "net", "later"))
+NET, LATER = NET | {"variant": "net"}, LATER | {"future": "later"}
+AREA = {"hazard": "cliff", "variant": "net", "path": "area.geojson", "lowers_to": {"100": "low"}}
+RISK = {"none": 0, "low": 1000, "medium": 2000, "high": 5000}
+
+
+@pytest.fixture
+def classes(written, tmp_path):
+    """The class of each house in each variant of the future, told by its risk; and the serious findings."""
+
+    def zones(name, *levels):
+        boxes = [shapely.box(x, 0, x + 40, 20) for x in (-10, 30, 60)]
+        write(
+            tmp_path / f"{name}.geojson",
+            *((box, {"intensity": own, "return_period": 100}) for box, own in zip(boxes, levels, strict=True) if own),
+        )
+
+    def find(*maps, later, rows=()):
+        zones("today", "high", "low", None)
+        zones("net", "low", "low", None)
+        zones("later", *later)
+        write(tmp_path / "area.geojson", (shapely.box(0, 0, 55, 20), {}))
+        for name, places in (("old", (10, 50, 90)), ("new", (75,))):
+            houses = ((shapely.Point(x, 10), {"id": f"h{x}", "type": "house", "quantity": 1}) for x in places)
+            write(tmp_path / f"{name}.geojson", *houses)
+        path = written(maps=[TODAY, *maps], hazards=[{"id": "cliff", "process": "avalanche", "return_periods": [100]}])
+        content = json.loads(path.read_text()) | {"intensities": list(rows)}
+        content["objects"] = ["old.geojson", {"path": "new.geojson", "future": "later"}]
+        path.write_text(json.dumps(content))
+        run = flow.run(path)
+        assert run.project.attachments["map_objects"]["object"].to_pylist() == ["h10", "h50", "h90"]
+        assert run.variants["baseline"]["collective_risk"] == pytest.approx(6000 + 2000 * len(rows[:1]))
+        names, found = {risk: name for name, risk in RISK.items()}, {}
+        for row in sorted(run.table("future_object_results").to_pylist(), key=lambda row: row["object"]):
+            found.setdefault(row["variant"], []).append(names[round(row["collective_risk"])])
+        serious = {own["code"]: own["objects"] for own in run.findings if own["severity"] == "serious"}
+        return {variant: " ".join(own) for variant, own in found.items()}, serious
+
+    return find
+
+
+def test_a_variant_s_map_does_not_undo_the_future_where_it_only_repeats_today(classes):
+    found, serious = classes(NET, LATER, later=("high", "medium", "low"))
+    assert (found, serious) == ({"baseline": "high medium low low", "net": "low medium low low"}, {})
+
+
+def test_where_both_maps_change_a_house_the_variant_s_holds_until_a_map_names_both(classes):
+    found, serious = classes(NET, LATER, later=("medium", "low", None))
+    assert (found["net"], serious) == ("low low none none", {"variant_and_future": ["h10"]})
+    found, serious = classes(NET, LATER, TODAY | {"variant": "net", "future": "later"}, later=("medium", "low", None))
+    assert (found["net"], "variant_and_future" in serious) == ("high low none none", False)
+
+
+def test_an_area_lowers_the_future_s_map(classes):
+    found, serious = classes(AREA, LATER, later=("high", "high", "low"))
+    assert (found["net"], serious) == ("low low low low", {"variant_and_future": ["h50"]})
+    weaker = AREA | {"future": "later", "lowers_to": {"100": "medium"}}
+    found, serious = classes(AREA, LATER, weaker, later=("high", "high", "low"))
+    assert (found["net"], serious) == ("medium medium low low", {})
+
+
+def test_a_future_s_map_replaces_a_correction_and_says_so(classes):
+    row = {"object": "h90", "hazard": "cliff", "return_period": 100, "intensity": "medium"}
+    found, serious = classes(AREA, LATER, later=("high", "low", None), rows=[row])
+    assert (found["baseline"], serious) == ("high low none none", {"row_under_future_map": ["h90"]})
+    found, serious = classes(AREA, LATER, later=("high", "low", None), rows=[row, row | {"future": "later"}])
+    assert (found["baseline"], serious) == ("high low none medium", {})
