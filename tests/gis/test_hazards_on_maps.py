@@ -61,6 +61,13 @@ def test_parameters_hold_for_every_source_unless_it_has_its_own(run):
     assert risk(run(SPLIT, parameters=rows)) == 2 * 5 + 1
 
 
+def test_a_futures_row_for_one_source_leaves_todays_for_all(run):
+    rows = [{"name": "spatial_probability", "hazard": "h", "value": 0.5}]
+    rows.append({"name": "spatial_probability", "hazard": "h/Sued", "value": 0.1, "future": "f"})
+    found = run(SPLIT, parameters=rows, year=2025, futures=[{"id": "f", "year": 2060}])
+    assert (risk(found), risk(found.futures["f"])) == (2 * 5 + 5, 2 * 5 + 1)
+
+
 def test_a_source_may_lack_a_return_period(site, run):
     site.vector("m.gpkg", [zone(WEST, "Nord", period=10), zone(WEST, "Nord"), zone(WEST, "Sued")])
     assert risk(run(SPLIT, periods=(10, 100))) == 1000 / 10 + 1000 / 100

@@ -7,9 +7,9 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from flow.defaults.store import SCOPES
 from flow.defaults.terms import vocabulary
 from flow.project.outline import Outline
+from flow.project.parameters import RANKED
 from flow.project.schema import Hazard, MapEntry
 from flow.readers.gis import crs as systems
 from flow.readers.gis.attachments import view_around
@@ -85,9 +85,9 @@ class Splits:
             problems.error_in_rows(
                 (table.at(int(row), "hazard") for row in np.flatnonzero((keys == key) & ~spared)), message
             )
-        return self._spread(table, spared, ("object", "return_period", "variant"))
+        return self._spread(table, spared, ("object", "return_period", "variant", "future"))
 
-    def _spread(self, table: Table, allowed: NDArray[np.bool_], scopes: Sequence[str] = ("name", *SCOPES)) -> Table:
+    def _spread(self, table: Table, allowed: NDArray[np.bool_], scopes: Sequence[str] = ("name", *RANKED)) -> Table:
         """A row that names a split hazard holds for each part, unless the part has such a row of its own."""
         if "hazard" not in table.columns:
             return table
