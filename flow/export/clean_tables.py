@@ -32,14 +32,14 @@ _OWN_COLUMNS = {
     "futures": ("id", "name", "year"),
     "objects": ("id", "name", "type", "source"),
     "intensities": intensities.COLUMNS,
-    "parameters": (*store.COLUMNS[:2], "curve", *store.COLUMNS[2:]),
+    "parameters": (*store.COLUMNS[:2], "curve", "factor", "future", *store.COLUMNS[2:]),
     "curves": curves.COLUMNS,
     "hazards": ("id", "name", "process", "return_periods", "thresholds", "source"),
     "measures": ("id", "name", "type", "source"),
     "variants": ("id", "name", "measures", "builds_on"),
     "situations": ("id", "name"),
     "types": ("id", "name", "kind", "unit"),
-    "maps": ("hazard", "path", "layer", "crs", "variant", "return_period", "options"),
+    "maps": ("hazard", "path", "layer", "crs", "variant", "future", "return_period", "options"),
     "accepted": ("finding", "objects", "reason"),
 }
 _NUMBERS = ("x", "y", *store.NUMBERS, *CLASSES, MAGNITUDE)
@@ -67,7 +67,7 @@ class Cleaner:
                 name, column = key, self._own(part, table, key)
             elif (name := self._input(part, key) or "") and name not in columns:
                 column = self._numbers(table, key, self.inputs.in_percent(self.inputs.input_of(name) or name))
-            elif key == PART_OF and part == "objects":
+            elif key in (PART_OF, "future") and part == "objects":
                 # The fingerprint holds this column under its header, as it does any column of text.
                 name, column = table.headers[key], as_typed(table, key)
             else:
@@ -125,6 +125,11 @@ class Cleaner:
         return name and "_".join(self.inputs.range_end(key) or (name,))
 
     def _own(self, part: str, table: Table, key: str) -> pa.Array:
+        if key == "factor" and as_typed(table, "future").null_count == len(table):
+            # Where no row names a future, it may be a column of the user's own.
+            return as_typed(table, key)
+        if key in ("factor", "year"):
+            return self._numbers(table, key, False)
         if key in _NUMBERS:
             return self._numbers(table, key, key != "return_period" and part == "parameters" and self._percent(table))
         if known := self.terms_of(part, key):

@@ -13,6 +13,7 @@ from flow.project.wholes import PART_OF
 
 _TEXT = {"type": ["string", "number", "null"]}
 _NUMBER = {"type": ["number", "string", "null"]}
+_FUTURE = {**_TEXT, "description": "The id of the future in which alone this row holds."}
 _PART_OF = {**_TEXT, "description": "Lines with the same text are pieces of one road, railway or cableway."}
 
 
@@ -33,7 +34,8 @@ def schema_text(edition: Model) -> str:
     rows = {
         "objects": (
             ["id", "type"],
-            {"id": _TEXT, "name": _TEXT, "type": listed["type"], PART_OF: _PART_OF, **_inputs(edition, "object")},
+            {"id": _TEXT, "name": _TEXT, "type": listed["type"], PART_OF: _PART_OF, "future": _FUTURE}
+            | _inputs(edition, "object"),
         ),
         "intensities": (
             ["object", "hazard"],
@@ -41,6 +43,7 @@ def schema_text(edition: Model) -> str:
                 **dict.fromkeys(("object", "hazard", "variant"), _TEXT),
                 **dict.fromkeys(("return_period", *CLASSES), _NUMBER),
                 "intensity": listed["intensity"],
+                "future": _FUTURE,
             },
         ),
         "parameters": (
@@ -50,6 +53,8 @@ def schema_text(edition: Model) -> str:
                 **dict.fromkeys(SCOPES, _TEXT),
                 **dict.fromkeys(("value", "minimum", "maximum", "return_period"), _NUMBER),
                 "curve": {**_TEXT, "description": "The name of a curve, in place of a value."},
+                "future": _FUTURE,
+                "factor": {**_NUMBER, "description": "With a future, in place of a value: it multiplies today's."},
                 **listed,
             },
         ),
@@ -60,7 +65,9 @@ def schema_text(edition: Model) -> str:
             if choice.get("items", {}).get("type") == "object":
                 choice["items"] = {"type": "object", "required": required, "properties": {**columns, "source": _TEXT}}
                 if key == "parameters":
-                    choice["items"]["anyOf"] = [{"required": ["value"]}, {"required": ["curve"]}]
+                    choice["items"]["anyOf"] = [
+                        {"required": own} for own in (["value"], ["curve"], ["factor", "future"])
+                    ]
     return json.dumps({"$schema": "https://json-schema.org/draft/2020-12/schema", **schema}, indent=1) + "\n"
 
 

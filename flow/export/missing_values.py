@@ -70,6 +70,7 @@ def _note(gap: Missing, project: Project) -> str:
         _("{label}, in {unit}.", label=label, unit=unit) if unit else _("{label}.", label=label),
         _range(edition.inputs[gap.name]),
         _("It is needed for {ids}.", ids=listing(needing, _MOST_NAMED)) if needing else None,
+        _('Only the future "{future}" lacks it.', future=project.future) if project.future else None,
     ).render(language)
 
 

@@ -29,6 +29,10 @@ HINTS = {
     "curves": _("Optional: a row for each point of a curve, with x rising. A row of the parameters names the curve."),
     "defaults": _("Default values. The project's own parameters beat them, and they beat the shipped ones."),
     "situations": _("Optional, for planat-2009 and combined-1.0: parts of the time with their own people or traffic."),
+    "futures": _(
+        'Optional: later states. Give the "Year" on the first sheet too. A future starts from today, and the rows that '
+        "name it state what differs."
+    ),
     "types": _("Optional: object types of your own. Give their values among the parameters."),
     "maps": _('Optional: intensity maps. They need a file of objects with geometry, and the "gis" extra.'),
     "accepted": _("Optional: a row for each finding that does not make the result wrong. The report gives the reason."),
@@ -43,6 +47,9 @@ _HELP: dict[tuple[str | None, str], Message] = {
     (None, "source"): _("Optional: where the values come from. The report cites it."),
     (None, "return_period"): _("In years: one of the hazard's return periods."),
     (None, "variant"): _("Leave it empty for the baseline, the state without measures."),
+    (None, "future"): _("Leave it empty for today. Otherwise it is the id of a future, in which alone this row holds."),
+    ("futures", "year"): _("When it is reached. It is after the project's year."),
+    ("parameters", "factor"): _("In a row that names a future, in place of a value: it multiplies today's value."),
     ("hazards", "return_periods"): _("In years, with semicolons between them: 30; 100; 300."),
     ("measures", "type"): _("Optional. It picks default values, such as the lifetime."),
     ("variants", "measures"): _(
@@ -82,16 +89,17 @@ _OWN = {
     "measures": ("id", "name", "type"),
     "variants": ("id", "name", "measures", "builds_on"),
     "objects": ("id", "name", "type"),
-    "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES),
-    "parameters": ("name", "value", *SCOPES, "minimum", "maximum", "curve"),
+    "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES, "future"),
+    "parameters": ("name", "value", *SCOPES, "minimum", "maximum", "curve", "future", "factor"),
     "curves": ("curve", "x", "y", "unit"),
     "situations": ("id", "name", "share"),
+    "futures": ("id", "name", "year"),
     "types": ("id", "name", "kind", "unit"),
     "maps": (*MAP_COLUMNS, "options"),
     "accepted": ("finding", "objects", "reason"),
 }
 _WITH_SOURCE = ("hazards", "measures", "objects", "intensities", "parameters", "curves")
-_NUMBERS = ("x", "y", "value", "minimum", "maximum", "return_period", "share", "magnitude", *CLASSES)
+_NUMBERS = ("x", "y", "year", "factor", "value", "minimum", "maximum", "return_period", "share", "magnitude", *CLASSES)
 _REQUIRED = {
     "hazards": ("id", "process", "return_periods"),
     "measures": ("id", "investment"),
@@ -101,6 +109,7 @@ _REQUIRED = {
     "parameters": ("name", "value"),
     "curves": ("curve", "x", "y"),
     "situations": ("id", "share"),
+    "futures": ("id", "year"),
     "types": ("id", "kind"),
     "maps": ("hazard", "path"),
     "accepted": ("finding", "reason"),
@@ -137,11 +146,14 @@ def columns_of(part: str, present: Collection[str], inputs: Inputs, language: st
     columns = {key: _column(part, key, key in usual, inputs, language) for key in [*usual, *present]}
     if part != "objects":
         return list(columns.values())
-    typed = next((key for key in present if inputs.headers.find(key) == PART_OF), None)
-    header = typed or word("column", PART_OF, language)
-    listed = [column for key, column in columns.items() if key != typed]
-    listed.insert(usual.index("source"), Column(header, header, _HELP[part, PART_OF].render(language), width=20))
-    return listed
+    # These two keep their header as it was typed, since the fingerprint holds it.
+    further = []
+    for key, text in ((PART_OF, _HELP[part, PART_OF]), ("future", _HELP[None, "future"])):
+        header = next((own for own in present if inputs.headers.find(own) == key), word("column", key, language))
+        columns.pop(header, None)
+        further.append(Column(header, header, text.render(language), width=20, choices=key))
+    listed = list(columns.values())
+    return [*listed[: usual.index("source")], *further, *listed[usual.index("source") :]]
 
 
 def input_label(name: str, inputs: Inputs, language: str) -> str:

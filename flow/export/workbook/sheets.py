@@ -32,7 +32,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 }
 _OPEN_LISTS = ("objects type", "measures type", "parameters type", "parameters name", "edition", "language", "defaults")
 """These take other entries too, such as a type of the user's own."""
-_DECLARED_IN = {"object": "objects", "hazard": "hazards", "measure": "measures", "situation": "situations"}
+_DECLARED_IN = {key: f"{key}s" for key in ("object", "hazard", "measure", "situation", "future")}
 
 _FILE = _("Optional: a file that stands in for the sheet, relative to this workbook.")
 _SETTINGS: dict[str, Message | None] = {
@@ -58,6 +58,7 @@ _SETTINGS: dict[str, Message | None] = {
     "background_credit": _("Optional: whose picture that is. The maps say so."),
     "curves": _FILE,
     "currency": _("Optional: the label of every amount, if not CHF. Nothing is converted, so no shipped amount holds."),
+    "year": _("Only for futures: the year of today's state, from which they count."),
 }
 
 

@@ -26,7 +26,7 @@ from flow.text.problems import Place, Problems
 
 _SHEETS = (
     *("hazards", "measures", "variants", "objects", "intensities", "parameters", "curves"),
-    *("situations", "types", "maps", "accepted"),
+    *("situations", "futures", "types", "maps", "accepted"),
 )
 _LONGEST_SHEET_NAME = 31
 
@@ -53,6 +53,8 @@ def write_workbook(contents: Contents, path: Path) -> None:
 def _write(book: Book, cleaner: Cleaner, part: str, name: str, table: pa.Table, hint: str) -> None:
     table = table if len(table) else pa.table({})
     columns = columns_of(part, table.column_names, cleaner.inputs, book.language)
+    if hint == "defaults":
+        columns = [own for own in columns if own.key not in ("future", "factor") or own.key in table.column_names]
     cells = {}
     for key in table.column_names:
         column = whole(table[key])
@@ -70,12 +72,12 @@ def _write_by_scenario(book: Book, contents: Contents) -> None:
     typed = [period for hazard in contents.keys.get("hazards", ()) for period in _as_list(hazard.get("return_periods"))]
     periods = sorted({period for period in typed if type(period) in (int, float) and 1 <= period < 1e9})
     usual = columns_of("intensities", (), contents.inputs, book.language)
-    columns = [column for column in usual if column.key in ("object", "hazard", "variant")]
+    columns = [column for column in usual if column.key in ("object", "hazard", "variant", "future")]
     hint = _(
         'The intensity at this return period. For a length or an area in one class, add a column such as "{example}".',
         example=f"100 {word('intensity', 'medium', book.language)}",
     ).render(book.language)
-    columns += [Column(str(period), period, hint, choices="intensity") for period in periods or (30, 100, 300)]
+    columns[3:3] = [Column(str(period), period, hint, choices="intensity") for period in periods or (30, 100, 300)]
     write_table(book, word("sheet", "by_scenario", book.language), HINTS["by_scenario"], columns, pa.table({}))
 
 
@@ -120,6 +122,7 @@ def _settings(keys: Mapping[str, Any], defaults: Sequence[str], language: str) -
         "name": keys.get("name"),
         "language": "; ".join(_as_list(keys.get("language", "en"))),
         "edition": keys.get("edition", DEFAULT_EDITION),
+        "year": keys.get("year"),
         "currency": keys.get("currency"),
         "linear_correction": word("answer", "yes" if correction else "no", language),
         "format": keys["format"],

@@ -136,9 +136,9 @@ class _Rows:
         return found | {"curve": curves}
 
     def _factors(self, has_value: Mask) -> Numbers:
-        """Beside a value and without a column of futures, it is a column of the user's own, as it once had to be."""
+        """Beside values, where no row names a future, it is a column of the user's own, as it once had to be."""
         table = self.table
-        if "future" not in table.columns and has_value.all():
+        if not is_valid(as_typed(table, "future")).any() and has_value.all():
             table = table.select({})
         read = numbers(table, "factor", self.reading.problems)
         named = ~np.isnan(read.values)

@@ -27,6 +27,10 @@ def write_ids(ids: Sequence[str]) -> str:
     return "; ".join(ids) + (";" if len(ids) == 1 and "," in ids[0] else "")
 
 
+def parse_year(text: str) -> int | str:
+    return int(text) if re.fullmatch("[0-9]{4}", text) else text
+
+
 def parse_options(text: str) -> dict[str, Any] | Message:
     """Keys as in TOML, on one line with commas between them or each on its own."""
     for form in ("options = {%s}", "options = %s", "[options]\n%s"):

@@ -12,7 +12,7 @@ from flow.readers.magnitudes import with_unit_in_cells
 from flow.readers.stated_units import check_stated_units
 from flow.readers.wide.headers import WITHOUT_MEASURES, ScenarioWords, words_of
 from flow.readers.wide.layout import intensity_layout
-from flow.readers.workbook.lists import parse_ids, parse_options
+from flow.readers.workbook.lists import parse_ids, parse_options, parse_year
 from flow.readers.workbook.settings import Settings, read_settings
 from flow.readers.workbook.terms import ID_LISTS, words
 from flow.tables.cells import as_typed, numbers, texts
@@ -31,6 +31,7 @@ _REQUIRED: dict[str, dict[str, Any]] = {
     "measures": {"id": ""},
     "variants": {"id": "", "measures": []},
     "situations": {"id": "", "share": ""},
+    "futures": {"id": "", "year": ""},
     "types": {"id": "", "kind": ""},
     "maps": {"hazard": "", "path": ""},
     "accepted": {"finding": "", "reason": ""},
@@ -60,6 +61,8 @@ def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Documen
         message = _('This workbook is no project: it has no sheet "Hazards". "hazardflow init" writes one that is.')
         raise InputError(message, workbook.place)
 
+    if "year" not in content and "futures" in sheets and not _declares_futures(workbook, sheets["futures"]):
+        del sheets["futures"]
     inputs = inputs_of(content, folder)
     own = {"objects": inputs.headers, "parameters": words("column"), "curves": words("column")}
     tables = {key: _read(workbook, sheets[key], headers, problems) for key, headers in own.items() if key in sheets}
@@ -87,7 +90,7 @@ def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Documen
             problems.error(places.get(key, [table.place])[0], message)
     for name in others:
         if not _has_intensities(name):
-            _unread(workbook, name, sheets, problems)
+            _unread(workbook, name, [*sheets, *(() if "year" in content else ["futures"])], problems)
     return Document(content, folder, path.name, tables, places, defaults, problems, typed_headers)
 
 
@@ -107,6 +110,12 @@ def _sheets(workbook: Workbook) -> dict[str, str]:
             message = _('"{first}" and "{second}" mean the same. Keep one of them.', first=sheets[key], second=name)
             raise InputError(message, Place(workbook.place.file, name))
     return sheets
+
+
+def _declares_futures(workbook: Workbook, sheet: str) -> bool:
+    """A workbook from before there were futures has no year, and may have a sheet of that name for its own use."""
+    table = read_sheet(workbook, sheet, words("column"), Problems())
+    return table is not None and {"id", "year"} <= table.columns.keys()
 
 
 def _read(workbook: Workbook, sheet: str, headers: Vocabulary, problems: Problems) -> Table:
@@ -132,8 +141,9 @@ def _entries(
             elif value is not None:
                 entries[index][column] = value
     for index, entry in enumerate(entries):
-        if key == "situations" and "share" not in entry and not as_typed(table, "share")[index].is_valid:
-            problems.error(table.at(index, "share"), _("This is empty. Fill it in."))
+        for number in _REQUIRED[key].keys() & {"share", "year"}:
+            if number not in entry and not as_typed(table, number)[index].is_valid:
+                problems.error(table.at(index, number), _("This is empty. Fill it in."))
         entry |= {column: empty for column, empty in _REQUIRED[key].items() if column not in entry}
     return entries
 
@@ -144,7 +154,7 @@ def _cells(table: Table, column: str, sheets: Mapping[str, Table], inputs: Input
     if name := inputs.input_of(column):
         values = numbers(table, column, problems, inputs.in_percent(name)).values.tolist()
         return [None if value != value else whole_if_it_is(value) for value in values]
-    parse = {"return_periods": parse_periods, "options": parse_options}.get(column)
+    parse = {"return_periods": parse_periods, "options": parse_options, "year": parse_year}.get(column)
     cells = texts(table, column, problems).to_pylist()
     if group := _TERMS.get(column):
         return [text and (vocabulary(group).find(text) or text) for text in cells]
@@ -188,7 +198,7 @@ def _intensities(
     return parts
 
 
-def _unread(workbook: Workbook, name: str, sheets: Mapping[str, str], problems: Problems) -> None:
+def _unread(workbook: Workbook, name: str, sheets: Collection[str], problems: Problems) -> None:
     """A sheet whose name is nearly a known one is an error: without it, the run would look right."""
     place = Place(workbook.place.file, name)
     absent = [word for key in (*LISTS, "parameters") if key not in sheets for word in words("sheet").spellings[key]]

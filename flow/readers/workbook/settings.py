@@ -75,7 +75,7 @@ def _add_to_sources(
 
 def _value(key: str, text: str) -> Any:
     match key:
-        case "format":
+        case "format" | "year":
             return int(text) if re.fullmatch("[0-9]{1,9}", text) else text
         case "language":
             languages = [words("language").find(part) or part for part in re.split(r"[\s,;]+", text) if part]

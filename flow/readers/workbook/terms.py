@@ -41,6 +41,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "language": ("Language", "Sprache", "Langue", "Lingua"),
         "edition": ("Edition", "Edition", "Édition", "Edizione", "Ausgabe"),
         "currency": ("Currency", "Währung", "Monnaie", "Valuta", "Devise"),
+        "year": ("Year", "Jahr", "Année", "Anno"),
         "linear_correction": ("Linear correction", "Lineare Korrektur", "Correction linéaire", "Correzione lineare"),
         "defaults": ("Defaults", "Standardwerte", "Valeurs par défaut", "Valori predefiniti"),
         "office": ("Office", "Büro", "Bureau", "Ufficio"),
@@ -73,6 +74,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "setting": ("Setting", "Angabe", "Rubrique", "Voce", "key"),
         "help": ("Help", "Hilfe", "Aide", "Aiuto"),
         "unit": ("Unit", "Einheit", "Unité", "Unità"),
+        "year": ("Year", "Jahr", "Année", "Anno"),
         "x": ("x", "x", "x", "x"),
         "y": ("y", "y", "y", "y"),
         "path": ("Path", "Pfad", "Chemin", "Percorso"),
@@ -98,7 +100,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
 INFO = ("office", "author", "client", "municipality", "date", "remarks")
 ID_LISTS = {"measures": "measures", "builds_on": "variants", "objects": "objects"}
 """The columns whose cells list ids, each with the sheet that declares them."""
-MAP_COLUMNS = ("hazard", "path", "layer", "crs", "variant", "return_period")
+MAP_COLUMNS = ("hazard", "path", "layer", "crs", "variant", "return_period", "future")
 """A map's other keys are written in one cell, as in TOML."""
 
 
