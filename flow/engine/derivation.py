@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import product
+from operator import is_
 
 import numpy as np
 
@@ -68,13 +69,14 @@ class Tracer:
         self._evaluator = lru_cache(2048)(lambda row, group: evaluation.evaluator(self.space.block_at(row, group)))
         self._spread = lru_cache(64)(self._evaluate_group)
         self.step = lru_cache(100_000)(self._step)
+        self._use_at, self._positions = lru_cache(100_000)(self._use_of), lru_cache(100_000)(self._find)
+        self._axes = {
+            name: tuple(axis for axis in self.layout.axes if axis in own) for name, own in self.model.dimensions.items()
+        }
 
     def address(self, name: str, labels: Mapping[str, Label]) -> Address:
         """The address of a node, with those of the labels that it has a dimension for."""
-        kept = self.model.dimensions[name]
-        return Address(
-            name, tuple((axis, labels[axis]) for axis in self.layout.axes if axis in kept and axis in labels)
-        )
+        return Address(name, tuple([(axis, labels[axis]) for axis in self._axes[name] if axis in labels]))
 
     def value(self, address: Address) -> float:
         """The value of a step, without the work of its derivation."""
@@ -111,8 +113,8 @@ class Tracer:
             )
         notes: _Notes = []
         taken, worked = self._work(rule.expression, at, notes)
-        conditions = tuple(note for note in notes if isinstance(note, Condition))
-        curves = tuple(dict.fromkeys(note for note in notes if isinstance(note, Origin)))
+        conditions = tuple([note for note in notes if isinstance(note, Condition)])
+        curves = tuple(dict.fromkeys([note for note in notes if isinstance(note, Origin)]))
         parts = (part for tree in (worked, *(condition.worked for condition in conditions)) for part in ex.walk(tree))
         inputs = {part.address: part for part in parts if isinstance(part, ex.Use)}
         return Step(address, value, case, rule, taken, worked, conditions, tuple(inputs.values()), curves=curves)
@@ -133,6 +135,14 @@ class Tracer:
         match expression:
             case ex.Name(name):
                 return expression, self._use(name, at)
+            case ex.Number():
+                pass
+            case ex.Operation(operator, operands) if operator not in ("and", "or"):
+                taken, worked = zip(*[self._work(operand, at, notes) for operand in operands], strict=True)
+                is_whole = all(map(is_, taken, operands))
+                return expression if is_whole else ex.Operation(operator, taken), ex.Operation(operator, worked)
+            case ex.Choice(test, then, otherwise):
+                return self._work(then if self._decide(test, at, notes) else otherwise, at, notes)
             case ex.Next(name):
                 return expression, self._use(name, {**at, layout.ordered: at[layout.ordered] + 1})
             case ex.At(name, dimension, label):
@@ -149,13 +159,8 @@ class Tracer:
             case ex.Whole(name):
                 uses = [self._use(name, {**at, layout.rows: row}) for row in self._pieces(name, at)]
                 return expression, _join("sum", uses)
-            case ex.Choice(test, then, otherwise):
-                return self._work(then if self._decide(test, at, notes) else otherwise, at, notes)
-            case ex.Given() | ex.HasNext() | ex.Operation("and" | "or"):
+            case ex.Given() | ex.HasNext() | ex.Operation():
                 return expression, ex.Number(float(self._decide(expression, at, notes)))
-            case ex.Operation(operator, operands):
-                taken, worked = zip(*(self._work(operand, at, notes) for operand in operands), strict=True)
-                return ex.Operation(operator, taken), ex.Operation(operator, worked)
             case ex.Reduce("sum", ex.Name(name), over) if self.model.total(expression):
                 return expression, self._use(name, _without(at, over))
             case ex.Reduce(operator, ex.Name(name), over) if self.model.total(expression):
@@ -271,7 +276,11 @@ class Tracer:
         return [] if rows is None else rows.tolist()
 
     def _use(self, name: str, at: Positions) -> ex.Use:
-        rows = self.layout.rows
+        return self._use_at(name, at.get(self.layout.groups), *map(at.get, self._axes[name]))
+
+    def _use_of(self, name: str, group: int | None, *positions: int | None) -> ex.Use:
+        named = zip((self.layout.groups, *self._axes[name]), (group, *positions), strict=True)
+        rows, at = self.layout.rows, {axis: position for axis, position in named if position is not None}
         if rows in at and self.model.is_whole(name, self._evaluator(at[rows], None).block.case):
             # It is derived once, for the first piece, and not once for each.
             at = {**at, rows: self._pieces(name, at)[0]}
@@ -281,11 +290,10 @@ class Tracer:
         return ex.Use(address, self.value(address))
 
     def _address(self, name: str, at: Positions) -> Address:
-        kept, group = self.model.dimensions[name], at.get(self.layout.groups)
-        axes = (axis for axis in self.layout.axes if axis in kept and axis in at)
-        return Address(name, tuple((axis, self.space.label(axis, at[axis], group)) for axis in axes))
+        group, label = at.get(self.layout.groups), self.space.label
+        return Address(name, tuple([(axis, label(axis, at[axis], group)) for axis in self._axes[name] if axis in at]))
 
-    def _positions(self, address: Address, group: int | None = None) -> dict[str, int]:
+    def _find(self, address: Address, group: int | None = None) -> Positions:
         layout, labels = self.layout, dict(address.at)
         if layout.groups in labels:
             group = self.space.position(layout.groups, labels[layout.groups])
@@ -298,7 +306,7 @@ class Tracer:
         return at
 
     def _left_out(self, address: Address) -> frozenset[str]:
-        return self.model.dimensions[address.name].difference(dimension for dimension, _label in address.at)
+        return self.model.dimensions[address.name].difference(dict(address.at))
 
     def _evaluator_at(self, at: Positions) -> Evaluator:
         return self._evaluator(at.get(self.layout.rows), at.get(self.layout.groups))

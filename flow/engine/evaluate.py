@@ -6,7 +6,7 @@ from functools import cached_property, reduce
 import numpy as np
 
 from flow.engine import expression as ex
-from flow.engine.arithmetic import Array, Mask, apply, choose, maybe_false, maybe_true, number, scalar
+from flow.engine.arithmetic import Array, Mask, anywhere, apply, choose, maybe_false, maybe_true, number, scalar
 from flow.engine.curves import in_range
 from flow.engine.expression import Expression
 from flow.engine.layout import Block
@@ -66,7 +66,7 @@ class Evaluator:
                 parts = []
                 for operand in operands:
                     parts.append(self.condition(operand))
-                    if not undecided(parts[-1]).any():
+                    if not anywhere(undecided(parts[-1])):
                         break
                 return apply(operator, parts)
             case ex.Operation(operator, operands):
@@ -88,9 +88,7 @@ class Evaluator:
                 return self.along(layout.ordered, np.arange(count) < count - 1)
             case ex.Next(name):
                 values = self.widen(number(self.value(name)), layout.ordered)
-                shifted = np.roll(values, -1, layout.axis(layout.ordered))
-                shifted[self.index(layout.ordered, slice(-1, None))] = np.nan
-                return shifted
+                return self.shifted(values, -1, np.nan)
             case ex.At(name, dimension, label):
                 return self.take(self.value(name), dimension, layout.fixed_labels[dimension].index(label))
             case ex.Reduce(operator, operand, over, where, pairs):
@@ -144,7 +142,7 @@ class Evaluator:
     def members(self, dimensions: Iterable[str]) -> Mask:
         """The positions of these dimensions that exist."""
         masks = [mask for mask in map(self.block.members, dimensions) if mask is not None]
-        return apply("and", [scalar(True, self._axes), *masks])
+        return reduce(np.logical_and, masks, scalar(True, self._axes))
 
     def index(self, dimension: str, part: slice) -> tuple[slice, ...]:
         return (slice(None),) * self.model.layout.axis(dimension) + (part,)
@@ -153,13 +151,21 @@ class Evaluator:
         varies = values.shape[self.model.layout.axis(dimension)] > 1
         return values[self.index(dimension, slice(position, position + 1))] if varies else values
 
+    def shifted(self, values: Array, by: int, filler: float) -> Array:
+        """By one position of the ordered dimension, forwards or back."""
+        earlier, later = (self.index(self.model.layout.ordered, part) for part in (slice(-1), slice(1, None)))
+        moved = np.full(values.shape, filler, values.dtype)
+        moved[later if by > 0 else earlier] = values[earlier if by > 0 else later]
+        return moved
+
     def along(self, dimension: str, values: Array) -> Array:
         return values.reshape(self.model.layout.shape({dimension: -1}))
 
     def widen(self, values: Array, *dimensions: str) -> Array:
-        """A view with these dimensions at their full length."""
+        """With these dimensions at their full length. It is no copy."""
         axes = zip(self.model.layout.axes, values.shape, strict=True)
-        return np.broadcast_to(values, [self.block.size(axis) if axis in dimensions else size for axis, size in axes])
+        shape = tuple([self.block.size(axis) if axis in dimensions else size for axis, size in axes])
+        return values if shape == values.shape else np.broadcast_to(values, shape)
 
 
 EMPTY = {"sum": 0.0, "max": -np.inf, "min": np.inf}

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 from flow.text.numbers import plain
 
@@ -10,8 +10,7 @@ Label: TypeAlias = str | float
 """What a position in a dimension is called."""
 
 
-@dataclass(frozen=True)
-class Address:
+class Address(NamedTuple):
     """One value of a node: its name and its coordinates. A dimension left out is summed over."""
 
     name: str
@@ -156,9 +155,11 @@ def children(expression: Expression) -> tuple[Expression, ...]:
 
 
 def walk(expression: Expression) -> Iterator[Expression]:
-    yield expression
-    for child in children(expression):
-        yield from walk(child)
+    waiting = [expression]
+    while waiting:
+        yield (part := waiting.pop())
+        if not isinstance(part, Use):
+            waiting += reversed(children(part))
 
 
 def names(expression: Expression) -> tuple[str, ...]:

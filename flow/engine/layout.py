@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Protocol, TypeAlias
 
 import numpy as np
@@ -45,12 +46,21 @@ class Layout:
         return self.axes.index(dimension)
 
     def shape(self, sizes: Mapping[str, int]) -> tuple[int, ...]:
-        return tuple(sizes.get(axis, 1) for axis in self.axes)
+        return tuple([sizes.get(axis, 1) for axis in self.axes])
 
     def pick(self, values: Array, at: Positions) -> float:
         """The value at some positions, and at the first of every other dimension."""
-        sizes = zip(self.axes, values.shape, strict=True)
-        return float(values[tuple(at.get(axis, 0) if size > 1 else 0 for axis, size in sizes)])
+        index = 0
+        for axis, size in _varying(self.axes, values.shape):
+            if not 0 <= (position := at.get(axis, 0)) < size:
+                raise IndexError(axis)
+            index = index * size + position
+        return float(values.item(index))
+
+
+@lru_cache(1024)
+def _varying(axes: tuple[str, ...], shape: tuple[int, ...]) -> list[tuple[str, int]]:
+    return [(axis, size) for axis, size in zip(axes, shape, strict=True) if size > 1]
 
 
 @dataclass(frozen=True)

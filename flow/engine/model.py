@@ -56,11 +56,11 @@ class Model:
     """Every node, after those that it uses."""
     dimensions: Mapping[str, Dimensions]
 
-    @property
+    @cached_property
     def inputs(self) -> Mapping[str, Input]:
         return self.definition.inputs
 
-    @property
+    @cached_property
     def equations(self) -> Mapping[str, Equation]:
         """With the checks."""
         return self.definition.equations

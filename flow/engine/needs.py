@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from flow.engine import expression as ex
-from flow.engine.arithmetic import Array, Mask, maybe_false, maybe_true
+from flow.engine.arithmetic import Array, Mask, anywhere, everywhere, maybe_false, maybe_true
 from flow.engine.evaluate import Evaluator
 from flow.engine.expression import Expression
 
@@ -33,7 +33,8 @@ class Needs:
 
     def _need(self, name: str, mask: Mask) -> None:
         model = self.evaluator.model
-        mask = self._anywhere(mask, set(model.layout.axes) - model.dimensions[name] - {model.layout.samples})
+        if mask.size > 1:
+            mask = self._anywhere(mask, set(model.layout.axes) - model.dimensions[name] - {model.layout.samples})
         self.needed[name] = self.needed[name] | mask if name in self.needed else mask
 
     def _anywhere(self, mask: Mask, dimensions: Iterable[str]) -> Mask:
@@ -41,7 +42,7 @@ class Needs:
         return np.asarray(mask.any(axis=axes, keepdims=True)) if axes else mask
 
     def _follow(self, owner: str, expression: Expression, mask: Mask) -> None:
-        if not mask.any():
+        if not anywhere(mask):
             return
         evaluator, layout = self.evaluator, self.evaluator.model.layout
         match expression:
@@ -62,9 +63,7 @@ class Needs:
             case ex.Undefined():
                 self._undefined[owner] = self._undefined.get(owner, np.False_) | mask
             case ex.Next(name):
-                shifted = np.roll(evaluator.widen(mask, layout.ordered), 1, layout.axis(layout.ordered))
-                shifted[evaluator.index(layout.ordered, slice(0, 1))] = False
-                self._need(name, shifted)
+                self._need(name, evaluator.shifted(evaluator.widen(mask, layout.ordered), 1, False))
             case ex.At(name, dimension, label):
                 there = np.arange(evaluator.block.size(dimension)) == layout.fixed_labels[dimension].index(label)
                 self._need(name, self._anywhere(mask, [dimension]) & evaluator.along(dimension, there))
@@ -77,14 +76,14 @@ class Needs:
                 undecided = maybe_true if operator == "and" else maybe_false
                 for operand in operands:
                     self._follow(owner, operand, mask)
-                    if not (mask := _both(mask, undecided(evaluator.condition(operand)))).any():
+                    if not anywhere(mask := _both(mask, undecided(evaluator.condition(operand)))):
                         break
             case ex.Operation(_, operands):
                 for operand in operands:
                     self._follow(owner, operand, mask)
             case ex.Reduce(_, operand, over, where) if not evaluator.model.total(expression):
                 mask = self._anywhere(mask, over) & evaluator.members(over)
-                if where is not None and mask.any():
+                if where is not None and anywhere(mask):
                     self._follow(owner, where, mask)
                     mask = _both(mask, maybe_true(evaluator.condition(where)))
                 self._follow(owner, operand, mask)
@@ -113,4 +112,4 @@ def find_needs(evaluator: Evaluator, results: Iterable[str]) -> Needs:
 
 def _both(first: Mask, second: Mask) -> Mask:
     """Keeps a mask small for as long as it is the same everywhere."""
-    return first if second.all() else first & second
+    return first if everywhere(second) else first & second

@@ -23,7 +23,6 @@ from flow.project.edition import LAYOUT
 from flow.project.outline import TypeEntry
 from flow.project.project import Project
 from flow.report.extent import Extent
-from flow.runs.displaced import Displaced, displaced
 from flow.runs.explain import leaf_origin
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.run import Run
@@ -61,7 +60,7 @@ class _RememberingSpace(ProjectSpace):
 
     def __init__(self, project: Project) -> None:
         super().__init__(project)
-        for method in ("position", "label", "block_at", "groups_of"):
+        for method in ("position", "label", "block_at", "groups_of", "displaced"):
             setattr(self, method, cache(getattr(self, method)))
 
 
@@ -79,7 +78,6 @@ class Steps:
         self.entry = cache(self._entry)
         self.inputs = cache(self._inputs)
         self._rows = cache(self._rows_by_variant)
-        self._defaults = cache(self._defaults_below)
         self._varying = cache(self._varying_inputs)
         self._alike = cache(self._alike_variants)
         self._has_own_unit = cache(self._unit_differs)
@@ -169,7 +167,7 @@ class Steps:
         name, resolver = address.name, self.space.resolver
         local = {**at, "hazard": 0}
         winner = int(LAYOUT.pick(self.space.block_at(row, hazard).winners(name), local))
-        default = self._defaults(name, row, hazard)
+        default = self.space.displaced(name, row, hazard)
         replaced = int(LAYOUT.pick(default.rows, local))
         page = ("object", row) if row is not None and resolver.names_object[winner] else ("values", 0)
         parts = [name, {COLUMN: "cell", NOT_GIVEN: "neutral"}.get(winner, f"r{winner}")]
@@ -190,9 +188,6 @@ class Steps:
 
     def _unit_differs(self, name: str, row: int) -> bool:
         return unit_text(self.model, name, own=self._type(row)) != unit_text(self.model, name)
-
-    def _defaults_below(self, name: str, row: int | None, hazard: int | None) -> Displaced:
-        return displaced(self.space.block_at(row, hazard), name)
 
     def _varying_inputs(self, name: str, kind: str) -> tuple[tuple[str, ...], bool] | None:
         """The inputs through which an object's node differs by variant, and whether it reads other hazards.

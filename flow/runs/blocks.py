@@ -7,7 +7,7 @@ from functools import cached_property, partial
 import numpy as np
 from numpy.typing import NDArray
 
-from flow.engine.arithmetic import Array, Mask, scalar
+from flow.engine.arithmetic import Array, Mask, anywhere, everywhere, scalar
 from flow.engine.curves import NO_CURVE, in_range, interpolate
 from flow.engine.layout import CurveReading, Indices, Positions
 from flow.project.curves import CLASS_MAGNITUDE
@@ -126,9 +126,9 @@ class ProjectBlock:
             values = values * self.magnitudes.through(self._interpolate, chosen, inputs(CLASS_MAGNITUDE))
             if self.variation.rows:
                 values = in_range(values, declared)
-        if self.rows is not None and (from_column := winners == COLUMN).any():
+        if self.rows is not None and anywhere(from_column := winners == COLUMN):
             cells = self.project.objects.values[name][self.rows].reshape(LAYOUT.shape({"object": -1}))
-            values = cells if from_column.all() else np.where(from_column, cells, values)
+            values = cells if everywhere(from_column) else np.where(from_column, cells, values)
         if name in self.variation.factors:
             values = values * self.variation.factors[name]
             if self.variation.capped and declared.maximum is not None and declared.curve_unit is None:
@@ -226,8 +226,7 @@ class ProjectBlock:
         return whole if self._measured.size == 1 else whole | (self._measured > 0)
 
     def _row_values(self, name: str, winners: Winners) -> Array:
-        parameters = self.project.parameters
-        values: Array = np.where(winners >= 0, parameters.nominal[np.maximum(winners, 0)], np.nan)
+        values: Array = self.resolver.nominal[winners]
         varied = self.variation.rows
         if not varied:
             return values

@@ -8,7 +8,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from flow.engine.arithmetic import Mask
+from flow.engine.arithmetic import Mask, anywhere, everywhere
 from flow.engine.evaluate import Evaluator
 from flow.engine.layout import Indices, Level, Positions
 from flow.engine.model import Model
@@ -37,6 +37,8 @@ def results_by_level(edition: Model) -> dict[Level, tuple[str, ...]]:
 
 def winning_rows(winners: Winners, needed: Mask) -> Winners:
     """The entries of `winners` at the places that are needed."""
+    if needed.size and everywhere(needed):
+        return winners.flatten()
     needed = np.asarray(needed.any(axis=tuple(i for i, size in enumerate(winners.shape) if size == 1), keepdims=True))
     return winners[np.broadcast_to(needed, winners.shape)]
 
@@ -109,8 +111,8 @@ class Inspection:
         if not all(map(block.size, dimensions)):
             return
         value = evaluator.value(name)
-        failing = (value if value.dtype == bool else np.nan_to_num(value) != 0) & evaluator.members(dimensions)
-        if not failing.any():
+        failing = (value if value.dtype == bool else np.abs(value) > 0) & evaluator.members(dimensions)
+        if not anywhere(failing):
             return
         fields = {field for text in check.message.values() for field in re.findall(r"\{(\w+)", text)}
         nodes = [

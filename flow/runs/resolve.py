@@ -1,8 +1,9 @@
 """The one rule that gives an input its value: the first layer with a matching row, and in it the highest rank."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 import pyarrow.compute as pc
@@ -10,6 +11,7 @@ from numpy.typing import NDArray
 
 from flow.defaults.store import SCOPES
 from flow.defaults.terms import terms
+from flow.engine.arithmetic import anywhere, everywhere
 from flow.engine.curves import NO_CURVE
 from flow.engine.layout import Indices
 from flow.project.edition import KINDS, LAYOUT
@@ -37,6 +39,20 @@ class Part:
     objects: Indices | None = None
 
 
+@dataclass
+class _Known:
+    """What the resolvers of one project share. It does not refer to the project, and so goes with it."""
+
+    rows: dict[str, tuple[Indices, Indices]] = field(default_factory=dict)
+    general: dict[tuple[Any, ...], Winners] = field(default_factory=dict)
+    hazards_named: dict[str, set[int]] = field(default_factory=dict)
+    codes: dict[str, NDArray[np.int32]] = field(default_factory=dict)
+
+
+_KNOWN: WeakKeyDictionary[Project, tuple[_Known, _Known]] = WeakKeyDictionary()
+"""With the rows of a future, and without."""
+
+
 class Resolver:
     """Its arrays by row can be indexed with winners: they end with entries for `COLUMN` and `NOT_GIVEN`."""
 
@@ -45,6 +61,7 @@ class Resolver:
         self.project, self._as_today = project, as_today
         self.parameters = project.parameters
         self._ranks = np.append(self.parameters.ranks, [COLUMN_RANK, -1])
+        self.nominal = np.append(self.parameters.nominal, [np.nan, np.nan])
         self.layers = np.append(self.parameters.layers, [PROJECT_LAYER, -1])
         self.curves = np.append(self.parameters.curve_codes, [NO_CURVE, NO_CURVE]).astype(np.int32)
         self.names_object = np.append(is_valid(self.parameters.column("object")), [True, False])
@@ -54,8 +71,7 @@ class Resolver:
             [] if as_today else [name for name in self.parameters.names_of(rows[:-2]) if name in project.edition.inputs]
             for rows in (self.names_future, self._is_factor)
         )
-        self._rows: dict[str, tuple[Indices, Indices]] = {}
-        self._general: dict[tuple[Any, ...], Winners] = {}
+        self._known = _KNOWN.setdefault(project, (_Known(), _Known()))[as_today]
 
     def winners(self, name: str, part: Part, below: int = ALL_LAYERS) -> Winners:
         """Only the layers under `below` count, which finds the default that a value replaces.
@@ -79,26 +95,25 @@ class Resolver:
             return winners
         if winners.shape[_OBJECT_AXIS] > 1:
             types = self.project.objects.type[part.objects]
-            winners = winners.take(types[:1] if types.min() == types.max() else types, axis=_OBJECT_AXIS)
+            winners = winners.take(types[:1] if everywhere(types == types[0]) else types, axis=_OBJECT_AXIS)
         cells = self.project.objects.values.get(name)
         if cells is not None and below > PROJECT_LAYER and "object" in self.project.edition.dimensions[name]:
             given = ~np.isnan(cells[part.objects]).reshape(LAYOUT.shape({"object": len(part.objects)}))
             beaten = self._ranks[winners] < COLUMN_RANK
-            if given.any():
-                winners = np.where(beaten if given.all() else beaten & given, np.int32(COLUMN), winners)
+            if anywhere(given):
+                winners = np.where(beaten if everywhere(given) else beaten & given, np.int32(COLUMN), winners)
         return self._by_object(name, part, part.objects, below, winners)
 
     def _by_type(self, name: str, part: Part, below: int) -> Winners:
         """The rows that name no object, with the object types along the axis of the objects."""
         rows, codes = self.rows_of(name)[0], self._codes
         hazard = None if part.hazard is None else self.project.outline.sorted_hazards[part.hazard]
-        alike = hazard and (
-            hazard.process,
-            hazard.return_periods,
-            (codes["hazard"][rows] == part.hazard).any() and hazard.id,
-        )
+        if name not in self._known.hazards_named:
+            self._known.hazards_named[name] = set(codes["hazard"][rows].tolist())
+        is_named = part.hazard in self._known.hazards_named[name]
+        alike = hazard and (hazard.process, hazard.return_periods, is_named and hazard.id)
         key = (name, alike, part.kind, below)
-        if key not in self._general:
+        if key not in self._known.general:
             rows, at = self._matching(rows, part, below)
             by_measure = "measure" in self.project.edition.dimensions[name]
             sizes = {axis: self._size(axis, part) for axis in _SMALL_AXES if (at[axis] >= 0).any()}
@@ -118,8 +133,8 @@ class Resolver:
                 elif types[i] >= 0:
                     index["object"] = types[i]
                 winners[tuple(index.get(axis, slice(None)) for axis in LAYOUT.axes)] = rows[i]
-            self._general[key] = winners
-        return self._general[key]
+            self._known.general[key] = winners
+        return self._known.general[key]
 
     def _by_object(self, name: str, part: Part, objects: Indices, below: int, winners: Winners) -> Winners:
         rows, codes = self.rows_of(name)[1], self._codes
@@ -165,7 +180,7 @@ class Resolver:
 
     def rows_of(self, name: str) -> tuple[Indices, Indices]:
         """An input's rows that name no object and those that do, each with the weakest first."""
-        if name not in self._rows:
+        if name not in self._known.rows:
             codes, declaration = self._codes, self.project.edition.inputs[name]
             span = self.parameters.spans.get(name, range(0))
             rows = np.arange(span.start, span.stop)
@@ -176,8 +191,8 @@ class Resolver:
                 elif scope not in ("type", "return_period"):
                     rows = rows[codes[scope][rows] != _NO_MATCH]
             rows = rows[np.lexsort((-codes["edition"][rows], self._ranks[rows]))]
-            self._rows[name] = rows[codes["object"][rows] == _ANY], rows[codes["object"][rows] != _ANY]
-        return self._rows[name]
+            self._known.rows[name] = rows[codes["object"][rows] == _ANY], rows[codes["object"][rows] != _ANY]
+        return self._known.rows[name]
 
     def _size(self, axis: str, part: Part) -> int:
         if axis == "object" and part.objects is not None:
@@ -202,6 +217,8 @@ class Resolver:
     @cached_property
     def _codes(self) -> dict[str, NDArray[np.int32]]:
         """Each row's position in each scope. That of an edition is how far it is from the run's own."""
+        if self._known.codes:
+            return self._known.codes
         outline, definition = self.project.outline, self.project.edition.definition
         known = {
             **outline.axes,
@@ -219,4 +236,5 @@ class Resolver:
             filled = is_valid(column)
             found = to_numpy(pc.index_in(column, value_set=ids), null=_NO_MATCH) if filled.any() else _NO_MATCH
             codes[scope] = np.where(filled, found, _ANY).astype(np.int32)
+        self._known.codes = codes
         return codes

@@ -12,7 +12,7 @@ from flow.project.edition import KINDS, LAYOUT, NEUTRAL
 from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.blocks import NO_ROW, ProjectBlock, Variation, intensity_rows_of
-from flow.runs.displaced import displaced
+from flow.runs.displaced import Displaced, displaced
 from flow.runs.resolve import COLUMN, NOT_GIVEN, Part, Resolver
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Place
@@ -81,10 +81,13 @@ class ProjectSpace:
             origin = replace(origin, reading=replace(block.reading(local), origin=cell, input=name))
         if (factors := block.factors(name)) is not None and (row := int(LAYOUT.pick(factors, local))) >= 0:
             return self._scaled(name, row, LAYOUT.pick(block.unscaled(name), local), origin)
-        default = displaced(block, name)
+        default = self.displaced(name, at.get("object"), at.get("hazard"))
         if (row := int(LAYOUT.pick(default.rows, local))) == NOT_GIVEN:
             return origin
         return replace(origin, replaces=(LAYOUT.pick(default.values, local), self.project.parameters.origin(row)))
+
+    def displaced(self, name: str, row: int | None, group: int | None) -> Displaced:
+        return displaced(self.block_at(row, group), name)
 
     def origin_of(self, name: str, winner: int, row: int) -> Origin:
         """That of a parameter row, or of the cell of the object `row`."""
