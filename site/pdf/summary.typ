@@ -40,8 +40,10 @@
 }
 
 // Only a word that may not fit its column is broken, so that names stay whole.
+// The pattern is made once, since that takes longer than setting a cell.
+#let long-word = regex("\p{L}{13,}")
 #let entry(own) = {
-  show regex("\p{L}{13,}"): set text(hyphenate: true)
+  show long-word: set text(hyphenate: true)
   cell(own)
 }
 
