@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from flow.analysis.groups import group_tables
 from flow.project.edition import BASELINE
 from flow.project.project import Project
 from flow.runs.run import ComputedRun, Run, run_project
@@ -167,4 +168,4 @@ def _diagram(run: Run) -> pa.Table:
 def appraised_run(project: Project) -> ComputedRun:
     """A run with every table that is stored with it."""
     run = run_project(project)
-    return run.with_tables(appraisal_tables(run))
+    return run.with_tables(appraisal_tables(run) | group_tables(run.evaluation))

@@ -29,6 +29,10 @@ def command(
     situation: Annotated[str | None, typer.Option(help="A situation's id.")] = None,
     intensity: Annotated[str | None, typer.Option(help="low, medium or high.")] = None,
     future: Annotated[str | None, typer.Option(help="A future's id. Without it, today.")] = None,
+    group_name: Annotated[str | None, typer.Option(help='Only the objects of this group; "" for none.')] = None,
+    hectare: Annotated[str | None, typer.Option(help="Only those of a hectare, such as 2600100/1200300.")] = None,
+    main_process: Annotated[str | None, typer.Option(help="Only water, landslide, fall, avalanche or other.")] = None,
+    up_to: Annotated[float | None, typer.Option(help="Only the scenarios up to this return period.")] = None,
     depth: Annotated[int | None, typer.Option(min=0, help="How many steps to go down.")] = None,
     language: LanguageOption = None,
     json: JsonOption = False,
@@ -47,6 +51,10 @@ def command(
             situation=situation,
             intensity=intensity,
             future=future,
+            group_name=group_name,
+            hectare=hectare,
+            main_process=main_process,
+            up_to=up_to,
             language=language,
         )
         derivation = explain(depth=depth)

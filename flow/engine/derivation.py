@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import product
 from operator import is_
 
@@ -10,7 +10,7 @@ import numpy as np
 
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, apply
-from flow.engine.evaluate import EMPTY, STEP, Evaluator
+from flow.engine.evaluate import EMPTY, STEP, Evaluator, finish
 from flow.engine.expression import Address, Expression, Label
 from flow.engine.layout import CurveReading, Indices, Origin, Positions
 from flow.engine.model import Rule, Total
@@ -68,6 +68,8 @@ class Tracer:
         self.most_terms = most_terms
         self._evaluator = lru_cache(2048)(lambda row, group: evaluation.evaluator(self.space.block_at(row, group)))
         self._spread = lru_cache(64)(self._evaluate_group)
+        self._terms_by_row = lru_cache(256)(self._rows_with_terms)
+        self._reduction = cache(self._only_reduction)
         self.step = lru_cache(100_000)(self._step)
         self._use_at, self._positions = lru_cache(100_000)(self._use_of), lru_cache(100_000)(self._find)
         self._axes = {
@@ -75,13 +77,25 @@ class Tracer:
         }
 
     def address(self, name: str, labels: Mapping[str, Label]) -> Address:
-        """The address of a node, with those of the labels that it has a dimension for."""
-        return Address(name, tuple([(axis, labels[axis]) for axis in self._axes[name] if axis in labels]))
+        """The address of a node, with those of the labels that it has a dimension for or that select among its terms.
+
+        Those are the terms over a dimension that is left out, and those of a node that is nothing but a total.
+        """
+        kept, selections = self.model.dimensions[name], self.space.selections
+        at = [(axis, labels[axis]) for axis in self._axes[name] if axis in labels]
+        if not selections.keys().isdisjoint(labels):
+            over = set(kept.difference(labels))
+            if over <= {self.layout.rows} and (total := self._reduction(name)):
+                over |= total.over
+            at += [(key, labels[key]) for key, among in selections.items() if key in labels and among in over]
+        return Address(name, tuple(at))
 
     def value(self, address: Address) -> float:
         """The value of a step, without the work of its derivation."""
         if self._left_out(address):
             return self._sum(address, "sum").value
+        if self._selections(address):
+            return self.step(address).value
         at = self._positions(address)
         return self.layout.pick(self._evaluator_at(at).value(address.name), at)
 
@@ -90,27 +104,18 @@ class Tracer:
             return self._sum(address, "sum")
         at = self._positions(address)
         evaluator = self._evaluator_at(at)
-        value, case = self.layout.pick(evaluator.value(address.name), at), evaluator.block.case
+        case, chosen = evaluator.block.case, self._selections(address)
+        value = np.nan if chosen else self.layout.pick(evaluator.value(address.name), at)
         if address.name in self.model.inputs:
             return self._input(address, value, at)
         rule = self.model.rule(address.name, case)
         if rule is None:
             return Step(address, value, case)
         if isinstance(whole := rule.expression, ex.Reduce) and isinstance(whole.operand, ex.Name) and not whole.where:
-            terms = self._sum(self._address(whole.operand.name, _without(at, whole.over)), whole.operator)
-            return Step(
-                address,
-                value,
-                case,
-                rule,
-                whole,
-                terms.worked,
-                (),
-                terms.inputs,
-                terms.over,
-                terms.remainder,
-                terms.origin,
-            )
+            operand = self._address(whole.operand.name, _without(at, whole.over))
+            terms = self._sum(operand._replace(at=(*operand.at, *chosen.items())), whole.operator)
+            value = terms.value if chosen else value
+            return replace(terms, address=address, value=value, case=case, rule=rule, taken=whole)
         notes: _Notes = []
         taken, worked = self._work(rule.expression, at, notes)
         conditions = tuple([note for note in notes if isinstance(note, Condition)])
@@ -186,13 +191,16 @@ class Tracer:
     def _sum(self, address: Address, operator: str) -> Step:
         """A node reduced over the dimensions that its address leaves out: over the rows first, then over the rest."""
         layout, name, labels = self.layout, address.name, dict(address.at)
-        left_out = self._left_out(address)
+        left_out, chosen = self._left_out(address), self._selections(address)
         remainder = None
         if layout.rows in left_out:
             over: tuple[str, ...] = (layout.rows,)
-            by_row = self._by_row(address, operator)
-            rows = np.flatnonzero(by_row != -np.inf)
-            by_row = by_row[rows]
+            if chosen:
+                rows, by_row = self._selected_terms(address, operator)
+            else:
+                by_row = self._by_row(address, operator)
+                rows = np.flatnonzero(by_row != -np.inf)
+                by_row = by_row[rows]
             value = _combine(operator, by_row)
             listed = largest(by_row, self.most_terms)
             if len(listed) < len(by_row):
@@ -219,14 +227,16 @@ class Tracer:
             inputs=tuple(terms),
             over=over,
             remainder=remainder,
-            origin=None if terms else self.space.why_empty(over[0], known),
+            origin=None if terms else self.space.why_empty(next(iter(chosen), over[0]), known),
         )
 
     def _places(self, address: Address, over: Sequence[str]) -> Iterator[Positions]:
         layout = self.layout
         for group in self._groups(address):
             at = self._positions(address, group)
-            yield from self._members([axis for axis in over if axis != layout.groups], at)
+            places = self._members([axis for axis in over if axis != layout.groups], at)
+            selected = self._selected(address, layout.ordered, group)
+            yield from (place for place in places if selected is None or place[layout.ordered] in selected)
 
     def _groups(self, address: Address) -> Sequence[int | None]:
         """The groups that a sum takes in. A label of the ordered dimension picks those that have it."""
@@ -236,6 +246,8 @@ class Tracer:
         groups = (
             self.space.groups_of(known[layout.rows]) if layout.rows in known else range(self.space.size(layout.groups))
         )
+        if (selected := self._selected(address, layout.groups)) is not None:
+            groups = np.intersect1d(np.array(groups, np.intp), selected).tolist()
         if layout.ordered not in labels:
             return groups
         return [
@@ -252,15 +264,53 @@ class Tracer:
 
     def _by_row(self, address: Address, operator: str) -> Array:
         layout, left_out = self.layout, self._left_out(address)
-        if not {layout.groups, layout.ordered} & dict(address.at).keys():
+        selected_among = {self.space.selections[key] for key in self._selections(address)}
+        if selected_among - left_out and (total := self._reduction(address.name)):
+            return finish(total.operator, self._by_row(address._replace(name=total.name), total.operator))
+        if not selected_among and not {layout.groups, layout.ordered} & dict(address.at).keys():
             totals = self.evaluation.unfinished(Total(operator, address.name, left_out - {layout.rows}))
             return self._select(totals, self._positions(address)).ravel()
         by_row = np.full(self.space.size(layout.rows), EMPTY[operator])
+        over = left_out - layout.level(left_out) - selected_among
         for group in self._groups(address):
-            at = self._positions(address, group)
-            for rows, values in self._spread(address.name, operator, left_out - layout.level(left_out), group):
-                by_row[rows] = apply(STEP[operator], [by_row[rows], self._select(values, at).ravel()])
+            at, selected = self._positions(address, group), self._selected(address, layout.ordered, group)
+            places = [at] if selected is None else [{**at, layout.ordered: own} for own in selected.tolist()]
+            for (rows, values), place in product(self._spread(address.name, operator, over, group), places):
+                by_row[rows] = apply(STEP[operator], [by_row[rows], self._select(values, place).ravel()])
         return by_row
+
+    def _selected_terms(self, address: Address, operator: str) -> tuple[Indices, Array]:
+        """The terms of all rows are worked out once, however many selections of rows ask for theirs."""
+        selections, among = self.space.selections, self.layout.rows
+        of_all = address._replace(at=tuple(pair for pair in address.at if selections.get(pair[0]) != among))
+        rows, values = self._terms_by_row(of_all, operator)
+        if (selected := self._selected(address, among)) is None or not len(rows):
+            return rows, values
+        found = np.searchsorted(rows, selected).clip(max=len(rows) - 1)
+        found = found[rows[found] == selected]
+        return rows[found], values[found]
+
+    def _rows_with_terms(self, address: Address, operator: str) -> tuple[Indices, Array]:
+        by_row = self._by_row(address, operator)
+        rows = np.flatnonzero(by_row != EMPTY[operator])
+        return rows, by_row[rows]
+
+    def _selections(self, address: Address) -> dict[str, Label]:
+        return {key: label for key, label in address.at if key in self.space.selections}
+
+    def _selected(self, address: Address, dimension: str, group: int | None = None) -> Indices | None:
+        """The positions that all of an address's selections keep. None if none selects in this dimension."""
+        space = self.space
+        parts = [
+            space.selected(key, label, group) for key, label in address.at if space.selections.get(key) == dimension
+        ]
+        return reduce(np.intersect1d, parts) if parts else None
+
+    def _only_reduction(self, name: str) -> Total | None:
+        """The total that a node is in every case, if it is nothing else."""
+        formulas = [rule.expression for rule in self.model.rules.get(name, {}).values()]
+        alike = formulas and all(own == formulas[0] for own in formulas)
+        return self.model.total(formulas[0]) if alike and isinstance(formulas[0], ex.Reduce) else None
 
     def _evaluate_group(
         self, name: str, operator: str, over: frozenset[str], group: int | None
@@ -299,7 +349,7 @@ class Tracer:
             group = self.space.position(layout.groups, labels[layout.groups])
         at = {} if group is None else {layout.groups: group}
         for dimension, label in address.at:
-            if dimension != layout.ordered or group is not None:
+            if dimension not in self.space.selections and (dimension != layout.ordered or group is not None):
                 if (position := self.space.position(dimension, label, group)) is None:
                     raise KeyError(address)
                 at[dimension] = position

@@ -11,7 +11,10 @@ Label: TypeAlias = str | float
 
 
 class Address(NamedTuple):
-    """One value of a node: its name and its coordinates. A dimension left out is summed over."""
+    """One value of a node: its name and its coordinates.
+
+    A dimension left out is summed over. A coordinate that is one of the space's `selections` keeps a part of that sum.
+    """
 
     name: str
     at: tuple[tuple[str, Label], ...] = ()

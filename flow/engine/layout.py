@@ -141,6 +141,16 @@ class Block(Protocol):
 class Space(Protocol):
     """All the data."""
 
+    @property
+    def selections(self) -> Mapping[str, str]:
+        """The coordinates that are no dimension, each with the one among whose positions it selects.
+
+        That is the layout's `rows`, `groups` or `ordered`.
+        """
+
+    def selected(self, selection: str, label: Label, group: int | None = None) -> Indices:
+        """The positions that a label selects, ascending. Those of the ordered dimension are one group's."""
+
     def size(self, dimension: str, group: int | None = None) -> int: ...
 
     def blocks(self, level: Level, group: int | None = None) -> Iterable[Block]:
@@ -161,4 +171,4 @@ class Space(Protocol):
         """Where an input's value comes from."""
 
     def why_empty(self, dimension: str, at: Positions) -> Origin:
-        """Why a sum over a dimension has no terms."""
+        """Why a sum over a dimension, or a selection from it, has no terms."""

@@ -141,7 +141,7 @@ def _defaults(document: Document, entry: str | DefaultRows, cleaner: Cleaner) ->
 
 
 def _rewrite_paths(keys: dict[str, Any], rewrite: Callable[[str], str]) -> list[str]:
-    """Rewrites the paths of the edition, the objects, the maps and their background in place, and lists them."""
+    """Rewrites the paths of the edition, the objects, the maps and the report in place, and lists them."""
     objects, maps = keys.get("objects"), keys.get("maps")
     sources = [objects]
     slots: list[tuple[Any, Any]] = [(keys, "objects")]
@@ -151,7 +151,8 @@ def _rewrite_paths(keys: dict[str, Any], rewrite: Callable[[str], str]) -> list[
     if str(keys.get("edition", "")).strip() not in ("", *shipped_editions()):
         slots.append((keys, "edition"))
     if isinstance(keys.get("report"), dict):
-        slots.append((keys["report"], "background"))
+        slots += [(keys["report"], "background"), (keys["report"], "boundaries")]
+        sources = [*sources, keys["report"].get("boundaries")]
     for source in (*sources, *(maps if isinstance(maps, list | tuple) else ())):
         if isinstance(source, dict):
             slots += [(source, "path"), (source, "building_classes")]

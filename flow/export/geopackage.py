@@ -8,7 +8,19 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.analysis.findings import finding_line, findings_of
+from flow.analysis.groups import KEYS as GROUP_KEYS
 from flow.defaults.terms import CLASSES
+from flow.project.groups import (
+    BOUNDARIES,
+    GROUP,
+    HECTARE,
+    HECTARE_SIDE,
+    NODES,
+    NOT_THE_TEMPLATE,
+    corner_of,
+    has_groups,
+    partition,
+)
 from flow.readers.gis.formats import require_gis
 from flow.runs.run import Run
 from flow.runs.units import unit_text
@@ -67,8 +79,31 @@ def _layers(run: Run, language: str) -> Iterator[Layer]:
     keys = ("variant", "object", "hazard", "return_period")
     yield "scenario_results", run.table("scenario_results").sort_by([(key, "ascending") for key in keys]), None
     yield "variant_results", run.table("variant_results").sort_by("variant"), None
+    yield from _group_layers(run)
     yield "map_sources", attachments["map_sources"], None
     yield "about", _about(run, language), None
+
+
+def _group_layers(run: Run) -> Iterator[Layer]:
+    """Each table of the groups. A row without a boundary or a hectare has no geometry, and is there all the same."""
+    import shapely
+
+    boundaries = run.project.attachments.get(BOUNDARIES)
+    for name in (name for name in GROUP_KEYS if name in run.table_names):
+        table = run.table(name).sort_by([(key, "ascending") for key in GROUP_KEYS[name]])
+        if HECTARE in table.column_names:
+            corners = np.array([corner_of(own) if own else (np.nan, np.nan) for own in table[HECTARE].to_pylist()])
+            shapes = shapely.box(*corners.reshape(-1, 2).T, *corners.reshape(-1, 2).T + HECTARE_SIDE)
+        elif boundaries is not None and name in ("group_results", "overview_risks"):
+            rows = pc.index_in(table[GROUP], value_set=whole(boundaries[GROUP]))
+            shapes = shapely.from_wkb(to_numpy(boundaries["geometry"].take(rows)))
+        else:
+            yield name, table, None
+            continue
+        parts, owners = shapely.get_parts(shapes, return_index=True)
+        if len(parts):
+            shapely.multipolygons(parts, indices=owners, out=shapes)
+        yield name, table.append_column("geometry", pa.array(shapely.to_wkb(shapes), pa.binary())), "MultiPolygon"
 
 
 def _object_results(run: Run, stored: pa.Table) -> pa.Table:
@@ -79,6 +114,8 @@ def _object_results(run: Run, stored: pa.Table) -> pa.Table:
     positions = pc.index_in(ids, value_set=objects.ids)
     types = text_array([entry.id for entry in run.outline.types]).take(to_arrow(objects.type))
     results = results.add_column(2, "name", objects.names.take(positions)).add_column(3, "type", types.take(positions))
+    if has_groups(run.edition):
+        results = results.add_column(4, GROUP, partition(run.project, GROUP).cells.take(positions))
     return results.append_column(
         "geometry", stored["geometry"].take(pc.index_in(ids, value_set=whole(stored["object"])))
     )
@@ -103,6 +140,8 @@ def _about(run: Run, language: str) -> pa.Table:
     results = run.edition.definition.results
     names = (name for table in ("object_results", "scenario_results", "variant_results") for name in results[table])
     units = {name: unit_text(run.edition, name, language) for name in names}
+    if has_groups(run.edition):
+        units |= {column: unit_text(run.edition, node, language) for column, node in NODES.items()}
     findings = findings_of(run.problems)
     rows = [
         ("project", run.outline.name),
@@ -113,6 +152,7 @@ def _about(run: Run, language: str) -> pa.Table:
         ("not_for_submission", str(run.not_for_submission).lower()),
         ("recommended_variant", run.recommended_variant or ""),
         ("open_serious_findings", str(len(findings.open))),
+        *([("overview", NOT_THE_TEMPLATE.render(language))] if has_groups(run.edition) else []),
         *((f"unit of {name}", unit) for name, unit in units.items() if unit),
         *(("warning", finding_line(problem, language).render(language)) for problem in findings),
     ]

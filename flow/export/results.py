@@ -9,8 +9,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.analysis.findings import alarm, finding_line, findings_of
+from flow.analysis.groups import KEYS as GROUP_KEYS
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.project.edition import TABLES
+from flow.project.groups import GROUP, NOT_THE_TEMPLATE, has_groups, node_of, partition
 from flow.runs.run import Run
 from flow.runs.storage.read import open_run
 from flow.runs.units import unit_text
@@ -23,6 +25,7 @@ from flow.text.problems import InputError, Place
 MARK = "not_for_submission"
 """The column that every table has if the run used a placeholder value."""
 _USUAL_TABLE = "object_results"
+_KEYS = TABLES | GROUP_KEYS
 _NOT_FOR_SUBMISSION = _("Not for submission")
 _NUMBER_FORMATS = (
     (1000, "#,##0"),
@@ -65,7 +68,7 @@ def export_results(
         raise InputError(_("--object and --top choose the objects of a workbook with --formulas. Add that option."))
     if table is not None and suffix == ".gpkg":
         raise InputError(_("A GeoPackage has its own layers. Leave out --table."), Place(str(path)))
-    names = [*(name for name in TABLES if name in run.table_names), *(n for n in run.table_names if n not in TABLES)]
+    names = [*(name for name in _KEYS if name in run.table_names), *(n for n in run.table_names if n not in _KEYS)]
     if table is not None and table not in names:
         raise InputError(is_not(table, _("a table of this run"), mend(table, names)), language=run.outline.language)
     with new_file(path, replace) as draft:
@@ -90,7 +93,7 @@ def result_table(run: Run, name: str) -> pa.Table:
     """A table in the project's order of variants, with the names of its variants or objects."""
     table = run.table(name)
     variants = text_array([variant.id for variant in run.outline.variants])
-    if keys := TABLES.get(name):
+    if keys := _KEYS.get(name):
         order = table.select(keys).set_column(0, "variant", pc.index_in(table["variant"], value_set=variants))
         table = table.take(pc.sort_indices(order, [(key, "ascending") for key in keys]))
         added = {}
@@ -99,6 +102,8 @@ def result_table(run: Run, name: str) -> pa.Table:
             positions = pc.index_in(table["object"], value_set=objects.ids)
             types = text_array(run.outline.axes["type"]).take(to_arrow(objects.type))
             added = {"name": objects.names.take(positions), "type": types.take(positions)}
+            if name == _USUAL_TABLE and has_groups(run.edition):
+                added[GROUP] = partition(run.project, GROUP).cells.take(positions)
         elif name == "variant_results":
             titles = text_array([variant.name or None for variant in run.outline.variants])
             added = {"name": titles.take(pc.index_in(table["variant"], value_set=variants))}
@@ -112,6 +117,8 @@ def result_table(run: Run, name: str) -> pa.Table:
 
 def _meaning(run: Run, column: str) -> tuple[str, str]:
     """A result's label and unit."""
+    if column not in run.edition.equations:
+        column = node_of(run.edition, column)
     if column not in run.edition.equations:
         return "", ""
     language = run.outline.language
@@ -176,6 +183,8 @@ def _about(run: Run, tables: dict[str, pa.Table]) -> Iterator[tuple[Message | st
     yield _("Computed"), f"{run.created}, hazardflow {run.version}"
     yield _("Fingerprint"), run.fingerprint
     yield from ((_("Finding"), finding_line(own, language).render(language)) for own in findings)
+    if "overview" in tables:
+        yield _("Risk overview"), NOT_THE_TEMPLATE.render(language)
     yield "", ""
     for column in dict.fromkeys(column for table in tables.values() for column in table.column_names):
         if text := _described(run, column):

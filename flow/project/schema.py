@@ -327,10 +327,23 @@ class Answer(_Keys):
     reason: Id = Field(description="What the reports show beside the finding.")
 
 
-class Report(_Keys):
-    """How the site is laid out."""
+class BoundarySource(_Keys):
+    """Polygons that put the objects into groups, such as the municipalities."""
 
-    group_by: Text = Field("", description="A column of the objects table by which a large site groups its objects.")
+    path: _Verbatim = Field(description="A GeoPackage, Shapefile, GeoJSON or FileGDB, relative to the project.")
+    layer: _Verbatim | None = Field(None, description="The layer, where the file has several.")
+    crs: _Verbatim | None = Field(None, description=_CRS)
+    name: _Verbatim | None = Field(None, description="The attribute that names each; by default that of group_by.")
+    where: _Where = Field(default_factory=dict, description=_WHERE)
+
+
+class Report(_Keys):
+    """How the results are grouped, and how the site is laid out."""
+
+    group_by: Text = Field("", description="A column of the objects by which the risks and benefits are added up.")
+    boundaries: (
+        Annotated[BoundarySource, BeforeValidator(_as_file, json_schema_input_type=str | BoundarySource)] | None
+    ) = added_later(None, "Polygons that fill the column of group_by, by where each object lies.")
     background: Text = added_later("", "A GeoTIFF, relative to the project, that is drawn behind the maps.")
     background_credit: Text = added_later("", "Whose picture that is. The maps say so.")
 

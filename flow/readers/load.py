@@ -21,6 +21,7 @@ from flow.readers.entries import Entries
 from flow.readers.futures.rows import check_future_parameters, futures_of_objects, typed_intensities
 from flow.readers.futures.states import States
 from flow.readers.gis.objects.listed import listed_sources
+from flow.readers.groups import with_groups
 from flow.readers.magnitudes import check_units_of_curves, unusual_parameters
 from flow.readers.no_effect import without_effect
 from flow.readers.objects import check_objects
@@ -89,6 +90,7 @@ def _read(
         notice = [Problem(Message(model.definition.notice), code="edition")] if model.definition.notice else []
         inputs = reading.inputs if project.edition is reading.inputs.edition else Inputs(project.edition, others)
         problems.warnings[:] = [*notice, *unused, *problems.warnings, *without_effect(project, inputs)]
+        project = with_groups(project, problems)
     return Draft(project, problems, outline.language, frozenset(reading.spoiled))
 
 
@@ -195,7 +197,19 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
                 BACKGROUND: _background(document, reading.outline.report.background, attachments),
             }
     every = Project(reading.outline, reading.inputs.edition, objects, intensities, parameters, attachments)
+    if reading.outline.report.boundaries and not problems.errors:
+        with problems.gathering():
+            every = _within_boundaries(every, sources, document, problems)
     return States(every, homes, typed, laying, sources).project(reading)
+
+
+def _within_boundaries(project: Project, sources: "Sources | None", document: Document, problems: Problems) -> Project:
+    if not (sources and sources.located):
+        needless = _("Boundaries need objects with geometry. Give them one, or remove this key.")
+        raise InputError(needless, Place(document.file, section="report", column="boundaries"))
+    from flow.readers.gis.boundaries import within_boundaries
+
+    return within_boundaries(project, sources.located, document.folder, problems)
 
 
 def _background(document: Document, name: str, attachments: Mapping[str, Any]) -> Any:

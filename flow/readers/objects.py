@@ -61,7 +61,11 @@ def check_objects(table: Table, reading: Reading, names_unused: bool = True) -> 
             | {key for key in extras if group_by in (key, table.headers[key])},
             decisive=["future"],
         )
-    if group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
+    if reading.outline.report.boundaries:
+        if group_by in ("", "kind", PART_OF, *_OWN_COLUMNS, *(table.headers[key] for key in columns.values())):
+            unnamed = _('Boundaries fill a column of their own. Name it, as in group_by = "municipality".')
+            reading.problems.error(Place(reading.outline.file, section="report", column="group_by"), unnamed)
+    elif group_by not in ("", "type", "kind", *(table.headers[key] for key in extras)):
         absent = _('The objects table has no column "{name}" to group by.', name=group_by)
         reading.problems.error(Place(reading.outline.file, section="report", column="group_by"), absent)
 

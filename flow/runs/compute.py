@@ -27,6 +27,8 @@ class Computed:
     """Which parameter rows a result rests on."""
     findings: tuple[Problem, ...]
     """Both of reading the project and of computing it, without their answers."""
+    evaluation: Evaluation
+    """It keeps the totals, for whatever else is worked out from them."""
 
 
 def compute(project: Project) -> Computed:
@@ -40,7 +42,7 @@ def compute(project: Project) -> Computed:
     _raise_errors(inspection, [], frozenset())
     evidence = (*_evidence(project, inspection.used), *literature_findings(project, inspection.used))
     findings = (*evidence, *inspection.findings(), *project.warnings)
-    return Computed({table.name: table for table in tables}, inspection.used, findings)
+    return Computed({table.name: table for table in tables}, inspection.used, findings, evaluation)
 
 
 def accept(draft: Draft) -> Project:

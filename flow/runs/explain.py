@@ -20,6 +20,16 @@ from flow.engine.model import Model
 from flow.engine.sweep import Evaluation
 from flow.project.edition import DIMENSIONS, declared_grade
 from flow.project.futures import CARRIED_OVER
+from flow.project.groups import (
+    MAIN_PROCESS,
+    NODES,
+    SELECTIONS,
+    UP_TO,
+    has_groups,
+    main_scenarios,
+    node_of,
+    partition,
+)
 from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.space import ProjectSpace
@@ -136,7 +146,7 @@ def derive(
             return replace(found, name=address.name, label=in_language(edition.label(address.name), language))
         step, labels = tracer.step(address), dict(address.at)
         at, unit = (
-            {axis: labels[axis] for axis in DIMENSIONS if axis in labels},
+            {axis: labels[axis] for axis in (*DIMENSIONS, *SELECTIONS) if axis in labels},
             step_unit(project, step, language) or PURE_NUMBER,
         )
         listed, remainder = _listed(step)
@@ -221,6 +231,9 @@ def _listed(step: Step) -> tuple[tuple[ex.Use, ...], tuple[Message, float] | Non
 def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Address:
     """Checks what a user asked for. A coordinate that is left out has to be one to sum over, or make no difference."""
     edition, space = tracer.model, cast(ProjectSpace, tracer.space)
+    chosen = {key: _checked_selection(space.project, key, label) for key, label in asked.items() if key in SELECTIONS}
+    if chosen or node not in edition.dimensions:
+        node = node_of(edition, node)
     if node not in edition.dimensions:
         unknown = _(
             '"{name}" is no result, equation or input of the edition {edition}.',
@@ -233,7 +246,7 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
                 mend(node, [*edition.results, *sorted(set(edition.dimensions) - {*edition.results, *edition.checks})]),
             )
         )
-    labels = _checked_labels(space, asked)
+    labels = _checked_labels(space, {axis: label for axis, label in asked.items() if axis not in chosen})
     dimensions = edition.dimensions[node]
     behind = {axis for name in edition.upstream([node]) for axis in edition.dimensions[name]} - dimensions - {"variant"}
     if surplus := [
@@ -252,7 +265,10 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
         additive = (*additive, "object")
     lacking = [axis for axis in DIMENSIONS if axis in dimensions and axis not in labels and axis not in additive]
     choices = _completions(space, labels, lacking)
-    addresses = [tracer.address(node, choice) for choice in choices]
+    addresses = [tracer.address(node, choice | chosen) for choice in choices]
+    if addresses and (idle := [key for key in chosen if key not in dict(addresses[0].at)]):
+        option = f"--{idle[0].replace('_', '-')}"
+        raise InputError(_("{name} is no sum here of which {option} could keep a part.", name=node, option=option))
     values = [tracer.value(address) for address in addresses]
     if not addresses or len({plain(value) for value in values}) > 1:
         options = [f"--{axis.replace('_', '-')}" for axis in lacking]
@@ -267,13 +283,27 @@ def find_address(tracer: Tracer, node: str, asked: Mapping[str, Label]) -> Addre
     case = tracer.step(addresses[0]).case
     if math.isnan(values[0]) and (node in edition.inputs or node not in edition.results):
         raise InputError(_("{name} has no value here, and no result needs one.", name=node))
-    if case and node not in edition.upstream([*edition.results, *edition.checks], case):
+    of_groups = NODES.values() if has_groups(edition) else ()
+    if case and node not in edition.upstream([*edition.results, *edition.checks, *of_groups], case):
         raise InputError(_("{name} is not used for this kind of object.", name=node))
     return addresses[0]
 
 
 def _dimension(axis: str) -> Words:
     return vocabulary("column").name(axis)
+
+
+def _checked_selection(project: Project, key: str, label: Label) -> Label:
+    if key == UP_TO:
+        if not float(label) > 0:
+            raise InputError(_("A return period has to be above 0."))
+        return float(label)
+    text = unicodedata.normalize("NFC", str(label))
+    known = list(main_scenarios(project.outline)) if key == MAIN_PROCESS else partition(project, key).labels
+    if text not in known:
+        unknown = _('The run has no {dimension} "{label}".', dimension=vocabulary("selection").name(key), label=text)
+        raise InputError(sentences(unknown, mend(text, [own for own in known[:2000] if own])))
+    return text
 
 
 def _checked_labels(space: ProjectSpace, asked: Mapping[str, Label]) -> dict[str, Label]:

@@ -28,6 +28,7 @@ from flow.project.futures import (
     new_in,
     state_in,
 )
+from flow.project.groups import SELECTIONS
 from flow.project.outline import Outline
 from flow.project.project import Project
 from flow.resources import VERSION
@@ -191,16 +192,25 @@ class Run:
         situation: str | None = None,
         intensity: str | None = None,
         future: str | None = None,
+        group_name: str | None = None,
+        hectare: str | None = None,
+        main_process: str | None = None,
+        up_to: float | None = None,
         depth: int | None = None,
         language: str = "en",
     ) -> Derivation:
-        """How a value came about. A result is summed over the coordinates that are left out."""
+        """How a value came about. A result is summed over the coordinates that are left out.
+
+        `group_name`, `hectare`, `main_process` and `up_to`, a return period, each keep a part of that sum.
+        """
         given = {"variant": variant, "object": object, "hazard": hazard, "return_period": return_period}
         given |= {"measure": measure, "situation": situation, "intensity": intensity}
+        given |= {"group_name": group_name, "hectare": hectare, "main_process": main_process, "up_to": up_to}
         labels: dict[str, Label] = {axis: label for axis, label in given.items() if label is not None}
         with errors_in(language):
             run = self._state_of(node, future)
-            alone = None if object is None or needs_all_objects(run.edition, node) else run.project_of(object)
+            needs_all = needs_all_objects(run.edition, node) or not SELECTIONS.keys().isdisjoint(labels)
+            alone = None if object is None or needs_all else run.project_of(object)
             tracer = run.tracer if alone is None else tracer_of(alone)
             others = {state: own.tracer for state, own in run.others.items()}
             return derive(tracer, find_address(tracer, node, labels), depth, language, others)
@@ -235,6 +245,7 @@ class ComputedRun(Run):
         self._added = _future_tables(self.futures)
         self.problems = without_symptoms(answered((*self.found, *later), self.outline))
         self.table_names = (*computed.tables, *self._added)
+        self.evaluation = computed.evaluation
 
     def table(self, name: str) -> pa.Table:
         return self._added[name] if name in self._added else self._results[name].whole

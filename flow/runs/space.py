@@ -1,6 +1,6 @@
 """A project as the engine's space: its blocks, the labels of its positions, and where its values come from."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -9,6 +9,7 @@ import numpy as np
 from flow.engine.expression import Label
 from flow.engine.layout import Indices, Level, Origin, Positions
 from flow.project.edition import KINDS, LAYOUT, NEUTRAL
+from flow.project.groups import SELECTIONS, selected
 from flow.project.parameters import verbatim
 from flow.project.project import Project
 from flow.runs.blocks import NO_ROW, ProjectBlock, Variation, intensity_rows_of
@@ -22,6 +23,8 @@ BLOCK_CELLS = 150_000
 
 
 class ProjectSpace:
+    selections: Mapping[str, str] = SELECTIONS
+
     def __init__(self, project: Project, variation: Variation | None = None, resolver: Resolver | None = None) -> None:
         """Spaces of one project can share a resolver, and so its work."""
         self.project = project
@@ -69,6 +72,9 @@ class ProjectSpace:
             return outline.axes[dimension]
         hazards = outline.hazards if group is None else [outline.sorted_hazards[group]]
         return sorted({period for hazard in hazards for period in hazard.return_periods})
+
+    def selected(self, selection: str, label: Label, group: int | None = None) -> Indices:
+        return selected(self.project, selection, label, group)
 
     def origin(self, name: str, at: Positions) -> Origin:
         block, local = self.block_at(at.get("object"), at.get("hazard")), {**at, "object": 0}
@@ -121,6 +127,8 @@ class ProjectSpace:
         return replace(today, grade=grade, citation=citation, place=own.place, scope=own.scope, range=None)
 
     def why_empty(self, dimension: str, at: Positions) -> Origin:
+        if dimension in self.selections:
+            return Origin("user", _("Nothing that is selected here adds to it."), Place(self.project.outline.file))
         if dimension == "measure":
             return Origin("user", _("The variant has no measure."), Place(self.project.outline.file))
         return self._intensity_origin(NO_ROW)

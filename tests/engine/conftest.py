@@ -1,6 +1,7 @@
 """A toy subject: shops sell products, week by week, under two plans."""
 
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 import pytest
@@ -78,6 +79,12 @@ class ToyBlock:
 @dataclass
 class ToySpace:
     chunk: int
+    selections: ClassVar = {"aisle": "product", "town": "shop", "until": "week"}
+
+    def selected(self, selection, label, group=None):
+        if selection == "until":
+            return np.flatnonzero(np.array(WEEKS[group]) <= label)
+        return np.array({"front": [0, 2], "back": [1], "hill": [0], "lake": [1]}[label])
 
     def size(self, dimension, group=None):
         return len(WEEKS[group] if dimension == "week" else LABELS[dimension])

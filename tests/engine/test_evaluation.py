@@ -134,3 +134,22 @@ def test_none_is_no_failure_but_a_division_by_zero_is(toy):
     needs = find_needs(evaluation.evaluator(evaluation.space.block_at(1, None)), ["guarded", "bare"])
     assert needs.lacking("guarded") is None
     assert needs.lacking("bare").any()
+
+
+def test_a_selection_keeps_a_part_of_a_sum_also_within_a_node_that_is_a_total(toy):
+    """The north sells 1, 2 and 3 of each product in its weeks, and the south 10 loaves in week 2."""
+    tracer = Tracer(
+        toy(takings="price * sold", best={"formula": "max(takings, over=(shop, week))", "additive": ["product"]})
+    )
+
+    def step(name, **at):
+        return tracer.step(tracer.address(name, {"plan": "today", **at}))
+
+    assert step("takings", aisle="front").value == (2 + 20) * 6
+    assert step("takings", aisle="back", until=2.0).value == 3 * (1 + 2 + 10)
+    assert step("takings", town="lake", aisle="front").inputs == ()
+    assert step("best", town="hill", until=2.0).value == (2 + 3 + 20) * 2
+    (bread,) = step("best", aisle="back", until=2.0).inputs
+    assert bread.value == 30
+    assert [use.value for use in tracer.step(bread.address).inputs] == [3, 6, 30]
+    assert tracer.address("price", {"plan": "today", "product": "saw", "town": "hill"}).at[-1] == ("product", "saw")

@@ -11,6 +11,7 @@ from flow.analysis.diff.causes import Causes
 from flow.analysis.diff.changes import CHANGED, FUNCTION, MOST_DETAILS, NODE, Change, Key
 from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.flips import Flip, flips_between
+from flow.analysis.diff.groups import group_changes
 from flow.analysis.diff.values import ValuePair, rows_in_force
 from flow.analysis.verdicts import Verdict, verdict_of
 from flow.defaults.store import shipped_values
@@ -125,6 +126,7 @@ def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[
     causes = Causes(runs, pair)
     attribution = attribute(runs, causes)
     changes = list(_with_effects(causes, attribution))
+    changes += (replace(own, effects=attribution.effects[frozenset()]) for own in group_changes(causes.objects))
     if of_runs:
         changes = [own for own in changes if own.key not in causes.unread or own.has_effect or own.counted_with]
     before, after = (

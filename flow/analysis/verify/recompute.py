@@ -11,6 +11,7 @@ import pyarrow as pa
 
 from flow.analysis.appraisal import KEYS as APPRAISAL_KEYS
 from flow.analysis.appraisal import appraised_run
+from flow.analysis.groups import KEYS as GROUP_KEYS
 from flow.analysis.uncertainty.tables import recomputed_tables
 from flow.analysis.verify.catalogue import Catalogue, catalogue_of, check_catalogue
 from flow.analysis.verify.shipped import compare_with_shipped
@@ -38,6 +39,7 @@ _KEYS = {
     **TABLES,
     **APPRAISAL_KEYS,
     **FUTURE_TABLES,
+    **GROUP_KEYS,
     "objects": ("id",),
     "intensity_rows": ("hazard", "object", "variant", "period"),
     "parameters": ("name", *SCOPES, "layer"),
@@ -139,7 +141,7 @@ def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None
             _check_table(name, stored.any_table(name), table, found)
         elif name in catalogue.tables or name in INPUT_TABLES:
             continue
-        elif stored.version == VERSION or name in (*TABLES, *FUTURE_TABLES):
+        elif stored.version == VERSION or name in (*TABLES, *FUTURE_TABLES, *GROUP_KEYS):
             found.differences.append(_missing_table(name))
         else:
             found.notes.append(_("The run lacks the table {name}, which this release would store.", name=name))

@@ -135,7 +135,8 @@ class _Form:
         if self.used.keys.get("lowers_to"):
             return key in AREA_KEYS
         is_for_rasters = re.match(r"For a [^:]*raster[^:]*:", said)
-        return key != "group_by" and not (is_for_rasters and self.used.path.lower().endswith(POLYGON_SUFFIXES))
+        is_elsewhere = key in ("group_by", "boundaries")
+        return not is_elsewhere and not (is_for_rasters and self.used.path.lower().endswith(POLYGON_SUFFIXES))
 
     def _forms(self, schema: Any) -> Iterator[Any]:
         if "$ref" in schema:

@@ -45,7 +45,11 @@ _SETTINGS: dict[str, Message | None] = {
         "gaps with model-estimated values, for a first estimate only."
     ),
     **dict.fromkeys(("office", "author", "client", "municipality", "date", "remarks")),
-    "group_by": _("Optional: a column of the objects by which a large report groups them."),
+    "group_by": _("Optional: a column of the objects by which the risks and benefits are added up."),
+    "boundaries": _(
+        "Optional: a file of polygons that fill that column, or its keys as in TOML: {example}",
+        example='path = "boundaries.gpkg", name = "NAME"',
+    ),
     "objects": _(
         "Optional: a file that stands in for the sheet, relative to this workbook. Repeat this row and the next for "
         "more files."

@@ -127,6 +127,8 @@ def _settings(keys: Mapping[str, Any], defaults: Sequence[str], language: str) -
         "linear_correction": word("answer", "yes" if correction else "no", language),
         "format": keys["format"],
     }
+    if own := single.get("boundaries"):
+        single["boundaries"] = _options(own if isinstance(own, Mapping) else {"path": own})
     texts = {key: [mark(value).text] for key, value in single.items() if value not in (None, "")}
     texts["objects"] = [mark(source.get("path") or "").text for source in sources]
     texts["object_options"] = [_options({key: own[key] for key in own if key != "path"}) for own in sources]

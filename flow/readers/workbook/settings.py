@@ -80,6 +80,8 @@ def _value(key: str, text: str) -> Any:
         case "language":
             languages = [words("language").find(part) or part for part in re.split(r"[\s,;]+", text) if part]
             return languages[0] if len(languages) == 1 else languages
+        case "boundaries" if "=" in text:
+            return parse_options(text)
         case "linear_correction":
             answer = words("answer").find(text)
             return answer == "yes" if answer else _('"{text}" is neither yes nor no.', text=text)

@@ -51,6 +51,7 @@ _WORDS: dict[str, dict[str, tuple[str, ...]]] = {
         "date": ("Date", "Datum", "Date", "Data"),
         "remarks": ("Remarks", "Bemerkungen", "Remarques", "Osservazioni"),
         "group_by": ("Group by", "Gruppieren nach", "Regrouper par", "Raggruppare per"),
+        "boundaries": ("Boundaries", "Grenzen", "Limites", "Confini"),
         "background": ("Map background", "Kartenhintergrund", "Fond de carte", "Sfondo della carta"),
         "background_credit": ("Credit for it", "Quelle des Hintergrunds", "Source du fond", "Fonte dello sfondo"),
         "objects": ("File of objects", "Datei der Objekte", "Fichier des objets", "File degli oggetti"),
