@@ -42,7 +42,7 @@ nav:
       - Reference: [projects.md, tables.md, workbooks.md, editor.md, editor-maps.md, findings.md, defaults.md, curves.md, futures.md, maps.md, objects-on-maps.md, rasters.md, uncertainty.md, pdf.md, languages.md]
   - For auditors:
       - checking-a-run.md
-      - Reference: [site.md, departures.md, what-if.md, method.md, appraisal.md, audit.md, publish.md]
+      - Reference: [site.md, departures.md, what-if.md, method.md, appraisal.md, groups.md, audit.md, publish.md]
   - For reviewers:
       - changing-an-equation.md
       - Reference: [editions.md, diff.md]

@@ -13,7 +13,7 @@ from flow.editor.screens.findings import show_notes
 from flow.editor.screens.parts import LANGUAGE_NAMES, box, button, heading, text
 from flow.editor.screens.results import show_variants, with_results
 from flow.editor.screens.tab import Tab
-from flow.text.messages import Message, _
+from flow.text.messages import _
 from flow.text.problems import InputError
 
 
@@ -69,20 +69,6 @@ def _reports(tab: Tab, run: Run) -> None:
     def set_grouping(edited: EditedProject, column: str) -> None:
         edited.content["report"] = {**report(edited), "group_by": column.strip()}
 
-    def boundary_field(key: str, label: Message, explained: Message) -> None:
-        def read(edited: EditedProject) -> str:
-            given = report(edited).get("boundaries")
-            return text_of((given if isinstance(given, dict) else {"path": given}).get(key))
-
-        def write(edited: EditedProject, typed: str) -> None:
-            """Without its file, the other keys go too."""
-            from flow.editing.geodata import set_key
-
-            keys = ["boundaries", key] if typed.strip() or key != "path" else ["boundaries"]
-            set_key(edited, "report", 0, keys, typed.strip())
-
-        TextField(tab, tab.say(label), tab.say(explained)).bind(read, write)
-
     async def build() -> None:
         builder.props("loading")
         try:
@@ -123,9 +109,9 @@ def _reports(tab: Tab, run: Run) -> None:
                 lambda edited: text_of(report(edited).get("group_by")), set_grouping
             )
             if has_gis():
-                boundary_field("path", _("File of boundaries"), _("Optional: polygons that fill that column."))
-                boundary_field("layer", _("Layer of the boundaries"), _("Where the file has several."))
-                boundary_field("name", _("Attribute with their names"), _("If it is not called like the column."))
+                from flow.editor.screens.geodata.boundaries import boundary_fields
+
+                boundary_fields(tab)
             with box("beside"):
                 builder = button(tab, _("Build the site and the PDF"), build, "build", main=True)
         tab.section(links, lambda: tab.editor.is_built)
