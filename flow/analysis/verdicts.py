@@ -6,6 +6,7 @@ from typing import Any
 
 from flow.engine.model import Model
 from flow.project.edition import BASELINE, RATIO
+from flow.project.futures import LIFETIME_RATIO
 from flow.runs.run import Run, once_a_run
 from flow.runs.verdicts import Results, has_verdicts
 from flow.text.messages import Message, _, ngettext
@@ -13,7 +14,7 @@ from flow.text.numbers import beside, significant
 
 REQUIRED = "required_ratio"
 WEIGHTED_RATIO = "weighted_benefit_cost_ratio"
-RATIOS = (RATIO, WEIGHTED_RATIO)
+RATIOS = (RATIO, WEIGHTED_RATIO, LIFETIME_RATIO)
 
 Name = Callable[[str, str], Any]
 """From a variant and the verdict that picks it to what a text calls the variant."""
@@ -157,4 +158,4 @@ def states_required_ratio(edition: Model) -> bool:
 def with_weighted_ratio(nodes: Iterable[str], *editions: Model) -> list[str]:
     """Some columns of results, with the ratio under aversion after the plain one if an edition has it."""
     has_it = any(WEIGHTED_RATIO in edition.definition.results["variant_results"] for edition in editions)
-    return [own for node in nodes for own in (RATIOS if node == RATIO and has_it else [node])]
+    return [own for node in nodes for own in ((RATIO, WEIGHTED_RATIO) if node == RATIO and has_it else [node])]

@@ -30,6 +30,7 @@ def print_summary(run: "Run", json: bool, site: bool, pdf: bool) -> None:
     say("")
     _print_variants(run)
     _say_above_limit(run)
+    _say_outlook(run)
     say_others(run.problems, language)
     say_paths(run, site, pdf)
 
@@ -72,6 +73,17 @@ def _print_variants(run: "Run") -> None:
         cells = [verdict.text(name, variant, results[name], language) for name in columns]
         table.add_row(printable(variant), *cells, style="bold" if variant == verdict.recommended else None)
     console().print(table)
+
+
+def _say_outlook(run: "Run") -> None:
+    from flow.analysis.outlook import outlook, result_in
+    from flow.analysis.verdicts import verdict_of
+
+    def ratio(node: str, variant: str, future: str | None) -> str:
+        return verdict_of(run).text(node, variant, result_in(run, node, variant, future), run.outline.language)
+
+    for line in outlook(run, lambda _dimension, key: key, ratio):
+        say(line, run.outline.language)
 
 
 def _say_above_limit(run: "Run") -> None:

@@ -47,7 +47,7 @@ def changes_hazard(project: Project, future: str) -> bool:
     state = project.futures[future]
     if any(name in HAZARD_INPUTS for name in state.parameters.names_of(is_valid(state.parameters.column("future")))):
         return True
-    return not project.intensities.says_the_same(hazard_alone(project, future).intensities)
+    return bool(len(project.intensities.objects_unlike(hazard_alone(project, future).intensities)))
 
 
 def is_of_futures(edition: Model, node: str) -> bool:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 from operator import attrgetter
 from typing import Any, TypeAlias
 
@@ -172,17 +171,26 @@ class Intensities:
         keys = _as_keys(*parts)
         return np.isin(keys[: len(self)], keys[len(self) :])
 
-    def says_the_same(self, other: "Intensities") -> bool:
-        """Wherever the rows come from."""
-
-        def columns(rows: Intensities) -> list[Any]:
-            cells = vars(rows.cells).values() if rows.cells else ()
-            measured = rows.measured if (rows.intensity == MEASURED).any() else None
-            found = (*attrgetter(*_KEYS)(rows), rows.intensity, measured, rows.magnitude, *cells)
-            return [own for own in found if own is not None]
-
-        ours, theirs = columns(self), columns(other)
-        return len(ours) == len(theirs) and all(map(partial(np.array_equal, equal_nan=True), ours, theirs))
+    def objects_unlike(self, other: "Intensities") -> NDArray[np.int32]:
+        """The objects of which a row is in only one of the two, or says something else. Its source does not count."""
+        mine, theirs = self.among(other), other.among(self)
+        both = joined(
+            [
+                self.take(np.flatnonzero(mine)),
+                replace(
+                    other.take(np.flatnonzero(theirs)), hazard=other.hazard[theirs] + 1 + self.hazard.max(initial=0)
+                ),
+            ]
+        )
+        first, second = np.split(np.arange(len(both)), 2)
+        unlike = both.intensity[first] != both.intensity[second]
+        if both.measured is not None:
+            unlike |= (both.measured[:, first] != both.measured[:, second]).any(axis=0)
+        if both.magnitude is not None:
+            unlike |= ~same_magnitudes(both.magnitude[first], both.magnitude[second])
+        if both.cells is not None:
+            unlike |= both.cells.differ(first, second)
+        return np.unique(np.concatenate([self.object[~mine], other.object[~theirs], both.object[first[unlike]]]))
 
     def keys(self) -> NDArray[np.int64]:
         """One number a row, in the order of the sort."""

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.findings import Findings, findings_of
 from flow.analysis.limits import wholes_of
+from flow.analysis.outlook import outlook
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.curves import Curve
@@ -20,6 +21,7 @@ from flow.engine.expression import Label
 from flow.engine.layout import Origin
 from flow.engine.typeset import Typesetter
 from flow.project.edition import BASELINE, DIMENSIONS, RATIO
+from flow.project.futures import HAZARD_ALONE, TODAY
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
 from flow.report.curves.drawing import Level, draw_curve
@@ -36,7 +38,7 @@ from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.runs.verdicts import has_verdicts
 from flow.tables.arrays import text_array
-from flow.text.messages import Message, in_language
+from flow.text.messages import Message, _, in_language
 from flow.text.numbers import NO_VALUE, as_entered, beside, significant
 
 T = TypeVar("T")
@@ -76,6 +78,26 @@ class Work:
     """Likewise, by variant, each with its number."""
     references: dict[str, References] = field(default_factory=lambda: defaultdict(References))
     """By language."""
+    state: str = ""
+    """As in an `Entry`."""
+    others: dict[str, "Work"] = field(default_factory=dict)
+    """For a future, those of its run's `others`."""
+    states: dict[str, "Work"] = field(default_factory=dict)
+    """Today's and those of all futures."""
+
+    def __post_init__(self) -> None:
+        self.states[self.state] = self
+
+    def in_future(self, future: str) -> "Work":
+        """It links to the same list of steps, and shares the assets."""
+        state, run = f"future-{self.run.outline.axes['future'].index(future)}-", self.run.futures[future]
+
+        def of(own: Run, name: str, **others: Work) -> Work:
+            return self.states.get(name) or replace(self, run=own, done={}, sums={}, state=name, others=others)
+
+        alone = run.others[HAZARD_ALONE]
+        before = self if alone is self.run else of(alone, f"{state}alone-", **{TODAY: self})
+        return of(run, state, **{TODAY: self, HAZARD_ALONE: before})
 
     @cached_property
     def extent(self) -> Extent:
@@ -83,7 +105,7 @@ class Work:
 
     @cached_property
     def steps(self) -> Steps:
-        return Steps(self.run, self.extent)
+        return Steps(self.run, self.extent, self.state, {key: own.steps for key, own in self.others.items()})
 
 
 class Context:
@@ -100,11 +122,30 @@ class Context:
         self.symbol = cache(lambda node: Markup(self.typesetter.symbol(node)))
         self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
         self.text = cache(self._text)
+        self.in_state = cache(lambda state: self if state == work.state else Context(work.states[state], language, up))
         self._units: dict[tuple[str, str | None], str] = {}
 
     @cached_property
     def below(self) -> "Context":
         return Context(self.work, self.language, f"../{self.up}")
+
+    def in_future(self, future: str) -> "Context":
+        return self.in_state(self.work.in_future(future).state)
+
+    @cached_property
+    def state_name(self) -> str:
+        """Empty for today."""
+        if (future := self.run.project.future) is None:
+            return ""
+        name = self.name("future", future)
+        alone = _("the hazard of “{future}” on today's objects", future=name)
+        return name if HAZARD_ALONE in self.run.others else alone.render(self.language)
+
+    def outlook(self) -> list[Message]:
+        def ratio(node: str, variant: str, future: str | None) -> Markup:
+            return (self if future is None else self.in_future(future)).brief(node, variant)
+
+        return list(outlook(self.run, lambda *named: Markup("<strong>{}</strong>").format(self.name(*named)), ratio))
 
     @cached_property
     def findings(self) -> Findings:
@@ -153,6 +194,8 @@ class Context:
 
     def entry(self, node: str, **at: Label) -> Entry | None:
         """None for an object that has no page."""
+        if "future" in at:
+            return self.in_future(str(at.pop("future"))).entry(node, **at)
         steps = self.work.steps
         return steps.entry(steps.tracer.address(node, {"variant": BASELINE, **at}))
 
@@ -202,7 +245,7 @@ class Context:
 
     def object_href(self, object_id: str) -> str | None:
         """The address of an object's page. In a large run, not every object has one."""
-        position = self.extent.objects.get(object_id)
+        position = self.work.states[""].extent.objects.get(object_id)
         return None if position is None else f"{self.up}objects/{position}.html"
 
     def object_link(self, object_id: str) -> Markup:
@@ -237,9 +280,10 @@ class Context:
     def given(self, name: str, value: float, origin: Origin) -> Markup:
         """What a row of an input gives: a number as it was entered, or a link to a curve."""
         text = given_text(value, origin, self.language)
-        if origin.curve is None:
+        shown = [(own.name, own.curve.name) for own in curve_uses(self.work.states[""].run)] if origin.curve else []
+        if origin.curve is None or (name, origin.curve.name) not in shown:
             return escape(text)
-        number = [(own.name, own.curve.name) for own in curve_uses(self.run)].index((name, origin.curve.name)) + 1
+        number = shown.index((name, origin.curve.name)) + 1
         return Markup('<a class="curve-name" href="{}curves.html#curve-{}">{}</a>').format(self.up, number, text)
 
     def draw(self, name: str, curve: Curve, marks: Sequence[float] = (), levels: Sequence[Level] = ()) -> Markup:

@@ -33,24 +33,27 @@ MOST_USERS = 4
 
 def derivation_pages(context: Context) -> Iterator[Page]:
     steps = context.work.steps
-    by_page: dict[tuple[str, int], list[Entry]] = defaultdict(list)
+    by_page: dict[str, list[Entry]] = defaultdict(list)
     users: dict[Entry | None, list[Entry]] = defaultdict(list)
     every = steps.behind(context.work.linked)
     script = f"outline-{context.language}.js"
     context.asset(script, outline_script(context, every, "run"))
     for entry in every:
-        by_page[entry.page].append(entry)
+        by_page[entry.file].append(entry)
         for part in dict.fromkeys(steps.inputs(entry)):
             users[part].append(entry)
-    writer = StepWriter(context.below, users, {entry: position for position, entry in enumerate(every)})
-    for (about, position), entries in by_page.items():
-        label = None if about == "values" else steps.tracer.space.label(about, position)
-        title = _("Derivation: {name}", name=context.name(about, label)) if label else _("Derivation: shared values")
-        body = context.below.render(
+    positions = {entry: position for position, entry in enumerate(every)}
+    writer = cache(lambda state: StepWriter(context.below.in_state(state), users, positions))
+    for entries in by_page.values():
+        (about, position), there = entries[0].page, context.below.in_state(entries[0].state)
+        label = None if about == "values" else there.work.steps.tracer.space.label(about, position)
+        name = ", ".join(filter(None, [there.name(about, label) if label else "", there.state_name]))
+        title = _("Derivation: {name}", name=name) if name else _("Derivation: shared values")
+        body = there.render(
             "derivations.html",
-            steps=Markup("\n".join(map(writer.write, entries))),
+            steps=Markup("\n".join(map(writer(entries[0].state).write, entries))),
             count=len(entries),
-            object_id=label if about == "object" else None,
+            object_id=label if about == "object" and (not there.work.state or there.object_href(str(label))) else None,
         )
         yield context.page(
             f"{DERIVATIONS}/{entries[0].file}",
@@ -201,7 +204,14 @@ class StepWriter:
             for pair in user.step.address.at
             if pair not in known or (pair[0] == "variant" and user.variants != entry.variants)
         )
-        return self._part("user", user.step.address.name, self._names(pairs), not user.step.rule)
+        return self._part("user", user.step.address.name, self._in_state(self._names(pairs), user), not user.step.rule)
+
+    def _in_state(self, place: str, entry: Entry | None) -> str:
+        """Where a step is of another state than this page, its place says so."""
+        if entry is None or entry.state == self.context.work.state:
+            return place
+        state = self.context.in_state(entry.state).state_name or _("today").render(self.language)
+        return ", ".join(filter(None, [place, state]))
 
     def _place(self, address: Address, seen_from: Address) -> str:
         """The coordinates in which one address differs from another."""
@@ -256,4 +266,4 @@ class StepWriter:
 
 
 def _href(target: Entry, seen_from: Entry) -> str:
-    return f"{'' if target.page == seen_from.page else target.file}#{target.anchor}"
+    return f"{'' if (target.page, target.state) == (seen_from.page, seen_from.state) else target.file}#{target.anchor}"

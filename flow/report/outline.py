@@ -28,7 +28,7 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
     axes = [axis for axis in DIMENSIONS if axis != "variant" and (axis != "situation" or outline.situations)]
 
     def row(entry: Entry) -> list[object]:
-        step, node = entry.step, entry.step.address.name
+        step, node, there = entry.step, entry.step.address.name, context.in_state(entry.state)
         at = dict(entry.origin.scope if entry.is_parameter and entry.origin else step.address.at)
         named = [axis for axis in at if axis != "edition"] if entry.is_parameter else [own for own in axes if own in at]
         worked = [part for part in ex.walk(step.worked) if isinstance(part, ex.Use)] if step.worked else []
@@ -41,11 +41,16 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
         parts = [part for _use, part in inputs if part]
         words = (
             context.label(node),
-            ", ".join(context.name(axis, at[axis]) for axis in named),
+            ", ".join(
+                [
+                    *(there.name(axis, at[axis]) for axis in named),
+                    *([there.state_name] if entry.state and not entry.is_parameter else []),
+                ]
+            ),
             context.name("variant", entry.variants[0]) if len(entry.variants) == 1 else "",
             context.text(entry),
             context.unit(node, entry.type),
-            _formula(context, entry, worked, parts),
+            _formula(there, entry, worked, parts),
             _source(context, entry),
             _rest(context, entry, [use.value for use, part in inputs if not part]),
             entry.file,

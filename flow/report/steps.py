@@ -23,8 +23,9 @@ from flow.project.edition import LAYOUT
 from flow.project.outline import TypeEntry
 from flow.project.project import Project
 from flow.report.extent import Extent
-from flow.runs.explain import leaf_origin
-from flow.runs.resolve import COLUMN, NOT_GIVEN
+from flow.report.unchanged import Unchanged
+from flow.runs.explain import carried_over, leaf_origin
+from flow.runs.resolve import COLUMN, NOT_GIVEN, Winners
 from flow.runs.run import Run
 from flow.runs.space import ProjectSpace
 from flow.runs.units import unit_text
@@ -49,10 +50,12 @@ class Entry:
     """That of its object, which decides its unit."""
     is_parameter: bool = False
     """Whether it stands for every use of a row, so that the row's scope says where it holds."""
+    state: str = ""
+    """Empty for today. For a step of a future, how the names of its files start."""
 
     @property
     def file(self) -> str:
-        return f"{self.page[0]}-{self.page[1]}.html"
+        return f"{self.state}{self.page[0]}-{self.page[1]}.html"
 
 
 class _RememberingSpace(ProjectSpace):
@@ -65,7 +68,12 @@ class _RememberingSpace(ProjectSpace):
 
 
 class Steps:
-    def __init__(self, run: Run, extent: Extent) -> None:
+    def __init__(self, run: Run, extent: Extent, state: str = "", others: "dict[str, Steps] | None" = None) -> None:
+        """Those of a future take from `others` what they carry over, and from the last of them what is unchanged."""
+        self.state, self._others = state, others or {}
+        self._before = next(reversed(self._others.values()), None)
+        self._by_state: dict[str, Steps] = self._before._by_state if self._before else {}
+        self._by_state[state] = self
         self.project, self.model, self.extent = run.project, run.edition, extent
         self.space = _RememberingSpace(self.project)
         terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
@@ -75,6 +83,7 @@ class Steps:
         self._first_with_page = {} if firsts is None else {firsts[row]: key for key, row in shown}
         self._entries: dict[tuple[tuple[str, int], str], Entry] = {}
         self._default_values: dict[tuple[object, ...], dict[float, int]] = {}
+        self._unchanged = Unchanged(self.space, self._before.space) if self._before else None
         self.entry = cache(self._entry)
         self.inputs = cache(self._inputs)
         self._rows = cache(self._rows_by_variant)
@@ -84,6 +93,8 @@ class Steps:
 
     def _inputs(self, entry: Entry) -> list[Entry | None]:
         """None for the term of an object that has no page, or that the hazard does not reach at all."""
+        if entry.state != self.state:
+            return self._by_state[entry.state].inputs(entry)
         return [None if self._is_out_of_reach(entry, use) else self.entry(use.address) for use in entry.step.inputs]
 
     def _is_out_of_reach(self, entry: Entry, use: ex.Use) -> bool:
@@ -110,6 +121,8 @@ class Steps:
 
     def limit(self, entry: Entry) -> float | None:
         """The threshold that a verdict compares this value with, if there is one."""
+        if entry.state != self.state:
+            return self._by_state[entry.state].limit(entry)
         address = entry.step.address
         if address.name in (*RATIOS, "marginal_cost"):
             required = self._required.get(str(dict(address.at).get("variant")))
@@ -144,6 +157,8 @@ class Steps:
         at = {axis: self.space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
         if None in at.values():
             raise KeyError(address)
+        if earlier := self._earlier(address, row, hazard):
+            return earlier
         positions = cast(dict[str, int], at)
         declared = self.model.inputs.get(name)
         if declared and declared.set_by != "intensities" and len(labels) == len(self.model.dimensions[name]):
@@ -161,7 +176,17 @@ class Steps:
         page = next((about, position) for about, position in places if position is not None)
         anchor = "-".join([name, *(f"{_LETTERS[axis]}{position}" for axis, position in at.items() if axis != page[0])])
         step = self.tracer.step(address)
-        return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row))
+        return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row), state=self.state)
+
+    def _earlier(self, address: Address, row: int | None, hazard: int | None) -> Entry | None:
+        """The step of another state that this one is."""
+        if self._before is None or self._unchanged is None:
+            return None
+        if source := carried_over(address, {state: own.tracer for state, own in self._others.items()}):
+            return self._others[source[0]].entry(source[1])
+        earlier = self._before.entry(address) if self._unchanged.holds(address.name, row, hazard) else None
+        # Whatever else may set the two apart, a page never shows today's number for a future's.
+        return earlier if earlier and repr(earlier.step.value) == repr(self.tracer.value(address)) else None
 
     def _parameter(self, address: Address, row: int | None, hazard: int | None, at: dict[str, int]) -> Entry:
         name, resolver = address.name, self.space.resolver
@@ -169,8 +194,11 @@ class Steps:
         winner = int(LAYOUT.pick(self.space.block_at(row, hazard).winners(name), local))
         default = self.space.displaced(name, row, hazard)
         replaced = int(LAYOUT.pick(default.rows, local))
-        page = ("object", row) if row is not None and resolver.names_object[winner] else ("values", 0)
+        factors = self.space.block_at(row, hazard).factors(name)
+        factor = NOT_GIVEN if factors is None else int(LAYOUT.pick(factors, local))
+        page = ("object", row) if row is not None and resolver.names_object[[winner, factor]].any() else ("values", 0)
         parts = [name, {COLUMN: "cell", NOT_GIVEN: "neutral"}.get(winner, f"r{winner}")]
+        parts += [] if factor == NOT_GIVEN else [f"f{factor}"]
         if replaced != NOT_GIVEN:
             # Through an alternative, one row of defaults comes to another value for each quantity.
             known = self._default_values.setdefault((name, page, replaced), {})
@@ -180,7 +208,7 @@ class Steps:
         key = page, "-".join(parts)
         if key not in self._entries:
             step = self.tracer.step(address)
-            self._entries[key] = Entry(*key, step, (), step.origin, self._type(row), is_parameter=True)
+            self._entries[key] = Entry(*key, step, (), step.origin, self._type(row), True, self.state)
         return self._entries[key]
 
     def _type(self, row: int | None) -> TypeEntry | None:
@@ -220,9 +248,11 @@ class Steps:
     def _rows_by_variant(self, name: str, row: int, hazard: int | None) -> list[bytes] | None:
         block = self.space.block_at(row, hazard)
         from_intensities = self.model.inputs[name].set_by == "intensities"
-        rows = block.intensity_rows if from_intensities else block.winners(name)
-        if not from_intensities and block.curves(name) is not None:
-            rows = np.stack(np.broadcast_arrays(rows, block.intensity_rows), axis=-1)
+        parts: list[Winners | None] = (
+            [block.intensity_rows] if from_intensities else [block.winners(name), block.factors(name)]
+        )
+        parts += [] if from_intensities or block.curves(name) is None else [block.intensity_rows]
+        rows = np.stack(np.broadcast_arrays(*(own for own in parts if own is not None)), axis=-1)
         by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)
         return [own.tobytes() for own in by_variant] if len(by_variant) > 1 else None
 

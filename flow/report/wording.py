@@ -36,6 +36,10 @@ class Wording:
     def name(self, dimension: str, label: Label) -> str:
         return name_of(self.run.project, dimension, label, self.language)
 
+    def future_title(self, future: str) -> str:
+        name, year = self.name("future", future), str(self.run.outline.future(future).year)
+        return name if year in name else f"{name} ({year})"
+
     def whole_name(self, object_id: str) -> str:
         """What a list about the individual limit calls an object: a piece goes by the name of its whole."""
         return wholes_of(self.run).name(object_id) or self.name("object", object_id)
@@ -110,7 +114,7 @@ class Wording:
                 return replace(value, values={key: named(key, own) for key, own in value.values.items()})
             if isinstance(value, list | tuple):
                 return [named(key, own) for own in value]
-            if isinstance(value, str) and key in ("object", "measure", "hazard", "variant", "situation"):
+            if isinstance(value, str) and key in ("object", "measure", "hazard", "variant", "situation", "future"):
                 return self.name(key, value)
             return value
 

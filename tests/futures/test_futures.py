@@ -72,7 +72,7 @@ def test_the_lifetime_ratio_is_the_sum_over_its_years(run, ahead, lifetime, inte
 
 
 def test_the_change_is_split_into_hazard_and_exposure(run):
-    """Twice as often makes 6'000. Then the house is worth 1.5 times as much, and one of 3 million is hit at 300 years."""
+    """Twice as often makes 6'000. Then the house is worth 1.5 million, and one of 3 million is hit at 300 years."""
     found = run(TWICE, scaled("unit_value", 1.5), objects=[NEW], intensities=[hit(300, "low", object="h2")])
     own = later(found)
     assert own["collective_risk"] == approx(9000 + 300_000 * 2 / 300)

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from flow.analysis.findings import Findings, alarm, findings_of, notes_left_out
+from flow.analysis.outlook import outlook, result_in
 from flow.analysis.verdicts import with_weighted_ratio
 from flow.project.edition import RATIO
 from flow.report.pdf.audit import departures, own_equations
 from flow.report.pdf.blocks import Block, Cell, Writer
+from flow.report.pdf.futures import futures
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, correction, hazards, individual_risks, measures, risks
@@ -51,6 +53,7 @@ def document_of(write: Writer, carries_run: bool) -> dict[str, Any]:
             *risks(write, objects),
             *correction(write),
             *individual_risks(write, objects),
+            *futures(write),
             *charts(write),
             *maps(write),
             {"kind": "together", "blocks": list(_method(write, carries_run))},
@@ -87,6 +90,13 @@ def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
     advice = Recommendation(write, name, lambda variant: write.brief(RATIO, variant, run.variants[variant][RATIO]))
     yield write.text("heading", _("Recommendation"))
     grounds = sentences(*advice.grounds())
+    later = sentences(
+        *outlook(
+            run,
+            lambda dimension, key: _("“{text}”", text=write.name(dimension, key)),
+            lambda node, variant, key: write.brief(node, variant, result_in(run, node, variant, key)),
+        )
+    )
     sure = _("How sure is that? {text}", text=advice.certainty)
     yield write.panel(
         filter(
@@ -97,6 +107,7 @@ def _verdicts(write: Writer, findings: Findings) -> Iterator[Block]:
                 sure,
                 advice.hinges,
                 sentences(*advice.departures()),
+                later if later.values else None,
             ],
         )
     )
