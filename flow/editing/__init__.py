@@ -20,11 +20,12 @@ from flow.editing.grids.rows import RowGrid
 from flow.editing.grids.values import SHEETS, MissingGrid, StandardGrid, is_by_class
 from flow.editing.ids import listed
 from flow.editing.manual_values import ManualValues, Scope, typed_number
-from flow.editing.renaming import rename_entry
+from flow.editing.renaming import remove_entry, rename_entry
 from flow.editing.session import Session
 from flow.editing.view import EnteredObject, View
 from flow.engine.expression import Address, Label
 from flow.project.edition import BASELINE, CLASS_BOUNDS, DEFAULT_EDITION
+from flow.project.futures import CARRIED_OVER, LIFETIME_RATIO
 from flow.project.outline import TypeEntry
 from flow.project.schema import LISTS, LITERATURE, PLACEHOLDER
 from flow.readers.gis.formats import has_gis

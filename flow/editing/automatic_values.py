@@ -12,6 +12,7 @@ from flow.defaults.terms import terms
 from flow.editing.manual_values import Scope
 from flow.engine.layout import Origin
 from flow.project.edition import BASELINE, KINDS, LAYOUT
+from flow.project.futures import state_in
 from flow.project.parameters import PROJECT_LAYER, inherited_from
 from flow.project.project import Project
 from flow.runs.resolve import ALL_LAYERS, COLUMN, NOT_GIVEN, Part
@@ -33,11 +34,14 @@ class Found:
     """Whether it is a cell of the objects' own table."""
     is_inherited: bool = False
     """Whether it is taken over from a variant that this one builds on."""
+    factors: tuple[float, ...] = ()
+    """Those by which a future multiplies today's value."""
+    only_factors: bool = False
 
     def shown(self, language: str) -> str:
-        if isnan(self.low):
-            return _("on a curve").render(language)
-        return "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
+        ends = "–".join(as_entered(value, language) for value in dict.fromkeys([self.low, self.high]))
+        plain = [] if self.only_factors else [_("on a curve").render(language) if isnan(self.low) else ends]
+        return " / ".join([*plain, *(f"× {as_entered(factor, language)}" for factor in self.factors)])
 
     def as_automatic(self, language: str) -> Message:
         if self.origin is None and self.in_objects:
@@ -64,10 +68,29 @@ class AutomaticValues:
     def __init__(self, project: Project | None) -> None:
         self.project = project
         self._found = cache(self._describe)
+        self._states: dict[str, AutomaticValues] = {}
+
+    def in_future(self, future: str) -> "AutomaticValues":
+        """Today's for an empty text. While the project has errors, a future has none."""
+        if not future or self.project is None or self.project.future:
+            return self
+        if future not in self._states:
+            is_read = future in self.project.futures
+            self._states[future] = AutomaticValues(state_in(self.project, future) if is_read else None)
+        return self._states[future]
+
+    def holding(self, key: str) -> "AutomaticValues":
+        """Those of the state in which an object first exists."""
+        if key in self.positions or self.project is None:
+            return self
+        return next((own for own in map(self.in_future, self.project.futures) if key in own.positions), self)
 
     def find(self, name: str, scope: Scope, default: bool = False) -> Found | None:
         if self.project is None or name not in self.project.edition.inputs:
             return None
+        state = self.in_future(scope.get("future", ""))
+        if (state := state.holding(scope["object"]) if "object" in scope else state) is not self:
+            return state.find(name, scope, default)
         if "object" in scope:
             position = self.positions.get(scope["object"])
             return None if position is None else self.of_objects(name, scope, default, np.array([position]))[0]
@@ -132,7 +155,7 @@ class AutomaticValues:
         if "hazard" not in space.project.edition.dimensions[name] or not (hazards or "hazard" in scope):
             hazards = [None]
         for hazard in hazards:
-            winners = space.resolver.winners(
+            winners = space.resolver.highest(
                 name, Part(hazard, kind, objects), PROJECT_LAYER if default else ALL_LAYERS
             )
             for axis, label in {"variant": BASELINE, **scope}.items():
@@ -148,6 +171,8 @@ class AutomaticValues:
     def _describe(self, name: str, winners: tuple[int, ...], position: int, is_cited: bool = True) -> Found | None:
         project = self._space.project
         neutral = project.edition.inputs[name].neutral
+        rows = (project.parameters.column("factor")[winner].as_py() for winner in winners if winner >= 0)
+        factors = dict(zip((winner for winner in winners if winner >= 0), rows, strict=True))
         values = {
             winner: project.objects.values[name][position]
             if winner == COLUMN
@@ -155,19 +180,23 @@ class AutomaticValues:
             if winner == NOT_GIVEN
             else project.parameters.values[winner]
             for winner in winners
+            if factors.get(winner) is None
         }
+        scaling = tuple(sorted({factor for factor in factors.values() if factor is not None}))
         given = [float(value) for value in values.values() if value is not None]
-        if not given:
+        if not given and not scaling:
             return None
         has_origin = len(winners) == 1 and (is_cited or position < 0)
         origin = self._space.origin_of(name, winners[0], position) if has_origin else None
         sources = (project.parameters.column("source")[winner].as_py() for winner in winners if winner >= 0)
         is_inherited = any(inherited_from(source or "")[0] for source in sources)
         return Found(
-            float(np.min(given)),
-            float(np.max(given)),
+            float(np.min(given or np.nan)),
+            float(np.max(given or np.nan)),
             origin,
             winners == (NOT_GIVEN,),
             winners == (COLUMN,),
             is_inherited,
+            scaling,
+            not given,
         )

@@ -1,5 +1,6 @@
 """Adds, renames and removes what other rows refer to, and keeps those rows in step."""
 
+import datetime
 import re
 from collections.abc import Collection, Iterator, Sequence
 from itertools import count
@@ -58,6 +59,8 @@ def add(edited: EditedProject, dimension: str) -> None:
         entry["measures"] = []
     elif dimension == "type":
         entry["kind"] = "fixed"
+    elif dimension == "future":
+        edited.content.setdefault("year", datetime.date.today().year)
     edited.content[f"{dimension}s"] = [*edited.entries(f"{dimension}s"), entry]
     if dimension == "variant":
         set_measures(edited, len(edited.entries("variants")) - 1, list(filter(None, edited.ids("measures"))))
@@ -129,9 +132,9 @@ def rename(edited: EditedProject, dimension: str, index: int, text: str) -> None
         for entry in (*edited.entries("maps"), *(row for rows in _default_rows(edited) for row in rows)):
             if (own := text_of(entry.get(column))) in names:
                 entry[column] = names[own]
-    for key in ("objects", STANDARD) if dimension == "type" else ():
-        for row in [row for row, cells in edited.tables[key].items() if text_of(cells.get("type")) == old]:
-            edited.tables[key].set(row, "type", new)
+    for key in {"type": ("objects", STANDARD), "future": ("objects",)}.get(dimension, ()):
+        for row in [row for row, cells in edited.tables[key].items() if text_of(cells.get(dimension)) == old]:
+            edited.tables[key].set(row, dimension, new)
     for position, variant in enumerate(edited.entries("variants") if dimension == "measure" else ()):
         if _is_own_variant(variant, old) and new not in edited.ids("variants"):
             rename(edited, "variant", position, new)
@@ -217,6 +220,12 @@ def remove(edited: EditedProject, dimension: str, indices: Collection[int]) -> N
             edited.tables[key].delete(index)
         remove_from_answers(edited, gone)
         return
+    if dimension == "future":
+        own = [index for index, row in edited.tables["objects"].items() if text_of(row.get("future")) in gone]
+        if own:
+            names = listing(edited.ids("objects")[index] for index in own)
+            edited.notes.append(_("These objects were removed with it: {ids}.", ids=names))
+            remove(edited, "object", own)
     if dimension == "measure":
         variants = {
             index: text_of(variant.get("id"))

@@ -10,12 +10,12 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from flow.defaults.store import SCOPES
 from flow.defaults.terms import vocabulary
 from flow.editing.edited_project import EditedProject, put
 from flow.editing.files.table import Row, entered, entered_period, text_of
 from flow.project.edition import BASELINE
 from flow.project.inputs import Inputs
+from flow.project.parameters import RANKED
 from flow.tables.numerals import Numeral, hundredth, parse_number
 from flow.text.messages import Message
 from flow.text.problems import Place
@@ -54,7 +54,7 @@ def _label(column: str, text: str) -> Any:
 
 
 def _key(name: str, scope: Row) -> _Key:
-    labels = ((column, _label(column, text_of(label))) for column, label in scope.items() if column in SCOPES)
+    labels = ((column, _label(column, text_of(label))) for column, label in scope.items() if column in RANKED)
     return name, frozenset((column, label) for column, label in labels if label not in (None, ""))
 
 
@@ -81,7 +81,7 @@ class ManualValues:
             reason = text_of(found[0].get("source"))
             places.append(found[2])
         for index in self._rows.get(_key(name, scope), ()):
-            text = text or self.parameters.text(index, "value") or self.parameters.text(index, "curve")
+            text = text or self._stated(index)
             reason = self.parameters.text(index, "source") or reason
             places += [place for key in self.parameters.headers for place in self._places(self.table, index, key)]
             places += self._places(self.table, index, None)
@@ -121,10 +121,10 @@ class ManualValues:
         for index in rows:
             if not text.strip():
                 self.parameters.delete(index)
-            elif text.strip() not in (self.parameters.text(index, "value"), self.parameters.text(index, "curve")):
-                if self.parameters.text(index, "curve"):
-                    # The range of a curve is of factors on it, and would be misread as that of a value.
-                    for key in ("curve", "minimum", "maximum"):
+            elif text.strip() != self._stated(index):
+                if self.parameters.text(index, "curve") or self._factor(index):
+                    # Its range is one of factors, and would be misread as that of a value.
+                    for key in ("factor" if self._factor(index) else "curve", "minimum", "maximum"):
                         self.parameters.set(index, key, None)
                 self.parameters.set_number(index, "value", text, is_per_cent)
                 if vocabulary("grade").find(self.parameters.text(index, "grade")) not in (None, "user"):
@@ -146,9 +146,16 @@ class ManualValues:
         for index in self._rows[_key(name, scope)]:
             self.parameters.set(index, "source", text_of(reason))
 
+    def _stated(self, index: int) -> str:
+        return self.parameters.text(index, "value") or self.parameters.text(index, "curve") or self._factor(index)
+
+    def _factor(self, index: int) -> str:
+        factor = self.parameters.text(index, "factor")
+        return f"× {factor}" if factor and self.parameters.text(index, "future") else ""
+
     def _new_row(self, name: str, scope: Scope) -> int:
         labels = dict(_key(name, scope)[1])
-        ordered = {column: labels[column] for column in SCOPES if column in labels}
+        ordered = {column: labels[column] for column in RANKED if column in labels}
         return self.parameters.append({"name": name, **ordered, "value": None, "source": None})
 
     def _places(self, name: str, index: int, key: str | None) -> list[Place]:

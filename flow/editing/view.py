@@ -11,13 +11,14 @@ from flow.analysis.verdicts import verdict_of
 from flow.defaults.terms import CLASSES, term, terms, vocabulary
 from flow.editing.assessment import Assessment
 from flow.editing.edited_project import EditedProject
-from flow.editing.files.table import text_of
+from flow.editing.files.table import Row, text_of
 from flow.editing.manual_values import ManualValues
 from flow.engine.declarations import Input
 from flow.engine.expression import Address
 from flow.engine.model import Model
 from flow.engine.typeset import Typesetter
 from flow.project.edition import BASELINE, POINT_KINDS, load_edition, shipped_editions
+from flow.project.futures import state_in
 from flow.project.outline import TypeEntry, all_types, type_vocabulary
 from flow.runs.explain import Derivation, derive
 from flow.runs.run import Run
@@ -34,6 +35,8 @@ class EnteredObject:
     id: str
     name: str
     type: TypeEntry | None
+    future: str = ""
+    """That in which alone it exists."""
 
     @property
     def title(self) -> str:
@@ -50,9 +53,14 @@ class View:
     def edition(self) -> Model:
         return self.edited.inputs.edition
 
+    @property
+    def _computed(self) -> Model:
+        """With the nodes that a run adds, such as those of futures."""
+        return self.assessment.run.edition if self.assessment.run else self.edition
+
     @cached_property
     def typesetter(self) -> Typesetter:
-        return Typesetter(self.edition, self.language)
+        return Typesetter(self._computed, self.language)
 
     @cached_property
     def manual(self) -> ManualValues:
@@ -75,13 +83,13 @@ class View:
         return {name: self.say(load_edition(name).definition.title) or name for name in shipped_editions()}
 
     def label(self, node: str) -> str:
-        return self.say(self.edition.label(node)) or node
+        return self.say(self._computed.label(node)) or node
 
     def unit(self, node: str, own: TypeEntry | None = None) -> str:
-        return unit_text(self.edition, node, self.language, own)
+        return unit_text(self._computed, node, self.language, own)
 
     def help(self, node: str) -> str:
-        return self.say(self.edition.node(node).help)
+        return self.say(self._computed.node(node).help)
 
     def givable(self, dimension: str | None = None) -> dict[str, Input]:
         """The inputs that are parameters, or those of them that may differ by a dimension."""
@@ -92,7 +100,7 @@ class View:
         return own is None or own.kind in self._kinds_using[name]
 
     def titles(self, dimension: str) -> dict[str, str]:
-        """What each hazard, measure, variant or situation is called, by its id."""
+        """What each hazard, measure, variant, situation or future is called, by its id."""
         entries = self.edited.entries(f"{dimension}s")
         titles = {}
         if dimension == "variant":
@@ -146,12 +154,20 @@ class View:
         """The objects by id, in the order of their file."""
         project, objects = self.assessment.project, dict[str, EnteredObject]()
         if self.edited.stores["objects"].located and project and self.assessment.has_objects:
-            ids, names = project.objects.ids.to_pylist(), project.objects.names.to_pylist()
-            return {each: EnteredObject(each, names[at] or "", project.type_of(at)) for at, each in enumerate(ids)}
+            for state in (project, *(state_in(project, future) for future in project.futures)):
+                names = state.objects.names.to_pylist()
+                for at, key in enumerate(state.objects.ids.to_pylist()):
+                    if key not in objects:
+                        objects[key] = EnteredObject(key, names[at] or "", state.type_of(at), state.future or "")
+            return objects
         for _index, row in self.edited.tables["objects"].items():
             if (key := text_of(row.get("id"))) and key not in objects:
-                objects[key] = EnteredObject(key, text_of(row.get("name")), self.type_of(text_of(row.get("type"))))
+                objects[key] = self.entered_object(row)
         return objects
+
+    def entered_object(self, row: Row) -> EnteredObject:
+        key, name, own, future = (text_of(row.get(column)) for column in ("id", "name", "type", "future"))
+        return EnteredObject(key, name, self.type_of(own), future if self.edited.entries("futures") else "")
 
     @cached_property
     def present_types(self) -> list[TypeEntry]:
@@ -177,7 +193,7 @@ class View:
 
     def derivation(self, run: Run, address: Address) -> Derivation:
         """One step, with the values of its inputs."""
-        return derive(run.tracer, address, 1, self.language)
+        return derive(run.tracer, address, 1, self.language, {key: own.tracer for key, own in run.others.items()})
 
     def verdicts(self, run: Run) -> Iterator[Message]:
         title = partial(self.title, "variant")

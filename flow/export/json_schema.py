@@ -31,7 +31,7 @@ def schema_text(edition: Model) -> str:
         group: {**_TEXT, "examples": list(terms(group))} for group in ("type", "kind", "process", "intensity", "grade")
     }
     names = [name for name, own in edition.inputs.items() if not own.set_by]
-    rows = {
+    rows: dict[str, tuple[list[str], dict[str, Any]]] = {
         "objects": (
             ["id", "type"],
             {"id": _TEXT, "name": _TEXT, "type": listed["type"], PART_OF: _PART_OF, "future": _FUTURE}

@@ -117,7 +117,8 @@ def editable(as_read: Table, inputs: Inputs, problems: Problems) -> EditedTable:
     columns: dict[str, list[Any]] = {}
     for key, column in as_read.columns.items():
         columns[key] = as_typed(as_read, key).to_pylist()
-        if key in NUMBER_COLUMNS or key in inputs.edition.inputs:
+        is_factor = key == "factor" and as_typed(as_read, "future").null_count < len(as_read)
+        if key in NUMBER_COLUMNS or key in inputs.edition.inputs or is_factor:
             numbers(as_read, key, problems)
             held = as_read.held.get(key, np.full(len(as_read), Held.NUMBER if is_number(column) else Held.TEXT))
             columns[key] = [

@@ -74,6 +74,7 @@ def drawn_areas(edited: EditedProject, crs: str, variant: str) -> list[DrawnArea
     found, paths = [], [text_of(entry.get("path")) for entry in edited.entries("maps")]
     for entry, path in zip(edited.entries("maps"), paths, strict=True):
         is_own = text_of(entry.get("variant")) == variant and isinstance(entry.get("lowers_to"), dict)
+        is_own = is_own and not entry.get("future")
         content: Any = _as_drawn(edited, path, "area") if is_own and paths.count(path) == 1 else None
         match content:
             case {"features": [{"geometry": {"type": "Polygon", "coordinates": [ring]}}]} if content["crs"] == _named(

@@ -111,6 +111,33 @@ def remove_entry(edited: EditedProject, view: View, used: Used) -> None:
             rename_objects(edited, {new: old for old, new in _prefixed(view, left[0]).items()})
 
 
+def remove_future(edited: EditedProject, view: View, future: str) -> None:
+    """Takes out the sources that name it, with the rows about their objects."""
+    sources = sources_of(edited)
+    if not sources:
+        return
+    read, named = (
+        read_objects(view, sources),
+        [at for at, own in enumerate(sources) if text_of(own.get("future")) == future],
+    )
+    keys, futures = (cells.as_typed(read.table, column).to_pylist() for column in ("id", "future"))
+    own = {key: int(at) for key, home, at in zip(keys, futures, read.source, strict=True) if home == future}
+    if left := [key for key, at in own.items() if at not in named]:
+        message = _(
+            "The file of {ids} names this future. Take these objects out first, or they would count today.",
+            ids=listing(left),
+        )
+        raise InputError(message)
+    for table in (edited.tables["intensities"], edited.tables["parameters"]):
+        for row in rows_about(table, own):
+            table.delete(row)
+    ids.remove_from_answers(edited, own)
+    for index in reversed(named):
+        remove_entry(edited, view, Used("objects", index, {}))
+    if own:
+        edited.notes.append(_("These objects were removed with it: {ids}.", ids=listing(own)))
+
+
 def add_sources(edited: EditedProject, view: View, sources: Sequence[Mapping[str, Any]]) -> None:
     if any(edited.ids("objects")):
         raise InputError(_("The project has typed objects, which have no place on a map. Remove them first."))

@@ -28,6 +28,7 @@ _MOST_OFFERED = 200
 _LABELS = {
     "hazard": _("Hazard"),
     "variant": _("Variant"),
+    "future": _("Future"),
     "path": _("File"),
     "layer": _("Layer, sheet or band"),
     "crs": _("Coordinate system"),
@@ -132,6 +133,8 @@ class _Form:
             yield from self.table(*table)
 
     def _applies(self, key: str, said: str) -> bool:
+        if key == "future":
+            return bool(self.view.edited.entries("futures"))
         if self.used.keys.get("lowers_to"):
             return key in AREA_KEYS
         is_for_rasters = re.match(r"For a [^:]*raster[^:]*:", said)
@@ -173,8 +176,8 @@ class _Form:
         view = self.view
         if keys == ("hazard",):
             return view.titles("hazard") | view.computed_hazards()
-        if keys == ("variant",):
-            return {key: title for key, title in view.titles("variant").items() if key != BASELINE}
+        if keys in (("variant",), ("future",)):
+            return {key: title for key, title in view.titles(keys[0]).items() if key != BASELINE}
         if keys[0] in ("type", "types", "retyped"):
             return dict(sorted(((key, view.title("type", key)) for key in view.types), key=lambda item: item[1]))
         return {}
@@ -201,6 +204,7 @@ class _Form:
                     "name",
                     "type",
                     "part_of",
+                    *(["future"] if view.edited.entries("futures") else []),
                     *NO_COLUMNS,
                     GROUND_LEVEL,
                     *view.givable("object"),

@@ -157,7 +157,8 @@ def picture_of(view: View) -> Picture | None:
     project, document = view.assessment.project, view.edited.saved.document
     if project and "map_frame" in project.attachments:
         return Picture(view, project)
-    bare = {key: own for key, own in document.content.items() if key in ("hazards", "types", "edition", "objects")}
+    kept = ("hazards", "types", "edition", "objects", "year", "futures")
+    bare = {key: own for key, own in document.content.items() if key in kept}
     bare["hazards"] = bare.get("hazards") or [_STAND_IN]
     with suppress(InputError), TemporaryDirectory() as scratch:
         has_objects = bool(sources_of(view.edited))
@@ -172,7 +173,7 @@ def _without_objects(view: View, scratch: Path) -> dict[str, Any]:
     """The baseline's maps, with a stand-in at two corners of the first, which a row excuses from lying on them."""
     folder, entries = (
         view.edited.saved.path.parent,
-        [own for own in view.edited.entries("maps") if not own.get("variant")],
+        [own for own in view.edited.entries("maps") if not own.get("variant") and not own.get("future")],
     )
     if not entries:
         raise InputError(())

@@ -1,8 +1,9 @@
-"""The grid of the intensities of one hazard in one variant: an object a row, and some columns for each scenario."""
+"""The grid of the intensities of one hazard, variant and future: an object a row, and columns for each scenario."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -42,8 +43,8 @@ _PARTS = ("intensity", "magnitude", *CLASSES)
 LENGTHS_HELP = _("For a line or an area, type how much of it lies in each class as low/medium/high, such as 40/20/0.")
 _SHORT_TITLES = {"spatial_probability": "p(rA)"}
 """As the manuals write it. Under its whole name, three scenarios would not fit on a laptop's screen."""
-_Where = tuple[str, str, Any, str]
-"""An object, a hazard, a return period and a variant."""
+_Where = tuple[str, str, Any, str, str]
+"""An object, a hazard, a return period, a variant and a future, which for today is empty."""
 
 
 @dataclass(frozen=True)
@@ -73,9 +74,13 @@ def magnitude_unit(view: View, hazard: str) -> str:
 class IntensityGrid(Grid):
     """A row's key is the object's id."""
 
-    def __init__(self, view: View, hazard: str, variant: str, composite: bool, magnitudes: bool = False) -> None:
+    def __init__(
+        self, view: View, hazard: str, variant: str, composite: bool, magnitudes: bool = False, future: str = ""
+    ) -> None:
         super().__init__(view)
-        self.hazard, self.variant, self.composite = hazard, variant, composite
+        self.hazard, self.variant, self.composite, self.future = hazard, variant, composite, future
+        self._automatic = view.assessment.automatic.in_future(future)
+        self.objects = {key: own for key, own in view.objects.items() if own.future in ("", future)}
         self._declared = view.split_from.get(hazard, hazard)
         self.periods, self._unit = scenarios_of(view, hazard), magnitude_unit(view, hazard)
         self.parts: dict[str, tuple[float, str]] = {}
@@ -111,6 +116,7 @@ class IntensityGrid(Grid):
         return Column(key, title, help=explained, group=group, width=72, is_number=True)
 
     def _add_value(self, name: str, group: str, **scope: Any) -> None:
+        scope |= {"future": self.future} if self.future else {}
         self.values[key := f"{scope.get('return_period', '')} {name}"] = (name, {"variant": self.variant, **scope})
         column = self.input_column(name, key, group, 86 if "return_period" in scope else 120)
         if name in _SHORT_TITLES:
@@ -118,7 +124,7 @@ class IntensityGrid(Grid):
         self.columns.append(column)
 
     def rows(self) -> dict[str, list[Cell]]:
-        view, automatic = self.view, self.view.assessment.automatic
+        view, automatic = self.view, self._automatic
         table = view.edited.tables["intensities"]
         errors = cell_errors(view, table)
         found = {
@@ -176,11 +182,11 @@ class IntensityGrid(Grid):
             error = next(filter(None, (errors.get((index, each)) for each in (key, None, *beside))), None)
             return with_error(cell, error or (errors.get((index, "return_period")) if text else None))
 
-        for thing in view.objects.values():
+        for thing in self.objects.values():
             cells = {"object": Cell(thing.id, thing.title, "fixed")}
             shown = {period: self._shown(thing.id, period) for period in self.periods}
             for key, (period, name) in self.parts.items():
-                index = self._typed.get((thing.id, self.hazard, period, self.variant))
+                index = self._typed.get((thing.id, self.hazard, period, self.variant, self.future))
                 cells[key] = part(name, thing, shown[period], index)
             rows[thing.id] = [cells.get(column.key) or value(column.key, thing) for column in self.columns]
         return rows
@@ -205,7 +211,7 @@ class IntensityGrid(Grid):
                 period, part = self.parts[key]
                 by_period.setdefault(period, {}).update(self._parts_of(part, text.strip()))
         for period, parts in by_period.items():
-            where = (row, self.hazard, period, self.variant)
+            where = (row, self.hazard, period, self.variant, self.future)
             measures = not parts.get("intensity") and any(parts.get(name) for name in CLASSES)
             if measures and where not in self._rows_of(manual) and (shown := self._shown(row, period)):
                 # A row replaces the baseline's or the map's whole, so the lengths that were shown are taken along.
@@ -227,9 +233,9 @@ class IntensityGrid(Grid):
     def spare_up_to(self, manual: ManualValues, longest: float) -> None:
         """Nothing that is hit in these scenarios is hit in this variant."""
         for period in (period for period in self.periods if period <= longest):
-            for own in self.view.objects:
+            for own in self.objects:
                 if (shown := self._shown(own, period)) and shown.texts.get("intensity") != "none":
-                    self._set(manual, (own, self.hazard, period, self.variant), {"intensity": "none"})
+                    self._set(manual, (own, self.hazard, period, self.variant, self.future), {"intensity": "none"})
 
     def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
         known, lines = manual.edited.inputs.headers, pasted_cells(text)
@@ -280,7 +286,9 @@ class IntensityGrid(Grid):
         if unread := [key for key in as_read.columns if key not in (*_PARTS, *_BESIDE)]:
             raise InputError(_('Nothing was pasted: the column "{name}" does not belong here.', name=unread[0]))
         for index, row in pasted.items():
-            where = _where(row if "variant" in as_read.columns else {**row, "variant": self.variant})
+            where = _where(
+                {key: getattr(self, key) for key in ("variant", "future") if key not in as_read.columns} | {**row}
+            )
             where = (self._known(where[0]), *where[1:])
             if where in seen:
                 raise InputError(_('Nothing was pasted: it gives "{text}" twice for one scenario.', text=where[0]))
@@ -309,10 +317,11 @@ class IntensityGrid(Grid):
         if where not in rows:
             if not any(parts.values()):
                 return
-            own, hazard, period, variant = where
+            own, hazard, period, variant, future = where
             named = None if variant == BASELINE else variant
             rows[where] = table.append(
                 {"object": own, "hazard": hazard, "return_period": period, "variant": named, "intensity": None}
+                | ({"future": future} if future else {})
             )
         index = rows[where]
         if parts.get("intensity"):
@@ -332,12 +341,16 @@ class IntensityGrid(Grid):
     def _shown(self, own: str, period: float) -> _Shown | None:
         """The row that holds: the variant's before the baseline's, and a typed one before any other."""
         view, table = self.view, self.view.edited.tables["intensities"]
-        for variant in dict.fromkeys([self.variant, BASELINE]):
-            where = (own, self.hazard, period, variant)
-            index = self._typed.get(where, self._typed.get((own, self._declared, period, variant)))
+        # Which of today's rows hold in a future is the loader's to say, as long as it can read the project.
+        futures = [self.future] if self._automatic.project else dict.fromkeys([self.future, ""])
+        for variant, future in product(dict.fromkeys([self.variant, BASELINE]), futures):
+            where = (own, self.hazard, period, variant, future)
+            index = self._typed.get(where, self._typed.get((own, self._declared, *where[2:])))
             if index is not None:
                 row = table.rows[index] or {}
                 texts = {part: table.text(index, part) for part in _PARTS if part in row}
+                if future != self.future:
+                    return _Shown(texts, "automatic", view.say(_("As today.")))
                 if variant == self.variant:
                     return _Shown(texts, "manual", table.text(index, "source"))
                 return _Shown(texts, "automatic", view.say(_("As in the baseline.")))
@@ -346,8 +359,8 @@ class IntensityGrid(Grid):
         return None
 
     def _not_typed(self) -> Iterator[tuple[_Where, _Shown]]:
-        """The rows that come from a map, or from a variant that this one builds on."""
-        project = self.view.assessment.project
+        """The rows that come from a map, or from a variant that this one builds on; in a future, all."""
+        project = self._automatic.project
         if project is None or self.hazard not in project.outline.axes["hazard"]:
             return
         rows, position = project.intensities, project.outline.axes["hazard"].index(self.hazard)
@@ -357,11 +370,14 @@ class IntensityGrid(Grid):
             np.zeros_like(is_mapped) if rows.notes is None else to_numpy(pc.starts_with(rows.notes, INHERITED))
         )
         notes, variants = None if rows.notes is None else rows.notes.to_pylist(), project.outline.axes["variant"]
-        as_baseline, from_map = (
+        as_today, as_baseline, from_map = (
+            self.view.say(_("As today.")),
             self.view.say(_("As in the baseline.")),
             self.view.say(_("From a map: {source}", source="<>")),
         )
-        for index in np.flatnonzero((is_mapped | is_inherited) & (rows.hazard == position)).tolist():
+        for index in np.flatnonzero(
+            (is_mapped | is_inherited | bool(self.future)) & (rows.hazard == position)
+        ).tolist():
             variant = variants[rows.variant[index]]
             if variant not in (self.variant, BASELINE):
                 continue
@@ -376,19 +392,21 @@ class IntensityGrid(Grid):
             if author:
                 taken = _('Taken over from the variant "{variant}".', variant=self.view.title("variant", author))
                 said.append(self.view.say(taken))
+            elif not is_mapped[index]:
+                said.append(as_today)
             # Rendering a message for each of thousands of rows would take longer than computing them.
             said.append(from_map.replace("<>", note) if is_mapped[index] else note)
             style = f"automatic{' mapped' if is_mapped[index] else ''}{' inherited' if author else ''}"
-            where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant)
+            where = (own[rows.object[index]], self.hazard, periods[rows.period[index]], variant, self.future)
             yield where, _Shown(texts, style, " ".join(filter(None, said)))
 
 
-_BESIDE = ("object", "hazard", "return_period", "variant", "source", "name")
+_BESIDE = ("object", "hazard", "return_period", "variant", "future", "source", "name")
 
 
 def _where(row: Row) -> _Where:
     scenario = _scenario(text_of(row.get("hazard")), str(row.get("return_period")), text_of(row.get("variant")))
-    return text_of(row.get("object")), *scenario
+    return text_of(row.get("object")), *scenario, text_of(row.get("future"))
 
 
 @lru_cache(4096)

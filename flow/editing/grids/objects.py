@@ -58,12 +58,17 @@ class ObjectGrid(Grid):
         has_lines = any(own.kind in LINE_KINDS for own in view.present_types)
         explained = _("Optional, for a road or another line in pieces: the same text for each of its pieces.")
         whole = Column(PART_OF, view.term("column", PART_OF), help=view.say(explained), width=140)
+        explained = _("Only for a new object: the future in which alone it exists.")
+        future = Column(
+            "future", view.term("column", "future"), help=view.say(explained), choices=view.titles("future")
+        )
         self.columns = [
             Column("id", view.term("column", "id"), width=110, is_pinned=True),
             Column("name", view.term("column", "name"), width=170),
             Column("type", view.term("column", "type"), width=170, choices=types),
             *(self.input_column(name, width=150 if name == "quantity" else 110) for name in self.inputs),
             *([whole] if PART_OF in self.table.headers or (has_lines and not self.located) else []),
+            *([future] if view.edited.entries("futures") else []),
             Column("source", view.say(_("Reason or source")), width=200),
         ]
         shown = {column.key for column in self.columns}
@@ -80,7 +85,7 @@ class ObjectGrid(Grid):
         view, table, automatic = self.view, self.table, self.view.assessment.automatic
         errors = cell_errors(view, table)
         needed = {(gap.name, each) for gap in view.assessment.missing for each in gap.objects}
-        found = {name: (automatic.of_objects(name, {}), automatic.of_objects(name, {}, True)) for name in self.inputs}
+        found = cache(lambda state, name: (state.of_objects(name, {}), state.of_objects(name, {}, True)))
         in_rows = {name: view.manual.scoped_to_objects(name) for name in self.inputs}
         lacking, fixed = view.say(_("A result needs this value.")), "fixed" if table.locked else ""
         titles = {key: view.say(own.label) for key, own in view.types.items()}
@@ -88,15 +93,16 @@ class ObjectGrid(Grid):
 
         def cell(key: str, thing: EnteredObject, index: int | None) -> Cell:
             text = "" if index is None else table.text(index, key)
-            if key in found:
+            if key in in_rows:
                 reason = table.text(index, "source") if index is not None and text else ""
                 error = None
                 if thing.id in in_rows[key] and (given := view.manual.get(key, {"object": thing.id})):
                     text, reason, error = given.text, given.reason, view.errors_at(given.places)
                 if not text and not view.is_used(key, thing.type):
                     return UNUSED
-                position = automatic.positions.get(thing.id)
-                both = (None, None) if position is None else (found[key][0][position], found[key][1][position])
+                state = automatic.in_future(thing.future)
+                at = state.positions.get(thing.id)
+                both = (None, None) if at is None else (found(state, key)[0][at], found(state, key)[1][at])
                 if key == "quantity" and thing.type and not text and both[0] is None:
                     return Cell("", unit_of(thing.type.id, ""), "needed unit", lacking)
                 if not text and (key, thing.id) in needed:
@@ -109,6 +115,8 @@ class ObjectGrid(Grid):
                 return UNUSED
             if key == "type" and thing.type:
                 return Cell(thing.type.id, titles[thing.type.id], fixed)
+            if key == "future" and thing.future:
+                return Cell(thing.future, view.title("future", thing.future), fixed)
             text = thing.id if key == "id" else thing.name if key == "name" else text
             return Cell(text, text, fixed)
 
@@ -117,9 +125,7 @@ class ObjectGrid(Grid):
             return {thing.id: [cell(key, thing, None) for key in keys] for thing in view.objects.values()}
         rows = {}
         for index, row in table.items():
-            thing = EnteredObject(
-                text_of(row.get("id")), text_of(row.get("name")), view.type_of(text_of(row.get("type")))
-            )
+            thing = view.entered_object(row)
             rows[str(index)] = [with_error(cell(key, thing, index), errors.get((index, key))) for key in keys]
         if not table.locked:
             rows[str(len(table.rows))] = [Cell(style="new")] * len(keys)

@@ -25,8 +25,18 @@ from flow.text.messages import _
 from flow.text.problems import InputError
 
 _USUAL = {
-    "parameters": ("name", "value", "curve", "source", *SCOPES, "minimum", "maximum"),
-    "intensities": ("object", "hazard", "return_period", "variant", "intensity", "magnitude", *CLASSES, "source"),
+    "parameters": ("name", "value", "factor", "future", "curve", "source", *SCOPES, "minimum", "maximum"),
+    "intensities": (
+        "object",
+        "hazard",
+        "return_period",
+        "variant",
+        "future",
+        "intensity",
+        "magnitude",
+        *CLASSES,
+        "source",
+    ),
     "curves": ("curve", "x", "y", "unit", "source"),
 }
 _USUAL[STANDARD] = tuple(key for key in _USUAL["parameters"] if key not in OF_A_PROJECT)
@@ -36,14 +46,17 @@ _WIDTHS = {"name": 210, "curve": 170, "source": 200}
 
 
 class RowGrid(Grid):
-    """A row's key is its index in the table."""
+    """A row's key is its index in the table. With `future`, it has only the rows that name that one."""
 
-    def __init__(self, view: View, table_key: str) -> None:
+    def __init__(self, view: View, table_key: str, future: str = "") -> None:
         super().__init__(view)
-        self.table_key, self.table = table_key, view.edited.tables[table_key]
+        self.table_key, self.table, self.future = table_key, view.edited.tables[table_key], future
+        is_offered = table_key != STANDARD and bool(view.edited.entries("futures"))
+        usual = [key for key in _USUAL[table_key] if is_offered or key not in ("future", "factor")]
+        self._numbers = (*NUMBER_COLUMNS, *(["factor"] if is_offered else []))
         headers = curve_headers()
         choices = {
-            **{key: view.titles(key) for key in ("variant", "measure", "situation")},
+            **{key: view.titles(key) for key in ("variant", "future", "measure", "situation")},
             "hazard": view.titles("hazard") | view.computed_hazards(),
             **{key: view.choices(key) for key in ("kind", "process", "intensity", "grade")},
             "type": {key: view.title("type", key) for key in (*view.types, *view.choices("measure_type"))},
@@ -58,11 +71,11 @@ class RowGrid(Grid):
                 key,
                 view.say(headers.labels[key]) if key in headers.labels else view.term("column", key),
                 width=_WIDTHS.get(key, 125),
-                is_number=key in NUMBER_COLUMNS,
+                is_number=key in self._numbers,
                 choices=choices.get(key, {}),
             )
-            for key in dict.fromkeys([*_USUAL[table_key], *self.table.headers])
-            if key[:1] != UNREAD
+            for key in dict.fromkeys([*usual, *self.table.headers])
+            if key[:1] != UNREAD and not (future and key in ("future", "measure", "edition"))
         ]
 
     def rows(self) -> dict[str, list[Cell]]:
@@ -74,7 +87,8 @@ class RowGrid(Grid):
             error = errors.get((index, column.key)) or (errors.get((index, None)) if text else None)
             return with_error(Cell(text, text if error else shown, style), error)
 
-        rows = {str(index): [cell(index, column) for column in self.columns] for index, _row in self.table.items()}
+        shown = (index for index, _row in self.table.items() if self.future in ("", self.table.text(index, "future")))
+        rows = {str(index): [cell(index, column) for column in self.columns] for index in shown}
         return rows if style else rows | {str(len(self.table.rows)): [Cell(style="new")] * len(self.columns)}
 
     def enter(self, manual: ManualValues, row: str, texts: Mapping[str, str]) -> None:
@@ -83,12 +97,13 @@ class RowGrid(Grid):
             if not any(texts.values()):
                 return
             index = table.append(dict.fromkeys(_USUAL[self.table_key][: _FIRST_WRITTEN.get(self.table_key, 0)]))
+            table.set(index, "future", self.future)
         for key, text in texts.items():
-            if key not in NUMBER_COLUMNS:
+            if key not in self._numbers:
                 table.set(index, key, text.strip())
                 continue
             name = inputs.find(table.text(index, "name"))
-            table.set_number(index, key, text, name is not None and inputs.in_percent(name))
+            table.set_number(index, key, text, key != "factor" and name is not None and inputs.in_percent(name))
 
     def paste(self, manual: ManualValues, text: str, rows: Sequence[str], column: str) -> None:
         """Rows under headers are added. So is what does not fit into the rows that are there."""
@@ -98,7 +113,7 @@ class RowGrid(Grid):
             if len(named) > len({*named}):
                 raise InputError(_("Nothing was pasted: each column needs a header of its own."))
             block = [dict(zip(map(str, named), cells, strict=True)) for cells in lines[1:]]
-            refuse_doubtful([cell for texts in block for key, cell in texts.items() if key in NUMBER_COLUMNS])
+            refuse_doubtful([cell for texts in block for key, cell in texts.items() if key in self._numbers])
             for texts in block:
                 self.enter(manual, str(len(manual.edited.tables[self.table_key].rows)), texts)
             return

@@ -2,10 +2,11 @@
 
 from collections.abc import Mapping
 from functools import partial
+from typing import NamedTuple
 
 from nicegui import ui
 
-from flow.editing import PURE_NUMBER, Address, Derivation, Label, View, verdict_of
+from flow.editing import CARRIED_OVER, PURE_NUMBER, Address, Derivation, Label, Run, View, verdict_of
 from flow.editor.screens.parts import box, icon_button, text
 from flow.editor.screens.tab import Tab
 from flow.text.messages import _
@@ -15,32 +16,52 @@ _DIGITS = 6
 
 
 def number(tab: Tab, node: str, at: Mapping[str, Label], value: float | None = None) -> None:
-    run = tab.view.assessment.run
-    assert run is not None
-    value = run.tracer.value(run.tracer.address(node, at)) if value is None else value
+    run, address = _located(tab.view, node, at)
+    value = run.tracer.value(address) if value is None else value
     made = text("button", verdict_of(run).text(node, str(at.get("variant")), value, tab.language), "number")
     made.props.update({"title": tab.say(_("Show the derivation")), "data-node": node})
     made.on("click", lambda: open_derivation(tab, node, at), args=[])
 
 
+def _located(view: View, node: str, at: Mapping[str, Label]) -> tuple[Run, Address]:
+    """`at` may name a future."""
+    run = view.assessment.run
+    assert run is not None
+    run = run.future(str(at["future"])) if "future" in at else run
+    return run, run.tracer.address(node, {axis: label for axis, label in at.items() if axis != "future"})
+
+
+class _Stop(NamedTuple):
+    """On the way through a derivation, which may lead from a future to today."""
+
+    run: Run
+    address: Address
+    state: str
+
+
 def open_derivation(tab: Tab, node: str, at: Mapping[str, Label]) -> None:
-    view, run = tab.view, tab.view.assessment.run
-    if run is None:
+    view = tab.view
+    if view.assessment.run is None:
         return
     with tab.root, ui.dialog(value=True).props("transition-duration=0") as dialog:
         card = ui.card().classes("derivation")
     dialog.on("hide", dialog.delete)
     tab.follow(dialog, lambda: None if tab.view.assessment is view.assessment else dialog.delete())
 
-    def show(*path: Address) -> None:
-        tree = view.derivation(run, path[-1])
+    def following(stop: _Stop, name: str, address: Address) -> _Stop:
+        if stop.run.others and name in CARRIED_OVER:
+            return _Stop(stop.run.others[CARRIED_OVER[name][0]], address, view.label(name))
+        return stop._replace(address=address)
+
+    def show(*path: _Stop) -> None:
+        tree = view.derivation(path[-1].run, path[-1].address)
         card.clear()
         with card:
             with box("trail"):
-                for depth, address in enumerate(path[:-1], 1):
+                for depth, (_run, address, _state) in enumerate(path[:-1], 1):
                     text("button", view.label(address.name), "number").on("click", partial(show, *path[:depth]), [])
                 icon_button(tab, "close", _("Close"), dialog.close).classes("remove")
-            _step(view, tree)
+            _step(view, tree, path[-1].state)
             with box("data", "table"):
                 for part in tree.inputs:
                     with ui.element("tr"):
@@ -56,16 +77,18 @@ def open_derivation(tab: Tab, node: str, at: Mapping[str, Label]) -> None:
                                 "button" if part.step else "span", _value(view, part), "number" * bool(part.step)
                             )
                             if part.step:
-                                value.on("click", partial(show, *path, part.step.address), [])
+                                value.on(
+                                    "click", partial(show, *path, following(path[-1], part.name, part.step.address)), []
+                                )
                         text("td", _unit(part))
 
-    show(run.tracer.address(node, at))
+    show(_Stop(*_located(view, node, at), view.title("future", at["future"]) if "future" in at else ""))
 
 
-def _step(view: View, tree: Derivation) -> None:
+def _step(view: View, tree: Derivation, state: str) -> None:
     step, setter = tree.step, view.typesetter
     text("h2", f"{tree.label or tree.name} = {_value(view, tree)} {_unit(tree)}")
-    text("p", _where(view, tree.at), "lead")
+    text("p", " · ".join(filter(None, [state, _where(view, tree.at)])), "lead")
     if explained := view.help(tree.name):
         text("p", explained)
     if step is None:

@@ -1,9 +1,9 @@
-"""The fields of the entries in a project's lists: hazards, measures, variants, situations and types."""
+"""The fields of the entries in a project's lists: hazards, measures, variants, situations, futures and types."""
 
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from flow.editing import EditedProject, entered, ids, put, rename_entry, text_of
+from flow.editing import EditedProject, entered, ids, put, remove_entry, rename_entry, text_of
 from flow.editor.screens.fields import TextField, choice_field
 from flow.editor.screens.tab import Tab
 from flow.text.messages import Message, _
@@ -26,7 +26,7 @@ class Entry:
         return lambda: [self.tab.session.saved.document.place(f"{self.dimension}s", self.index).at(column=key)]
 
     def remove(self, edited: EditedProject) -> None:
-        ids.remove(edited, self.dimension, [self.index])
+        remove_entry(edited, self.tab.view, self.dimension, self.index)
 
     def names(self) -> None:
         tab = self.tab

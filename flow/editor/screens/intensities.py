@@ -22,8 +22,8 @@ def show(tab: Tab) -> None:
     outer, built = box("section"), list[bool]()
 
     def update() -> None:
-        if built != [is_possible()]:
-            built[:] = [is_possible()]
+        if built != (wanted := [is_possible(), bool(tab.view.titles("future"))]):
+            built[:] = wanted
             outer.clear()
             with outer:
                 _matrix(tab) if is_possible() else text("p", tab.say(early), "notice")
@@ -43,8 +43,14 @@ def _matrix(tab: Tab) -> None:
     def has_magnitudes() -> bool:
         return bool(tab.choices.get("magnitudes", "magnitude" in tab.view.edited.tables["intensities"].headers))
 
-    def shape() -> tuple[str, str, bool, bool]:
-        return chosen("hazard"), chosen("variant"), is_composite(), has_magnitudes()
+    def times() -> dict[str, str]:
+        return {"": tab.say(_("Today")), **tab.view.titles("future")}
+
+    def future() -> str:
+        return picked(tab, "future", times())
+
+    def shape() -> tuple[str, str, bool, bool, str]:
+        return chosen("hazard"), chosen("variant"), is_composite(), has_magnitudes(), future()
 
     def builds() -> bool:
         return bool(ids.builds_on(tab.view.edited, chosen("variant")))
@@ -55,6 +61,8 @@ def _matrix(tab: Tab) -> None:
             said = _("Give only what the measures change. Cells in italics are as in the baseline.")
         if builds():
             said = _("Give only what differs from the variants that it builds on. Cells in italics are as in those.")
+        if future():
+            said = _("Give only what differs in this future. Cells in italics follow from what is given elsewhere.")
         text("p", tab.say(sentences(said, LENGTHS_HELP if tab.view.has_lines_or_areas else None)), "lead")
 
     def spare(period: float, edited: EditedProject) -> None:
@@ -73,8 +81,10 @@ def _matrix(tab: Tab) -> None:
     with box("pickers"):
         picker(tab, "hazard", _("Hazard"), lambda: tab.view.computed_hazards())
         picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
+        if len(times()) > 1:
+            picker(tab, "future", _("State"), times)
         tab.section(protection, periods).classes("picker")
-    tab.section(lead, lambda: (chosen("variant"), builds(), tab.view.has_lines_or_areas))
+    tab.section(lead, lambda: (chosen("variant"), future(), builds(), tab.view.has_lines_or_areas))
     tools = box("tools")
     grid = GridElement(
         tab, lambda: IntensityGrid(tab.view, *shape()), shape, partial(tab.choose, "intensity row"), main=True
@@ -95,12 +105,12 @@ def _matrix(tab: Tab) -> None:
         )
     tab.section(
         lambda: _details(tab, IntensityGrid(tab.view, *shape())) if tab.choices.get("intensity row") else None,
-        lambda: (shape()[:2], tab.choices.get("intensity row")),
+        lambda: (shape()[:2], future(), tab.choices.get("intensity row")),
     )
 
 
 def _details(tab: Tab, grid: IntensityGrid) -> None:
-    view, thing = tab.view, tab.view.objects.get(tab.choices["intensity row"])
+    view, thing = tab.view, grid.objects.get(tab.choices["intensity row"])
     if thing is None:
         return
 
@@ -108,7 +118,8 @@ def _details(tab: Tab, grid: IntensityGrid) -> None:
         return {**scope, "object": thing.id}
 
     with box("card details"):
-        text("h2", " · ".join([thing.title, view.title("hazard", grid.hazard), view.title("variant", grid.variant)]))
+        shown = (view.title(key, own) for key in ("hazard", "variant", "future") if (own := getattr(grid, key)))
+        text("h2", " · ".join([thing.title, *shown]))
         with box("fields"):
             for name, scope in grid.values.values():
                 if view.is_used(name, thing.type):

@@ -1,5 +1,6 @@
 """Step 3: the objects, and every value of the one that is chosen."""
 
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -54,12 +55,12 @@ def show(tab: Tab) -> None:
     folded(tab, "curves", _("Curves, point by point"), partial(_curves, tab))
 
 
-def all_rows(tab: Tab, table: str) -> None:
+def all_rows(tab: Tab, table: str, future: Callable[[], str] = str) -> None:
     def remove(edited: EditedProject, rows: list[int]) -> None:
         for row in rows:
             edited.tables[table].delete(row)
 
-    tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table), table=table)
+    tools, grid = box("tools"), GridElement(tab, lambda: RowGrid(tab.view, table, future()), future, table=table)
     grid.on_remove(remove)
     with tools:
         grid_tools(tab, grid, removable=True)

@@ -17,6 +17,7 @@ from flow.editing import (
 )
 from flow.editor.screens.entries import Entry, each_entry
 from flow.editor.screens.fields import TextField, choice_field, edit_button, remove_button, switch_field, value_field
+from flow.editor.screens.futures import FREQUENCY_FACTOR, show_futures
 from flow.editor.screens.parts import box, button, folded, heading
 from flow.editor.screens.sets import set_switches
 from flow.editor.screens.tab import Tab
@@ -37,6 +38,7 @@ def show(tab: Tab) -> None:
     heading(tab, _("Hazards"), _("Each source of danger, with its process and the return periods of its scenarios."))
     each_entry(tab, "hazard", _hazard)
     button(tab, _("Add a hazard"), lambda: tab.edit(partial(ids.add, dimension="hazard")), "add")
+    show_futures(tab)
     heading(tab, _("Method"))
     tab.section(partial(_method, tab), lambda: tab.view.edition.definition.name)
 
@@ -197,7 +199,8 @@ def _method(tab: Tab) -> None:
 def _general(tab: Tab) -> None:
     with box("fields"):
         for name in (name for name, own in tab.view.givable().items() if not own.usually_by):
-            value_field(tab, name, lambda _edited: {})
+            if name != FREQUENCY_FACTOR or tab.view.manual.get(name, {}):
+                value_field(tab, name, lambda _edited: {})
 
 
 def _types(tab: Tab) -> None:

@@ -5,6 +5,7 @@ from functools import partial
 from flow.editing import Grid, ResultGrid, Run
 from flow.editor.screens.derivation import open_derivation
 from flow.editor.screens.findings import all_answers, show_notes
+from flow.editor.screens.futures import show_future_results
 from flow.editor.screens.grid import GridElement, grid_tools
 from flow.editor.screens.parts import box, heading, picked, picker
 from flow.editor.screens.results import show_variants, with_results
@@ -29,6 +30,7 @@ def _risks(tab: Tab, run: Run) -> None:
             open_derivation(tab, shown, grid.at(row))
 
     show_variants(tab, run)
+    show_future_results(tab, run)
     show_notes(tab, run)
     heading(tab, _("By object"), _("Click any number to see how it came about. Choose a hazard to see its scenarios."))
     with box("pickers"):

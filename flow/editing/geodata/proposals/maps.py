@@ -3,7 +3,7 @@
 import math
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import PurePosixPath
 from typing import Any
@@ -43,6 +43,7 @@ _DEEPEST = 20
 _LIKE_LEVELS = re.compile(r"(?<![a-z])ws[pel]|level|pegel|spiegel|kote|niveau|livell", re.IGNORECASE)
 _NEW = "\0new"
 _Keys = dict[str, Any]
+_TODAY = "\ntoday"
 
 
 @dataclass(frozen=True)
@@ -54,6 +55,7 @@ class _Part:
     entries: list[_Keys]
     hazard: str = _NEW
     variant: str = BASELINE
+    future: str = ""
 
 
 def class_attributes(layer: Layer) -> list[str]:
@@ -292,7 +294,7 @@ def _ask_owner(proposal: Proposal, part: _Part) -> _Part:
         key = text_of(hazard.get("id"))
         for variant, title in (view.titles("variant") | {_NEW: view.say(_("With a new measure"))}).items():
             options[f"{key}\n{variant}"] = f"{view.title('hazard', key)} · {title}"
-        own = [entry for entry in view.edited.entries("maps") if entry.get("hazard") == key]
+        own = [entry for entry in view.edited.entries("maps") if entry.get("hazard") == key and not entry.get("future")]
         mapped = {entered_period(text_of(entry.get("return_period"))) for entry in own if not entry.get("variant")}
         free += [key] if mapped.isdisjoint({None, *part.periods}) else [None]
     if not options:
@@ -301,7 +303,16 @@ def _ask_owner(proposal: Proposal, part: _Part) -> _Part:
     likely = f"{free[0]}\n{BASELINE}" if len(free) == 1 and free[0] else None
     label = _("{process}: the map shows", process=view.term("process", part.process))
     answer = proposal.ask(f"owner {part.process}", label, options, likely)
-    return _Part(part.process, part.periods, part.entries, *answer.rsplit("\n", 1)) if answer else part
+    if not answer:
+        return part
+    owner, variant = answer.rsplit("\n", 1)
+    future = None
+    if (futures := view.titles("future")) and owner != _NEW:
+        label = _("{process}: the map is for", process=view.term("process", part.process))
+        is_second = variant == BASELINE and answer != likely
+        options = {_TODAY: view.say(_("Today"))} | futures
+        future = proposal.ask(f"future {part.process}", label, options, None if is_second else _TODAY)
+    return replace(part, hazard=owner, variant=variant, future="" if future in (None, _TODAY) else str(future))
 
 
 def _add(parts: list[_Part], view: View, edited: EditedProject) -> None:
@@ -317,6 +328,7 @@ def _add(parts: list[_Part], view: View, edited: EditedProject) -> None:
             edited.content["hazards"] = [*edited.entries("hazards"), hazard]
         hazard = edited.entries("hazards")[edited.ids("hazards").index(key)]
         whose = {} if part.variant == BASELINE else {"variant": measure if part.variant == _NEW else part.variant}
+        whose |= {"future": part.future} if part.future else {}
         listed = [own for own in ids.periods_of(hazard) if isinstance(own, int | float)]
         if not whose and not set(part.periods) <= set(listed):
             periods = sorted({*listed, *part.periods})

@@ -45,6 +45,9 @@ def show_object(
         icon_button(tab, "close", _("Close"), close).classes("remove")
         text("h3", f"{thing.title} · {tab.view.title('variant', variant)}")
         at = {"variant": variant, "object": thing.id}
+        if thing.future:
+            at["future"] = thing.future
+            text("p", tab.view.title("future", thing.future), "lead")
         tab.section(partial(_results, tab, ("collective_risk", "individual_risk"), at), lambda: tab.view).classes(
             "result"
         )

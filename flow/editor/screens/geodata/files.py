@@ -68,9 +68,12 @@ def _role(tab: Tab, used: geodata.Used) -> str:
         parts = [tab.say(_("Objects") if used.part == "objects" else _("A background picture"))]
         where = used.keys.get("where")
         picked = where.values() if isinstance(where, dict) else ()
+        parts += [tab.view.title("future", own) for own in [text_of(used.keys.get("future"))] if own]
         return " · ".join([*parts, *(", ".join(map(text_of, own)) for own in picked if isinstance(own, list))])
     parts = [tab.say(_("Area of a measure") if used.keys.get("lowers_to") else _("An intensity map"))]
-    parts += [tab.view.title(key, own) for key in ("hazard", "variant") if (own := text_of(used.keys.get(key)))]
+    parts += [
+        tab.view.title(key, own) for key in ("hazard", "variant", "future") if (own := text_of(used.keys.get(key)))
+    ]
     if period := used.keys.get("return_period"):
         parts.append(tab.view.title("return_period", period if isinstance(period, int | float) else text_of(period)))
     return " · ".join(parts)
