@@ -120,8 +120,8 @@ class Tracer:
         taken, worked = self._work(rule.expression, at, notes)
         conditions = tuple([note for note in notes if isinstance(note, Condition)])
         curves = tuple(dict.fromkeys([note for note in notes if isinstance(note, Origin)]))
-        parts = (part for tree in (worked, *(condition.worked for condition in conditions)) for part in ex.walk(tree))
-        inputs = {part.address: part for part in parts if isinstance(part, ex.Use)}
+        trees = [worked, *[condition.worked for condition in conditions]]
+        inputs = {use.address: use for tree in trees for use in ex.shape(tree)[1]}
         return Step(address, value, case, rule, taken, worked, conditions, tuple(inputs.values()), curves=curves)
 
     def _input(self, address: Address, value: float, at: Positions) -> Step:

@@ -165,6 +165,23 @@ def walk(expression: Expression) -> Iterator[Expression]:
             waiting += reversed(children(part))
 
 
+def shape(expression: Expression) -> tuple[tuple[object, ...], list[Use]]:
+    """What it shares with those that are written alike but for the values that were put in; and those, in order."""
+    key: list[object] = []
+    uses, waiting = [], [expression]
+    while waiting:
+        if isinstance(part := waiting.pop(), Use):
+            key.append(part.value < 0)
+            uses.append(part)
+        elif isinstance(part, Operation):
+            key += part.operator, len(part.operands)
+            waiting += reversed(part.operands)
+        else:
+            key.append(part)
+            waiting += reversed(children(part))
+    return tuple(key), uses
+
+
 def names(expression: Expression) -> tuple[str, ...]:
     """The nodes that an expression reads, in the order in which they first appear."""
     return tuple(dict.fromkeys(part.name for part in walk(expression) if isinstance(part, Reference)))

@@ -16,6 +16,7 @@ from flow.text.numbers import as_entered, significant
 _SIGNS = {"+": "+", "-": "−", "*": "·", "<": "&lt;", "<=": "≤", ">": "&gt;", ">=": "≥", "==": "=", "!=": "≠"}
 _WORDS = {"and": _("and"), "or": _("or"), "not": _("not")}
 _SHORT = re.compile(r"([A-Za-z]+)(?:_([A-Za-z0-9]+))?")
+_TALL = re.compile("<m(frac|under|table)")
 _TAGS = {"mi", "mn", "mo", "mtext", "mrow", "msub", "msup", "msubsup", "mover", "munder", "mfrac", "msqrt"}
 _LONGEST_SYMBOL = 200
 
@@ -40,13 +41,18 @@ class Typesetter:
         """With `name`, as an equation. It is several `math` elements, since a browser breaks no line within one."""
         pieces = self._pieces(expression)
         if name is not None:
-            pieces = [self._symbol(name), f'<mo form="infix">=</mo>{pieces[0]}', *pieces[1:]]
-        return "<wbr>".join(f'<math displaystyle="true">{piece}</math>' for piece in pieces)
+            pieces = [f"{self._symbol(name)}<mo>=</mo>{pieces[0]}", *pieces[1:]]
+        return "<wbr>".join(
+            f'<math displaystyle="true">{piece}</math>' if _TALL.search(piece) else f"<math>{piece}</math>"
+            for piece in pieces
+        )
 
     def _pieces(self, expression: Expression) -> list[str]:
         if not isinstance(expression, ex.Operation) or expression.operator not in _SIGNS or self._is_marked(expression):
             return [self._part(expression)]
-        sign, pieces = f'<mo form="infix">{_SIGNS[expression.operator]}</mo>', []
+        # At the start of a piece, these two would be taken for the sign of a number.
+        form = ' form="infix"' if expression.operator in ("+", "-") else ""
+        sign, pieces = f"<mo{form}>{_SIGNS[expression.operator]}</mo>", []
         for position, operand in enumerate(expression.operands):
             first, *rest = (
                 [self._operand(expression, position)] if _bracketed(expression, position) else self._pieces(operand)
@@ -168,7 +174,7 @@ def _row(*parts: str) -> str:
 
 
 def _brackets(markup: str) -> str:
-    sign = "<mo>" if re.search("<m(frac|under|table)", markup) else '<mo stretchy="false">'
+    sign = "<mo>" if _TALL.search(markup) else '<mo stretchy="false">'
     return _row(f"{sign}(</mo>", markup, f"{sign})</mo>")
 
 

@@ -10,7 +10,7 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from markupsafe import Markup
+from markupsafe import Markup, escape
 
 from flow.engine import expression as ex
 from flow.engine.derivation import Condition
@@ -29,6 +29,8 @@ from flow.text.numbers import beside, significant
 MOST_TYPESET_TERMS = 8
 """A longer sum is read better in its table, and its terms of 0 are folded away."""
 MOST_USERS = 4
+_GAP = "<?>"
+"""Stands for a number in a typeset formula. No escaped text can hold it."""
 
 
 def derivation_pages(context: Context) -> Iterator[Page]:
@@ -76,8 +78,11 @@ class StepWriter:
         template = environment(self.language).get_template("step.html")
         types = {entry.id: entry for entry in context.run.outline.types}
         self._macros = template.make_module({"context": context, "run": context.run, "types": types})
-        self._part: Callable[..., Markup] = cache(self._fill)
+        self._part: Callable[..., str] = cache(self._fill)
         self._typeset = cache(lambda *arguments: Markup(context.typesetter.formula(*arguments)))
+        self._with_gaps = replace(context.typesetter, used=lambda _use: _GAP)
+        self._patterns: dict[tuple[object, ...], str] = {}
+        self._origins: dict[tuple[object, ...], str] = {}
         self._reason = cache(self._reason_in_words)
         self._names = cache(self._names_of)
         self._axes = [axis for axis in DIMENSIONS if axis != "situation" or context.run.outline.situations]
@@ -86,27 +91,41 @@ class StepWriter:
         step, name, part = entry.step, entry.step.address.name, self._part
         grade = entry.origin.grade if entry.origin and name in self.context.run.edition.inputs else None
         exact = significant(step.value, self.language, 12) if step.taken and step.value else None
-        reasons = dict.fromkeys(self._reason(*self._condition(each, entry)) for each in step.conditions)
+        reasons = dict.fromkeys([self._reason(*self._condition(each, entry)) for each in step.conditions])
+        text = self.context.text(entry)
         pieces = [
-            part("head", name, entry.type and entry.type.id, repr(step.value), self.context.text(entry), grade),
+            part("before_result", name),
+            f'<b data-value="{step.value!r}">{text}</b>',
+            part("after_result", name, entry.type and entry.type.id, grade),
             self._where(entry),
             part("help", name, bool(step.over and not step.rule)),
-            part("formula", self._typeset(step.taken, name), self._worked(entry)) if step.taken else "",
+            f'<div class="formula"><p>{self._typeset(step.taken, name)}{self._worked(entry)}</div>'
+            if step.taken
+            else "",
             self._terms(entry) if step.over else self._inputs(entry),
-            *(self._fill("curve", own, origin, *self._reading(origin)) for own, origin in curves_of(step)),
+            *[self._fill("curve", own, origin, *self._reading(origin)) for own, origin in curves_of(step)],
             '<dl class="facts">',
             part("reasons", tuple(reasons)),
-            self._fill("origin", step.origin) if step.origin else "",
+            self._origin(step.origin) if step.origin else "",
             part("source", name, step.rule and step.rule.source) if step.rule or not step.taken else "",
-            part("exact", exact) if exact and exact != self.context.text(entry) else "",
+            part("exact") + exact if exact and exact != text else "",
             self._used_in(entry),
             part("definition", name),
         ]
         start = f'<section class="step" id="{entry.anchor}" data-step="{self._positions[entry]}">'
         return f"{start}{''.join(pieces)}</dl></section>"
 
-    def _fill(self, macro: str, *arguments: object) -> Markup:
-        return Markup(getattr(self._macros, macro)(*arguments).strip("\n"))
+    def _fill(self, macro: str, *arguments: object) -> str:
+        return str.strip(getattr(self._macros, macro)(*arguments), "\n")
+
+    def _origin(self, origin: Origin) -> str:
+        """The three classes of a scenario come from one row."""
+        if origin.curve or origin.replaces:
+            return self._fill("origin", origin)
+        key = origin.grade, origin.place, origin.range, origin.citation and origin.citation.render(self.language)
+        if key not in self._origins:
+            self._origins[key] = self._fill("origin", origin)
+        return self._origins[key]
 
     def _reading(self, origin: Origin) -> tuple[Message, Markup | None, list[tuple[float, float, float]]]:
         """In words; the interpolation with its numbers; and of many magnitudes, each with its share and its value."""
@@ -125,23 +144,29 @@ class StepWriter:
         if entry.is_parameter and entry.origin:
             return self._part("scope", entry.origin.scope)
         at = dict(entry.step.address.at)
-        labels = tuple((axis, at[axis]) for axis in self._axes if axis in at and axis != "variant")
         key = str(at.get("object"))
         row = self.context.extent.objects.get(key)
-        if row is not None and self.steps.is_of_whole(entry.step.address.name, row):
-            labels = tuple(("whole", self.context.wholes.key(key)) if own[0] == "object" else own for own in labels)
-        return self._part("where", entry.variants, labels)
+        is_whole = row is not None and self.steps.is_of_whole(entry.step.address.name, row)
+        labels = [
+            self._part(
+                "label",
+                *(("whole", self.context.wholes.key(key)) if is_whole and axis == "object" else (axis, at[axis])),
+            )
+            for axis in self._axes
+            if axis in at and axis != "variant"
+        ]
+        return f'<ul class="where">{self._part("variants", entry.variants)}{"".join(labels)}{self._part("future")}</ul>'
 
-    def _worked(self, entry: Entry) -> Markup | None:
+    def _worked(self, entry: Entry) -> str:
         """The formula with the numbers put in, unless that says nothing new."""
         step = entry.step
         is_sum = step.over or isinstance(step.taken, ex.Whole)
         if not isinstance(step.worked, ex.Operation) or (is_sum and len(step.inputs) > MOST_TYPESET_TERMS):
-            return None
+            return ""
         if step.worked.operator in ex.COMPARISONS:
-            return self._with_numbers(step.worked)
+            return f"<p>{self._with_numbers(step.worked)}"
         numbers = self._with_numbers(step.worked, step.address.name)
-        return Markup(f'{numbers}<wbr><math><mo form="infix">=</mo><mn>{self.context.text(entry)}</mn></math>')
+        return f"<p>{numbers}<wbr><math><mo>=</mo><mn>{self.context.text(entry)}</mn></math>"
 
     def _inputs(self, entry: Entry) -> str:
         rows, uses = [], entry.step.inputs
@@ -149,11 +174,13 @@ class StepWriter:
         match entry.step.worked:
             case ex.Operation("+", operands) if all(isinstance(own, ex.Use) for own in operands):
                 terms.sort(key=lambda term: (term[0] not in operands, -abs(term[0].value)))
+        names, own_place = [use.address.name for use in uses], set(entry.step.address.at)
         for use, part in terms:
-            name = use.address.name
-            # Where a node is read at several places, each says which, even the one that the step itself is at.
-            others = [entry.step.address, *(other.address for other in uses if other.address.name == name)]
-            place = self._names(tuple(pair for pair in use.address.at if any(pair not in each.at for each in others)))
+            name, shared = use.address.name, own_place
+            if names.count(name) > 1:
+                # Where a node is read at several places, each says which, even the one that the step itself is at.
+                shared = shared.intersection(*(other.address.at for other in uses if other.address.name == name))
+            place = self._names(tuple([pair for pair in use.address.at if pair not in shared]))
             grade = part.origin.grade if part and part.origin and name in self.context.run.edition.inputs else None
             before = self._part("before_input", name, place)
             after = self._part("after_input", name, part and part.type and part.type.id, grade)
@@ -199,43 +226,43 @@ class StepWriter:
     def _user(self, user: Entry, entry: Entry) -> str:
         # Totals of one node differ only in the coordinates that they keep, so each names all of its own.
         known = () if entry.is_parameter or not user.step.rule else entry.step.address.at
-        pairs = tuple(
-            pair
-            for pair in user.step.address.at
-            if pair not in known or (pair[0] == "variant" and user.variants != entry.variants)
-        )
-        return self._part("user", user.step.address.name, self._in_state(self._names(pairs), user), not user.step.rule)
+        differ = user.variants != entry.variants
+        pairs = tuple([pair for pair in user.step.address.at if pair not in known or (differ and pair[0] == "variant")])
+        name = self._part("user", user.step.address.name, not user.step.rule)
+        return f"{name} ({place})" if (place := self._in_state(self._names(pairs), user)) else name
 
-    def _in_state(self, place: str, entry: Entry | None) -> str:
+    def _in_state(self, place: Markup, entry: Entry | None) -> Markup:
         """Where a step is of another state than this page, its place says so."""
         if entry is None or entry.state == self.context.work.state:
             return place
         state = self.context.in_state(entry.state).state_name or _("today").render(self.language)
-        return ", ".join(filter(None, [place, state]))
+        return Markup(", ").join(filter(None, [place, state]))
 
-    def _place(self, address: Address, seen_from: Address) -> str:
+    def _place(self, address: Address, seen_from: Address) -> Markup:
         """The coordinates in which one address differs from another."""
-        return self._names(tuple(pair for pair in address.at if pair not in seen_from.at))
+        return self._names(tuple([pair for pair in address.at if pair not in seen_from.at]))
 
-    def _names_of(self, pairs: tuple[tuple[str, Label], ...]) -> str:
+    def _names_of(self, pairs: tuple[tuple[str, Label], ...]) -> Markup:
         at = dict(pairs)
-        return ", ".join(self.context.name(axis, at[axis]) for axis in self._axes if axis in at)
+        return escape(", ".join([self.context.name(axis, at[axis]) for axis in self._axes if axis in at]))
 
-    def _with_numbers(self, worked: Expression, name: str | None = None) -> Markup:
+    def _with_numbers(self, worked: Expression, name: str | None = None) -> str:
         """In a comparison, each side has the digits that it takes to tell it from the other."""
         sides: list[float] = []
         if isinstance(worked, ex.Operation) and worked.operator in ex.COMPARISONS:
             sides = [side.value for side in worked.operands if isinstance(side, ex.Use | ex.Number)]
+        key, uses = ex.shape(worked)
+        if (key, name) not in self._patterns:
+            markup = self._with_gaps.formula(worked, name)
+            self._patterns[key, name] = markup.replace("%", "%%").replace(_GAP, "<mn>%s</mn>")
+        return self._patterns[key, name] % tuple([self._number(use, sides) for use in uses])
 
-        def used(use: ex.Use) -> str:
-            is_input = use.address.name in self.context.run.edition.inputs
-            if len(sides) == 2 and not is_input:
-                other = sides[0] if use.value == sides[1] else sides[1]
-                return f"<mn>{beside(use.value, other, self.language)}</mn>"
-            entry = self.steps.entry(use.address) if use.value or is_input else None
-            return f"<mn>{self.context.text(entry) if entry else significant(use.value, self.language)}</mn>"
-
-        return Markup(replace(self.context.typesetter, used=used).formula(worked, name))
+    def _number(self, use: ex.Use, sides: Sequence[float]) -> str:
+        is_input = use.address.name in self.context.run.edition.inputs
+        if len(sides) == 2 and not is_input:
+            return beside(use.value, sides[0] if use.value == sides[1] else sides[1], self.language)
+        entry = self.steps.entry(use.address) if use.value or is_input else None
+        return self.context.text(entry) if entry else significant(use.value, self.language)
 
     def _condition(self, condition: Condition, entry: Entry) -> tuple[Expression, str, bool]:
         """A condition as it is written, its place or its numbers, and whether it holds."""
@@ -253,10 +280,10 @@ class StepWriter:
                 name = self.context.label(node)
                 message = _("{name}: given.", name=name) if holds else _("{name}: not given.", name=name)
             case ex.Name(node):
-                name = self.context.label(node) + (f" ({detail})" if detail else "")
+                name = self.context.label(node) + (f" ({Markup(detail).unescape()})" if detail else "")
                 message = _("{name}: yes.", name=name) if holds else _("{name}: no.", name=name)
             case _:
-                parts = {"condition": self._typeset(written), "numbers": detail}
+                parts = {"condition": self._typeset(written), "numbers": Markup(detail)}
                 message = (
                     _("{condition} holds, since {numbers}.", **parts)
                     if holds

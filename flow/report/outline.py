@@ -5,7 +5,6 @@ A site has thousands of results, so the outline of each is put together in the b
 
 import json
 from collections.abc import Sequence
-from itertools import count
 
 from flow.defaults.terms import term
 from flow.engine import expression as ex
@@ -24,14 +23,32 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
     """`entries` holds all that each of them rests on. A step is known by its position there."""
     steps, outline = context.work.steps, context.run.outline
     positions = {entry: position for position, entry in enumerate(entries)}
-    texts: dict[str, int] = {"": 0}
+    texts, mark = {"": 0}, separators(context.language)[1]
     axes = [axis for axis in DIMENSIONS if axis != "variant" and (axis != "situation" or outline.situations)]
+
+    patterns: dict[tuple[object, ...], str] = {}
+
+    def formula(entry: Entry, shape: tuple[object, ...], uses: Sequence[ex.Use], parts: Sequence[Entry]) -> str:
+        """With `{n}` for the value of the nth input, so that the steps of one equation share it."""
+        worked, entry_at = entry.step.worked, context.work.states[entry.state].steps.entry
+        if entry.step.over or isinstance(entry.step.taken, ex.Whole) or not isinstance(worked, ex.Operation):
+            return ""
+        if shape not in patterns:
+            text = ex.write(worked, lambda _value: "%s", units=False).replace(" ** ", " ^ ").replace(" * ", " × ")
+            patterns[shape] = text.replace(" - ", " − ").replace(", ", "; ").replace(".", mark)
+        values = [
+            f"{{{parts.index(part)}}}"
+            if (part := entry_at(use.address)) in parts
+            else significant(use.value).replace(".", mark)
+            for use in uses
+        ]
+        return patterns[shape] % tuple(values)
 
     def row(entry: Entry) -> list[object]:
         step, node, there = entry.step, entry.step.address.name, context.in_state(entry.state)
         at = dict(entry.origin.scope if entry.is_parameter and entry.origin else step.address.at)
         named = [axis for axis in at if axis != "edition"] if entry.is_parameter else [own for own in axes if own in at]
-        worked = [part for part in ex.walk(step.worked) if isinstance(part, ex.Use)] if step.worked else []
+        shape, worked = ex.shape(step.worked) if step.worked else ((), [])
         addresses = {use.address for use in worked}
         inputs = [
             pair
@@ -50,7 +67,7 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
             context.name("variant", entry.variants[0]) if len(entry.variants) == 1 else "",
             context.text(entry),
             context.unit(node, entry.type),
-            _formula(there, entry, worked, parts),
+            formula(entry, shape, worked, parts),
             _source(context, entry),
             _rest(context, entry, [use.value for use, part in inputs if not part]),
             entry.file,
@@ -58,7 +75,7 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
         )
         size = float(f"{step.value:.6g}") if step.value == step.value else None
         numbers = [texts.setdefault(text, len(texts)) for text in words]
-        return [*numbers, size, _sort(entry, bool(worked)), *(positions[part] for part in parts)]
+        return [*numbers, size, _sort(entry, bool(worked)), *[positions[part] for part in parts]]
 
     content = json.dumps({"steps": list(map(row, entries)), "texts": list(texts)}, separators=(",", ":"))
     return f"(hazardflow.outlines ??= {{}})[{json.dumps(name)}] = JSON.parse({json.dumps(content)});\n".encode()
@@ -80,21 +97,6 @@ def _is_sum(part: ex.Expression) -> bool:
     if isinstance(part, ex.Operation):
         return part.operator in ("+", "-") and all(map(_is_sum, part.operands))
     return isinstance(part, ex.Reference)
-
-
-def _formula(context: Context, entry: Entry, uses: Sequence[ex.Use], parts: Sequence[Entry]) -> str:
-    """With `{n}` for the value of the nth input, so that the steps of one equation share it."""
-    worked, steps = entry.step.worked, context.work.steps
-    if entry.step.over or isinstance(entry.step.taken, ex.Whole) or not isinstance(worked, ex.Operation):
-        return ""
-    turns = count()
-
-    def used(value: float) -> str:
-        part = steps.entry(uses[next(turns)].address)
-        return f"{{{parts.index(part)}}}" if part in parts else significant(value)
-
-    text = ex.write(worked, used, units=False).replace(" ** ", " ^ ").replace(" * ", " × ").replace(" - ", " − ")
-    return text.replace(", ", "; ").replace(".", separators(context.language)[1])
 
 
 def _source(context: Context, entry: Entry) -> str:
@@ -122,6 +124,8 @@ def _source(context: Context, entry: Entry) -> str:
 
 def _rest(context: Context, entry: Entry, underived: list[float]) -> str:
     """The terms that have no step."""
+    if not underived and not entry.step.remainder:
+        return ""
     step = entry.step
     number, value = step.remainder or (0, 0.0)
     values = [own for own in (*underived, value) if own]

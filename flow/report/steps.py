@@ -7,7 +7,7 @@ a road is written once, with its first piece.
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 from typing import cast
 
 import numpy as np
@@ -53,7 +53,7 @@ class Entry:
     state: str = ""
     """Empty for today. For a step of a future, how the names of its files start."""
 
-    @property
+    @cached_property
     def file(self) -> str:
         return f"{self.state}{self.page[0]}-{self.page[1]}.html"
 
@@ -174,7 +174,7 @@ class Steps:
                 return self.entry(self.tracer.address(name, {**labels, "variant": variants[0]}))
         places = [("object", row), ("hazard", hazard), ("variant", at.get("variant")), ("values", 0)]
         page = next((about, position) for about, position in places if position is not None)
-        anchor = "-".join([name, *(f"{_LETTERS[axis]}{position}" for axis, position in at.items() if axis != page[0])])
+        anchor = "-".join([name, *[f"{_LETTERS[axis]}{position}" for axis, position in at.items() if axis != page[0]]])
         step = self.tracer.step(address)
         return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row), state=self.state)
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 from decimal import Decimal
-from functools import cache
+from functools import cache, lru_cache
 
 _SUPERSCRIPT = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 NO_VALUE = "–"
@@ -18,6 +18,7 @@ def separators(language: str) -> tuple[str, str]:
     return get_group_symbol(locale), get_decimal_symbol(locale)
 
 
+@lru_cache(2**16)
 def significant(value: float | None, language: str = "en", digits: int = 4) -> str:
     """A result rounded to significant digits. Whole digits are all kept, and only zero is shown as 0."""
     if value is None or math.isnan(value):
@@ -53,6 +54,7 @@ def _digits_beside(value: float, threshold: float, digits: int) -> int:
     return digits
 
 
+@lru_cache(2**16)
 def as_entered(value: float | None, language: str = "en") -> str:
     """An input with all the digits that it was given."""
     if value is None or not math.isfinite(value):
@@ -75,4 +77,4 @@ def _write(number: Decimal, language: str, small: int) -> str:
     if not small <= exponent < 15:
         number = number.scaleb(-exponent)
         power = "×10" + str(exponent).translate(_SUPERSCRIPT)
-    return f"{number:,f}".translate({ord(","): group, ord("."): mark, ord("-"): "−"}) + power
+    return f"{number:,f}".replace(",", "\0").replace(".", mark).replace("\0", group).replace("-", "−") + power
