@@ -9,6 +9,9 @@ import pytest
 from pytest import approx
 
 import flow
+from flow.engine.units import check_units
+from flow.project.edition import load_edition, shipped_editions
+from flow.project.supplements import supplemented
 from tests.futures.conftest import hit
 
 ROOT = Path(__file__).resolve().parents[2]
@@ -246,3 +249,8 @@ def test_a_stored_run_explains_and_verifies_its_futures(written, tmp_path):
         with duckdb.connect(copy) as connection:
             connection.execute(f"UPDATE {change}")
         assert not flow.verify(copy).ok
+
+
+@pytest.mark.parametrize("edition", shipped_editions())
+def test_the_units_of_the_supplement_agree(edition):
+    assert list(check_units(supplemented(load_edition(edition), "futures"))) == []
