@@ -37,6 +37,9 @@ GENERAL_CAUTION = _(
 )
 
 
+OUR_CHOICE = _("Which curve goes with which type is hazardflow's own choice.")
+
+
 def caution(curve: str) -> Message | None:
     """What has to be said wherever the shipped curve of this name is used, besides `GENERAL_CAUTION`."""
     return next((text for start, text in _CAUTIONS.items() if curve.startswith(start)), None)

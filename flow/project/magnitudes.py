@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from flow.defaults.magnitudes import PRODUCT_UNIT, magnitudes, unit_of
+from flow.defaults.magnitudes import PRODUCT_UNIT, unit_of
+from flow.project.curves import units_of
 from flow.project.parameters import Parameters
 from flow.project.schema import Hazard
 from flow.tables.arrays import to_arrow
@@ -13,7 +14,7 @@ def curves_by_unit(parameters: Parameters, hazard: Hazard) -> dict[str, int]:
 
     A curve that states no unit is in the first.
     """
-    units = magnitudes()[hazard.process].units if hazard.process in magnitudes() else ()
+    units = units_of(hazard.process)
     stated = {name: curve.unit or unit_of(hazard.process) for name, curve in parameters.curves.items()}
     codes = [code for code, unit in enumerate(stated.values()) if unit in units]
     rows = np.flatnonzero(np.isin(parameters.curve_codes, codes)) if codes else np.empty(0, np.intp)

@@ -1,9 +1,8 @@
 """The works that a report cites, numbered in the order in which it first does."""
 
-import csv
 from functools import cache
 
-from flow.resources import SHIPPED
+from flow.defaults.terms import TEXT_FILES, text_rows
 
 
 class References:
@@ -22,5 +21,4 @@ class References:
 
 @cache
 def _works() -> dict[str, str]:
-    with (SHIPPED / "defaults" / "references.csv").open(encoding="utf-8", newline="") as file:
-        return {row["cited_as"]: row["reference"] for row in csv.DictReader(file)}
+    return {row["cited_as"]: row["reference"] for row in text_rows(TEXT_FILES / "references.csv")}

@@ -70,8 +70,8 @@ def if_each(project: Project, targets: Sequence[Target], other: Other, most_work
     if count * work_of(project) > most_work:
         return None
     of_rows = np.full(len(resolver.layers), _NO_TURN)
-    of_cells = {own.name: np.empty(0, np.intp) for own in targets if not own.rows}
-    of_cells = {name: np.full(len(project.objects), _NO_TURN) for name in of_cells}
+    in_cells = {own.name for own in targets if not own.rows}
+    of_cells = {name: np.full(len(project.objects), _NO_TURN) for name in in_cells}
     for own, turn in zip(targets, turns.tolist(), strict=True):
         if own.rows:
             of_rows[list(own.rows)] = turn

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 
-from flow.defaults.literature import GENERAL_CAUTION, cautions_of
+from flow.defaults.literature import GENERAL_CAUTION, OUR_CHOICE, cautions_of
 from flow.engine.curves import Curve
 from flow.engine.layout import CurveReading, Origin
 from flow.project.curves import is_over_magnitude
@@ -11,8 +11,6 @@ from flow.project.project import Project
 from flow.runs.given import span_text
 from flow.runs.units import unit_text
 from flow.text.messages import Message, _, in_language
-
-OUR_CHOICE = _("Which curve goes with which type is hazardflow's own choice.")
 
 
 def axis_titles(project: Project, name: str, curve: Curve, language: str) -> tuple[str, str]:

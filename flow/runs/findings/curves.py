@@ -7,7 +7,7 @@ from typing import cast
 
 import numpy as np
 
-from flow.defaults.literature import GENERAL_CAUTION, caution
+from flow.defaults.literature import GENERAL_CAUTION, OUR_CHOICE, caution
 from flow.defaults.magnitudes import magnitudes, unit_of
 from flow.engine.arithmetic import Array, Mask
 from flow.engine.curves import NO_CURVE, Curve
@@ -185,9 +185,8 @@ def literature_findings(project: Project, used: Mask) -> Iterator[Problem]:
         "This run reads {names} on curves from the literature, and so departs from EconoMe's class values.",
         names=list(map(project.edition.label, names)),
     )
-    choice = _("Which curve goes with which type is hazardflow's own choice.")
     is_ours = any(row["layer"] == SHIPPED_LAYER for row in shipped)
-    yield Problem(sentences(departs, choice if is_ours else None, GENERAL_CAUTION), code="literature", inputs=names)
+    yield Problem(sentences(departs, OUR_CHOICE if is_ours else None, GENERAL_CAUTION), code="literature", inputs=names)
     alike: dict[str, tuple[Message, list[dict[str, str]]]] = {}
     for row in shipped:
         if text := caution(row["curve"]):
