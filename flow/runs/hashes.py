@@ -3,7 +3,7 @@
 import hashlib
 import json
 from collections.abc import Iterable, Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -17,6 +17,8 @@ from flow.project.futures import state_in
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import BACKGROUND, Project
 from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
+
+_MAP_SOURCES = "map_sources"
 
 
 @dataclass(frozen=True)
@@ -34,7 +36,9 @@ class Hashes:
         return _digest([self.project, self.equations, self.defaults])
 
 
-def hashes_of(project: Project) -> Hashes:
+def hashes_of(project: Project, with_file_names: bool = False) -> Hashes:
+    """`with_file_names` counts those of the geodata as content, as the runs of 0.1.0 do."""
+    content, beside = _parted(project, with_file_names)
     definition = project.edition.definition.model_dump(mode="json")
     files = [
         {name: entry.pop("file") for name, entry in definition[part].items()}
@@ -45,7 +49,12 @@ def hashes_of(project: Project) -> Hashes:
     places = [project.objects.provenance, project.intensities.provenance]
     return Hashes(
         project=_digest(
-            [*_content(project), *values.filter(to_arrow(own)).columns, *_curves(project, own), *_futures(project)]
+            [
+                *_content(content),
+                *values.filter(to_arrow(own)).columns,
+                *_curves(project, own),
+                *_futures(project),
+            ]
         ),
         equations=_digest([definition]),
         defaults=_digest([*values.filter(to_arrow(~own)).columns, *_curves(project, ~own)]),
@@ -59,11 +68,23 @@ def hashes_of(project: Project) -> Hashes:
                 *project.parameters.table.select(["place", "row"]).columns,
                 *(hashes_of(state_in(project, key)).provenance for key in sorted(project.futures)),
                 *([as_table(curves.values())["place"]] if (curves := project.parameters.curves) else ()),
-                # Another version of GDAL packs the same picture into other bytes, so the fingerprint leaves it out.
-                *(project.attachments[BACKGROUND].columns if BACKGROUND in project.attachments else ()),
+                *beside,
             ]
         ),
     )
+
+
+def _parted(project: Project, with_file_names: bool) -> tuple[Project, list[Any]]:
+    """The project without what only says where its geodata lie, and those parts."""
+    # Another version of GDAL packs the same background into other bytes.
+    apart = (BACKGROUND,) if with_file_names else (BACKGROUND, _MAP_SOURCES)
+    beside = [cells for name in apart if name in project.attachments for cells in project.attachments[name].columns]
+    kept = {name: table for name, table in project.attachments.items() if name not in apart}
+    rows = project.intensities
+    if not with_file_names and rows.notes is not None and (is_mapped := rows.provenance.origin < 0).any():
+        beside.append(rows.notes)
+        rows = replace(rows, notes=pc.if_else(to_arrow(is_mapped), pa.nulls(len(rows), rows.notes.type), rows.notes))
+    return replace(project, attachments=kept, intensities=rows), beside
 
 
 def _futures(project: Project) -> Iterator[Any]:
@@ -111,8 +132,7 @@ def _content(project: Project) -> Iterator[Any]:
     if rows.cells is not None:
         yield from ("cells", rows.cells.starts, rows.cells.intensity, rows.cells.magnitude, rows.cells.quantity)
     for name, table in sorted(project.attachments.items()):
-        if name != BACKGROUND:
-            yield from (name, table.column_names, *table.columns)
+        yield from (name, table.column_names, *table.columns)
 
 
 def _digest(parts: Iterable[Any]) -> str:

@@ -121,6 +121,8 @@ def verify_run(path: str | Path) -> Verification:
 def _check(stored: StoredRun, catalogue: Catalogue, found: Verification) -> None:
     found.language = stored.outline.language
     hashes = hashes_of(stored.project)
+    if hashes != stored.hashes and (earlier := hashes_of(stored.project, True)).project == stored.hashes.project:
+        hashes = earlier
     found.fingerprint = hashes.fingerprint
     found.differences += _check_hashes(stored, hashes)
     fresh = appraised_run(stored.project)
