@@ -57,7 +57,7 @@ def build_site(site: Site, folder: Path, generator: Callable[[Path], None] = bui
             footer = say(site.footer, language) if site.footer else ""
             generator(write_sources(Path(scratch), name, language, pages, footer))
             built = Path(scratch) / "built"
-            frames = {path: (built / path).read_text("utf-8") for path in set(map(frame_of, pages))}
+            frames = {path: _escaped_once((built / path).read_text("utf-8")) for path in set(map(frame_of, pages))}
             for path in frames:
                 (built / path).unlink()
             shutil.copytree(built, target, ignore=_unused(language), dirs_exist_ok=True)
@@ -83,6 +83,11 @@ def _unused(language: str) -> Callable[[str, list[str]], list[str]]:
     wanted = rf"lunr\.({language}|stemmer\.support|multi)\."
     pattern = re.compile(rf".*\.map|sitemap\.xml.*|404\.html|tinyseg\.js|wordcut\.js|(?!{wanted})lunr\..*")
     return lambda _folder, names: [name for name in names if pattern.fullmatch(name)]
+
+
+def _escaped_once(frame: str) -> str:
+    """Material takes the site's name as HTML, except in the tooltip of its logo, where it escapes the name again."""
+    return re.sub(r'title="[^"]*" class="[\w-]+ md-logo"', lambda title: title[0].replace("&amp;", "&"), frame)
 
 
 def _fill(frame: str, page: Page, site: Site, language: str) -> str:

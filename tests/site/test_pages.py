@@ -155,6 +155,13 @@ def test_names_and_ids_stay_text_and_become_no_path(hostile, hostile_name):
     assert not re.search(r"<(script|img|b )", json.dumps(index))
 
 
+def test_the_logo_has_the_projects_name_as_it_was_typed(hostile, hostile_name):
+    links = re.findall(
+        r'<a [^>]*title="([^"]*)"[^>]* md-logo" aria-label="([^"]*)"', (hostile.site / "index.html").read_text("utf-8")
+    )
+    assert [unescape(text) for link in links for text in link] == [hostile_name] * 4
+
+
 def test_the_run_file_is_on_offer_with_its_hashes(village):
     with flow.open_run(village.site / "assets" / "run.duckdb") as run:
         assert run.fingerprint in village.text("run.html")
