@@ -1,7 +1,6 @@
 """Reads an edition from its folder of TOML files, laid over the edition that it extends."""
 
 import re
-import tomllib
 from collections.abc import Mapping
 from copy import deepcopy
 from pathlib import Path
@@ -23,7 +22,7 @@ from flow.engine.declarations import (
 )
 from flow.text.messages import _, closest, mend, sentences
 from flow.text.problems import InputError, Place, Problems
-from flow.text.validation import read_structured_text, report_invalid
+from flow.text.validation import parse_toml, read_structured_text, report_invalid
 
 MANIFEST = "edition.toml"
 MOST_BYTES = 1_000_000
@@ -154,7 +153,7 @@ def _read_manifest(folder: Path, place: Place, problems: Problems) -> _Manifest:
 
 
 def _read_toml(path: Path, place: Place, problems: Problems) -> dict[str, Any]:
-    return read_structured_text(path, place, tomllib.loads, MOST_BYTES, problems)
+    return read_structured_text(path, place, parse_toml, MOST_BYTES, problems)
 
 
 def _read_files(files: list[Path], problems: Problems) -> _Sections:

@@ -15,7 +15,7 @@ from flow.engine.curves import Curve, Point
 from flow.project.curves import COLUMNS, fits, is_over_magnitude, misfit
 from flow.project.inputs import ENDS
 from flow.project.parameters import Parameters
-from flow.readers.magnitude_units import conversion, stated
+from flow.readers.magnitude_units import conversion, is_same, stated
 from flow.readers.reading import Reading
 from flow.tables.arrays import to_arrow
 from flow.tables.cells import as_typed, numbers, shown_units, texts
@@ -100,7 +100,7 @@ def _read(table: Table, reading: Reading) -> Iterator[tuple[str, Curve | None]]:
         points = tuple(Point(float(x.values[i]), float(y.values[i]), sources[i], table.at(i)) for i in own)
         unit, *others = [*dict.fromkeys(filter(None, map(stated, [*(units[i] for i in own), *shown])))] or [""]
         faults = list(_faults(name, table, own, points)) if readable else []
-        if others := [other for other in others if conversion(other, [unit]) != (1.0, unit)]:
+        if others := [other for other in others if not is_same(other, unit)]:
             mixed = _('The curve "{curve}" is given in {units}. Give it one unit.', curve=name, units=[unit, *others])
             faults.append(Problem(mixed, table.at(own[0], "unit")))
         problems.errors += faults

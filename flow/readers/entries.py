@@ -28,6 +28,7 @@ from flow.project.schema import (
 )
 from flow.readers.document import Document, ids_of
 from flow.readers.variants.lineage import with_lineage
+from flow.tables import limits
 from flow.text.messages import Message, _, is_not, mend
 from flow.text.problems import InputError, Place, Problems
 from flow.text.validation import report_invalid
@@ -58,6 +59,9 @@ class Entries:
                 known=FORMAT,
             )
             raise InputError(newer, Place(document.file))
+        for key, most in limits.ENTRIES.items():
+            if isinstance(listed := document.content.get(key), list | tuple):
+                limits.check_entries(Place(document.file, column=key), len(listed), most)
         apart = (*LISTS, *TABLE_KEYS, "defaults")
         single = {key: value for key, value in document.content.items() if key not in apart and value is not None}
         try:
@@ -168,6 +172,11 @@ class Entries:
             )
         for hazard, place in self._named("hazard", Hazard):
             process = self._term("process", hazard.process, _("a process"), place.at(column="process"))
+            if len(hazard.return_periods) > limits.SCENARIOS:
+                many = _("A hazard can have at most {most} return periods. Choose fewer.", most=limits.SCENARIOS)
+                self.problems.error(place.at(column="return_periods"), many)
+                self.refused.setdefault("hazard", set()).add(hazard.id)
+                continue
             periods = sorted(set(hazard.return_periods))
             for period in periods:
                 if period < 1:

@@ -65,6 +65,13 @@ def conversion(text: str, units: Sequence[str]) -> tuple[float, str] | None:
     return None
 
 
+def is_same(text: str, other: str) -> bool:
+    """Whether two units that a user wrote are one, as kNm and kJ are."""
+    if not _PRODUCT.fullmatch(_for_pint(other)):
+        return _for_pint(text) == _for_pint(other)
+    return conversion(text, [other]) == (1, other)
+
+
 def _for_pint(text: str) -> str:
     text = text[:100].translate(str.maketrans("⁻¹²³·.", "-123**"))
     text = re.sub(r"[^\W\d_]+", lambda word: _WORDS.get(word[0].casefold(), word[0].casefold()), text)

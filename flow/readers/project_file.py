@@ -2,7 +2,6 @@
 
 import json
 import re
-import tomllib
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import partial
@@ -13,7 +12,7 @@ from flow.readers.document import Document
 from flow.tables import thousands
 from flow.text.messages import _
 from flow.text.problems import InputError, Place, Problem, Problems
-from flow.text.validation import read_structured_text
+from flow.text.validation import parse_toml, read_structured_text
 
 MOST_BYTES = 200_000_000
 NAMES = ("project.toml", "project.json", "project.xlsx")
@@ -42,7 +41,7 @@ def read_document(path: Path) -> Document:
     if suffix not in (".toml", ".json"):
         raise InputError(_("A project is a .toml, .json or .xlsx file, or a folder with one."), Place(str(path)))
     problems, place, decimals = Problems(), Place(path.name), _Decimals()
-    parse = partial(tomllib.loads if suffix == ".toml" else _json, parse_float=decimals.parse)
+    parse = partial(parse_toml if suffix == ".toml" else _json, parse_float=decimals.parse)
     content = read_structured_text(path, place, parse, MOST_BYTES, problems)
     content.pop("$schema", None)
     if decimals.doubtful:

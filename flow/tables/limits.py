@@ -16,6 +16,10 @@ SHEET_CELLS = 20_000_000
 """Of the rectangle from A1 to the last cell that holds a value, all of which calamine allocates."""
 HEADER_ROW = 50
 """The header is looked for in this many filled rows."""
+ENTRIES = {"hazards": 10_000, "measures": 500, "variants": 500, "futures": 20, "situations": 100, "types": 10_000}
+"""Of each list of a project, by its key."""
+SCENARIOS = 100
+"""Of one hazard."""
 
 
 def check_bytes(place: Place, size: int, most: int = FILE_BYTES) -> None:
@@ -25,6 +29,12 @@ def check_bytes(place: Place, size: int, most: int = FILE_BYTES) -> None:
             size=size / MEGABYTE,
             most=most / MEGABYTE,
         )
+        raise InputError(message, place)
+
+
+def check_entries(place: Place, count: int, most: int) -> None:
+    if count > most:
+        message = _("There are {count} entries, and the limit is {most}. Split the project.", count=count, most=most)
         raise InputError(message, place)
 
 

@@ -21,6 +21,8 @@ _VALUE = re.compile(rb"<%bv\b[^<>]*(?<!/)>([^<]*)" % _PREFIX)
 _FORMULA = re.compile(rb"<%bf\b[^<>]*>([^<]*)" % _PREFIX)
 _MERGED = re.compile(rb"""mergeCell\s+ref\s*=\s*["']([A-Z]{1,3})([0-9]+):([A-Z]{1,3})([0-9]+)""")
 _BUILT_IN_FORMATS = {"9": "0%", "10": "0.00%"}
+_LONGEST_FORMAT = 2000
+"""Excel stops at 255 characters."""
 
 
 @dataclass(frozen=True)
@@ -130,6 +132,8 @@ def _formats(archive: ZipFile) -> dict[bytes, NumberFormat]:
         return {}
     styles = _parse(archive, "xl/styles.xml")
     own = {entry.get("numFmtId", ""): entry.get("formatCode", "") for entry in styles.iterfind("{*}numFmts/{*}numFmt")}
+    if any(len(code) > _LONGEST_FORMAT for code in own.values()):
+        raise BadZipFile("xl/styles.xml")
     codes = _BUILT_IN_FORMATS | own
     formats = {}
     for index, style in enumerate(styles.iterfind("{*}cellXfs/{*}xf")):

@@ -1,5 +1,7 @@
 """Reads TOML and JSON text, and turns what pydantic finds wrong in it into problems that say how to mend it."""
 
+import re
+import tomllib
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any, get_args
@@ -12,6 +14,14 @@ from flow.text.messages import Message, _, mend, sentences
 from flow.text.problems import InputError, Place, Problems
 
 MOST_NESTING = 20
+_KEY = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')"""
+_MANY_DOTS = re.compile(rf"\.(?:[ \t]*+{_KEY}[ \t]*+\.){{{MOST_NESTING}}}")
+_TOKEN = re.compile(
+    r'''"""(?:[^"\\]|\\[\s\S]|"(?!""))*+"{0,5}|#.*+|'''
+    r"""'''(?:[^']|'(?!''))*+'{0,5}|"""
+    rf"""(?P<deep>{_KEY}(?:[ \t]*+\.[ \t]*+{_KEY}){{{MOST_NESTING + 1}}})|{_KEY}|["'].*+"""
+)
+"""Steps over texts and comments, which may hold anything."""
 
 
 def added_later(default: Any, description: str | None = None) -> Any:
@@ -30,6 +40,13 @@ def read_text(path: Path, place: Place, most_bytes: int, problems: Problems | No
     except OSError as error:
         raise InputError(_("The file cannot be read: {reason}.", reason=error.strerror or str(error)), place) from None
     return decode(content, place, problems or Problems()).replace("\r\n", "\n").replace("\r", "\n")
+
+
+def parse_toml(text: str, parse_float: Callable[[str], Any] = float) -> dict[str, Any]:
+    """A key of very many dotted parts raises `RecursionError`, before tomllib takes minutes and gigabytes over it."""
+    if _MANY_DOTS.search(text) and any(token["deep"] for token in _TOKEN.finditer(text)):
+        raise RecursionError
+    return tomllib.loads(text, parse_float=parse_float)
 
 
 def read_structured_text(

@@ -1,12 +1,15 @@
 """Several hazards and variants on one map. A house has a risk of 1000 CHF / 100 years for each hazard that hits it."""
 
 import json
+from functools import partial
 
 import pytest
 
 import flow
 from flow.analysis.uncertainty.tables import uncertainty_tables
 from flow.editing import IntensityGrid, ids
+from flow.runs.hashes import hashes_of
+from flow.tables.limits import ENTRIES
 from tests.editor.conftest import Desk
 from tests.gis.transfers import BOTH, EAST, WEST
 
@@ -169,3 +172,29 @@ def test_the_editor_shows_each_source_and_keeps_its_rows_in_step(site, content):
     assert [row["hazard"] for _index, row in desk.view.edited.tables["intensities"].items()] == ["cliff/Sued"]
     desk.edit(ids.remove, "hazard", [0])
     assert not list(desk.view.edited.tables["intensities"].items())
+
+
+def test_split_sources_count_towards_the_limit_on_hazards(run, monkeypatch):
+    monkeypatch.setitem(ENTRIES, "hazards", 2)
+    assert len(run(SPLIT).outline.hazards) == 2
+    monkeypatch.setitem(ENTRIES, "hazards", 1)
+    with pytest.raises(flow.InputError, match='"split_by" makes 2 hazards, and a project can have 1'):
+        run(SPLIT)
+
+
+def test_the_fingerprint_leaves_out_where_the_geodata_lie(site, content):
+    (source := site.folder / "project.json").write_text(json.dumps(content(SPLIT, name="Cliff")))
+    first = flow.run(source).hashes
+    for name in ("p.xlsx", "folder"):
+        moved = flow.run(flow.convert(source, site.folder / "elsewhere" / name).project).hashes
+        assert (moved.fingerprint, moved.provenance == first.provenance) == (first.fingerprint, False)
+
+
+def test_a_run_that_hashed_the_names_of_its_geodata_still_verifies(site, content, monkeypatch):
+    (source := site.folder / "project.json").write_text(json.dumps(content(SPLIT)))
+    with monkeypatch.context() as patch:
+        patch.setattr("flow.runs.run.hashes_of", partial(hashes_of, with_file_names=True))
+        earlier = flow.run(source, site.folder / "out", site=False).fingerprint
+    found = flow.verify(site.folder / "out")
+    assert (found.differences, found.fingerprint) == ([], earlier)
+    assert earlier != flow.run(source).fingerprint

@@ -21,6 +21,7 @@ from flow.readers.gis.maps import MapReader, claimed_periods
 from flow.readers.gis.overlay import Targets
 from flow.tables.arrays import text_array
 from flow.tables.cells import as_typed
+from flow.tables.limits import ENTRIES
 from flow.tables.table import Table
 from flow.text.messages import _, listing
 from flow.text.problems import Problems
@@ -116,6 +117,7 @@ def split_hazards(
         return splits
     # What is wrong with the maps is reported when they are laid over the objects.
     reader = MapReader(located, targets, view_around(extent), folder, Problems(), splits.files)
+    room = ENTRIES["hazards"] - len(outline.hazards)
     for hazard in outline.hazards:
         own = [entry for entry in entries if entry.hazard == hazard.id and not entry.lowers_to]
         if not (attribute := next((entry.split_by for entry in own if entry.split_by), None)):
@@ -130,7 +132,15 @@ def split_hazards(
         if taken := [part for part in parts.values() if part in outline.axes["hazard"]]:
             message = _('"split_by" makes a hazard with the id {ids}. Give this one another.', ids=listing(taken))
             problems.error(outline.places["hazard"][taken[0]].at(column="id"), message)
+        elif len(parts) > room + 1:
+            many = _(
+                '"split_by" makes {count} hazards, and a project can have {most}. Split by a coarser attribute.',
+                count=len(parts),
+                most=ENTRIES["hazards"],
+            )
+            problems.error(outline.places["hazard"][hazard.id], many)
         elif parts:
+            room -= len(parts) - 1
             splits.of[hazard.id] = Split(hazard, attribute, parts)
             told = _(
                 'It is split into a hazard for each value of "{attribute}" that meets an object: {parts}.',

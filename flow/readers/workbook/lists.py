@@ -1,11 +1,11 @@
 """Cells of a project workbook that hold more than one value: lists, and options as in TOML."""
 
 import re
-import tomllib
 from collections.abc import Collection, Sequence
 from typing import Any
 
 from flow.text.messages import Message, _
+from flow.text.validation import parse_toml
 
 
 def parse_ids(text: str, known: Collection[str]) -> list[str]:
@@ -35,8 +35,8 @@ def parse_options(text: str) -> dict[str, Any] | Message:
     """Keys as in TOML, on one line with commas between them or each on its own."""
     for form in ("options = {%s}", "options = %s", "[options]\n%s"):
         try:
-            parsed = tomllib.loads(form % text)
-        except (tomllib.TOMLDecodeError, RecursionError):
+            parsed = parse_toml(form % text)
+        except (ValueError, RecursionError):
             continue
         if list(parsed) == ["options"] and isinstance(parsed["options"], dict):
             return parsed["options"]

@@ -7,8 +7,13 @@ from xml.etree.ElementTree import Element
 import numpy as np
 import shapely
 
+from flow.text.messages import _
+
 _SAGITTA = 0.001
 """Metres by which a chord may miss its arc; the Swiss models store millimetres."""
+_FARTHEST = 1e9
+_MOST_POINTS = 2_000_000
+"""Of one boundary, with those that stand for its arcs."""
 
 Point = tuple[float, float]
 
@@ -47,6 +52,10 @@ def _boundary(boundary: Element) -> list[Point]:
                 continue
             numbers = {plain_tag(number.tag): float(number.text or "") for number in step}
             end = numbers["c1"], numbers["c2"]
+            if not sum(map(abs, numbers.values())) < _FARTHEST:
+                raise ValueError(_("a coordinate lies on no map"))
+            if len(points) > _MOST_POINTS:
+                raise ValueError(_("a boundary has more than {most} points", most=_MOST_POINTS))
             if kind == "arc":
                 points.extend(_arc(points[-1], (numbers["a1"], numbers["a2"]), end))
             points.append(end)

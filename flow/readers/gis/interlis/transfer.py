@@ -23,10 +23,11 @@ from flow.readers.gis.interlis.surfaces import plain_tag, polygons_of
 from flow.readers.gis.vocabularies import columns_for, is_perimeter
 from flow.tables.arrays import text_array
 from flow.tables.vocabulary import fold
-from flow.text.messages import _, listing, mend, sentences
+from flow.text.messages import Message, _, listing, mend, sentences
 from flow.text.problems import InputError, Place
 
 INTERLIS_SUFFIXES = (".xtf", ".xml")
+_MOST_NESTING = 100
 
 
 class _Polygon(NamedTuple):
@@ -51,7 +52,8 @@ def read_interlis(path: Path, name: str, layer: str | None, as_perimeter: bool =
     except DefusedXmlException:
         raise InputError(_("It declares XML entities, which INTERLIS does not use. It is not read."), place) from None
     except (ParseError, OSError, LookupError, ValueError, shapely.errors.GEOSException) as error:
-        raise InputError(_("It cannot be read as INTERLIS 2: {reason}", reason=str(error)), place) from None
+        reason = next((own for own in error.args if isinstance(own, Message)), str(error))
+        raise InputError(_("It cannot be read as INTERLIS 2: {reason}", reason=reason), place) from None
     assessed = _features(transfer.perimeters, Place(name)) if transfer.perimeters else None
     if as_perimeter and layer is None:
         if assessed is None:
@@ -130,6 +132,8 @@ def _objects(path: Path, place: Place) -> Iterator[Element]:
         for event, element in iterparse(file, ("start", "end")):
             if event == "start":
                 open_elements.append(element)
+                if len(open_elements) > _MOST_NESTING:
+                    raise InputError(_("The file is nested more than {most} deep.", most=_MOST_NESTING), place)
                 continue
             open_elements.pop()
             if len(open_elements) == 3 and plain_tag(open_elements[1].tag) == "datasection":
