@@ -3,7 +3,7 @@
 #let (ink, muted, rule, shade) = (rgb("#1f3a5f"), rgb("#555b63"), rgb("#c5cad1"), rgb("#eef2f6"))
 #let alarm = rgb("#a3200f")
 
-#set document(title: data.title, author: data.authors, description: data.subtitle)
+#set document(title: data.title, author: data.authors, description: data.subtitle, keywords: data.keywords)
 #if data.run_file != none {
   pdf.attach(data.run_file, relationship: "source", mime-type: "application/octet-stream", description: data.footer)
 }

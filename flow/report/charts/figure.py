@@ -9,6 +9,7 @@ import altair as alt
 import vl_convert
 
 from flow.engine.expression import Label
+from flow.report.charts.renderer import draws, stand_in
 from flow.report.charts.theme import FONT, RAISED, WIDTH, config
 from flow.report.wording import Wording
 
@@ -75,16 +76,19 @@ def to_spec(chart: Figure | Chart, language: str = "en", width: int = WIDTH, fon
 
 def to_svg(chart: Figure | Chart, language: str = "en", width: int = WIDTH, font: str = FONT) -> str:
     """Dark on a clear ground. Any Altair chart with its data inline will do."""
-    return _picture(to_spec(chart, language, width, font))
+    return _picture(to_spec(chart, language, width, font), language)
 
 
 def to_png(chart: Figure | Chart, language: str = "en", width: int = WIDTH, font: str = FONT) -> bytes:
     """On white, with two pixels to each of `width`."""
-    return vl_convert.svg_to_png(_picture(to_spec(chart, language, width, font) | {"background": "white"}), scale=2)
+    spec = to_spec(chart, language, width, font) | {"background": "white"}
+    return vl_convert.svg_to_png(_picture(spec, language), scale=2)
 
 
-def _picture(spec: dict[str, Any]) -> str:
+def _picture(spec: dict[str, Any], language: str) -> str:
     """Few fonts have a raised minus, so a power of ten is set with ordinary signs."""
+    if not draws():
+        return stand_in(language, spec["width"])
     plain = str.maketrans(f"⁻{RAISED}", "−0123456789")
 
     def power(match: re.Match[str]) -> str:

@@ -7,6 +7,7 @@ from flow.analysis.findings import Findings, alarm, findings_of, notes_left_out
 from flow.analysis.outlook import outlook, result_in
 from flow.analysis.verdicts import with_weighted_ratio
 from flow.project.edition import RATIO
+from flow.report.charts.renderer import NO_PICTURE, draws
 from flow.report.pdf.audit import departures, own_equations
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.futures import futures
@@ -37,6 +38,7 @@ def document_of(write: Writer, carries_run: bool) -> dict[str, Any]:
         "short_title": write.line(run.outline.name, 80),
         "subtitle": write.say(_("Natural-hazard risk and the benefit of protection measures")),
         "authors": [write.line(name) for name in (run.outline.info.author, run.outline.info.office) if name],
+        "keywords": [] if draws() else [NO_PICTURE],
         "stamp": write.say(_("Not for submission")) if run.not_for_submission else None,
         "footer": write.say(footer),
         "run_file": FILE if carries_run else None,

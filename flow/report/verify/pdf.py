@@ -10,6 +10,7 @@ from typing import Any
 
 from flow.analysis.verify.recompute import Verification
 from flow.analysis.verify.tables import Difference
+from flow.report.charts.renderer import NO_PICTURE, has_room, with_pictures
 from flow.report.pdf import write_pdf
 from flow.report.verify.texts import first_difference
 from flow.resources import VERSION
@@ -50,15 +51,18 @@ def check_pdf(run: Run, path: Path, name: str, found: Verification) -> None:
         drawings = list(map(_drawing, reader.pages))
         marked = [number for number, page in enumerate(reader.pages, 1) if page.get("/Annots")]
         first = reader.pages[0].extract_text()
-    if run.version != VERSION:
+        has_pictures = (reader.metadata or {}).get("/Keywords") != NO_PICTURE
+    if run.version != VERSION or (has_pictures and not has_room()):
         if run.fingerprint[:16] not in "".join(first.split()):
             found.differences.append(Difference("pdf", _("It does not carry the run’s fingerprint."), name))
         found.checked.append(_("the fingerprint on the first page of {name}", name=name))
         found.not_checked.append(
             _("the rest of {name}, which hazardflow {version} made", name=name, version=run.version)
+            if run.version != VERSION
+            else _("the rest of {name}, since the limit on memory leaves no room to draw its charts", name=name)
         )
         return
-    with TemporaryDirectory() as scratch:
+    with TemporaryDirectory() as scratch, with_pictures(has_pictures):
         write_pdf(run, fresh := Path(scratch) / "summary.pdf", language if language in LANGUAGES else None)
         with _reading(fresh) as theirs, _reading(path) as ours:
             pairs = enumerate(zip(drawings, map(_drawing, theirs.pages), strict=False))

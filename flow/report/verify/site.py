@@ -10,6 +10,7 @@ from tempfile import TemporaryDirectory
 from flow.analysis.verify.recompute import Verification
 from flow.analysis.verify.tables import MOST_LISTED, Difference
 from flow.report.builder import ASSETS, build_site
+from flow.report.charts.renderer import NO_PICTURE, has_room, with_pictures
 from flow.report.publish.site import HISTORY, with_history
 from flow.report.site import site_of
 from flow.report.verify.texts import are_alike, first_difference
@@ -22,6 +23,7 @@ from flow.text.numbers import rounded, significant
 _TEXTS = (".html", ".js", ".css", ".json")
 _GENERATOR = re.compile(r'<meta name="generator" content="[^"]*">')
 _CONTENT = re.compile(r'<div class="report".*(?=</article>)', re.DOTALL)
+_PICTURE = '<svg[^>]*class="marks".*?</svg>'
 _RESULT = re.compile(r'<a class="value" href="derivations/variant-(\d+)\.html#(\w+)" data-value="([^"]*)">([^<]*)</a>')
 
 
@@ -32,7 +34,9 @@ def check_site(run: Run, site: Path, downloads: Mapping[str, Path], found: Verif
         found.checked.append(_("the fingerprint and the results of the variants on the site’s first page"))
         found.not_checked.append(_("the rest of the site, which hazardflow {version} made", version=run.version))
         return
-    with TemporaryDirectory() as scratch:
+    has_pictures = not any(f'<text class="{NO_PICTURE}"' in _text(page) for page in site.glob("*.html"))
+    cannot_draw = has_pictures and not has_room()
+    with TemporaryDirectory() as scratch, with_pictures(has_pictures):
         content, is_published = site_of(run, downloads), (site / HISTORY).is_file()
         build_site(with_history(content, lambda *_place: "") if is_published else content, fresh := Path(scratch))
         expected, present = _files(fresh), _files(site)
@@ -45,7 +49,7 @@ def check_site(run: Run, site: Path, downloads: Mapping[str, Path], found: Verif
             Difference("site", fault, f"{site.name}/{name}")
             for name in sorted(expected)
             if name != f"{ASSETS}/{FILE}" and not (by_others and _is_of_libraries(name))
-            if (fault := _fault(site / name, fresh / name, by_others))
+            if (fault := _fault(site / name, fresh / name, by_others, cannot_draw))
         ]
     added = sorted(present - expected - {f"{ASSETS}/{FILE}"})
     found.differences += differences[:MOST_LISTED]
@@ -54,6 +58,8 @@ def check_site(run: Run, site: Path, downloads: Mapping[str, Path], found: Verif
         found.differences.append(Difference("site", message, site.name, count=more))
     pages = sum(name.endswith(".html") for name in expected)
     found.checked.append(_("the {count} pages of the site, with its scripts and downloads", count=pages))
+    if cannot_draw:
+        found.not_checked.append(_("the pictures of the site’s charts, for which the limit on memory leaves no room"))
     if by_others:
         found.not_checked.append(
             _(
@@ -91,7 +97,7 @@ def _is_of_libraries(name: str) -> bool:
     )
 
 
-def _fault(path: Path, expected: Path, only_content: bool) -> Message | None:
+def _fault(path: Path, expected: Path, only_content: bool, cannot_draw: bool) -> Message | None:
     if not path.is_file():
         return _("The file is missing.")
     changed = _("It is not what the run gives.")
@@ -102,6 +108,8 @@ def _fault(path: Path, expected: Path, only_content: bool) -> Message | None:
     ours, theirs = _text(path), _text(expected)
     if path.suffix == ".html" and only_content:
         ours, theirs = (_without_charts("".join(_CONTENT.findall(own))) for own in (ours, theirs))
+    elif path.suffix == ".html" and cannot_draw:
+        ours, theirs = (re.sub(_PICTURE, "", own, flags=re.DOTALL) for own in (ours, theirs))
     if are_alike(ours, theirs):
         return None
     return (first_difference(_words(ours), _words(theirs)) if path.suffix == ".html" else None) or changed
@@ -120,7 +128,7 @@ def _is_same_workbook(path: Path, expected: Path) -> bool:
 
 
 def _without_charts(page: str) -> str:
-    return re.sub(r'<svg[^>]*class="marks".*?</svg>|"specs":.*?"views":', "", page, flags=re.DOTALL)
+    return re.sub(rf'{_PICTURE}|"specs":.*?"views":', "", page, flags=re.DOTALL)
 
 
 def _words(page: str) -> str:
