@@ -8,7 +8,7 @@ from typing import Annotated
 
 import typer
 
-from flow.cli.terminal import reporting_errors
+from flow.cli.terminal import prepare_streams, reporting_errors
 from flow.resources import VERSION
 
 _COMMANDS = (
@@ -45,4 +45,5 @@ def main() -> None:
     # The imports make many objects that live to the end; looking them over again and again costs a fifth of a second.
     gc.set_threshold(100_000)
     atexit.register(gc.freeze)
+    prepare_streams()
     app(prog_name="hazardflow")

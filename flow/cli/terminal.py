@@ -1,8 +1,11 @@
 """What the commands share: their common options, and printing that leaves users' text as it is."""
 
+import codecs
 import json
+import os
 import re
 import sys
+import unicodedata
 from collections.abc import Callable, Container, Iterable
 from functools import wraps
 from pathlib import Path
@@ -31,6 +34,10 @@ LanguageOption = Annotated[str | None, typer.Option(help="en, de, fr or it, in p
 BAD_INPUT, INTERRUPTED = 2, 130
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 _WIDTH_OF_A_FILE = 160
+_RAISED = re.compile("[⁻⁰¹²³⁴⁵⁶⁷⁸⁹]+")
+_PLAIN_SIGNS = str.maketrans(
+    dict(zip("│─├└−–—·×’‘“”„«»", '|-+`---*x\'\'"""""', strict=True)) | {"≤": "<=", "≥": ">=", "→": "->", "≈": "~"}
+)
 
 Arguments = ParamSpec("Arguments")
 
@@ -47,6 +54,10 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
         except InputError as error:
             say(error.render(asked), stream=sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
+        except MemoryError:
+            message = _("There is not enough memory. Close other programs, or raise the limit on memory (ulimit -v).")
+            say(message, asked or "en", sys.stderr)
+            raise typer.Exit(BAD_INPUT) from None
         except (KeyboardInterrupt, RuntimeError) as error:
             # That is how DuckDB reports a Ctrl-C during a query.
             if isinstance(error, RuntimeError) and str(error) != "Query interrupted":
@@ -57,8 +68,10 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
     return reporting
 
 
-def printable(text: str) -> str:
-    """Without the characters that would steer the terminal."""
+def printable(text: str, stream: TextIO | None = None) -> str:
+    """Without the characters that would steer the terminal. A code page that lacks raised digits gets 10^-4."""
+    if not (getattr(stream or sys.stdout, "encoding", None) or "utf").lower().startswith("utf"):
+        text = _RAISED.sub(lambda power: "^" + unicodedata.normalize("NFKC", power[0]), text)
     return _CONTROL.sub("\ufffd", text)
 
 
@@ -69,7 +82,8 @@ def rendered(text: str | Message, language: str) -> str:
 def say(text: str | Message, language: str = "en", stream: TextIO | None = None) -> None:
     """Prints a line unbroken, so that a path or a message can be copied and searched for."""
     clear_progress()
-    print(printable(rendered(text, language)), file=_tolerant(stream or sys.stdout))
+    stream = stream or sys.stdout
+    print(printable(rendered(text, language), stream), file=stream)
 
 
 def say_loudly(text: str | Message, language: str, style: str = "bold") -> None:
@@ -92,7 +106,7 @@ def console() -> "Console":
 
     clear_progress()
     width = None if sys.stdout.isatty() else _WIDTH_OF_A_FILE
-    return Console(file=_tolerant(sys.stdout), width=width, markup=False, emoji=False, highlight=False)
+    return Console(file=sys.stdout, width=width, markup=False, emoji=False, highlight=False)
 
 
 def new_table(headings: Iterable[str], numbers: Container[int], **look: Any) -> "Table":
@@ -111,8 +125,18 @@ def wrapped(label: str, width: int, unit: str = "") -> str:
     return "\n".join(filter(None, [*wrap(label, width, break_long_words=False), unit]))
 
 
-def _tolerant(stream: TextIO) -> TextIO:
-    """A console with a legacy code page cannot show every sign."""
-    if hasattr(stream, "reconfigure"):
-        stream.reconfigure(errors="backslashreplace")
-    return stream
+def prepare_streams() -> None:
+    """Files and pipes get UTF-8, where Windows would give them a legacy code page, unless PYTHONIOENCODING says so."""
+    codecs.register_error("plain_signs", _plain_signs)
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            is_chosen = stream.isatty() or os.environ.get("PYTHONIOENCODING")
+            stream.reconfigure(encoding=None if is_chosen else "utf-8", errors="plain_signs")
+
+
+def _plain_signs(error: UnicodeError) -> tuple[str, int]:
+    """For a sign that the encoding lacks, the nearest in ASCII. Only a letter that has none is escaped."""
+    assert isinstance(error, UnicodeEncodeError)
+    letters = unicodedata.normalize("NFKD", error.object[error.start : error.end]).translate(_PLAIN_SIGNS)
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return plain.encode("ascii", "backslashreplace").decode(), error.end
