@@ -32,14 +32,13 @@ def diff(
 
     With `out`, it writes the comparison there as a site. Raises `InputError`.
     """
-    with ExitStack() as stack:
-        with errors_in(language):
-            comparison, runs = _compare((before, after), project, language, stack)
-        if out is not None:
+    with errors_in(language), ExitStack() as stack:
+        draft = None if out is None else stack.enter_context(replacing(Path(out), "diff"))
+        comparison, runs = _compare((before, after), project, language, stack)
+        if draft:
             from flow.report.diff.site import write_diff_site
 
-            with replacing(Path(out), "diff") as draft:
-                write_diff_site(comparison, runs, draft)
+            write_diff_site(comparison, runs, draft)
     return comparison
 
 

@@ -1,7 +1,7 @@
 """The main path as plain functions: load a project, check it, run it."""
 
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -12,16 +12,17 @@ from flow.analysis.appraisal import appraised_run
 from flow.engine.folders import MANIFEST
 from flow.project.edition import LIBRARY, load_edition, review_edition, shipped_editions
 from flow.project.project import Project
+from flow.project.schema import ProjectFile
 from flow.readers.load import read_project
 from flow.readers.project_file import NAMES, read_document
 from flow.runs.compute import accept
-from flow.runs.output import replacing
+from flow.runs.output import OutputError, replacing
 from flow.runs.run import Run, run_project
 from flow.runs.storage.format import FILE
 from flow.runs.storage.read import open_run
 from flow.runs.storage.write import write_run
 from flow.text.messages import _
-from flow.text.problems import InputError, Problem, errors_in
+from flow.text.problems import InputError, Problem, check_language, errors_in
 from flow.text.progress import report_progress
 
 SITE = "site"
@@ -69,13 +70,10 @@ def run(
     pdf: bool = False,
 ) -> Run:
     """Computes a project. With `out`, it writes the run, its site and its PDF there; without, it writes nothing."""
-    project = loaded(project, edition, language)
-    if out is None:
-        return appraised_run(project)
-    return _write(project, partial(appraised_run, project), Path(out), site, pdf)
+    return computed(project, appraised_run, out, edition, language, site, pdf)
 
 
-def loaded(project: Project | str | Path, edition: str | Path | None, language: str | None) -> Project:
+def _loaded(project: Project | str | Path, edition: str | Path | None, language: str | None) -> Project:
     if not isinstance(project, Project):
         return load(project, edition=edition, language=language)
     if edition is not None or language is not None:
@@ -85,21 +83,46 @@ def loaded(project: Project | str | Path, edition: str | Path | None, language: 
 
 def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Run:
     """Stores a run in a folder, with the reports that are made from the stored file."""
-    return _write(result.project, lambda: result, out, site, pdf)
+    return computed(result.project, lambda _project: result, out, None, None, site, pdf)
 
 
-def _write(project: Project, compute: Callable[[], Run], out: Path, site: bool, pdf: bool) -> Run:
-    if pdf:
-        from flow.report.pdf import require_pdf
+def computed(
+    given: Project | str | Path,
+    compute: Callable[[Project], Run],
+    out: str | Path | None,
+    edition: str | Path | None,
+    language: str | None,
+    site: bool,
+    pdf: bool,
+) -> Run:
+    """The folder is claimed before anything is read, so that nobody waits for a run that cannot be stored."""
+    if out is None:
+        return compute(_loaded(given, edition, language))
+    check_language(language)
+    try:
+        with replacing(Path(out), "run") as draft:
+            project = _loaded(given, edition, language)
+            if pdf:
+                from flow.report.pdf import require_pdf
 
-        require_pdf(project.outline.language)
-    with replacing(out, "run") as draft:
-        result = write_run(project, compute, draft / FILE)
-        if site or pdf:
-            with open_run(draft) as stored:
-                _report(stored, draft, site, pdf, len(project.objects))
-    result.path = out / FILE
+                require_pdf(project.outline.language)
+            result = write_run(project, partial(compute, project), draft / FILE)
+            if site or pdf:
+                with open_run(draft) as stored:
+                    _report(stored, draft, site, pdf, len(project.objects))
+    except OutputError as error:
+        error.language = language or _language_of(given)
+        raise
+    result.path = Path(out) / FILE
     return result
+
+
+def _language_of(project: Project | str | Path) -> str:
+    if isinstance(project, Project):
+        return project.outline.language
+    with suppress(InputError, ValueError):
+        return ProjectFile(language=read_document(Path(project)).content.get("language", "en")).language[0]
+    return "en"
 
 
 def _report(stored: Run, folder: Path, site: bool, pdf: bool, rows: int) -> None:

@@ -5,8 +5,9 @@ from pathlib import Path
 from flow.analysis.appraisal import appraised_run
 from flow.analysis.uncertainty.stored import Uncertainty
 from flow.analysis.uncertainty.tables import check_settings, uncertainty_tables
-from flow.api.running import loaded, write
+from flow.api.running import computed
 from flow.project.project import Project
+from flow.runs.run import Run
 
 
 def uncertainty(
@@ -22,6 +23,9 @@ def uncertainty(
 ) -> Uncertainty:
     """Runs a project and samples its ranges. With `out`, it writes what `run` does, with the uncertainty in it."""
     check_settings(samples, seed, language or "en")
-    nominal = appraised_run(loaded(project, edition, language))
-    sampled = nominal.with_tables(uncertainty_tables(nominal, samples, seed))
-    return Uncertainty(sampled if out is None else write(sampled, Path(out), site=site, pdf=pdf))
+
+    def sampled(loaded: Project) -> Run:
+        nominal = appraised_run(loaded)
+        return nominal.with_tables(uncertainty_tables(nominal, samples, seed))
+
+    return Uncertainty(computed(project, sampled, out, edition, language, site, pdf))

@@ -47,12 +47,8 @@ def _shipped_sets() -> dict[str, pa.Table]:
 
 def write_database(path: Path, tables: Mapping[str, pa.Table], replace: bool = False) -> None:
     """Write the tables and the format's version. The file appears whole or not at all."""
-    with new_file(path, replace) as draft:
-        # DuckDB would report a folder that cannot be written to as an error of its own.
-        draft.touch()
-        draft.unlink()
-        with create(draft, SMALL_BLOCKS) as connection:
-            version = NEWEST_FORMAT if any("curve" in table.column_names for table in tables.values()) else FORMAT
-            connection.execute(f"CREATE TABLE defaults_format AS SELECT {version} AS format")
-            for name, table in tables.items():
-                connection.from_arrow(table).create(name)
+    with new_file(path, replace) as draft, create(draft, SMALL_BLOCKS) as connection:
+        version = NEWEST_FORMAT if any("curve" in table.column_names for table in tables.values()) else FORMAT
+        connection.execute(f"CREATE TABLE defaults_format AS SELECT {version} AS format")
+        for name, table in tables.items():
+            connection.from_arrow(table).create(name)

@@ -3,26 +3,36 @@
 import hashlib
 import json
 import os
+import re
 import secrets
 import shutil
 import signal
 import threading
 import time
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager, suppress
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from flow.tables.database import LOG
 from flow.tables.files import unwritable
+from flow.tables.locks import check_free, exclusive, is_held, patiently
 from flow.text.messages import _, listing
 from flow.text.problems import InputError, Place
 
 MANIFEST = ".hazardflow.json"
 """Lists the files that hazardflow wrote, each with a hash: one that was changed since is the user's."""
 FORMAT = 1
-_DRAFT = ".hazardflow-draft-"
+_LOCK = ".hazardflow-lock"
+_DRAFT = ".hazardflow-"
+"""With four digits after it, since Windows ends a path at 260 characters."""
+_DRAFTS = re.compile(rf"{re.escape(_DRAFT)}([0-9a-f]{{4}}|draft-.*)")
 _UNHASHED = ".duckdb"
 """Opening a database for writing changes its bytes, so its name alone says whose it is."""
 _ABANDONED_AFTER_SECONDS = 24 * 3600
+
+
+class OutputError(InputError):
+    """The output cannot be written, through no fault of the project."""
 
 
 @contextmanager
@@ -32,39 +42,80 @@ def replacing(folder: Path, purpose: str) -> Iterator[Path]:
     `purpose` names the kind of output, so that a comparison is not written over a run.
     """
     created = [path for path in (folder, *folder.parents) if not os.path.lexists(path)]
-    work = folder / f"{_DRAFT}{os.getpid()}-{secrets.token_hex(4)}"
     try:
-        written = _read_manifest(folder, purpose)
-        (work / "new").mkdir(parents=True)
-        yield work / "new"
-        _swap(folder, work, purpose, written)
-        _remove_abandoned(folder)
+        with _claimed(folder):
+            written = _read_manifest(folder, purpose)
+            for name in written:
+                check_free(folder / name)
+            work = folder / f"{_DRAFT}{secrets.token_hex(2)}"
+            (work / "new").mkdir(parents=True)
+            try:
+                yield work / "new"
+                _swap(folder, work, purpose, written)
+            finally:
+                with _uninterrupted():
+                    _clear(folder, work)
     except OSError as error:
-        raise unwritable(folder, error) from error
+        raise OutputError(unwritable(_culprit(folder, error), error).problems) from error
     finally:
-        shutil.rmtree(work, ignore_errors=True)
         for path in created:
             with suppress(OSError):
                 path.rmdir()
 
 
-def _read_manifest(folder: Path, purpose: str) -> dict[str, str]:
+@contextmanager
+def _claimed(folder: Path) -> Iterator[None]:
+    """Keeps other commands out, and mends what one that was killed has left."""
     if os.path.lexists(folder) and not folder.is_dir():
-        raise InputError(_("This is a file. Name a folder for the output."), Place(str(folder)))
+        raise OutputError(_("This is a file. Name a folder for the output."), Place(str(folder)))
+    folder.mkdir(parents=True, exist_ok=True)
+    with ExitStack() as stack:
+        try:
+            is_locked = stack.enter_context(exclusive(folder / _LOCK))
+        except BlockingIOError:
+            message = _("Another run is writing to this folder. Wait until it ends, or choose another folder.")
+            raise OutputError(message, Place(str(folder))) from None
+        for work in sorted(folder.iterdir()):
+            is_draft = _DRAFTS.fullmatch(work.name) and work.is_dir() and not work.is_symlink()
+            # Without a lock, only its age tells that nobody is at work on a draft.
+            if is_draft and (is_locked or time.time() - work.stat().st_mtime > _ABANDONED_AFTER_SECONDS):
+                _clear(folder, work)
+        yield
+
+
+def _culprit(folder: Path, error: OSError) -> Path:
+    """The file that another program holds, as the user knows it; or else the folder."""
+    if is_held(error):
+        for path in (Path(name) for name in (error.filename, error.filename2) if isinstance(name, str | Path)):
+            if path.is_relative_to(folder) and not any(map(_DRAFTS.fullmatch, path.parts)):
+                # Windows blames a folder for an open file in it.
+                return next(filter(_is_open, _files(path)), path) if path.is_dir() else path
+    return folder
+
+
+def _is_open(path: Path) -> bool:
+    try:
+        check_free(path)
+    except OSError:
+        return True
+    return False
+
+
+def _read_manifest(folder: Path, purpose: str | None = None) -> dict[str, str]:
     try:
         manifest = json.loads((folder / MANIFEST).read_text(encoding="utf-8"))
         newer, other, files = manifest["format"] > FORMAT, manifest["purpose"] != purpose, dict(manifest["files"])
     except (FileNotFoundError, ValueError, LookupError, TypeError):
         return {}
     if newer:
-        raise InputError(
+        raise OutputError(
             _("A newer hazardflow wrote this folder. Upgrade hazardflow, or choose another folder."), Place(str(folder))
         )
-    if other:
-        raise InputError(
+    if other and purpose:
+        raise OutputError(
             _("This folder holds the output of another command. Choose another folder."), Place(str(folder))
         )
-    return files
+    return {name: digest for name, digest in files.items() if not (Path(name).anchor or ".." in Path(name).parts)}
 
 
 def _files(path: Path) -> Iterator[Path]:
@@ -86,38 +137,52 @@ def _hash(path: Path) -> str | None:
 
 
 def _swap(folder: Path, work: Path, purpose: str, written: Mapping[str, str]) -> None:
+    """All the old goes before any of the new comes, so the folder never shows parts of two outputs.
+
+    The new manifest is written first and moved last. While it lies in the draft, `_clear` undoes the swap.
+    """
     new, old = work / "new", work / "old"
     files = {path.relative_to(new).as_posix(): digest for path in _files(new) if (digest := _hash(path)) is not None}
-    listed = {name.split("/")[0] for name in (*files, *written)}
+    databases = {name for name in (*files, *written) if name.endswith(_UNHASHED)}
+    logs = {name + LOG for name in databases}
+    listed = {name.split("/")[0] for name in (*files, *written, *logs)}
     entries = sorted({path.name for path in (*folder.iterdir(), *new.iterdir())} & listed)
-    _keep_foreign(folder, new, entries, written)
+    for name in databases:
+        check_free(folder / name)
+    _keep_foreign(folder, new, entries, written, logs)
     old.mkdir()
-    moves = [(source / name, target / name) for name in entries for source, target in ((folder, old), (new, folder))]
-    done: list[tuple[Path, Path]] = []
+    (work / MANIFEST).write_text(json.dumps({"format": FORMAT, "purpose": purpose, "files": files}), encoding="utf-8")
     with _uninterrupted():
-        try:
-            for source, target in moves:
-                if os.path.lexists(source):
-                    source.rename(target)
-                    done.append((source, target))
-            (work / MANIFEST).write_text(
-                json.dumps({"format": FORMAT, "purpose": purpose, "files": files}), encoding="utf-8"
-            )
-            (work / MANIFEST).replace(folder / MANIFEST)
-        except OSError:
-            for source, target in reversed(done):
-                target.rename(source)
-            raise
+        for source, target in ((folder, old), (new, folder)):
+            for name in entries:
+                if os.path.lexists(source / name):
+                    patiently(Path.rename, source / name, target / name)
+        patiently(Path.replace, work / MANIFEST, folder / MANIFEST)
 
 
-def _keep_foreign(folder: Path, new: Path, entries: list[str], written: Mapping[str, str]) -> None:
-    """Copies into the new output the user's own files that lie among the old one."""
+def _clear(folder: Path, work: Path) -> None:
+    """Removes a draft, once the old output of an unfinished swap is back. It can itself be cut short, and repeated."""
+    new, old = work / "new", work / "old"
+    if (work / MANIFEST).exists() or (new.is_dir() and any(new.iterdir())):
+        for name, digest in _read_manifest(work).items():
+            if not os.path.lexists(new / name) and _hash(folder / name) == digest:
+                patiently(os.renames, folder / name, new / name)
+        for path in list(_files(old)):
+            if not os.path.lexists(target := folder / path.relative_to(old)):
+                target.parent.mkdir(parents=True, exist_ok=True)
+                patiently(os.rename, path, target)
+        (work / MANIFEST).unlink(missing_ok=True)
+    shutil.rmtree(work, ignore_errors=True)
+
+
+def _keep_foreign(folder: Path, new: Path, entries: list[str], written: Mapping[str, str], logs: set[str]) -> None:
+    """Copies into the new output the user's own files that lie among the old one. A log goes with its database."""
     present = {path.relative_to(folder).as_posix(): path for name in entries for path in _files(folder / name)}
     foreign = {name: path for name, path in present.items() if name not in written or _hash(path) != written[name]}
     foreign = {
         name: path
         for name, path in foreign.items()
-        if not (path.is_dir() and not path.is_symlink() and (new / name).is_dir())
+        if name not in logs and not (path.is_dir() and not path.is_symlink() and (new / name).is_dir())
     }
     if in_the_way := [
         name for name in foreign if os.path.lexists(new / name) or any(part.is_file() for part in (new / name).parents)
@@ -127,7 +192,7 @@ def _keep_foreign(folder: Path, new: Path, entries: list[str], written: Mapping[
             "Move them, or choose another folder.",
             files=listing(in_the_way),
         )
-        raise InputError(message, Place(str(folder)))
+        raise OutputError(message, Place(str(folder)))
     for name, path in foreign.items():
         (new / name).parent.mkdir(parents=True, exist_ok=True)
         if path.is_dir() and not path.is_symlink():
@@ -154,16 +219,3 @@ def _uninterrupted() -> Iterator[None]:
             signal.signal(number, handler)
         for caught in held[:1]:
             signal.raise_signal(caught)
-
-
-def _remove_abandoned(folder: Path) -> None:
-    """The drafts of programs that were killed. One that was killed during its swap holds old output, and stays."""
-    for draft in folder.glob(f"{_DRAFT}*"):
-        with suppress(OSError):
-            ended = (
-                Path("/proc/self").exists()
-                and not Path("/proc", draft.name.removeprefix(_DRAFT).split("-")[0]).exists()
-            )
-            stale = ended or time.time() - draft.stat().st_mtime > _ABANDONED_AFTER_SECONDS
-            if stale and [path.name for path in draft.iterdir()] == ["new"]:
-                shutil.rmtree(draft)

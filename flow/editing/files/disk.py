@@ -10,6 +10,7 @@ from contextlib import suppress
 from pathlib import Path, PureWindowsPath
 from typing import TypeAlias
 
+from flow.tables.locks import patiently
 from flow.text.messages import Message, _
 from flow.text.problems import InputError, Place
 
@@ -162,7 +163,7 @@ def _put(draft: Path | None, path: Path) -> None:
         path.unlink()
     else:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.replace(path)
+        patiently(Path.replace, draft, path)
 
 
 def _write(path: Path, content: bytes, like: Path | None = None) -> None:

@@ -11,7 +11,7 @@ from flow.project.schema import DefaultRows
 from flow.readers.defaults.template import check_format, is_template, read_template
 from flow.tables import limits
 from flow.tables.arrays import whole
-from flow.tables.database import base_tables, open_read_only
+from flow.tables.database import base_tables, open_read_only, why_not_opened
 from flow.tables.read import open_workbook, read_sheet, read_table
 from flow.tables.table import Table, table_from_rows
 from flow.text.messages import _
@@ -70,12 +70,8 @@ def read_database(path: Path, shown_as: str, problems: Problems) -> list[Table]:
     except InputError as error:
         problems.errors.extend(error.problems)
         return []
-    except (duckdb.Error, OSError, UnicodeError):
-        message = _(
-            "The file cannot be opened as a DuckDB database. Close it in other programs, "
-            'or make it again with "hazardflow defaults build".'
-        )
-        problems.error(place, message)
+    except (duckdb.Error, OSError, UnicodeError) as error:
+        problems.error(place, why_not_opened(path, error))
         return []
     return [
         Table(

@@ -29,7 +29,7 @@ from flow.runs.hashes import Hashes
 from flow.runs.run import Run
 from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FILE, FORMAT, INPUT_TABLES, STATE
 from flow.tables.arrays import text_array, to_numpy, whole
-from flow.tables.database import base_tables, open_read_only
+from flow.tables.database import base_tables, open_read_only, why_not_opened
 from flow.text.messages import _
 from flow.text.problems import InputError, Place, Problem
 
@@ -51,10 +51,8 @@ class StoredRun(Run):
         try:
             self._connection = open_read_only(self.path)
             self._tables = base_tables(self._connection)
-        except duckdb.Error:
-            raise InputError(
-                _("The file cannot be opened as a DuckDB database. Close it in other programs."), place
-            ) from None
+        except duckdb.Error as error:
+            raise InputError(why_not_opened(self.path, error), place) from None
         if "run_info" not in self._tables:
             raise InputError(_("This database is not a run of hazardflow."), place)
         with self._reading():

@@ -19,7 +19,7 @@ from flow.project.intensities import MEASURED, Intensities
 from flow.project.project import Project
 from flow.runs.storage.format import ATTACHMENT, CELL_COLUMNS, CURVES, FORMAT, INTENSITIES_VIEW, STATE
 from flow.tables.arrays import text_array, to_arrow
-from flow.tables.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create, plain_errors
+from flow.tables.database import LARGE_BLOCKS, SMALL_BLOCKS, as_relation, create
 from flow.text.messages import _
 from flow.text.progress import report_progress
 
@@ -33,7 +33,6 @@ _SLOW_COMPRESSION = "alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring"
 """Trying these on every column takes longer than all the rest of a run."""
 
 
-@plain_errors()
 def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Run":
     """Stores the project's large tables while `compute` makes its run, and then the run."""
     rows = len(project.objects) + len(project.intensities)
