@@ -53,6 +53,7 @@ class RowGrid(Grid):
         self.table_key, self.table, self.future = table_key, view.edited.tables[table_key], future
         is_offered = table_key != STANDARD and bool(view.edited.entries("futures"))
         usual = [key for key in _USUAL[table_key] if is_offered or key not in ("future", "factor")]
+        usual[:0] = ("name", "value", "factor", "hazard", "type", "object", "variant", "source") if future else ()
         self._numbers = (*NUMBER_COLUMNS, *(["factor"] if is_offered else []))
         headers = curve_headers()
         choices = {

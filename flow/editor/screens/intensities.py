@@ -63,6 +63,7 @@ def _matrix(tab: Tab) -> None:
             said = _("Give only what differs from the variants that it builds on. Cells in italics are as in those.")
         if future():
             said = _("Give only what differs in this future. Cells in italics follow from what is given elsewhere.")
+            said = sentences(said, _("The map shows today.") if tab.view.edited.stores["objects"].located else None)
         text("p", tab.say(sentences(said, LENGTHS_HELP if tab.view.has_lines_or_areas else None)), "lead")
 
     def spare(period: float, edited: EditedProject) -> None:
@@ -80,9 +81,9 @@ def _matrix(tab: Tab) -> None:
 
     with box("pickers"):
         picker(tab, "hazard", _("Hazard"), lambda: tab.view.computed_hazards())
-        picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
         if len(times()) > 1:
             picker(tab, "future", _("State"), times)
+        picker(tab, "variant", _("Variant"), lambda: tab.view.titles("variant"))
         tab.section(protection, periods).classes("picker")
     tab.section(lead, lambda: (chosen("variant"), future(), builds(), tab.view.has_lines_or_areas))
     tools = box("tools")
