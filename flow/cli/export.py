@@ -25,6 +25,9 @@ def command(
     top: Annotated[
         int | None, typer.Option(metavar="N", help="With --formulas: only the N objects with the highest risk.")
     ] = None,
+    future: Annotated[
+        str | None, typer.Option(metavar="ID", help="With --formulas: the calculation of this future.")
+    ] = None,
     replace: Annotated[bool, typer.Option("--replace", help="Replace the file if it exists.")] = False,
     json: JsonOption = False,
 ) -> None:
@@ -32,7 +35,9 @@ def command(
     from flow.export.results import export_results
 
     with flow.open_run(folder) as run:
-        written = export_results(run, file, table=table, formulas=formulas, objects=objects, top=top, replace=replace)
+        written = export_results(
+            run, file, table=table, formulas=formulas, objects=objects, top=top, future=future, replace=replace
+        )
     if json:
         print_json({"file": str(written), "not_for_submission": run.not_for_submission})
         return

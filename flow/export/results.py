@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
@@ -12,6 +13,7 @@ from flow.analysis.findings import alarm, finding_line, findings_of
 from flow.analysis.groups import KEYS as GROUP_KEYS
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.project.edition import TABLES
+from flow.project.futures import TABLES as FUTURE_KEYS
 from flow.project.groups import GROUP, NOT_THE_TEMPLATE, has_groups, node_of, partition
 from flow.runs.run import Run
 from flow.runs.storage.read import open_run
@@ -25,7 +27,7 @@ from flow.text.problems import InputError, Place
 MARK = "not_for_submission"
 """The column that every table has if the run used a placeholder value."""
 _USUAL_TABLE = "object_results"
-_KEYS = TABLES | GROUP_KEYS
+_KEYS = TABLES | GROUP_KEYS | FUTURE_KEYS
 _NOT_FOR_SUBMISSION = _("Not for submission")
 _NUMBER_FORMATS = (
     (1000, "#,##0"),
@@ -46,17 +48,19 @@ def export_results(
     formulas: bool = False,
     objects: Sequence[str] | None = None,
     top: int | None = None,
+    future: str | None = None,
     replace: bool = False,
 ) -> Path:
     """Writes results in the format of the file's ending. An existing file is replaced only with `replace`.
 
     A workbook holds every table unless one is named. CSV and Parquet hold one: by default `object_results`.
     With `formulas`, a workbook holds the calculation itself: of every object, or of `objects` and the `top` by risk.
+    It is today's, or that of a `future`.
     """
     if not isinstance(run, Run):
         with open_run(run) as opened:
             return export_results(
-                opened, file, table=table, formulas=formulas, objects=objects, top=top, replace=replace
+                opened, file, table=table, formulas=formulas, objects=objects, top=top, future=future, replace=replace
             )
     path = Path(file)
     suffix = path.suffix.lower()
@@ -66,6 +70,8 @@ def export_results(
         raise InputError(_("With --formulas, name a file that ends in .xlsx, and leave out --table."), Place(str(path)))
     if not formulas and (objects or top is not None):
         raise InputError(_("--object and --top choose the objects of a workbook with --formulas. Add that option."))
+    if not formulas and future is not None:
+        raise InputError(_("--future goes with --formulas. Without it, the table future_results has every future."))
     if table is not None and suffix == ".gpkg":
         raise InputError(_("A GeoPackage has its own layers. Leave out --table."), Place(str(path)))
     names = [*(name for name in _KEYS if name in run.table_names), *(n for n in run.table_names if n not in _KEYS)]
@@ -75,7 +81,9 @@ def export_results(
         if formulas:
             from flow.export.formulas import write_formulas
 
-            write_formulas(run, draft, objects=[objects] if isinstance(objects, str) else objects, top=top)
+            write_formulas(
+                run, draft, objects=[objects] if isinstance(objects, str) else objects, top=top, future=future
+            )
         elif suffix == ".xlsx":
             _write_workbook(run, [table] if table else names, draft)
         elif suffix == ".csv":
@@ -94,17 +102,20 @@ def result_table(run: Run, name: str) -> pa.Table:
     table = run.table(name)
     variants = text_array([variant.id for variant in run.outline.variants])
     if keys := _KEYS.get(name):
-        order = table.select(keys).set_column(0, "variant", pc.index_in(table["variant"], value_set=variants))
+        order = table.select(keys).set_column(
+            keys.index("variant"), "variant", pc.index_in(table["variant"], value_set=variants)
+        )
         table = table.take(pc.sort_indices(order, [(key, "ascending") for key in keys]))
         added = {}
         if "object" in keys:
-            objects = run.project.objects
-            positions = pc.index_in(table["object"], value_set=objects.ids)
-            types = text_array(run.outline.axes["type"]).take(to_arrow(objects.type))
-            added = {"name": objects.names.take(positions), "type": types.take(positions)}
+            states = [run.project.objects, *(own.objects for own in run.project.futures.values() if "future" in keys)]
+            positions = pc.index_in(table["object"], value_set=pa.concat_arrays([own.ids for own in states]))
+            types = text_array(run.outline.axes["type"]).take(to_arrow(np.concatenate([own.type for own in states])))
+            names = pa.concat_arrays([own.names for own in states])
+            added = {"name": names.take(positions), "type": types.take(positions)}
             if name == _USUAL_TABLE and has_groups(run.edition):
                 added[GROUP] = partition(run.project, GROUP).cells.take(positions)
-        elif name == "variant_results":
+        elif name in ("variant_results", "future_results"):
             titles = text_array([variant.name or None for variant in run.outline.variants])
             added = {"name": titles.take(pc.index_in(table["variant"], value_set=variants))}
         for position, (key, column) in enumerate(added.items(), len(keys)):

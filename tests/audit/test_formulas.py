@@ -200,6 +200,20 @@ def street_project(folder):
     return folder / "project.json"
 
 
+def with_future(content):
+    """Factors on a curve, on a cell of the objects and on a neutral value."""
+    factors = {"vulnerability": 0.5, "quantity": 1.5, "frequency_factor": 2}
+    rows = [
+        {"name": name, "future": "f", "object": "h1" if name == "quantity" else None, "factor": own}
+        for name, own in factors.items()
+    ]
+    return content | {
+        "year": 2025,
+        "futures": [{"id": "f", "year": 2040}],
+        "parameters": [*content["parameters"], *rows],
+    }
+
+
 @pytest.fixture(scope="module")
 def written(tmp_path_factory, compute):
     folder = tmp_path_factory.mktemp("formulas")
@@ -214,6 +228,8 @@ def written(tmp_path_factory, compute):
     runs["floors"] = compute(flooded.with_own_edition(cells, folder), folder)
     for name, run in runs.items():
         write_formulas(run, folder / f"{name}.xlsx")
+    runs["future"] = (today := compute(with_future(flooded.typed()))).futures["f"]
+    write_formulas(today, folder / "future.xlsx", future="f")
     write_formulas(runs["planat-2009"], folder / "part.xlsx", objects=["signal"], top=1)
     write_formulas(runs["own"], folder / "own-part.xlsx", objects=["h1"])
     write_formulas(runs["house"], folder / "french.xlsx", language="fr")
@@ -254,6 +270,7 @@ CHANGES = {
     "flood": ("typed", change_flood),
     "point_out_of_range": ("typed", lambda book: set_point(book, 1, 20)),
     "other_class": ("typed", lambda book: set_intensity(book, ("baseline", "h1", "river", 100), intensity="high")),
+    "no_growth": ("future", lambda book: set_input(book, "quantity", 1, "Future")),
     "refused": ("house", lambda book: set_input(book, "residual_value", 30_000)),
 }
 
@@ -283,7 +300,7 @@ def test_the_recalculated_summary_matches_the_reference_and_the_run(edition, wri
 
 
 @pytest.mark.parametrize(
-    "name", [*CASES, "own", "street", "part", "french", "situations", "pieces", "typed", "cells", "floors"]
+    "name", [*CASES, "own", "street", "part", "french", "situations", "pieces", "typed", "cells", "floors", "future"]
 )
 def test_every_cell_recalculates_to_what_the_engine_computed(name, written, recalculated):
     saved, fresh = opened(written[0] / f"{name}.xlsx", data_only=True), recalculated(name)
@@ -430,3 +447,10 @@ def test_too_large_a_workbook_is_refused_with_a_way_out(limit, words, written, t
 def test_a_bad_choice_of_objects_is_named(written, tmp_path):
     with pytest.raises(flow.InputError, match=r'(?s)Did you mean "signal".*at least 1'):
         write_formulas(written[1]["planat-2009"], tmp_path / "x.xlsx", objects=["singal"], top=0)
+
+
+def test_a_futures_workbook_follows_its_factors(written, recalculated, compute):
+    assert_results(summary_of(recalculated("future")), written[1]["future"].variants)
+    content = with_future(flooded.typed())
+    content["parameters"][-2]["factor"] = 1
+    assert_results(summary_of(recalculated("no_growth")), compute(content).futures["f"].variants)

@@ -2,6 +2,7 @@
 
 import datetime
 from collections.abc import Sequence
+from copy import copy
 from pathlib import Path
 
 import numpy as np
@@ -22,7 +23,7 @@ from flow.runs.run import Run
 from flow.tables.arrays import text_scalar, to_numpy, whole
 from flow.tables.write import SHEET_ROWS
 from flow.text.messages import Message, _, sentences, suggest
-from flow.text.problems import InputError, Problem, check_language
+from flow.text.problems import InputError, Problem, check_language, errors_in
 
 MOST_FORMULAS = 3_000_000
 """Excel states no such limit, but a spreadsheet program needs gigabytes of memory for more."""
@@ -36,11 +37,20 @@ def is_small(run: Run) -> bool:
 
 
 def write_formulas(
-    run: Run, path: Path, *, objects: Sequence[str] | None = None, top: int | None = None, language: str | None = None
+    run: Run,
+    path: Path,
+    *,
+    objects: Sequence[str] | None = None,
+    top: int | None = None,
+    future: str | None = None,
+    language: str | None = None,
 ) -> None:
     """With `objects`, or the `top` ones by risk without measures, or both, the workbook holds only those."""
     check_language(language)
     language = language or run.outline.language
+    if future is not None:
+        with errors_in(language):
+            run = _of_future(run, future)
     grid = Grid(run.project, _chosen(run, objects or (), top, language), language)
     rows, formulas = grid.size()
     if rows > SHEET_ROWS:
@@ -59,6 +69,13 @@ def write_formulas(
         raise _too_large(
             grid, _("A sheet would have more than the {most} rows that Excel takes.", most=SHEET_ROWS)
         ) from None
+
+
+def _of_future(run: Run, future: str) -> Run:
+    """It stands for the whole run, whose findings hold for its ratio over the lifetime too."""
+    own = copy(run.future(future))
+    own.problems, own.fingerprint, own.version, own.created = run.problems, run.fingerprint, run.version, run.created
+    return own
 
 
 def _fill(workbook: Workbook, run: Run, grid: Grid) -> None:

@@ -16,8 +16,11 @@ from flow.export.formulas.grid import Axes, Grid, Sheet
 from flow.project.edition import LAYOUT
 from flow.project.parameters import PROJECT_LAYER
 from flow.runs.blocks import ProjectBlock
+from flow.runs.resolve import NOT_GIVEN
 
 _OBJECTS = LAYOUT.axis("object")
+FACTOR = "*"
+"""After an input's name among the winners: the row of a future whose factor multiplies it."""
 
 
 class Row(NamedTuple):
@@ -64,6 +67,9 @@ class Computed:
         _values, winners, index = self._find(self.grid.axes[name], at)
         return int(winners.values[index][winners.nodes.index(name)])
 
+    def factor(self, name: str, at: Positions) -> int:
+        return self.winners(self.grid.axes[name], at).get(name + FACTOR, NOT_GIVEN)
+
     def is_stated(self, name: str, at: Positions) -> bool:
         return bool(self.grid.space.resolver.layers[self.winner(name, at)] == PROJECT_LAYER)
 
@@ -92,6 +98,7 @@ class Computed:
         for sheet in sheets:
             values = part({node: evaluator.value(node) for node in sheet.nodes}, sheet.axes, np.float64)
             given = [node for node in sheet.nodes if node in inputs and inputs[node].set_by != "intensities"]
-            winners = part({name: block.winners(name) for name in given}, sheet.axes, np.int32)
+            factors = {name + FACTOR: rows for name in given if (rows := block.factors(name)) is not None}
+            winners = part({name: block.winners(name) for name in given} | factors, sheet.axes, np.int32)
             for position, own in enumerate([None] if block.rows is None else block.rows[kept].tolist()):
                 self._parts[sheet.axes, own, block.group] = values, winners, position

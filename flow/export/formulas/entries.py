@@ -10,9 +10,10 @@ from flow.engine.curves import NO_CURVE, Curve
 from flow.engine.expression import Label
 from flow.engine.layout import Origin, Positions
 from flow.export.formulas.book import Book, Column
-from flow.export.formulas.computed import Computed
+from flow.export.formulas.computed import FACTOR, Computed
 from flow.export.formulas.grid import FIRST_ROW, cell
 from flow.export.formulas.xlsx import Worksheet
+from flow.project.futures import CARRIED_OVER
 from flow.runs.given import replaced_text
 from flow.runs.resolve import COLUMN, NOT_GIVEN
 from flow.runs.scopes import unit_in_scope
@@ -45,12 +46,14 @@ class Entries:
             for name, own in self.grid.edition.inputs.items()
         }
         found = {
-            self.entry(name, at, winners[name])
+            self.entry(name, at, winner)
             for own in self.grid.sheets.values()
             for at in own.places()
             for winners in [computed.winners(own.axes, at)]
             for name in self.grid.nodes_at(own, at)
             if name in winners
+            for winner in (winners[name], winners.get(name + FACTOR, NOT_GIVEN))
+            if winner >= 0 or winner == winners[name]
         }
         order = list(self.grid.edition.inputs)
         ordered = sorted(found, key=lambda own: (order.index(own.name), own.winner == NOT_GIVEN, own))
@@ -68,7 +71,13 @@ class Entries:
         return self._entries[key]
 
     def reference(self, name: str, at: Positions, winner: int, column: int = CHECKED) -> str:
-        return cell(column, self.rows[self.entry(name, at, winner)], self.sheet.name)
+        """The checked value is multiplied by a future's factor, if there is one."""
+        text = cell(column, self.rows[self.entry(name, at, winner)], self.sheet.name)
+        if column != CHECKED or not self.project.future or (factor := self.computed.factor(name, at)) < 0:
+            return text
+        text = f"({text}*{cell(column, self.rows[Entry(name, factor)], self.sheet.name)})"
+        rules = [] if self.curve(winner) else self._bounds(name, text)
+        return f"IF(AND({','.join(rules)}),{text},NA())" if rules else text
 
     def curves(self) -> list[tuple[Curve, str]]:
         """Each with an input that has it."""
@@ -107,17 +116,24 @@ class Entries:
             saved = value if value is not None else math.nan if neutral is None else neutral
             unit: str | Message = unit_in_scope(self.project, entry.name, scope, book.language)
             checked = self._checked(entry.name, row, rules[row])
-            if origin and origin.curve:
-                factor, unit = cell(VALUE, row), _("times the curve {name}", name=origin.curve.name)
+            is_factor = entry.winner >= 0 and self.project.parameters.column("factor")[entry.winner].is_valid
+            if origin and (origin.curve or is_factor):
+                factor = cell(VALUE, row)
+                unit = _("times the curve {name}", name=origin.curve.name) if origin.curve else _("times today's value")
                 checked = f"IF(AND(ISNUMBER({factor}),{factor}>=0),{factor},NA())"
             book.formula(self.sheet, row, CHECKED, checked, saved)
             replaced = replaced_text(used[entry].replaces, book.language) if entry in used else ""
-            about = [unit, _("yes") if entry in used else None, replaced and f"* {replaced}"]
+            about = [
+                unit,
+                _("yes") if entry in used or (is_factor and book.run.used[entry.winner]) else None,
+                replaced and f"* {replaced}",
+            ]
             book.texts(self.sheet, row, about, "key", CHECKED + 1)
             grade = book.term("grade", origin.grade) if origin else _("not given")
             style = "alarm" if origin and origin.grade == "placeholder" else None
             note = _("While it is empty, it has the neutral value {value}.", value=neutral)
             source = origin.render(book.language) if origin else None if neutral is None else note
+            source = _("A result of the run, as a fixed number") if entry.name in CARRIED_OVER else source
             book.texts(self.sheet, row, [grade, source], style, CHECKED + 4)
 
     def _usual_scope(self, name: str, at: Positions) -> Iterator[tuple[str, Label]]:
@@ -154,10 +170,14 @@ class Entries:
     def _checked(self, name: str, row: int, rules: list[str]) -> str:
         """An empty cell would count as 0, and a text would be left out of a sum."""
         own, value = self.grid.edition.inputs[name], cell(VALUE, row)
-        bounds = {">=": own.minimum, ">": own.above, "<=": own.maximum}
-        rules = [*(f"{value}{sign}{plain(at).upper()}" for sign, at in bounds.items() if at is not None), *rules]
+        rules = [*self._bounds(name, value), *rules]
         checked = f"IF(AND({','.join([f'ISNUMBER({value})', *rules])}),{value},NA())"
         return checked if own.neutral is None else f"IF(ISBLANK({value}),{plain(own.neutral).upper()},{checked})"
+
+    def _bounds(self, name: str, value: str) -> list[str]:
+        own = self.grid.edition.inputs[name]
+        bounds = {">=": own.minimum, ">": own.above, "<=": own.maximum}
+        return [f"{value}{sign}{plain(at).upper()}" for sign, at in bounds.items() if at is not None]
 
     def _shares(self) -> set[tuple[int, ...]]:
         """The rows of the situations' shares, for each hazard."""

@@ -40,6 +40,14 @@ class Summary:
         self.sheet.layout.set_column(0, 0, 30)
         self.sheet.layout.set_column(1, len(self.nodes), 17)
         self._line(run.outline.name, "title")
+        if (future := run.project.future) is not None:
+            later = _(
+                "This is the future {future}, in {year}. Today's ratio stays the one to submit. Today's benefit and "
+                "risks are carried over as fixed numbers, and do not follow a change.",
+                future=run.outline.future(future).title,
+                year=str(run.outline.future(future).year),
+            )
+            self._paragraph(later)
         if self.book.stamp:
             self._line(self.book.stamp, "stamp")
         made = _(
