@@ -83,6 +83,8 @@ def break_even_values(run: Run, bounded: bool = True) -> BreakEvens:
         for name, own in edition.inputs.items()
         if name in behind and name not in _NOT_VARIED and (not own.set_by or name == "return_period")
     ]
+    # Without a row of today's, the frequency factor would only repeat what the return periods show.
+    names = [name for name in names if name != "frequency_factor" or name in run.project.parameters.spans]
     by_block = edition.upstream(name for name in {*behind, *error_checks(edition, names)} if edition.level(name))
     of_costs, of_risks = [name for name in names if name not in by_block], [name for name in names if name in by_block]
     resolver = Resolver(run.project)

@@ -100,7 +100,7 @@ def _otherwise(run: Run, future: str, chosen: str | None, name: Callable[[str, s
         )
 
 
-def changes_in(run: Run, future: str) -> Changes:
+def changes_in(run: Run, future: str, most: int | None = MOST_STATED) -> Changes:
     today, state = run.project, run.project.futures[future]
     rows = state.parameters
     own = np.flatnonzero(is_valid(rows.column("future"))).tolist()
@@ -108,7 +108,7 @@ def changes_in(run: Run, future: str) -> Changes:
     is_factor, names = is_valid(rows.column("factor")), rows.column("name")
     stated = [
         Stated(names[index].as_py(), float(rows.nominal[index]), bool(is_factor[index]), rows.origin(index))
-        for index in own[:MOST_STATED]
+        for index in own[:most]
     ]
     new = state.objects.ids.filter(pc.invert(pc.is_in(state.objects.ids, today.objects.ids)))
     changed = today.intensities.objects_unlike(hazard_alone(today, future).intensities)

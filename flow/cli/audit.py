@@ -15,12 +15,13 @@ from flow.cli.terminal import (
     say,
     say_loudly,
 )
-from flow.text.messages import Message, _, ngettext
+from flow.text.messages import Message, _, listing, ngettext
 from flow.text.numbers import NO_VALUE, as_entered, rounded
 
 if TYPE_CHECKING:
     from flow.analysis.audit.claims import Claim
     from flow.analysis.audit.review import Examined
+    from flow.analysis.outlook import Changes, Stated
     from flow.project.intensities import Hit
     from flow.report.wording import Wording
     from flow.runs.values import UsedValue
@@ -51,6 +52,10 @@ def command(run: RunArgument, language: LanguageOption = None, json: JsonOption 
             say("")
             say_loudly(_("What {variant} claims", variant=words.name("variant", variant)), words.language)
             _say_claim(words, claim)
+        for future, changes in audit.futures.items():
+            say("")
+            say_loudly(_("What the future {future} states", future=words.name("future", future)), words.language)
+            _say_future(words, changes)
         say_open(stored.problems, words.language, stored.outline.file)
 
 
@@ -68,6 +73,18 @@ def _print_values(words: "Wording", values: Sequence["Examined"], most: int, eff
         console().print(table)
     if more := len(values[most:]):
         say(ngettext("{count} more value is in --json.", "{count} more values are in --json.", more), words.language)
+
+
+def _say_future(words: "Wording", changes: "Changes") -> None:
+    for own in changes.rows[:_MOST_DEPARTURES]:
+        reason = rendered(own.origin.citation or _("no reason given"), words.language)
+        say(f"{_named(words, own)}: {'× ' * own.is_factor}{_given(words, own)} ({reason})")
+    if more := len(changes.rows[_MOST_DEPARTURES:]):
+        say(ngettext("{count} more value is in --json.", "{count} more values are in --json.", more), words.language)
+    if changes.new_objects:
+        say(_("New objects: {ids}", ids=listing(changes.new_objects, _MOST_OTHERS)), words.language)
+    if changes.hit_otherwise:
+        say(_("Other intensities: {ids}", ids=listing(changes.hit_otherwise, _MOST_OTHERS)), words.language)
 
 
 def _say_claim(words: "Wording", claim: "Claim") -> None:
@@ -94,11 +111,11 @@ def _say_claim(words: "Wording", claim: "Claim") -> None:
         say(ngettext("{count} more object is in --json.", "{count} more objects are in --json.", more), words.language)
 
 
-def _named(words: "Wording", used: "UsedValue") -> str:
+def _named(words: "Wording", used: "UsedValue | Stated") -> str:
     return ", ".join(filter(None, [words.label(used.name), words.scope(used.origin)]))
 
 
-def _given(words: "Wording", used: "UsedValue") -> str:
+def _given(words: "Wording", used: "UsedValue | Stated") -> str:
     return _entered(words, [used.origin.curve.name if used.origin.curve else used.value])
 
 

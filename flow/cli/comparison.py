@@ -6,6 +6,7 @@ from difflib import SequenceMatcher
 from pathlib import Path
 
 from rich.padding import Padding
+from rich.table import Table
 from rich.text import Text
 
 from flow.analysis.diff.changes import CHANGED, TEXTS, Change
@@ -14,7 +15,7 @@ from flow.cli.terminal import console, new_table, printable, rendered, say, wrap
 from flow.engine import expression as ex
 from flow.engine.compare.differences import AFTER, BEFORE, Formulas
 from flow.report.diff.verdicts import flip_messages
-from flow.report.diff.words import Wording
+from flow.report.diff.words import FUTURE_RESULTS, Wording
 from flow.text.messages import Message, _, ngettext
 
 _MOST_DETAILS = 8
@@ -32,9 +33,12 @@ def print_comparison(comparison: Comparison, out: Path | None) -> None:
         if side.not_for_submission:
             _line(words, _("Not for submission: {name} rests on placeholder values.", name=side.name), "bold red")
     if comparison.attribution and comparison.changes:
-        _heading(words, _("Verdicts that flip") if comparison.flips else _("No verdict flips."))
+        has_futures = any(side.futures for side in comparison.sides)
+        none = _("No verdict of today flips.") if has_futures else _("No verdict flips.")
+        _heading(words, _("Verdicts that flip") if comparison.flips else none)
         _lines(words, flip_messages(words))
         _print_effects(words)
+        _print_futures(words)
     for notice in words.notices():
         _line(words, notice)
     for key, (heading, changes) in words.sections().items():
@@ -68,12 +72,29 @@ def _heading(words: Wording, heading: Message) -> None:
     _line(words, heading, "bold")
 
 
-def _print_effects(words: Wording) -> None:
-    comparison, language, main = words.comparison, words.language, words.main_results
-    table = new_table([_("Variant and cause").render(language)], ())
-    for name in main:
+def _table_of(words: Wording, first: Message, results: Sequence[str]) -> Table:
+    table = new_table([first.render(words.language)], ())
+    for name in results:
         heading = wrapped(words.label(name), _HEADING_WIDTH, words.unit(name))
         table.add_column(printable(heading), justify="right", no_wrap=True)
+    return table
+
+
+def _print_futures(words: Wording) -> None:
+    for title, recommended, rows in words.futures():
+        _heading(words, _("Results in the future {future}", future=title))
+        _line(words, recommended)
+        table = _table_of(words, _("Variant"), FUTURE_RESULTS)
+        for variant, cells in rows.items():
+            table.add_row(printable(variant), style="bold")
+            for position, side in enumerate(words.comparison.sides):
+                table.add_row(_indented(side.name), *(cell[position] for cell in cells))
+        console().print(table)
+
+
+def _print_effects(words: Wording) -> None:
+    comparison, main = words.comparison, words.main_results
+    table = _table_of(words, _("Variant and cause"), main)
     for variant in comparison.variants:
         table.add_row(printable(variant), style="bold")
         table.add_row(_indented(comparison.sides[BEFORE].name), *(words.result(BEFORE, variant, n) for n in main))

@@ -60,6 +60,7 @@ def command(
         _print_results(found)
         _print_objects(found)
         _print_inputs(found)
+    _print_futures(found)
     _print_break_even(found)
     say_others([*found.problems, *run.problems], language)
     say("")
@@ -90,6 +91,18 @@ def _print_results(found: "Uncertainty") -> None:
     keys = found.probabilities
     rows = [[variant, *(found.probability_text(key, variant, language) for key in keys)] for variant in found.variants]
     _print_table(_("Probabilities"), [_("Variant"), *keys.values()], rows, language)
+
+
+def _print_futures(found: "Uncertainty") -> None:
+    from flow.analysis.uncertainty.stored import FUTURE_RESULTS
+
+    language = found.run.outline.language
+    for future, variants in found.futures.items():
+        rows = [[own, *(found.spread(future, own, name, language) for name in FUTURE_RESULTS)] for own in variants]
+        labels = (in_language(found.run.edition.label(name), language) for name in FUTURE_RESULTS)
+        _print_table(
+            _("In the future {future}, from 5 % to 95 %", future=future), [_("Variant"), *labels], rows, language
+        )
 
 
 def _print_objects(found: "Uncertainty") -> None:

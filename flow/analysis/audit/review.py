@@ -13,6 +13,7 @@ from flow.analysis.audit.claims import Claim, claims_of
 from flow.analysis.audit.effects import VERDICTS, Other, Target, if_all, if_each
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.evidence.grades import LOWERED_BY
+from flow.analysis.outlook import Changes, Stated, changes_in
 from flow.analysis.variation import Samples
 from flow.analysis.verdicts import verdict_of
 from flow.engine.arithmetic import Array, Mask
@@ -89,9 +90,11 @@ class Audit:
     left_out: int
     """How many objects were not looked at one by one."""
     findings: Sequence[Problem]
+    futures: Mapping[str, Changes] = field(default_factory=dict)
+    """What each states. None of it moves today's ratio."""
 
     def to_json(self, language: str) -> dict[str, Any]:
-        def value(used: UsedValue) -> dict[str, Any]:
+        def value(used: UsedValue | Stated) -> dict[str, Any]:
             place, reason = used.origin.place, used.origin.citation
             return {
                 "name": used.name,
@@ -106,6 +109,9 @@ class Audit:
             after = own.outcome and own.outcome.results
             curves = {"default_curves": own.default_curves} if own.default_curves else {}
             return value(own.used) | {"default": farthest, "defaults": own.defaults, **curves, "if_reset": after}
+
+        def stated(own: Stated) -> dict[str, Any]:
+            return value(own) | ({"value": None, "factor": own.value} if own.is_factor else {})
 
         def values(changed: Sequence[UsedValue]) -> list[dict[str, Any]]:
             return [value(used) | {"in_baseline": list(used.in_baseline)} for used in changed]
@@ -140,6 +146,14 @@ class Audit:
                 variant: {"values": values(claim.values), "objects": list(claimed(claim))}
                 for variant, claim in self.claims.items()
             },
+            "futures": {
+                key: {
+                    "values": list(map(stated, own.rows)),
+                    "new_objects": own.new_objects,
+                    "objects_with_other_intensities": own.hit_otherwise,
+                }
+                for key, own in self.futures.items()
+            },
             "objects_left_out": self.left_out,
         }
 
@@ -164,6 +178,7 @@ def review(run: Run, thorough: bool = True) -> Audit:
         claims_of(run, [own for own in used if own.object is None or looked_at[own.object]], looked_at),
         int((~looked_at).sum()),
         run.problems,
+        {key: changes_in(run, key, None) for key in run.future_results if thorough},
     )
 
 

@@ -11,6 +11,7 @@ from flow.analysis.diff.causes import Causes
 from flow.analysis.diff.changes import CHANGED, FUNCTION, MOST_DETAILS, NODE, Change, Key
 from flow.analysis.diff.editions import edition_changes, unchanged_node
 from flow.analysis.diff.flips import Flip, flips_between
+from flow.analysis.diff.futures import comparable_editions, future_changes
 from flow.analysis.diff.groups import group_changes
 from flow.analysis.diff.values import ValuePair, rows_in_force
 from flow.analysis.verdicts import Verdict, verdict_of
@@ -36,6 +37,8 @@ class Side:
     problems: tuple[Problem, ...] = ()
     not_for_submission: bool = False
     fingerprint: str | None = None
+    futures: Mapping[str, Mapping[str, Mapping[str, float | None]]] = field(default_factory=dict)
+    """The results and verdicts by future and variant."""
 
     def to_json(self, language: str) -> dict[str, Any]:
         return {
@@ -44,6 +47,7 @@ class Side:
             "variants": self.variants,
             "recommended_variant": self.verdict and self.verdict.recommended,
             "optimal_variant": self.verdict and self.verdict.optimum,
+            "futures": {key: {"variants": own} for key, own in self.futures.items()},
             "findings": [problem.as_finding(language) for problem in self.problems],
             "warnings": [problem.render(language) for problem in self.problems],
             "not_for_submission": self.not_for_submission,
@@ -122,11 +126,12 @@ def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[
             second=runs[1].outline.currency,
         )
         raise InputError(message, language=languages[0])
-    pair = ModelPair((runs[0].edition, runs[1].edition))
+    pair = ModelPair(comparable_editions(runs))
     causes = Causes(runs, pair)
     attribution = attribute(runs, causes)
     changes = list(_with_effects(causes, attribution))
-    changes += (replace(own, effects=attribution.effects[frozenset()]) for own in group_changes(causes.objects))
+    further = (*group_changes(causes.objects), *future_changes(runs, causes))
+    changes += (replace(own, effects=attribution.effects[frozenset()]) for own in further)
     if of_runs:
         changes = [own for own in changes if own.key not in causes.unread or own.has_effect or own.counted_with]
     before, after = (
@@ -139,6 +144,7 @@ def compare_runs(runs: Sequence[Run], names: Sequence[str], languages: Sequence[
             run.problems,
             run.not_for_submission,
             run.fingerprint,
+            run.future_results,
         )
         for name, run in zip(names, runs, strict=True)
     )

@@ -9,17 +9,17 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.analysis.diff.changes import Detail, Scope
-from flow.defaults.store import SCOPES
 from flow.engine.arithmetic import Mask
 from flow.engine.compare.differences import AFTER, BEFORE, SIDES
 from flow.engine.curves import Curve
 from flow.engine.declarations import Definition
 from flow.engine.layout import Indices
-from flow.project.parameters import PLACEHOLDER_LAYER, PROJECT_LAYER, SHIPPED_LAYER, Parameters
+from flow.project.parameters import PLACEHOLDER_LAYER, PROJECT_LAYER, RANKED, SHIPPED_LAYER, Parameters
 from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
+from flow.text.numbers import plain
 
 NO_PARTNER = -1
-_SCOPES = tuple(scope for scope in SCOPES if scope != "edition")
+_SCOPES = tuple(scope for scope in RANKED if scope != "edition")
 
 
 def rows_in_force(parameters: Parameters, edition: Definition, used: Mask | None = None) -> pa.Table:
@@ -73,8 +73,10 @@ class ValuePair:
             np.append(to_numpy(pc.index_in(table["curve"], value_set=known), null=-1), -1) for table in self.tables
         ]
         values = [np.append(to_numpy(table["value"], null=0.0), np.nan) for table in self.tables]
+        factors = [np.append(to_numpy(table["factor"], null=-1.0), np.nan) for table in self.tables]
         return [
             (values[side][:-1] != values[1 - side][self.partners[side]])
+            | (factors[side][:-1] != factors[1 - side][self.partners[side]])
             | (curves[side][:-1] != curves[1 - side][self.partners[side]])
             for side in SIDES
         ]
@@ -121,5 +123,8 @@ class ValuePair:
             columns = ("name", *_SCOPES) if named else _SCOPES
             scope: Scope = tuple((column, row[column]) for column in columns if row[column] is not None)
             aspect = {PROJECT_LAYER: "value", PLACEHOLDER_LAYER: "placeholder"}.get(row["layer"], "default")
-            before, after = (own.get("curve") or own.get("value") for own in rows)
+            before, after = (
+                own.get("curve") or own.get("value") if own.get("factor") is None else f"× {plain(own['factor'])}"
+                for own in rows
+            )
             yield Detail(aspect, before, after, scope)

@@ -64,6 +64,12 @@ class Sampler:
         self._batch_results(points, (), None)
         return used | ranges.among(self._inspection(points).used)
 
+    def check_factors(self) -> None:
+        """A future's factor times today's value has to stay within the input's bounds at both ends of the ranges."""
+        ends = np.array([self.ranges.minimum, self.ranges.maximum])
+        if len(self.ranges) and self._resolver.of_future and any(self._inspection(ends).factors.errors()):
+            raise self._refusal(ends)
+
     def _batch_results(self, values: Floats, names: Sequence[str], above_limit: Floats | None) -> Samples:
         size = len(values)
 
@@ -101,6 +107,7 @@ class Sampler:
         problems: dict[object, Problem] = {}
         for cause in causes or [inspection.failed or unknown]:
             behind = edition.upstream([cause.code]) if cause.code and cause.code in edition.checks else self._varied
+            behind = list(cause.inputs) if cause.code == "factor_out_of_range" else behind
             lead = _(
                 "The ranges of {names} allow values that cannot be computed.",
                 names=[name for name in self._varied if name in behind],

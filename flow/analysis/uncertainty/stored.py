@@ -14,6 +14,8 @@ from flow.analysis.uncertainty.ranges import names_of
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine.layout import Indices
 from flow.project.edition import BASELINE, RATIO
+from flow.project.futures import LIFETIME_RATIO, in_future
+from flow.project.parameters import Parameters
 from flow.runs.findings.answers import answered
 from flow.runs.run import Run
 from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy, whole
@@ -25,6 +27,7 @@ FORMAT = 2
 """Format 1 has no `probability_recommended`."""
 PREFIX = "uncertainty_"
 RISK = "collective_risk"
+FUTURE_RESULTS = (RISK, RATIO, LIFETIME_RATIO)
 PERCENTILES = {"p05": 0.05, "p50": 0.5, "p95": 0.95}
 PROBABILITIES = {
     "probability_recommended": _("It is recommended"),
@@ -44,6 +47,11 @@ _COLUMNS = {
         ("first_order", "first_order_confidence", "total_order", "total_order_confidence"),
     ),
     "break_even": (("variant", "input"), ("factor", "nearest_ratio", "smallest", "largest")),
+    "future_results": (("future", "variant", "result"), ("nominal", "mean", *PERCENTILES, "undefined")),
+    "future_ranges": (
+        ("future", "name"),
+        ("parameter_row", "row_today", "draw", "used", "minimum", "value", "maximum"),
+    ),
 }
 """Those of texts and those of numbers."""
 
@@ -94,7 +102,24 @@ class Uncertainty:
         return f"<Uncertainty {self.run.outline.name!r}: {self.samples} samples, seed {self.seed}>"
 
     def rows(self, table: str) -> list[dict[str, Any]]:
-        return list(self.run.table(PREFIX + table).to_pylist())
+        is_absent = table.startswith("future_") and PREFIX + table not in self.run.table_names
+        return [] if is_absent else list(self.run.table(PREFIX + table).to_pylist())
+
+    @cached_property
+    def futures(self) -> dict[str, dict[str, dict[str, Any]]]:
+        """By future and variant, the mean and percentiles of the `FUTURE_RESULTS`. Empty if no future varies."""
+        found: dict[str, dict[str, dict[str, Any]]] = {}
+        varies = bool(self.inputs) or any(row["used"] for row in self.rows("future_ranges"))
+        for row in self.rows("future_results") if varies else ():
+            own = found.setdefault(row["future"], {}).setdefault(row["variant"], {})
+            own[row["result"]] = {key: row[key] for key in ("mean", *PERCENTILES, "nominal")}
+        return found
+
+    def spread(self, future: str, variant: str, name: str, language: str) -> str:
+        """From the 5th to the 95th percentile in a future."""
+        own = self.futures[future][variant][name]
+        low, high = (self.rounded(name, variant, own[key], language) for key in ("p05", "p95"))
+        return low if low == high else _("{minimum} to {maximum}", minimum=low, maximum=high).render(language)
 
     @cached_property
     def variants(self) -> dict[str, dict[str, Any]]:
@@ -191,6 +216,7 @@ class Uncertainty:
             "seed": self.seed,
             "uncertain_inputs": list(self.inputs),
             "variants": self.variants,
+            "sampled_futures": {key: {"variants": own} for key, own in self.futures.items()},
             "probability_above_limit": {variant: self.above_limit(variant) for variant in self.variants},
             **{name: self.rows(name) for name in ("tornado", "sobol", "break_even")},
             "findings": self.findings,
@@ -199,23 +225,25 @@ class Uncertainty:
 
     def _problems(self) -> Iterator[Problem]:
         parameters, ranges = self.run.project.parameters, self.run.table(PREFIX + "ranges")
-        if not self.inputs:
+        if not self.inputs and not self.futures:
             message = _(
                 "No value that a result uses has a range, so nothing varies. That does not make the results certain. "
                 "Give parameter rows a minimum and a maximum, or add keys such as investment_minimum and "
                 "investment_maximum."
             )
             yield Problem(message, code="no_range")
-        if len(unused := to_numpy(ranges["parameter_row"])[~is_valid(whole(ranges["input"]))]):
-            message = ngettext(
-                "No result uses this range of {names}. Check what it applies to, and whether another value beats it.",
-                "No result uses {count} ranges ({names}), this one among them. Check what they apply to, "
-                "and whether other values beat them.",
-                len(unused),
-                names=names_of(parameters, unused),
-            )
-            yield Problem(message, parameters.place(unused[0]), "unused_range")
-        if not self.inputs:
+        later = self.rows("future_ranges")
+        unused = to_numpy(ranges["parameter_row"])[~is_valid(whole(ranges["input"]))]
+        yield from _unused(
+            parameters,
+            np.setdiff1d(unused, [row["row_today"] for row in later if row["used"] and row["row_today"] is not None]),
+        )
+        used = {row["draw"] for row in later if row["used"] or row["row_today"] is not None}
+        for future in dict.fromkeys(row["future"] for row in later if row["draw"] not in used):
+            own = [row["parameter_row"] for row in later if row["future"] == future and row["draw"] not in used]
+            found = _unused(self.run.futures[future].project.parameters, np.array(own, np.intp))
+            yield from (in_future(problem, future) for problem in found)
+        if not self.inputs and not self.futures:
             return
         if self.samples < FEW_SAMPLES:
             message = _(
@@ -223,7 +251,7 @@ class Uncertainty:
                 count=FEW_SAMPLES,
             )
             yield Problem(message, code="few_samples")
-        if not self.sobol_base:
+        if self.inputs and not self.sobol_base:
             message = _("The samples are too few for Sobol indices, so there are none.")
             yield Problem(message, code="no_sobol")
         for row in self.rows("results"):
@@ -234,3 +262,15 @@ class Uncertainty:
                     variant=row["variant"],
                 )
                 yield Problem(message, code="undefined_samples")
+
+
+def _unused(parameters: Parameters, rows: Indices) -> Iterator[Problem]:
+    if len(rows):
+        message = ngettext(
+            "No result uses this range of {names}. Check what it applies to, and whether another value beats it.",
+            "No result uses {count} ranges ({names}), this one among them. Check what they apply to, "
+            "and whether other values beat them.",
+            len(rows),
+            names=names_of(parameters, rows),
+        )
+        yield Problem(message, parameters.place(rows[0]), "unused_range")

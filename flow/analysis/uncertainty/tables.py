@@ -8,6 +8,7 @@ import numpy as np
 import pyarrow as pa
 
 from flow.analysis.break_even import break_even_values
+from flow.analysis.uncertainty.futures import FutureSampler
 from flow.analysis.uncertainty.ranges import (
     Ranges,
     UncertainInput,
@@ -72,7 +73,7 @@ def uncertainty_tables(run: Run, samples: int, seed: int, format: int = FORMAT) 
     base = base_size(project, samples, len(few))
     indices = sobol_indices(sampler, few, outputs, base, seed) if base else []
     settings = {"format": format, "samples": samples, "seed": seed, "sobol_base": base, "sobol_inputs": len(few)}
-    rows = {
+    rows: dict[str, list[dict[str, Any]]] = {
         "settings": [settings],
         "results": list(_statistics(run, results)),
         "variants": list(_probabilities(run, verdicts)),
@@ -80,6 +81,8 @@ def uncertainty_tables(run: Run, samples: int, seed: int, format: int = FORMAT) 
         "sobol": list(map(asdict, indices)),
         "break_even": list(map(asdict, break_even_values(run, bounded=False).values)),
     }
+    if run.futures:
+        rows |= _of_futures(FutureSampler(run, ranges, results["benefit"], samples, seed))
     tables = {name: table_of(name, own) for name, own in rows.items()}
     if format == 1:
         tables["variants"] = tables["variants"].drop_columns("probability_recommended")
@@ -93,6 +96,15 @@ def recomputed_tables(run: Run) -> Mapping[str, pa.Table]:
     # The stated format is under no hash, so the equations have to bear it out.
     is_first = stored.format == 1 and not has_verdicts(run.edition)
     return uncertainty_tables(run, stored.samples, stored.seed, 1 if is_first else FORMAT)
+
+
+def _of_futures(sampler: FutureSampler) -> dict[str, list[dict[str, Any]]]:
+    statistics, ranges = [], []
+    for future, run in sampler.run.futures.items():
+        results, listed = sampler.sampled(future)
+        statistics += [{"future": future, **row} for row in _statistics(run, results)]
+        ranges += listed
+    return {"future_results": statistics, "future_ranges": ranges}
 
 
 def _at_the_ends(sampler: Sampler, inputs: Sequence[UncertainInput]) -> Samples:

@@ -20,7 +20,7 @@ from flow.report.curves.drawing import draw_curve
 from flow.report.curves.words import axis_titles
 from flow.report.diff.derivations import Derivations
 from flow.report.diff.verdicts import flip_messages
-from flow.report.diff.words import MAIN_RESULTS, Wording
+from flow.report.diff.words import FUTURE_RESULTS, MAIN_RESULTS, Wording
 from flow.report.templates import render
 from flow.resources import VERSION
 from flow.runs.run import Run
@@ -92,6 +92,7 @@ def effects_of(words: Wording, behind: Derivations | None = None, changes_page: 
         "diff/effects.html",
         flips=flip_messages(words),
         main=words.main_results,
+        of_futures=FUTURE_RESULTS,
         others=[name for name in results if name not in words.main_results],
         charts=partial(_waterfalls, words),
         behind=behind,

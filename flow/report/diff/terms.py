@@ -35,6 +35,10 @@ SORTS = {
     ("type", "changed"): _("type of another kind"),
     ("situations", "changed"): _("exposure situations changed"),
     ("intensities", "changed"): _("intensities changed"),
+    ("year", "changed"): _("year of today's state changed"),
+    ("future", "added"): _("future added"),
+    ("future", "removed"): _("future removed"),
+    ("future", "changed"): _("future changed"),
     ("recomputation", "changed"): _("not explained by any change"),
 }
 
@@ -73,6 +77,7 @@ ASPECTS = {
     "process": _("Process"),
     "return_periods": _("Return periods"),
     "measures": _("Measures"),
+    "year": _("Year"),
     "share": _("Share of the time"),
     "intensity": _("Intensity"),
 }

@@ -5,18 +5,21 @@ from dataclasses import dataclass
 
 from flow.analysis.diff.causes import WHOLES
 from flow.analysis.diff.changes import CHANGED, NODE, TEXTS, VALUES, Change, Detail, Value
-from flow.analysis.diff.comparison import Comparison
+from flow.analysis.diff.comparison import Comparison, Side
 from flow.analysis.findings import alarm, finding_line, findings_of
 from flow.analysis.verdicts import with_weighted_ratio
 from flow.defaults.terms import term
 from flow.engine.compare.differences import AFTER, BEFORE
 from flow.project.edition import BASELINE, RATIO, VERDICTS
+from flow.project.futures import LIFETIME_RATIO
 from flow.report.diff.terms import ASPECTS, SORTS
 from flow.runs.units import unit_text
+from flow.runs.verdicts import first_with
 from flow.text.messages import Message, _, in_language, listing, ngettext, sentences
 from flow.text.numbers import NO_VALUE, as_entered, significant
 
 MAIN_RESULTS = ("collective_risk", "annual_cost", RATIO, "max_individual_risk")
+FUTURE_RESULTS = ("collective_risk", RATIO, LIFETIME_RATIO, "max_individual_risk")
 
 
 def is_of_verdicts(change: Change) -> bool:
@@ -69,6 +72,28 @@ class Wording:
         own = self.comparison.sides[side]
         value = own.variants.get(variant, {}).get(name)
         return own.verdict.text(name, variant, value, self.language) if own.verdict else NO_VALUE
+
+    def futures(self) -> Iterator[tuple[str, Message, dict[str, list[tuple[str, str]]]]]:
+        """For each future: its title, what it recommends, and by variant the `FUTURE_RESULTS` before and after."""
+        sides = self.comparison.sides
+
+        def shown(side: Side, future: str, variant: str, name: str) -> str:
+            value = side.futures.get(future, {}).get(variant, {}).get(name)
+            return side.verdict.text(name, variant, value, self.language) if side.verdict else NO_VALUE
+
+        titles = {own.id: own.title for side in sides if side.outline for own in side.outline.futures}
+        for future, title in titles.items():
+            results = [side.futures.get(future, {}) for side in sides]
+            chosen = [first_with("recommended", own) for own in results]
+            names = (self.variant(own) if own else NO_VALUE for own in dict.fromkeys(chosen))
+            rows = {
+                variant: [
+                    (shown(sides[BEFORE], future, variant, name), shown(sides[AFTER], future, variant, name))
+                    for name in FUTURE_RESULTS
+                ]
+                for variant in {**results[AFTER], **results[BEFORE]}
+            }
+            yield title, _("Recommended variant: {variant}", variant=" → ".join(names)), rows
 
     def signed(self, value: float | None) -> str:
         return ("+" if value and value > 0 else "") + significant(value, self.language)
@@ -150,6 +175,7 @@ class Wording:
         headings = {
             "effective": _("Changes with an effect"),
             "verdicts": _("Changes to how the verdicts are reached"),
+            "futures": _("Changes to the futures"),
             "project": _("Other changes to the project"),
             "changed": _("Changed, with no effect of their own") if computed else _("Changed"),
             "added": _("Only in {name}", name=self.comparison.sides[AFTER].name),
@@ -166,6 +192,8 @@ class Wording:
             return "effective"
         if change.kind == CHANGED and is_of_verdicts(change):
             return "verdicts"
+        if change.subject in ("future", "year"):
+            return "futures"
         if change.subject not in ("equation", "input", "check", "function", "unit", "edition"):
             return "project"
         return change.kind if change.kind != CHANGED or not TEXTS.issuperset(change.aspects) else "texts"

@@ -20,6 +20,7 @@ from flow.project.edition import CLASS_BOUNDS, POINT_KINDS, load_edition, shippe
 from flow.project.intensities import MEASURED
 from flow.project.parameters import INHERITED, PROJECT_LAYER, SHIPPED_LAYER, inherited_from
 from flow.project.project import Project
+from flow.project.supplements import supplemented_like
 from flow.project.wholes import part_of
 from flow.report.extent import cases_of
 from flow.runs.class_bounds import class_bounds
@@ -192,7 +193,8 @@ def _is_as_shipped(run: Run) -> bool:
     own = run.edition.definition
     if own.name not in shipped_editions():
         return False
-    return own.model_dump() == in_currency(load_edition(own.name), run.outline.currency).definition.model_dump()
+    shipped = supplemented_like(in_currency(load_edition(own.name), run.outline.currency), run.edition)
+    return own.model_dump() == shipped.definition.model_dump()
 
 
 def _edition_files(definition: Definition) -> dict[str, str]:
