@@ -5,7 +5,6 @@ from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from flow.engine.model import Model
@@ -13,7 +12,7 @@ from flow.project.edition import BASELINE, SUPPLEMENTS, edition_of
 from flow.project.parameters import PROJECT_LAYER, SCHEMA, parameters_of, place_column
 from flow.project.project import Project
 from flow.project.subset import without_others
-from flow.tables.arrays import is_valid, text_array, to_numpy
+from flow.tables.arrays import is_valid, table_of, text_array, to_numpy
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Problem
 
@@ -80,7 +79,7 @@ def appraised_in(
     place = outline.places["future"][future].at(column="year")
     common = {"grade": "user", "layer": PROJECT_LAYER, "row": place.row, "future": future}
     common["place"] = place_column([place], np.zeros(1, np.intp))[0].as_py()
-    added = pa.Table.from_pylist([row | common for row in rows], SCHEMA)
+    added = table_of([row | common for row in rows], SCHEMA)
     parameters = parameters_of([state.parameters.table, added], state.parameters.curves)
     return replace(state, edition=_with_results(project.edition), parameters=parameters)
 

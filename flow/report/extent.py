@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from flow.analysis.breakdown import breakdown_of
 from flow.runs.run import Run
+from flow.tables.arrays import sums_by
 
 WHOLE = (500, 6_000)
 """Up to so many objects and cases, a site shows every object. A case is an object in one scenario and variant."""
@@ -75,6 +76,4 @@ def _hazards(run: Run, most: int) -> tuple[str, ...]:
 
 def hazard_risks(run: Run) -> dict[tuple[str, str], float]:
     """The collective risk by variant and hazard, added up from the stored results."""
-    table = run.table("scenario_results").select(["variant", "hazard", "collective_risk"])
-    sums = table.group_by(["variant", "hazard"], use_threads=False).aggregate([("collective_risk", "sum")])
-    return {(row["variant"], row["hazard"]): row["collective_risk_sum"] for row in sums.to_pylist()}
+    return sums_by(run.table("scenario_results"), ["variant", "hazard"], "collective_risk")

@@ -37,7 +37,7 @@ from flow.runs.explain import Derivation, derive, find_address, needs_all_object
 from flow.runs.findings.answers import answered, without_symptoms
 from flow.runs.hashes import Hashes, hashes_of
 from flow.runs.verdicts import Results, first_with, has_verdicts, verdicts_on
-from flow.tables.arrays import text_array
+from flow.tables.arrays import text_array, to_arrow
 from flow.text.messages import _, is_not, mend
 from flow.text.problems import InputError, Problem, errors_in
 
@@ -288,8 +288,8 @@ def _future_tables(futures: Mapping[str, Run]) -> dict[str, pa.Table]:
     def with_verdicts(run: Run) -> pa.Table:
         table = run.table("variant_results")
         for name in VERDICTS:
-            cells = [run.verdicts[variant][name] for variant in table["variant"].to_pylist()]
-            table = table.append_column(name, pa.array(cells, pa.float64()))
+            cells = np.array([run.verdicts[variant][name] for variant in table["variant"].to_pylist()], np.float64)
+            table = table.append_column(name, to_arrow(cells, np.isnan(cells)))
         return table
 
     def stacked(of: Callable[[Run], pa.Table]) -> pa.Table:

@@ -4,7 +4,7 @@
 Python value passed to a compute function: pass `text_scalar("x")` or `to_arrow(values)[0]` instead.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -59,6 +59,32 @@ def text_array(texts: Sequence[str | None]) -> pa.Array:
     validity = None if valid.all() else pa.py_buffer(np.packbits(valid, bitorder="little"))
     buffers = [validity, pa.py_buffer(offsets), pa.py_buffer(b"".join(encoded))]
     return pa.Array.from_buffers(pa.string(), len(encoded), buffers)
+
+
+def table_of(rows: Sequence[Mapping[str, Any]], schema: pa.Schema) -> pa.Table:
+    """As `Table.from_pylist`, for texts and numbers."""
+
+    def column(cells: list[Any], kind: pa.DataType) -> pa.Array:
+        if pa.types.is_string(kind):
+            return text_array(cells)
+        empty = np.array([cell is None for cell in cells], np.bool_)
+        return to_arrow(np.array([0 if cell is None else cell for cell in cells], np.float64), empty).cast(kind)
+
+    return pa.table([column([row.get(own.name) for row in rows], own.type) for own in schema], schema=schema)
+
+
+def sums_by(table: pa.Table, keys: Sequence[str], column: str | None = None) -> dict[tuple[Any, ...], float]:
+    """Of a column, or else the number of rows, for each set of keys. `Table.group_by` would import pandas."""
+    encoded = [whole(table[key]).dictionary_encode(null_encoding="encode") for key in keys]
+    joint = np.zeros(table.num_rows, np.int64)
+    for own in encoded:
+        joint = joint * len(own.dictionary) + to_numpy(own.indices)
+    groups = to_arrow(joint).dictionary_encode()
+    weights = None if column is None else to_numpy(table[column], 0.0)
+    sums = np.bincount(to_numpy(groups.indices), weights, len(groups.dictionary))
+    codes = np.unravel_index(to_numpy(groups.dictionary), [max(1, len(own.dictionary)) for own in encoded])
+    labels = [own.dictionary.take(to_arrow(code)).to_pylist() for own, code in zip(encoded, codes, strict=True)]
+    return dict(zip(zip(*labels, strict=True), sums.tolist(), strict=True))
 
 
 def text_scalar(text: str | None) -> pa.Scalar:

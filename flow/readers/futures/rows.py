@@ -65,7 +65,7 @@ def parameters_in(parameters: Parameters, future: str | None) -> Parameters:
     named = parameters.column("future")
     if named.null_count == len(named):
         return parameters
-    kept = named.is_null() if future is None else pc.equal(named, text_scalar(future)).fill_null(True)
+    kept = named.is_null() if future is None else pc.or_kleene(named.is_null(), pc.equal(named, text_scalar(future)))
     return replace(parameters, table=parameters.table.filter(kept))
 
 

@@ -22,7 +22,7 @@ from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.tables.arrays import text_scalar, to_numpy, whole
+from flow.tables.arrays import sums_by, text_scalar, to_numpy, whole
 from flow.text.messages import _, in_language, ngettext
 from flow.text.numbers import significant
 
@@ -89,8 +89,8 @@ class Atlas:
         self._results["benefit"] = results["collective_risk"][:1] - results["collective_risk"]
         self._highest_risks = self._results["collective_risk"].max(axis=0)
         self._outlines: dict[int, tuple[int, str]] = {}
-        keys = self._zones.group_by(["variant", "hazard", "return_period"]).aggregate([]).to_pylist()
-        self._mapped = {(key["variant"], (key["hazard"], key["return_period"])) for key in keys}
+        keys = sums_by(self._zones, ["variant", "hazard", "return_period"])
+        self._mapped = {(variant, (hazard, period)) for variant, hazard, period in keys}
         hazards = run.outline.hazards
         every = [(hazard.id, float(period)) for hazard in hazards for period in hazard.return_periods]
         self.scenarios = [scenario for scenario in every if any(own == scenario for _variant, own in self._mapped)]

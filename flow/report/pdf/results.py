@@ -4,7 +4,6 @@ from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
-import pyarrow as pa
 from numpy.typing import NDArray
 
 from flow.analysis.breakdown import breakdown_of
@@ -13,6 +12,7 @@ from flow.analysis.limits import wholes_of
 from flow.project.edition import BASELINE
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.runs.run import Run
+from flow.tables.arrays import sums_by
 from flow.text.messages import _, ngettext
 from flow.text.numbers import as_entered, beside
 
@@ -46,8 +46,8 @@ class ObjectResults:
 def hazards(write: Writer) -> Iterator[Block]:
     run, keys = write.run, ("variant", "hazard", "return_period")
     events = {tuple(row[key] for key in keys): row for row in run.table("event_results").to_pylist()}
-    scenarios = _sums(run.table("scenario_results"), keys)
-    totals = _sums(run.table("scenario_results"), keys[:2])
+    scenarios = sums_by(run.table("scenario_results"), keys, "collective_risk")
+    totals = sums_by(run.table("scenario_results"), keys[:2], "collective_risk")
     largest = sorted(run.outline.hazards, key=lambda hazard: -totals.get((BASELINE, hazard.id), 0))[:MOST_HAZARDS]
     shown = [hazard for hazard in run.outline.hazards if hazard in largest]
     if not shown:
@@ -219,8 +219,3 @@ def _variants_left_out(write: Writer, variants: Sequence[str]) -> Iterator[Block
 
 def _object(write: Writer, position: int) -> str:
     return write.name("object", write.run.project.objects.id(position))
-
-
-def _sums(scenarios: pa.Table, keys: Sequence[str]) -> dict[tuple[str | float, ...], float]:
-    grouped = scenarios.group_by(list(keys), use_threads=False).aggregate([("collective_risk", "sum")])
-    return {tuple(row[key] for key in keys): row["collective_risk_sum"] for row in grouped.to_pylist()}
