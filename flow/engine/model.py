@@ -115,10 +115,11 @@ class Model:
 
     def totals_behind(self, names: Iterable[str]) -> list[Total]:
         """Every total that these nodes rest on, each after those that it rests on."""
-        behind = self.upstream(names)
-        return list(
-            dict.fromkeys(total for name in self.order if name in behind for total in self._totals.get(name, ()))
-        )
+        if (key := frozenset(names)) not in self._behind:
+            behind = self.upstream(key)
+            totals = (total for name in self.order if name in behind for total in self._totals.get(name, ()))
+            self._behind[key] = tuple(dict.fromkeys(totals))
+        return list(self._behind[key])
 
     def is_whole(self, name: str, case: str | None) -> bool:
         """Whether a node is nothing but a sum over a whole, and so the same for all its pieces."""
@@ -134,6 +135,10 @@ class Model:
     def unused(self) -> list[str]:
         used = self.upstream([*self.results, *self.checks])
         return [name for name in (*self.inputs, *self.equations) if name not in used]
+
+    @cached_property
+    def _behind(self) -> dict[frozenset[str], tuple[Total, ...]]:
+        return {}
 
     @cached_property
     def _totals(self) -> dict[str, list[Total]]:

@@ -142,7 +142,15 @@ class Parameters:
         return _place(self.row(index))
 
     def origin(self, index: int) -> Origin:
-        row = self.row(index)
+        if index not in self._origins:
+            self._origins[index] = self._origin_of(self.row(index))
+        return self._origins[index]
+
+    @cached_property
+    def _origins(self) -> dict[int, Origin]:
+        return {}
+
+    def _origin_of(self, row: Mapping[str, Any]) -> Origin:
         return Origin(
             grade=row["grade"],
             citation=verbatim(row["source"]),

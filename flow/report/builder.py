@@ -55,18 +55,18 @@ def build_site(site: Site, folder: Path, generator: Callable[[Path], None] = bui
         target = folder / _prefix(site, language)
         with tempfile.TemporaryDirectory() as scratch:
             footer = say(site.footer, language) if site.footer else ""
-            generator(write_sources(Path(scratch), name, language, pages, footer))
-            built = Path(scratch) / "built"
-            frames = {path: _escaped_once((built / path).read_text("utf-8")) for path in set(map(frame_of, pages))}
+            framed, built = [frame_of(page) for page in pages], Path(scratch) / "built"
+            generator(write_sources(Path(scratch), name, language, pages, dict(framed), footer))
+            frames = {path: _compact(_escaped_once((built / path).read_text("utf-8"))) for path in dict(framed)}
             for path in frames:
                 (built / path).unlink()
             shutil.copytree(built, target, ignore=_unused(language), dirs_exist_ok=True)
         if (index := target / "search" / "search_index.json").is_file():
             # Opened from disk, Material asks for the index as a script, and stops with an error if there is none.
             index.with_suffix(".js").write_text(f"var __index = {index.read_text('utf-8')}", "utf-8")
-        for page in pages:
+        for page, (frame, _outline) in zip(pages, framed, strict=True):
             (target / page.path).parent.mkdir(parents=True, exist_ok=True)
-            (target / page.path).write_text(_fill(frames[frame_of(page)], page, site, language), "utf-8")
+            (target / page.path).write_text(_fill(frames[frame], page, site, language), "utf-8")
     named = {name for pages in site.pages.values() for page in pages for name in (*page.styles, *page.scripts)}
     shipped = {name: SOURCES / ASSETS / name for name in (*named, *_STYLES, *_SCRIPTS)}
     for name, content in {**shipped, **site.assets}.items():
@@ -106,7 +106,7 @@ def _fill(frame: str, page: Page, site: Site, language: str) -> str:
     # Material's search dialog has no name for a screen reader.
     search = say(_("Search"), language)
     head = head.replace(' role="dialog"', f' role="dialog" aria-label="{search}"', 1)
-    return "".join([_compact(head), body, _compact(tail).replace("</body>", f"{scripts}</body>", 1)])
+    return "".join([head, body, tail.replace("</body>", f"{scripts}</body>", 1)])
 
 
 def _compact(frame: str) -> str:

@@ -28,6 +28,7 @@ from flow.report.curves.drawing import Level, draw_curve
 from flow.report.curves.uses import curve_uses
 from flow.report.curves.words import axis_titles
 from flow.report.extent import Extent, extent_of
+from flow.report.pictures import Pictures
 from flow.report.recommendation import Recommendation
 from flow.report.references import References
 from flow.report.steps import Entry, Steps
@@ -78,6 +79,8 @@ class Work:
     """Likewise, by variant, each with its number."""
     references: dict[str, References] = field(default_factory=lambda: defaultdict(References))
     """By language."""
+    pictures: Pictures | None = None
+    """Without, each chart is drawn at once."""
     state: str = ""
     """As in an `Entry`."""
     others: dict[str, "Work"] = field(default_factory=dict)

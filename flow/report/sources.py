@@ -1,8 +1,10 @@
 """What MkDocs, or Zensical, is given: a configuration, and the outline of each page as Markdown."""
 
+import hashlib
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 from html import escape, unescape
 from pathlib import Path
 from typing import Any
@@ -16,6 +18,9 @@ START, END, TITLE = "<!--outline-->", "<!--/outline-->", "hazardflowpagetitle"
 _PATH = re.compile(r"([a-z0-9_-]+/)*[a-z0-9_-]+\.html")
 _HEADING = re.compile(r'<h([23]) id="([\w-]+)"[^>]*>(.*?)</h\1>', re.DOTALL)
 _UNSEARCHED = re.compile(r"<(table|svg|math|script|style|select|template)\b.*?</\1>", re.DOTALL)
+_BLANK = "blank.html"
+"""The template of a page that is built only for the search, and gets a frame that others share."""
+_DUMPER = getattr(yaml, "CSafeDumper", yaml.SafeDumper)
 _TOGGLES = {"default": _("Switch to the dark theme"), "slate": _("Switch to the light theme")}
 
 
@@ -45,26 +50,44 @@ class Page:
             raise ValueError(f"{self.path!r} is no path for a page.")
 
 
-def frame_of(page: Page) -> str:
-    """The built page whose frame this one gets."""
-    return page.path if page.listed or page.searched else re.sub(r"[^/]+$", "_frame.html", page.path)
+def frame_of(page: Page) -> tuple[str, str]:
+    """The path and the outline of the built page whose frame this one gets.
+
+    Pages that the navigation does not list share one, if they lie in the same folder and have the same headings.
+    """
+    if page.listed:
+        return page.path, _outline(page)
+    headings = "".join(found[0] for found in _HEADING.finditer(page.body)) if page.searched and not page.wide else ""
+    path = re.sub(r"[^/]+$", f"_frame-{hashlib.sha256(headings.encode()).hexdigest()[:16]}.html", page.path)
+    return path, _frame_outline(path, headings)
 
 
-def write_sources(folder: Path, name: str, language: str, pages: Sequence[Page], footer: str) -> Path:
+@lru_cache(64)
+def _frame_outline(path: str, headings: str) -> str:
+    return _outline(Page(path, TITLE, headings, listed=False, searched=False))
+
+
+def write_sources(
+    folder: Path, name: str, language: str, pages: Sequence[Page], frames: Mapping[str, str], footer: str
+) -> Path:
     """Returns the path of the configuration."""
-    for path, page in {frame_of(page): page for page in pages}.items():
+    only_searched = {page.path: _outline(page, _BLANK) for page in pages if page.searched and not page.listed}
+    for path, outline in {**frames, **only_searched}.items():
         source = folder / "docs" / _source(path)
         source.parent.mkdir(parents=True, exist_ok=True)
-        source.write_text(_outline(page if path == page.path else Page(path, TITLE, "", False, False)), "utf-8")
+        source.write_text(outline, "utf-8")
+    (folder / "templates").mkdir()
+    (folder / "templates" / _BLANK).write_text("")
     theme = yaml.safe_load((SHIPPED / "mkdocs.yml").read_text("utf-8"))["theme"]
     for palette in theme["palette"]:
         palette["toggle"]["name"] = _TOGGLES[palette["scheme"]].render(language)
+    features = [*theme["features"], "navigation.sections"]
     configuration = {
         "site_name": _inert(name),
         "site_dir": "built",
         "use_directory_urls": False,
         "copyright": str(footer),
-        "theme": theme | {"language": language, "features": [*theme["features"], "navigation.sections"]},
+        "theme": theme | {"language": language, "features": features, "custom_dir": "templates"},
         "extra": {"generator": False},
         "markdown_extensions": ["attr_list"],
         "validation": {"nav": {"omitted_files": "ignore"}},
@@ -89,12 +112,14 @@ def _navigation(pages: Sequence[Page]) -> list[dict[str, Any]]:
     return entries
 
 
-def _outline(page: Page) -> str:
+def _outline(page: Page, template: str | None = None) -> str:
     lead, *parts = _HEADING.split(_UNSEARCHED.sub(" ", page.body))
     front: dict[str, Any] = {"title": _inert(page.title), "hide": ["toc"] if page.wide or not parts else []}
     if not page.searched:
         front["search"] = {"exclude": True}
-    blocks = [f"---\n{yaml.safe_dump(front)}---", START, f"# {_inert(page.title)} {{#report}}"]
+    if template:
+        front["template"] = template
+    blocks = [f"---\n{yaml.dump(front, Dumper=_DUMPER)}---", START, f"# {_inert(page.title)} {{#report}}"]
     blocks.append(f"<p>{_words(lead)} {_inert(page.keywords)}</p>")
     for level, anchor, heading, text in zip(*(parts[i::4] for i in range(4)), strict=True):
         blocks += [f"{'#' * int(level)} {_words(heading)} {{#{anchor}}}", f"<p>{_words(text)}</p>"]

@@ -12,6 +12,7 @@ from typing import cast
 
 import numpy as np
 
+from flow.analysis.checked_variation import work_of
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine import expression as ex
 from flow.engine.curves import NO_CURVE
@@ -32,6 +33,8 @@ from flow.runs.units import unit_text
 
 _LETTERS = dict(zip(("variant", "measure", "hazard", "return_period", "situation", "intensity"), "vmhtsi", strict=True))
 _TERMS_OF_A_LARGE_RUN = 30
+_MOST_REMEMBERED = 50_000
+"""Objects and intensity rows, times variants and situations. Their values take up to about 100 MB."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,6 +70,16 @@ class _RememberingSpace(ProjectSpace):
             setattr(self, method, cache(getattr(self, method)))
 
 
+class _RememberingEvaluation(Evaluation):
+    """Each total that a page derives takes a pass over the blocks, which need not be evaluated again for it."""
+
+    def __init__(self, space: ProjectSpace) -> None:
+        super().__init__(space.project.edition, space)
+        every = cache(lambda level, group: list(ProjectSpace.blocks(space, level, group)))
+        vars(space)["blocks"] = lambda level, group=None: iter(every(level, group))
+        vars(self)["evaluator"] = cache(self.evaluator)
+
+
 class Steps:
     def __init__(self, run: Run, extent: Extent, state: str = "", others: "dict[str, Steps] | None" = None) -> None:
         """Those of a future take from `others` what they carry over, and from the last of them what is unchanged."""
@@ -77,7 +90,9 @@ class Steps:
         self.project, self.model, self.extent = run.project, run.edition, extent
         self.space = _RememberingSpace(self.project)
         terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
-        self.tracer = Tracer(Evaluation(self.model, self.space), terms)
+        is_small = work_of(self.project) <= _MOST_REMEMBERED
+        evaluation = _RememberingEvaluation(self.space) if is_small else Evaluation(self.model, self.space)
+        self.tracer = Tracer(evaluation, terms)
         self._variants, self._required = tuple(run.variants), verdict_of(run).required
         firsts, shown = self.project.wholes, reversed(extent.objects.items())
         self._first_with_page = {} if firsts is None else {firsts[row]: key for key, row in shown}

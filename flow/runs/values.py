@@ -2,8 +2,9 @@
 
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, field
-from functools import cache, partial
+from functools import partial
 from typing import cast
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -51,6 +52,10 @@ class _Uses:
     in_baseline: set[float] = field(default_factory=set)
 
 
+_FOUND: WeakKeyDictionary[Project, dict[tuple[bytes, bool], list[UsedValue]]] = WeakKeyDictionary()
+"""The audit, the site, the workbook and the PDF of one run ask for the same."""
+
+
 def values_used(
     project: Project, objects: Collection[int] | None = None, all_departures: bool = False
 ) -> list[UsedValue]:
@@ -58,9 +63,16 @@ def values_used(
 
     With `all_departures`, the other objects' values are listed too if they depart from a default.
     """
-    space, edition = ProjectSpace(project), project.edition
     wanted = np.full(len(project.objects), objects is None)
     wanted[list(objects or ())] = True
+    known, key = _FOUND.setdefault(project, {}), (wanted.tobytes(), all_departures and not wanted.all())
+    if key not in known:
+        known[key] = _find(project, wanted, all_departures)
+    return list(known[key])
+
+
+def _find(project: Project, wanted: Mask, all_departures: bool) -> list[UsedValue]:
+    space, edition = ProjectSpace(project), project.edition
     names_variant = np.append(is_valid(project.parameters.column("variant")), [False, False])
     is_number = space.resolver.curves == NO_CURVE
     found: dict[tuple[str, int, int], _Uses] = {}
@@ -91,7 +103,7 @@ def values_used(
 
     visits = [Visit(level, names, partial(note, names)) for level, names in results_by_level(edition).items()]
     Evaluation(edition, space).sweep(visits)
-    origin_of_row, names = cache(project.parameters.origin), project.parameters.column("name")
+    origin_of_row, names = project.parameters.origin, project.parameters.column("name")
 
     def used(name: str, position: int, winner: int) -> UsedValue:
         value = (

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -63,7 +64,17 @@ def with_menus(context: Context, menus: Sequence[Menu], make: Callable[..., Figu
     underived = any(
         value and not href for view in content["views"] for row in view["cells"] for value, _text, href in row
     )
-    return _render(first, context.language, lambda cell: href_of(context, cell), menus, data, underived)
+    draw, pictures = partial(_hidden_svg, first, context.language), context.work.pictures
+    return render(
+        "figure.html",
+        context.language,
+        figure=first,
+        picture=Markup(pictures.later(draw) if pictures else draw()),
+        href=partial(href_of, context),
+        menus=menus,
+        data=data,
+        underived=underived,
+    )
 
 
 def href_of(context: Context, cell: Cell) -> str | None:
@@ -94,22 +105,6 @@ def _view(context: Context, figure: Figure, spec: int) -> dict[str, Any]:
     }
 
 
-def _render(
-    figure: Figure,
-    language: str,
-    href: Callable[[Cell], str | None],
-    menus: Sequence[Menu] = (),
-    data: Markup | None = None,
-    underived: bool = False,
-) -> Markup:
-    picture = re.sub(r"^<svg ", '<svg aria-hidden="true" ', to_svg(figure, language))
-    return render(
-        "figure.html",
-        language,
-        figure=figure,
-        picture=Markup(picture),
-        href=href,
-        menus=menus,
-        data=data,
-        underived=underived,
-    )
+def _hidden_svg(figure: Figure, language: str) -> str:
+    """From a screen reader, which is given the table."""
+    return re.sub(r"^<svg ", '<svg aria-hidden="true" ', to_svg(figure, language))

@@ -42,7 +42,7 @@ def risk_over_time(run: Run, language: str = "en") -> Figure | None:
     }
     shapes = alt.Shape("variant:N", scale=alt.Scale(domain=list(colours)), legend=alt.Legend(columns=3))
     layers = [
-        alt.Chart(alt.NamedData("lines")).mark_line().encode(**at, detail="line:N"),
+        alt.Chart(alt.NamedData("lines")).mark_line().encode(**at, detail=alt.Detail("line:N")),
         alt.Chart(ROWS).mark_point(filled=True, opacity=1, size=90).encode(**at, shape=shapes),
     ]
     counts = {"shown": len(shown), "all": len(run.variants)}

@@ -41,7 +41,7 @@ def pages(context: Context) -> Iterator[Page]:
 
 def with_choices(context: Context, colourings: Sequence[Colouring]) -> Markup:
     """It starts with the variant of the verdict."""
-    atlas, variants = Atlas(context.run, context.language), list(context.run.variants)
+    atlas, variants = context.once(Atlas, context.language), list(context.run.variants)
     first = f"-{variants.index(context.verdict.featured)}-0"
     choices = list(dict.fromkeys([atlas.rarest, *((own,) for own in atlas.scenarios)])) if atlas.scenarios else []
     shared: dict[Maps, list[str]] = {}
@@ -65,7 +65,7 @@ def with_choices(context: Context, colourings: Sequence[Colouring]) -> Markup:
 def summary(context: Context) -> str:
     if not has_map(context.run):
         return ""
-    atlas, variant = Atlas(context.run, context.language), context.verdict.featured
+    atlas, variant = context.once(Atlas, context.language), context.verdict.featured
     zones = [atlas.zones(atlas.maps(variant, atlas.rarest))] if atlas.scenarios else []
     objects = atlas.objects(variant, "collective_risk", partial(_href, context), 2 * FEWEST_OBJECTS)
     return context.render("map-summary.html", drawing=_drawn(context, atlas, [*zones, objects]))
