@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from flow.analysis.limits import OWN_RISK, wholes_of
 from flow.engine.expression import Label
 from flow.engine.layout import Indices
-from flow.project.edition import KINDS
+from flow.project.groups import GROUP, partition
 from flow.runs.run import Run, once_a_run
-from flow.tables.arrays import text_array, text_scalar, to_numpy, whole
+from flow.tables.arrays import text_array, to_numpy, whole
 
 Numbers: TypeAlias = NDArray[np.float64]
 
@@ -31,8 +31,6 @@ class Groups:
     """What the group at a position stands for, such as a hazard and a return period."""
     values: Mapping[str, Numbers]
     """By result, with a row for each variant in the project's order and a column for each group."""
-    of_objects: NDArray[np.integer] | None = None
-    """Where the groups are of objects, the position of each object's."""
 
 
 class Breakdown:
@@ -108,13 +106,10 @@ class Breakdown:
                 hazards = project.outline.hazards
                 codes = np.repeat(np.arange(len(hazards)), [len(hazard.return_periods) for hazard in hazards])
                 return _summed(self.by("scenario").values, codes, "hazard", [hazard.id for hazard in hazards])
-            case "type":
-                return _summed(self.objects, project.objects.type, "type", project.outline.axes["type"])
-            case "kind":
-                return _summed(self.objects, project.kinds, "kind", KINDS)
-            case "column" if self.column:
-                encoded = pc.dictionary_encode(pc.fill_null(self.column[1], text_scalar("")))
-                return _summed(self.objects, to_numpy(encoded.indices), "column", encoded.dictionary.to_pylist())
+            case "type" | "kind" | "column":
+                key = GROUP if grouping == "column" else grouping
+                parts = partition(project, key)
+                return _summed(self.objects, parts.codes, key, parts.labels)
         raise ValueError(grouping)
 
     def _by_scenario(self) -> Groups:
@@ -148,4 +143,4 @@ def largest(weights: Numbers, most: int) -> Indices:
 
 def _summed(values: Mapping[str, Numbers], codes: NDArray[np.integer], key: str, labels: Sequence[str]) -> Groups:
     sums = {name: np.array([add_up(codes, row, len(labels)) for row in values[name]]) for name in RISKS}
-    return Groups(lambda position: {key: labels[position]}, sums, None if key == "hazard" else codes)
+    return Groups(lambda position: {key: labels[position]}, sums)

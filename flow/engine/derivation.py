@@ -62,10 +62,11 @@ class Step:
 class Tracer:
     """Makes steps with the evaluator that made the results, on the smallest block that holds each."""
 
-    def __init__(self, evaluation: Evaluation, most_terms: int = MOST_TERMS) -> None:
+    def __init__(self, evaluation: Evaluation, most_terms: int = MOST_TERMS, most_selected: int | None = None) -> None:
+        """A sum over rows lists `most_terms` of them, or `most_selected` if it is a selection."""
         self.evaluation = evaluation
         self.model, self.space, self.layout = evaluation.model, evaluation.space, evaluation.model.layout
-        self.most_terms = most_terms
+        self.most_terms, self.most_selected = most_terms, most_selected or most_terms
         self._evaluator = lru_cache(2048)(lambda row, group: evaluation.evaluator(self.space.block_at(row, group)))
         self._spread = lru_cache(64)(self._evaluate_group)
         self._terms_by_row = lru_cache(256)(self._rows_with_terms)
@@ -202,7 +203,7 @@ class Tracer:
                 rows = np.flatnonzero(by_row != -np.inf)
                 by_row = by_row[rows]
             value = _combine(operator, by_row)
-            listed = largest(by_row, self.most_terms)
+            listed = largest(by_row, self.most_selected if chosen else self.most_terms)
             if len(listed) < len(by_row):
                 remainder = len(by_row) - len(listed), _combine(operator, np.delete(by_row, listed))
             addresses = (
@@ -231,12 +232,16 @@ class Tracer:
         )
 
     def _places(self, address: Address, over: Sequence[str]) -> Iterator[Positions]:
-        layout = self.layout
+        layout, chosen = self.layout, self._selections(address)
         for group in self._groups(address):
             at = self._positions(address, group)
-            places = self._members([axis for axis in over if axis != layout.groups], at)
-            selected = self._selected(address, layout.ordered, group)
-            yield from (place for place in places if selected is None or place[layout.ordered] in selected)
+            for place in self._members([axis for axis in over if axis != layout.groups], at):
+                if all(
+                    place[self.space.selections[key]]
+                    in self.space.selected(key, label, group, place.get(layout.ordered))
+                    for key, label in chosen.items()
+                ):
+                    yield place
 
     def _groups(self, address: Address) -> Sequence[int | None]:
         """The groups that a sum takes in. A label of the ordered dimension picks those that have it."""

@@ -145,11 +145,11 @@ class Space(Protocol):
     def selections(self) -> Mapping[str, str]:
         """The coordinates that are no dimension, each with the one among whose positions it selects.
 
-        That is the layout's `rows`, `groups` or `ordered`.
+        In a sum over rows, that can only be the layout's `rows`, `groups` or `ordered`.
         """
 
-    def selected(self, selection: str, label: Label, group: int | None = None) -> Indices:
-        """The positions that a label selects, ascending. Those of the ordered dimension are one group's."""
+    def selected(self, selection: str, label: Label, group: int | None = None, ordered: int | None = None) -> Indices:
+        """The positions that a label selects, ascending; where it matters, in a group and at a position of it."""
 
     def size(self, dimension: str, group: int | None = None) -> int: ...
 

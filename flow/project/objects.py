@@ -2,14 +2,16 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.project.provenance import Provenance
-from flow.tables.arrays import to_arrow
+from flow.tables.arrays import to_arrow, to_numpy
 from flow.text.messages import Message, listing
 from flow.text.problems import MOST_OBJECTS, Place, Problem
 
@@ -41,6 +43,13 @@ class Objects:
 
     def title(self, position: int) -> str:
         return str(self.names[int(position)].as_py() or self.id(position))
+
+    @cached_property
+    def ambiguous_names(self) -> frozenset[str]:
+        """Those that several objects have, or that one has as its id."""
+        names, counts = pc.value_counts(self.names.drop_null()).flatten()
+        is_shared = (to_numpy(counts) > 1) | to_numpy(pc.is_in(names, value_set=self.ids))
+        return frozenset(names.filter(to_arrow(is_shared)).to_pylist())
 
     def listing(self, positions: NDArray[np.integer[Any]], most: int = 20) -> Message:
         """The ids of the first of some objects, and how many more there are."""

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
@@ -15,19 +15,21 @@ from flow.analysis.findings import Findings, findings_of
 from flow.analysis.limits import wholes_of
 from flow.analysis.outlook import outlook
 from flow.analysis.verdicts import verdict_of, with_weighted_ratio
-from flow.defaults.terms import term
+from flow.defaults.terms import term, terms
 from flow.engine.curves import Curve
 from flow.engine.expression import Label
 from flow.engine.layout import Origin
 from flow.engine.typeset import Typesetter
-from flow.project.edition import BASELINE, DIMENSIONS, RATIO
+from flow.project.edition import BASELINE, RATIO
 from flow.project.futures import HAZARD_ALONE, TODAY
+from flow.project.groups import GROUP
 from flow.project.outline import TypeEntry
 from flow.report.builder import ASSETS, Page
 from flow.report.curves.drawing import Level, draw_curve
 from flow.report.curves.uses import curve_uses
 from flow.report.curves.words import axis_titles
 from flow.report.extent import Extent, extent_of
+from flow.report.listed import LISTED
 from flow.report.pictures import Pictures
 from flow.report.recommendation import Recommendation
 from flow.report.references import References
@@ -48,22 +50,6 @@ OTHER_OBJECTS = "objects.html#other-objects"
 """Says how to get the derivations that a large site leaves out."""
 
 
-Pairs = tuple[tuple[str, Label], ...]
-
-
-@dataclass(frozen=True)
-class Sum:
-    """One that a page adds up from the results, because no equation does."""
-
-    node: str
-    value: float
-    at: Pairs
-    """The coordinates that its terms share."""
-    group: Pairs
-    """What its objects share, such as their type."""
-    terms: tuple[Pairs, ...]
-
-
 @dataclass(eq=False)
 class Work:
     """What the languages of one site share."""
@@ -75,8 +61,6 @@ class Work:
     done: dict[tuple[Any, ...], Any] = field(default_factory=dict)
     linked: dict[Entry, None] = field(default_factory=dict)
     """The steps that pages link to, in order."""
-    sums: dict[str, dict[Sum, int]] = field(default_factory=dict)
-    """Likewise, by variant, each with its number."""
     references: dict[str, References] = field(default_factory=lambda: defaultdict(References))
     """By language."""
     pictures: Pictures | None = None
@@ -96,7 +80,7 @@ class Work:
         state, run = f"future-{self.run.outline.axes['future'].index(future)}-", self.run.futures[future]
 
         def of(own: Run, name: str, **others: Work) -> Work:
-            return self.states.get(name) or replace(self, run=own, done={}, sums={}, state=name, others=others)
+            return self.states.get(name) or replace(self, run=own, done={}, state=name, others=others)
 
         alone = run.others[HAZARD_ALONE]
         before = self if alone is self.run else of(alone, f"{state}alone-", **{TODAY: self})
@@ -195,6 +179,13 @@ class Context:
             self._units[key] = unit_text(self.run.edition, node, self.language, own)
         return self._units[key]
 
+    def heading(self, column: str) -> str:
+        """What a coordinate or a column of a scope is called."""
+        if column == GROUP:
+            return self.words.grouping
+        group = "selection" if column in terms("selection") else "column"
+        return "" if column in LISTED else term(group, column, self.language)
+
     def entry(self, node: str, **at: Label) -> Entry | None:
         """None for an object that has no page."""
         if "future" in at:
@@ -226,20 +217,6 @@ class Context:
         """The address of a value's derivation."""
         entry = self.entry(node, **at)
         return self._href(entry) if entry else self.up + OTHER_OBJECTS
-
-    def sum_href(
-        self, node: str, value: float, at: Mapping[str, Label], terms: Callable[[], Iterable[Mapping[str, Label]]]
-    ) -> str | None:
-        """The address of a list of a sum's terms. None if it has none, or if the site leaves some of them out."""
-        if not value or self.extent.left_out or len(self.extent.hazards) < len(self.run.outline.hazards):
-            return None
-        shared = tuple(pair for pair in at.items() if pair[0] in DIMENSIONS)
-        group = tuple(pair for pair in at.items() if pair[0] not in DIMENSIONS)
-        own = Sum(node, value, shared, group, tuple(tuple(each.items()) for each in terms()))
-        variant = str(at["variant"])
-        known = self.work.sums.setdefault(variant, {})
-        page = f"{self.up}{DERIVATIONS}/sums-{list(self.run.variants).index(variant)}.html"
-        return f"{page}#sum-{known.setdefault(own, len(known))}"
 
     def link(self, entry: Entry) -> Markup:
         if entry.is_parameter and math.isnan(entry.step.value):

@@ -48,8 +48,8 @@ def derivation_pages(context: Context) -> Iterator[Page]:
     writer = cache(lambda state: StepWriter(context.below.in_state(state), users, positions))
     for entries in by_page.values():
         (about, position), there = entries[0].page, context.below.in_state(entries[0].state)
-        label = None if about == "values" else there.work.steps.tracer.space.label(about, position)
-        name = ", ".join(filter(None, [there.name(about, label) if label else "", there.state_name]))
+        label = None if about == "values" else there.work.steps.space.label(about, position)
+        name = ", ".join(filter(None, ["" if label is None else there.name(about, label), there.state_name]))
         title = _("Derivation: {name}", name=name) if name else _("Derivation: shared values")
         body = there.render(
             "derivations.html",
@@ -86,6 +86,7 @@ class StepWriter:
         self._reason = cache(self._reason_in_words)
         self._names = cache(self._names_of)
         self._axes = [axis for axis in DIMENSIONS if axis != "situation" or context.run.outline.situations]
+        self._axes += self.steps.space.selections
 
     def write(self, entry: Entry) -> str:
         step, name, part = entry.step, entry.step.address.name, self._part

@@ -25,6 +25,7 @@ def outline_script(context: Context, entries: Sequence[Entry], name: str) -> byt
     positions = {entry: position for position, entry in enumerate(entries)}
     texts, mark = {"": 0}, separators(context.language)[1]
     axes = [axis for axis in DIMENSIONS if axis != "variant" and (axis != "situation" or outline.situations)]
+    axes += steps.space.selections
 
     patterns: dict[tuple[object, ...], str] = {}
 

@@ -12,7 +12,6 @@ from flow.report.context import Context, Work
 from flow.report.derivations import derivation_pages
 from flow.report.pages import page_modules
 from flow.report.pictures import Pictures
-from flow.report.sums import sum_pages
 from flow.runs.run import Run
 from flow.text.messages import _
 
@@ -50,8 +49,6 @@ def _pages(work: Work) -> dict[str, list[Page]]:
         ]
         for each in contexts
     }
-    for context in contexts:
-        pages[context.language] += sum_pages(context)
     # These come last, when it is known which steps the other pages link to.
     for context in contexts:
         pages[context.language] += derivation_pages(context)

@@ -5,7 +5,7 @@ which. A value of a parameter row is written once, however many objects use it. 
 a road is written once, with its first piece.
 """
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from typing import cast
@@ -17,13 +17,15 @@ from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine import expression as ex
 from flow.engine.curves import NO_CURVE
 from flow.engine.derivation import Step, Tracer
-from flow.engine.expression import Address
-from flow.engine.layout import Origin
+from flow.engine.expression import Address, Label
+from flow.engine.layout import Indices, Origin
 from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT
+from flow.project.groups import GROUP, MAIN_PROCESS, MAIN_PROCESSES, SELECTIONS, UP_TO, partition
 from flow.project.outline import TypeEntry
 from flow.project.project import Project
 from flow.report.extent import Extent
+from flow.report.listed import LISTED
 from flow.report.unchanged import Unchanged
 from flow.runs.explain import carried_over, leaf_origin
 from flow.runs.resolve import COLUMN, NOT_GIVEN, Winners
@@ -32,7 +34,7 @@ from flow.runs.space import ProjectSpace
 from flow.runs.units import unit_text
 
 _LETTERS = dict(zip(("variant", "measure", "hazard", "return_period", "situation", "intensity"), "vmhtsi", strict=True))
-_TERMS_OF_A_LARGE_RUN = 30
+_TERMS_OF_A_LARGE_RUN, _TERMS_OF_ITS_PARTS = 30, 10
 _MOST_REMEMBERED = 50_000
 """Objects and intensity rows, times variants and situations. Their values take up to about 100 MB."""
 
@@ -42,7 +44,7 @@ class Entry:
     """A step in its place."""
 
     page: tuple[str, int]
-    """What the page is about, which is a dimension or `values`, and its position there."""
+    """What the page is about, which is a dimension, a selection or `values`, and its position there."""
     anchor: str
     step: Step
     variants: tuple[str, ...]
@@ -64,10 +66,34 @@ class Entry:
 class _RememberingSpace(ProjectSpace):
     """A site asks for the same few labels and blocks many thousand times."""
 
+    selections = SELECTIONS | {key: own.among for key, own in LISTED.items()}
+
     def __init__(self, project: Project) -> None:
         super().__init__(project)
-        for method in ("position", "label", "block_at", "groups_of", "displaced"):
+        for method in ("position", "label", "block_at", "groups_of", "displaced", "selected"):
             setattr(self, method, cache(getattr(self, method)))
+        self.listed: list[Sequence[Mapping[str, Label]]] = []
+        """For each label of `LISTED`, the coordinates that it lists."""
+
+    def label(self, dimension: str, position: int, group: int | None = None) -> Label:
+        if dimension == GROUP:
+            return partition(self.project, GROUP).labels[position]
+        return super().label(dimension, position, group)
+
+    def selected(self, selection: str, label: Label, group: int | None = None, ordered: int | None = None) -> Indices:
+        if selection not in LISTED:
+            return super().selected(selection, label, group)
+        among, is_rest, _name = LISTED[selection]
+        is_listed = np.zeros(self.size(among, group), np.bool_)
+        for at in self.listed[int(label)]:
+            if among == "object":
+                ((key, own),) = at.items()
+                is_listed[self.position(key, own) if key == among else self.selected(key, own)] = True
+            elif self.position("hazard", at["hazard"]) == group and (
+                among == "return_period" or self.position("return_period", at["return_period"], group) == ordered
+            ):
+                is_listed[self.position(among, at[among], group) if among in at else slice(None)] = True
+        return np.flatnonzero(is_listed != is_rest)
 
 
 class _RememberingEvaluation(Evaluation):
@@ -92,7 +118,7 @@ class Steps:
         terms = _TERMS_OF_A_LARGE_RUN if extent.left_out else len(extent.objects)
         is_small = work_of(self.project) <= _MOST_REMEMBERED
         evaluation = _RememberingEvaluation(self.space) if is_small else Evaluation(self.model, self.space)
-        self.tracer = Tracer(evaluation, terms)
+        self.tracer = Tracer(evaluation, terms, _TERMS_OF_ITS_PARTS if extent.left_out else terms)
         self._variants, self._required = tuple(run.variants), verdict_of(run).required
         firsts, shown = self.project.wholes, reversed(extent.objects.items())
         self._first_with_page = {} if firsts is None else {firsts[row]: key for key, row in shown}
@@ -105,6 +131,12 @@ class Steps:
         self._varying = cache(self._varying_inputs)
         self._alike = cache(self._alike_variants)
         self._has_own_unit = cache(self._unit_differs)
+
+    def listing(self, selection: str, listed: Sequence[Mapping[str, Label]]) -> dict[str, Label]:
+        """The coordinate for one of `LISTED`."""
+        if listed not in self.space.listed:
+            self.space.listed.append(listed)
+        return {selection: str(self.space.listed.index(listed))}
 
     def _inputs(self, entry: Entry) -> list[Entry | None]:
         """None for the term of an object that has no page, or that the hazard does not reach at all."""
@@ -169,7 +201,7 @@ class Steps:
             if first != labels["object"]:
                 return self.entry(self.tracer.address(name, {**labels, "object": first}))
         hazard = self.space.position("hazard", labels["hazard"]) if "hazard" in labels else None
-        at = {axis: self.space.position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
+        at = {axis: self._position(axis, label, hazard) for axis, label in labels.items() if axis != "object"}
         if None in at.values():
             raise KeyError(address)
         if earlier := self._earlier(address, row, hazard):
@@ -187,9 +219,17 @@ class Steps:
             variants = self._alike(varying, row, hazard)[variants[0]]
             if variants[0] != labels["variant"]:
                 return self.entry(self.tracer.address(name, {**labels, "variant": variants[0]}))
-        places = [("object", row), ("hazard", hazard), ("variant", at.get("variant")), ("values", 0)]
+        places = [
+            ("object", row),
+            (GROUP, at.get(GROUP)),
+            ("hazard", hazard),
+            ("variant", at.get("variant")),
+            ("values", 0),
+        ]
         page = next((about, position) for about, position in places if position is not None)
-        anchor = "-".join([name, *[f"{_LETTERS[axis]}{position}" for axis, position in at.items() if axis != page[0]]])
+        anchor = "-".join(
+            [name, *(f"{_LETTERS.get(axis, axis)}{position}" for axis, position in at.items() if axis != page[0])]
+        )
         step = self.tracer.step(address)
         return Entry(page, anchor, step, variants, leaf_origin(self.model, step), self._type(row), state=self.state)
 
@@ -202,6 +242,15 @@ class Steps:
         earlier = self._before.entry(address) if self._unchanged.holds(address.name, row, hazard) else None
         # Whatever else may set the two apart, a page never shows today's number for a future's.
         return earlier if earlier and repr(earlier.step.value) == repr(self.tracer.value(address)) else None
+
+    def _position(self, axis: str, label: Label, hazard: int | None) -> int | None:
+        if axis not in self.space.selections:
+            return self.space.position(axis, label, hazard)
+        if axis == MAIN_PROCESS:
+            return list(MAIN_PROCESSES).index(str(label))
+        if axis == UP_TO:
+            return self.space.position("return_period", label)
+        return int(label) if axis in LISTED else partition(self.project, axis).positions[str(label)]
 
     def _parameter(self, address: Address, row: int | None, hazard: int | None, at: dict[str, int]) -> Entry:
         name, resolver = address.name, self.space.resolver

@@ -5,8 +5,6 @@ from collections import Counter
 from dataclasses import dataclass, replace
 from typing import Any
 
-import pyarrow.compute as pc
-
 from flow.analysis.audit.review import Examined
 from flow.analysis.limits import limits_of, wholes_of
 from flow.analysis.verdicts import RATIOS, Verdict, verdict_of
@@ -14,12 +12,12 @@ from flow.defaults.terms import term
 from flow.engine.expression import Label
 from flow.engine.layout import Origin
 from flow.project.edition import BASELINE, RATIO
-from flow.project.objects import Objects
+from flow.project.groups import GROUP, HECTARE, MAIN_PROCESS, UP_TO
 from flow.project.project import Project
 from flow.report.curves.words import cautions, is_of_literature, replaced, work_cited
+from flow.report.listed import LISTED
 from flow.runs.run import Run
 from flow.runs.units import unit_text
-from flow.tables.arrays import text_scalar
 from flow.text.messages import Message, _, in_language, quoted
 from flow.text.numbers import NO_VALUE, rounded, significant
 from flow.text.problems import Problem
@@ -47,6 +45,12 @@ class Wording:
     @property
     def verdict(self) -> Verdict:
         return verdict_of(self.run)
+
+    @property
+    def grouping(self) -> str:
+        """The heading of the column by which the project groups its objects."""
+        column = self.run.outline.report.group_by
+        return self.heading(column) if column in ("type", "kind") else column
 
     def result(self, node: str, variant: str) -> str:
         return self.verdict.text(node, variant, self.run.variants[variant][node], self.language)
@@ -151,13 +155,24 @@ class Wording:
 def name_of(project: Project, dimension: str, label: Label, language: str) -> str:
     """Of a label in a dimension or in a scope column. Where a name alone could be mistaken, the id follows it."""
     outline = project.outline
-    if dimension == "return_period":
+    if dimension in ("return_period", UP_TO):
         return (_("1 year") if label == 1 else _("{period} years", period=label)).render(language)
     key = str(label)
     if dimension == "object":
         position = project.objects.position(key)
         title = key if position is None else project.objects.title(position)
-        return f"{title} ({key})" if title != key and _is_ambiguous(project.objects, title) else title
+        return f"{title} ({key})" if title != key and title in project.objects.ambiguous_names else title
+    if dimension == GROUP:
+        column = outline.report.group_by
+        return (
+            name_of(project, column, key, language)
+            if column in ("type", "kind")
+            else key or _("not given").render(language)
+        )
+    if dimension == HECTARE:
+        return key or _("in no one hectare").render(language)
+    if dimension in LISTED:
+        return LISTED[dimension].name.render(language)
     if dimension == "variant" and key == BASELINE:
         return _("Baseline").render(language)
     if dimension in ("variant", "hazard", "measure", "situation", "future"):
@@ -170,10 +185,4 @@ def name_of(project: Project, dimension: str, label: Label, language: str) -> st
     if dimension == "type":
         own = next((entry for entry in outline.types if entry.id == key), None)
         return (in_language(own.label, language) or key) if own else term("measure_type", key, language)
-    return term(dimension, key, language) if dimension in ("kind", "process", "intensity") else key
-
-
-def _is_ambiguous(objects: Objects, title: str) -> bool:
-    """Whether several objects have this name, or another has it as its id."""
-    namesakes = pc.sum(pc.equal(objects.names, text_scalar(title))).as_py()
-    return namesakes > 1 or objects.position(title) is not None
+    return term(dimension, key, language) if dimension in ("kind", "process", "intensity", MAIN_PROCESS) else key

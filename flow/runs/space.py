@@ -73,7 +73,7 @@ class ProjectSpace:
         hazards = outline.hazards if group is None else [outline.sorted_hazards[group]]
         return sorted({period for hazard in hazards for period in hazard.return_periods})
 
-    def selected(self, selection: str, label: Label, group: int | None = None) -> Indices:
+    def selected(self, selection: str, label: Label, group: int | None = None, ordered: int | None = None) -> Indices:
         return selected(self.project, selection, label, group)
 
     def origin(self, name: str, at: Positions) -> Origin:

@@ -99,16 +99,17 @@ def test_every_link_of_a_chart_leads_to_the_number_that_it_shows(site):
 
 def test_a_sum_that_no_equation_makes_lists_terms_that_add_up_to_it(site):
     sums = {}
-    for file in site.glob("derivations/sums-*.html"):
-        for step in file.read_text("utf-8").split('<section class="step"')[1:]:
-            total, *terms = map(float, re.findall(r'data-value="([^"]*)"', step))
-            assert total == pytest.approx(sum(terms), rel=1e-12)
-            heading = " ".join(re.sub("<[^>]*>", " ", step[step.index("<h2>") : step.index("</ul>")]).split())
-            sums[heading.replace("&#39;", "'")] = len(terms)
+    for file in site.glob("derivations/[vg]*.html"):
+        for step in file.read_text("utf-8").replace("&#39;", "'").split('<section class="step"')[1:]:
+            if re.match(r' id="material_risk[^"]*(other_objects|type)', step) or file.name.startswith("group"):
+                heading = " ".join(re.sub("<[^>]*>", " ", step[step.index("<h2>") : step.index("</ul>")]).split())
+                sums[heading] = re.findall(r'class="value"[^>]*>([^<]*)', step)
     # 975 a dwelling. The quarter b has 1 + 3 + … + 19 = 100, and the eight smallest houses have 36.
-    assert sums["Material risk, total 97'500 CHF/year Variant Baseline quarter b"] == 10
-    assert sums["Material risk, total 35'100 CHF/year Variant Baseline"] == 8
-    assert sums["Material risk, total 204'750 CHF/year Variant Baseline Type House"] == 20
+    start = "Material risk {} CHF/year Variant Baseline {}".format
+    assert len(sums[start("97'500", "quarter b")]) == 10
+    rest = sums[start("35'100", "All that the chart does not show singly")]
+    assert [int(own.replace("'", "")) for own in rest] == [975 * n for n in range(8, 0, -1)]
+    assert len(sums[start("204'750", "Type House")]) == 20
     for name in ("charts", "appraisal"):
         assert "has no derivation" not in (site / f"{name}.html").read_text("utf-8")
 

@@ -81,7 +81,7 @@ class ToySpace:
     chunk: int
     selections: ClassVar = {"aisle": "product", "town": "shop", "until": "week"}
 
-    def selected(self, selection, label, group=None):
+    def selected(self, selection, label, group=None, ordered=None):
         if selection == "until":
             return np.flatnonzero(np.array(WEEKS[group]) <= label)
         return np.array({"front": [0, 2], "back": [1], "hill": [0], "lake": [1]}[label])

@@ -1,11 +1,16 @@
 """Groups from a file of boundaries. West lies from x = 0 to 1000, and East from there to 2000."""
 
 import json
+import re
+from html import unescape
 
 import pytest
 
 import flow
 from flow.project.groups import GROUP, HECTARE, partition
+from flow.report.context import Context, Work
+from flow.report.map import areas
+from flow.report.pages import risk_overview
 from flow.text.problems import InputError
 
 TOWNS = [((0, 0, 1000, 1000), {"NAME": "West"}), ((1000, 0, 2000, 1000), {"NAME": "East"})]
@@ -109,3 +114,20 @@ def test_the_boundaries_survive_a_workbook_in_another_folder_and_all_is_in_the_g
     assert features("group_results", GROUP) == {"West": (200, 1e6), "East": (29_000, 1e6)}
     assert features("hectare_results", HECTARE) == {"2600900/1200000": (200, 1e4), "": (29_000, None)}
     assert pyogrio.read_arrow(file, layer="overview")[1]["road_length"].to_pylist() == [290, 0]
+
+
+@pytest.mark.parametrize("most_linked", [100, 0])
+def test_the_maps_lead_to_the_groups_and_to_the_objects_of_each_hectare(site, monkeypatch, most_linked):
+    monkeypatch.setattr(areas, "MOST_LINKED", most_linked)
+    monkeypatch.setattr(areas, "TILE", 200)
+    objects = [house("a", "POINT (950 5)"), house("b", "POINT (960 5)"), house("c", "POINT (1250 5)")]
+    run = flow.run(project(site, [*objects, road("r", 1010, 1500)]))
+    pages = {page.path: unescape(page.body) for page in risk_overview.pages(Context(Work(run), "en"))}
+    links = {
+        title: href for href, title in re.findall('href="([^"]*)" aria-label="([^"]*)', pages["risk-overview.html"])
+    }
+    assert links["West: 200 CHF/year"] == "groups/1.html"
+    assert links["r: 29'000 CHF/year"].startswith("derivations/")
+    title = "2600900/1200000: 200 CHF/year" if most_linked else "2600800/1200000: 200 CHF/year"
+    listed = " ".join(re.sub("<[^>]*>", " ", pages[links[title].partition("#")[0]].partition("<tbody>")[2]).split())
+    assert listed == "2600900/1200000 200 a : 100 · b : 100"

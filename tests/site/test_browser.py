@@ -126,7 +126,7 @@ def test_a_hostile_name_is_shown_as_typed_and_runs_nothing(hostile, hostile_name
             "index risks objects/0 charts evidence audit what-if#reset=all",
         ),
         ("hostile", "dark", 375, f"index intensities values objects/0 equations/deaths appraisal {A_STEP}"),
-        ("village", "light", 375, "map audit uncertainty derivations/sums-0#sum-0"),
+        ("village", "light", 375, "map audit uncertainty benefits risk-overview"),
     ],
 )
 def test_the_main_pages_fit_the_window_and_have_no_serious_fault(request, serve, visit, site, scheme, width, pages):

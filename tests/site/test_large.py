@@ -80,3 +80,15 @@ def test_a_sum_lists_its_largest_terms_and_the_rest(large, text_of):
     assert "180'301" in step
     assert "h571 571 †" in step
     assert "the 570 other objects 162'736" in step
+
+
+def test_a_group_leads_down_to_its_objects_with_or_without_pages(large, text_of):
+    """Town 0 has the houses 3, 6, ... 600. Without its ten largest, 3 + ... + 570 = 54435 are left."""
+    assert "town 0 1 0 60'300 60'300 60'300" in large.text("risk-overview.html")
+    assert "not the template" in large.text("risk-overview.html")
+    page = large.page("groups/0.html")
+    assert "h600 600 h597 597 h594 594" in text_of(page)
+    step = text_of(large.step(re.findall(r'href="([^"]*#collective_risk-v0)"', page)[0], "groups"))
+    assert "h573 573 †" in step
+    assert "the 190 other objects 54'435" in step
+    assert "Fall 100 years 200 200 0 60'300'000 0" in text_of(page)

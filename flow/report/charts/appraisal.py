@@ -132,9 +132,8 @@ def probability_consequence(
             values[with_aversion] = heavier.get((event.hazard, event.return_period, event.situation), 0.0)
         cells = [Cell(value, words.number(value), node, {"variant": variant, **at}) for node, value in values.items()]
         reached, before = event.cumulative_frequency, own[: own.index(event) + 1]
-        cells.insert(
-            2, Cell(reached, words.number(reached), frequency, {"variant": variant}, lambda: map(_place, before))
-        )
+        terms = "larger_events" if "situation" in at else "larger_scenarios", list(map(_place, before))
+        cells.insert(2, Cell(reached, words.number(reached), frequency, {"variant": variant}, terms))
         return Row(" · ".join(label), cells, corner(event.damage, event.cumulative_frequency))
 
     def shares(point: Mapping[str, float]) -> tuple[float, float]:

@@ -11,10 +11,12 @@ from jinja2.utils import htmlsafe_json_dumps
 from markupsafe import Markup
 
 from flow.analysis.verdicts import verdict_of
+from flow.project.groups import SELECTIONS
 from flow.report.charts.bundle import vega_bundle
 from flow.report.charts.figure import Cell, Figure, to_spec, to_svg
 from flow.report.charts.risks import shown_variants
 from flow.report.context import Context
+from flow.report.listed import LISTED
 from flow.report.templates import render
 from flow.text.messages import Message, _
 
@@ -82,7 +84,12 @@ def href_of(context: Context, cell: Cell) -> str | None:
     if cell.node is None:
         return None
     if cell.terms:
-        return context.sum_href(cell.node, cell.value or 0.0, cell.at, cell.terms)
+        hazards = context.run.outline.hazards if LISTED[cell.terms[0]].among != "object" else ()
+        if not cell.value or not all(has_total(context, cell.node, hazard.id) for hazard in hazards):
+            return None
+        return context.href(cell.node, **cell.at, **context.work.steps.listing(*cell.terms))
+    if not cell.value and not SELECTIONS.keys().isdisjoint(cell.at):
+        return None
     if "object" in cell.at:
         derived = cell.at["object"] in context.extent.objects
     else:

@@ -1,7 +1,7 @@
 """A chart with its words and its numbers, and how it becomes a picture."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, TypeAlias
 
@@ -26,8 +26,8 @@ class Cell:
     node: str | None = None
     """With `at`, the result that it is. None for a number that has no derivation of its own."""
     at: Mapping[str, Label] = field(default_factory=dict)
-    terms: Callable[[], Iterable[Mapping[str, Label]]] | None = None
-    """For a sum of several values of the node, the further coordinates of each."""
+    terms: tuple[str, Sequence[Mapping[str, Label]]] | None = None
+    """For a sum of several values of the node: one of `LISTED`, and the further coordinates of what it lists."""
 
 
 def result_cell(words: Wording, node: str, variant: str) -> Cell:

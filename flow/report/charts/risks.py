@@ -1,8 +1,7 @@
 """Where the risk lies, and what each variant gains and costs."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import accumulate
 
 import numpy as np
@@ -152,27 +151,12 @@ def _group_lines(
     count = int(np.count_nonzero(weights))
     shown = largest(weights, most + (count == most + 1))
 
-    def terms(node: str, each: str, chosen: int | Mask) -> Iterable[Mapping[str, Label]]:
-        """Those that are not 0, the largest first."""
-        inside = np.zeros(len(weights), np.bool_)
-        inside[chosen] = True
-        parts = groups
-        if groups.of_objects is not None:
-            parts, inside = breakdown.by("object"), inside[groups.of_objects]
-        sizes = np.abs(parts.values[node][breakdown.variants.index(each)]) * inside
-        return map(parts.at, largest(sizes, len(sizes)).tolist())
-
     def cells(chosen: int | Mask, at: Mapping[str, Label]) -> list[Cell]:
-        is_sum = not at or groups.of_objects is not None
         values = [float(column[chosen].sum()) for column in columns]
+        selection = "other_scenarios" if grouping in ("hazard", "scenario") else "other_objects"
+        terms = None if at else (selection, [groups.at(position) for position in shown.tolist()])
         return [
-            Cell(
-                value,
-                words.number(value),
-                node,
-                {"variant": each, **at},
-                partial(terms, node, each, chosen) if is_sum else None,
-            )
+            Cell(value, words.number(value), node, {"variant": each, **at}, terms)
             for value, (node, each) in zip(values, wanted, strict=True)
         ]
 
@@ -196,8 +180,6 @@ def _group_lines(
 
 
 def _label(words: Wording, at: Mapping[str, Label]) -> str:
-    if "column" in at:
-        return str(at["column"]) or words.say(_("not given"))
     # The return period comes first, so that it is still there when a long name is cut short.
     return " · ".join(words.name(dimension, label) for dimension, label in reversed(list(at.items())))
 

@@ -1,9 +1,7 @@
 """The map of a stored run as self-contained SVG: the zones of a scenario, and the objects coloured by their risk."""
 
-import base64
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import product
 from typing import Literal
@@ -19,6 +17,7 @@ from flow.project.edition import BASELINE
 from flow.project.project import BACKGROUND
 from flow.report.map import svg
 from flow.report.map.shapes import WIDTH, Frame, path_within, read_shape
+from flow.report.map.sheet import Layer, sheet
 from flow.report.wording import Wording
 from flow.runs.run import Run
 from flow.runs.units import unit_text
@@ -39,7 +38,6 @@ FEWEST_OBJECTS, MOST_OBJECTS = 200, 1500
 MOST_NAMES, _MOST_RAMPS = 40, 5
 ZONE_CHARACTERS = 300_000
 _LIMIT_COLOURS = (svg.NO_RISK, svg.RISK_COLOURS[1], svg.RISK_COLOURS[4])
-_LEGEND_HEIGHT = 9 * svg.LINE + 16
 _SIDES = ("west", "south", "east", "north")
 
 
@@ -61,14 +59,6 @@ def draw_map(
     maps = atlas.maps(variant, (scenario,) if scenario else atlas.rarest)
     zones = [atlas.zones(maps)] if maps else []
     return atlas.document([*zones, atlas.objects(variant, colouring, href)])
-
-
-@dataclass(frozen=True)
-class Layer:
-    drawing: str
-    legend: str
-    further_height: int
-    """Of a legend with long headings."""
 
 
 class Atlas:
@@ -187,47 +177,8 @@ class Atlas:
         )
 
     def document(self, layers: Sequence[Layer], keep: Callable[[bytes], str] | None = None) -> str:
-        """`keep` stores the background picture and gives its address. Without it, the picture is written in."""
-        height = self.frame.height
-        crs = self.run.project.attachments["map_frame"]["crs_name"][0].as_py()
-        credit = self.run.outline.report.background_credit
-        title = self._words.say(_("Map of the objects and the intensity zones"))
-        whole_height = height + _LEGEND_HEIGHT - (0 if self._is_crowded else 2 * svg.LINE)
-        whole_height += max(layer.further_height for layer in layers)
-        return (
-            f'<svg xmlns="http://www.w3.org/2000/svg" class="hf-map" width="{WIDTH}" height="{whole_height}" '
-            f'viewBox="0 0 {WIDTH} {whole_height}" '
-            f'style="max-width:100%;height:auto;--width:{WIDTH};--legend:{whole_height - height}" '
-            f'role="group" aria-label="{svg.text_of(title)}" font-size="14" '
-            f'font-family="Helvetica, Arial, sans-serif" fill="{svg.INK}" '
-            'stroke-linejoin="round" stroke-linecap="round">'
-            f'<rect width="{WIDTH}" height="{whole_height}" fill="{svg.NO_RISK}"/>'
-            f'<svg class="view" width="{WIDTH}" height="{height}">'
-            f'<rect width="{WIDTH}" height="{height}" fill="{svg.PAPER}"/>'
-            f"{self._background(keep)}{''.join(layer.drawing for layer in layers)}"
-            f"{svg.coordinates(self.frame, self.language)}{self._names}</svg>"
-            f'<g pointer-events="none">{svg.scale_bar(self.frame, self.language)}{svg.north_arrow()}</g>'
-            f'<rect x=".5" y=".5" width="{WIDTH - 1}" height="{height}" fill="none" stroke="{svg.RULE}"/>'
-            + svg.label(
-                WIDTH - 16,
-                whole_height - 10,
-                " · ".join(filter(None, [credit[:70], crs[:50]])),
-                ' class="crs" text-anchor="end" font-size="12"',
-            )
-            + f'<g transform="translate(0 {height})">{"".join(layer.legend for layer in layers)}</g></svg>'
-        )
-
-    def _background(self, keep: Callable[[bytes], str] | None) -> str:
-        attachments = self.run.project.attachments
-        if BACKGROUND not in attachments:
-            return ""
-        jpeg, (view,) = attachments[BACKGROUND]["jpeg"][0].as_py(), attachments["map_frame"].to_pylist()
-        href = keep(jpeg) if keep else f"data:image/jpeg;base64,{base64.b64encode(jpeg).decode()}"
-        (left, top), (right, bottom) = self.frame.place(
-            np.array([[view["west"], view["north"]], [view["east"], view["south"]]])
-        )
-        place = f'x="{left:.2f}" y="{top:.2f}" width="{right - left:.2f}" height="{bottom - top:.2f}"'
-        return f'<image href="{href}" {place} preserveAspectRatio="none" opacity=".8"/>'
+        title, lines = self._words.say(_("Map of the objects and the intensity zones")), 9 if self._is_crowded else 7
+        return sheet(self.run, self.language, self.frame, title, layers, self._names, lines, keep)
 
     @cached_property
     def _names(self) -> str:

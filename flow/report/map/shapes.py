@@ -77,13 +77,19 @@ def read_shape(wkb: bytes) -> Shape:
 
 def path(parts: Sequence[Points], closed: bool, grid: float) -> str:
     """Placed lines or rings with their corners moved to a grid. What shrinks to nothing on it is left out."""
-    if not parts:
-        return ""
+    return _written(*_on_grid(parts, closed, grid), closed, grid) if parts else ""
+
+
+def _on_grid(parts: Sequence[Points], closed: bool, grid: float) -> tuple[NDArray[np.int64], NDArray[np.intp]]:
+    """The corners that are left, and the part of each."""
     owner = np.repeat(np.arange(len(parts)), [len(part) for part in parts])
     cells = np.rint(np.concatenate(parts) / grid).astype(np.int64)
     kept = np.concatenate([[True], (cells[1:] != cells[:-1]).any(axis=1) | (owner[1:] != owner[:-1])])
     kept &= np.bincount(owner[kept], minlength=len(parts))[owner] >= (4 if closed else 2)
-    cells, owner = cells[kept], owner[kept]
+    return cells[kept], owner[kept]
+
+
+def _written(cells: NDArray[np.int64], owner: NDArray[np.intp], closed: bool, grid: float) -> str:
     first = np.diff(owner, prepend=-1) != 0
     # Relative steps are shorter to write, and exact as they are multiples of the grid.
     steps = np.where(first[:, None], cells, np.diff(cells, axis=0, prepend=cells[:1])) * grid
@@ -96,6 +102,9 @@ def path(parts: Sequence[Points], closed: bool, grid: float) -> str:
 def path_within(parts: Sequence[Points], closed: bool, most_characters: int) -> tuple[str, bool]:
     """The finest path that is no longer than this, and whether it is visibly coarse."""
     grid = 0.25
+    # A corner takes four characters at least, and counting them is far quicker than writing them.
+    while sum(map(len, parts)) * 4 > most_characters and len(_on_grid(parts, closed, grid)[0]) * 4 > most_characters:
+        grid *= 2
     while len(text := path(parts, closed, grid)) > most_characters:
         grid *= 2
     return text, grid > 1

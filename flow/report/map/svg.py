@@ -174,6 +174,22 @@ def names(points: Sequence[tuple[float, float, str]], frame: Frame) -> str:
     )
 
 
+def names_within(areas: Iterable[tuple[str, Sequence[Points]]]) -> str:
+    """Each name in the widest stretch across the middle of its placed rings, if it has room there."""
+    texts = []
+    for name, rings in areas:
+        heights = max(rings, key=lambda ring: np.ptp(ring, axis=0).prod())[:, 1]
+        y = (heights.min() + heights.max()) / 2
+        starts, ends = (np.concatenate([ring[part] for ring in rings]) for part in (slice(-1), slice(1, None)))
+        crosses = (starts[:, 1] <= y) != (ends[:, 1] <= y)
+        (x0, y0), (x1, y1) = starts[crosses].T, ends[crosses].T
+        stretches = np.sort(x0 + (x1 - x0) * (y - y0) / (y1 - y0)).reshape(-1, 2).tolist()
+        left, right = max(stretches, key=lambda own: own[1] - own[0], default=(0, 0))
+        if right - left > 5.5 * len(name) and np.ptp(heights) > 14:
+            texts.append(label(round((left + right) / 2), round(y) + 4, name, ' text-anchor="middle"'))
+    return _haloed(texts)
+
+
 def coordinates(frame: Frame, language: str) -> str:
     """A grid, with its eastings along the top and its northings along the left."""
     step = _round_below(frame.metres_per_unit * WIDTH / 3)

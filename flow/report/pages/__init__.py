@@ -11,7 +11,7 @@ from flow.text.messages import Message, _
 
 SECTIONS = (
     (None, ("overview",)),
-    (_("The results"), ("appraisal", "futures", "charts", "map")),
+    (_("The results"), ("appraisal", "futures", "charts", "map", "benefits", "risk_overview")),
     (_("Check it"), ("audit", "edition", "what_if", "evidence", "break_even", "uncertainty")),
     (_("In detail"), ("measures", "risks", "objects", "intensities")),
     (_("What it rests on"), ("values", "curves", "defaults", "equations", "references", "record")),

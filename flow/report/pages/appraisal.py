@@ -109,9 +109,10 @@ def _type_lines(context: Context, matrix: DamageMatrix, variant: str) -> list[Ty
 
 
 def _sum_href(context: Context, variant: str, own: TypeLines, position: int, column: Column) -> str | None:
-    terms = [{"object": key} for key, values in own.objects.items() if values[position]]
-    at = {"variant": variant, **column.at, "type": own.type}
-    return context.sum_href(column.node, own.sums[position], at, lambda: terms)
+    """A large run has too many of these sums to derive them."""
+    if context.extent.left_out or not own.sums[position]:
+        return None
+    return context.href(column.node, variant=variant, type=own.type, **column.at)
 
 
 def _further_lines(

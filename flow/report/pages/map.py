@@ -16,10 +16,10 @@ from flow.report.map.atlas import (
     ZONE_CHARACTERS,
     Atlas,
     Colouring,
-    Layer,
     Maps,
     has_map,
 )
+from flow.report.map.sheet import Layer
 from flow.text.messages import _
 
 _OBJECTS_A_PAGE = 10_000

@@ -4,12 +4,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
-import pyarrow.compute as pc
 
 from flow.analysis.breakdown import breakdown_of
 from flow.analysis.limits import WHOLE_RISK
 from flow.engine.layout import Origin
+from flow.project.groups import GROUP, partition
 from flow.project.parameters import verbatim
 from flow.report.builder import Page
 from flow.report.context import Context
@@ -17,7 +16,6 @@ from flow.report.extent import Extent
 from flow.report.pages.intensities import reach
 from flow.report.steps import curves_among, parameters_among
 from flow.runs.run import Run
-from flow.tables.arrays import text_array, to_arrow, to_numpy
 from flow.text.messages import _
 
 MOST_GROUPS = 2500
@@ -38,7 +36,7 @@ class Group:
 @dataclass(frozen=True)
 class Grouping:
     column: str
-    """`type`, `kind`, or a column of the user's own."""
+    """The selection that its groups are labels of."""
     groups: list[Group]
     rest: Group | None
     """The smallest groups together, if there are too many to list."""
@@ -75,9 +73,9 @@ def pages(context: Context) -> Iterator[Page]:
 
 
 def _grouping(run: Run, extent: Extent) -> Grouping:
-    column, cells = _column(run)
-    encoded = pc.dictionary_encode(cells, null_encoding="encode")
-    codes, size = to_numpy(encoded.indices), len(encoded.dictionary)
+    column = GROUP if run.outline.report.group_by else "type"
+    parts = partition(run.project, column)
+    codes, size = parts.codes, len(parts.labels)
     risks, above = breakdown_of(run).objects["collective_risk"], breakdown_of(run).against_limit[1]
     without = np.ones(len(codes))
     without[list(extent.objects.values())] = 0
@@ -89,13 +87,5 @@ def _grouping(run: Run, extent: Extent) -> Grouping:
         return Group(label, int(figures[0]), int(figures[1]), figures[2], int(figures[3]), figures[4:])
 
     listed, rest = order[:MOST_GROUPS].tolist(), order[MOST_GROUPS:]
-    groups = [group(encoded.dictionary[code].as_py(), sums[:, code].tolist()) for code in listed]
+    groups = [group(parts.labels[code], sums[:, code].tolist()) for code in listed]
     return Grouping(column, groups, group(None, sums[:, rest].sum(axis=1).tolist()) if len(rest) else None, len(rest))
-
-
-def _column(run: Run) -> tuple[str, pa.Array]:
-    objects, column = run.project.objects, run.outline.report.group_by or "type"
-    if column in objects.extras:
-        return column, objects.extras[column]
-    labels = [entry.kind if column == "kind" else entry.id for entry in run.outline.types]
-    return column, text_array(labels).take(to_arrow(objects.type))

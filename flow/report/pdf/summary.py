@@ -11,6 +11,7 @@ from flow.report.charts.renderer import NO_PICTURE, draws
 from flow.report.pdf.audit import departures, own_equations
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.report.pdf.futures import futures
+from flow.report.pdf.groups import groups
 from flow.report.pdf.inputs import inputs_used
 from flow.report.pdf.pictures import charts, maps
 from flow.report.pdf.results import ObjectResults, correction, hazards, individual_risks, measures, risks
@@ -56,6 +57,7 @@ def document_of(write: Writer, carries_run: bool) -> dict[str, Any]:
             *correction(write),
             *individual_risks(write, objects),
             *futures(write),
+            *groups(write),
             *charts(write),
             *maps(write),
             {"kind": "together", "blocks": list(_method(write, carries_run))},
