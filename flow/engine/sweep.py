@@ -22,6 +22,8 @@ class Visit:
     level: Level
     names: tuple[str, ...]
     work: Callable[[Evaluator], None]
+    totals: tuple[Total, ...] = ()
+    """Those that it reads itself."""
 
 
 class Evaluation:
@@ -45,7 +47,7 @@ class Evaluation:
 
     def sweep(self, visits: Sequence[Visit] = (), totals: Iterable[Total] = ()) -> None:
         """Work out the totals and make the visits, in as few passes over the blocks as their dependencies allow."""
-        asked = list(totals)
+        asked = [*totals, *(total for visit in visits for total in visit.totals)]
         behind = self.model.totals_behind(
             [*(total.name for total in asked), *(n for visit in visits for n in visit.names)]
         )
@@ -65,7 +67,8 @@ class Evaluation:
                 running[first] = self._start(first)
                 passes[turn][self.model.level(total.name)].append(partial(self._add, first, running[first]))
         for visit in visits:
-            passes[stage(visit.names)][visit.level].append(visit.work)
+            turn = max([stage(visit.names), *(stages.get(total, -1) + 1 for total in visit.totals)])
+            passes[turn][visit.level].append(visit.work)
 
         for turn in sorted({*passes, *stages.values()}):
             for level, works in passes[turn].items():

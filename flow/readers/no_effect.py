@@ -109,8 +109,10 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
         )
     for measure in outline.measures:
         reaches["measure"] |= matches("measure", measure.id) & matches("type", measure.type)
-    for hazard in outline.hazards:
-        reaches["hazard"] |= matches("hazard", hazard.id) & matches("process", hazard.process)
+    for process in {hazard.process for hazard in outline.hazards}:
+        ids = text_array([hazard.id for hazard in outline.hazards if hazard.process == process])
+        is_named = to_numpy(pc.is_in(column["hazard"], value_set=ids)) | ~is_valid(column["hazard"])
+        reaches["hazard"] |= is_named & matches("process", process)
     definition = project.edition.definition
     of_edition = np.logical_or.reduce([matches("edition", name) for name in (definition.name, *definition.values_of)])
 

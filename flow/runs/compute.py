@@ -19,6 +19,9 @@ from flow.text.messages import _, ngettext
 from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
 
+_MOST_KEPT = 200_000
+"""Up to so many intensity rows, times variants and situations, the results are kept as they are computed."""
+
 
 @dataclass(frozen=True)
 class Computed:
@@ -38,7 +41,9 @@ def compute(project: Project) -> Computed:
     evaluation = Evaluation(project.edition, space)
     tables = [ResultTable(name, evaluation) for name, nodes in project.edition.definition.results.items() if nodes]
     report_progress(_("Computing"), len(project.intensities))
-    evaluation.sweep(inspection.visits(), [total for table in tables for total in table.totals])
+    cases = len(project.outline.variants) * len(project.outline.axes["situation"]) * len(project.intensities)
+    keeping = [table.keeping() for table in tables] if cases <= _MOST_KEPT else []
+    evaluation.sweep([*inspection.visits(), *keeping], [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
     evidence = (*_evidence(project, inspection.used), *literature_findings(project, inspection.used))
     findings = (*evidence, *inspection.findings(), *project.warnings)

@@ -34,7 +34,7 @@ from flow.readers.parameters.ranges import key_ranges
 from flow.readers.parameters.rows import check_parameter_rows
 from flow.readers.reading import Reading
 from flow.readers.stated_units import check_stated_units
-from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
+from flow.tables.arrays import is_valid, table_of, to_arrow, to_numpy
 from flow.tables.table import Table, table_from_rows
 from flow.text.messages import _
 from flow.text.problems import Place
@@ -139,18 +139,9 @@ def _declared(linear_correction: Place | None, reading: Reading) -> Iterator[tup
 
 
 def _declared_rows(rows: Sequence[tuple[dict[str, Any], Place]]) -> pa.Table:
-    def column(field: pa.Field) -> pa.Array:
-        cells = [
-            {"grade": "user", "layer": PROJECT_LAYER, "row": place.row, **row}.get(field.name) for row, place in rows
-        ]
-        if field.name == "place":
-            return place_column([place for _row, place in rows], np.arange(len(rows)))
-        if field.type == pa.string():
-            return text_array(cells)
-        values = np.array(cells, np.float64)
-        return to_arrow(np.nan_to_num(values), np.isnan(values)).cast(field.type)
-
-    return pa.Table.from_arrays([column(field) for field in SCHEMA], schema=SCHEMA)
+    table = table_of([{"grade": "user", "layer": PROJECT_LAYER, "row": at.row, **row} for row, at in rows], SCHEMA)
+    places = place_column([place for _row, place in rows], np.arange(len(rows)))
+    return table.set_column(SCHEMA.names.index("place"), SCHEMA.field("place"), places)
 
 
 def _without_repeats(parameters: Parameters, reading: Reading) -> Parameters:
