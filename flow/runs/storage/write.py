@@ -9,8 +9,10 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+import duckdb
 import numpy as np
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from flow.defaults.terms import CLASSES
 from flow.project.curves import as_table
@@ -26,8 +28,8 @@ from flow.text.progress import report_progress
 if TYPE_CHECKING:
     from flow.runs.run import Run
 
-_LARGE_FROM_ROWS, _HUGE_FROM_ROWS = 20_000, 8_000_000
-_SPARING = "SET threads = 2; SET write_buffer_row_group_count = 1; SET memory_limit = '600MB'"
+_LARGE_FROM_ROWS, _SPARING_FROM_ROWS, _HUGE_FROM_ROWS = 20_000, 2_000_000, 8_000_000
+_SPARING = "SET threads = 2; SET write_buffer_row_group_count = 1; SET memory_limit = '{}MB'"
 """Without a limit, DuckDB keeps all that it has written in memory too."""
 _SLOW_COMPRESSION = "alp,alprd,fsst,dictionary,dict_fsst,zstd,roaring"
 """Trying these on every column takes longer than all the rest of a run."""
@@ -54,13 +56,15 @@ def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Ru
 
         try:
             if rows > _HUGE_FROM_ROWS:
-                connection.execute(_SPARING)
+                connection.execute(_SPARING.format(600))
             connection.execute(f"SET disabled_compression_methods = '{_SLOW_COMPRESSION},rle,bitpacking'; BEGIN")
             inputs = aside.submit(store, _project_tables(project))
             run = compute()
             info = aside.submit(_info, run)
             inputs.result()
             store(_run_tables(run))
+            if _SPARING_FROM_ROWS < rows <= _HUGE_FROM_ROWS:
+                connection.execute(_SPARING.format(_room_for_results(connection, project)))
             # Batches that must keep their order are written twice unless each fills a row group.
             connection.execute(
                 f"SET disabled_compression_methods = '{_SLOW_COMPRESSION}'; SET preserve_insertion_order = {not large}"
@@ -77,6 +81,14 @@ def write_run(project: Project, compute: Callable[[], "Run"], path: Path) -> "Ru
         connection.execute(INTENSITIES_VIEW)
         connection.execute("COMMIT")
     return run
+
+
+def _room_for_results(connection: duckdb.DuckDBPyConnection, project: Project) -> int:
+    """In MB: what DuckDB cannot put on the disk yet, and the rows that wait for it, which grow with their ids."""
+    held = connection.sql("SELECT sum(memory_usage_bytes) FROM duckdb_memory() WHERE tag <> 'BASE_TABLE'").fetchall()
+    labels = (label for axis in ("variant", "hazard", "situation") for label in project.outline.axes[axis])
+    longest = pc.max(pc.binary_length(project.objects.ids)).as_py() + 3 * max(len(own.encode()) for own in labels)
+    return int(held[0][0] // 1_000_000 + 200 + 2 * longest)
 
 
 def _flush(path: Path) -> None:
