@@ -1,10 +1,15 @@
-"""The yardstick: one DuckDB script that joins the files of `country.houses` and stores the same results, unchecked."""
+"""The yardstick: one DuckDB script that joins the files of `country.houses` and stores the same results, unchecked.
+
+    python benchmarks/by_hand.py PROJECT OUT [--bare]
+
+With --bare it stores only `scenario_results` and `object_results`.
+"""
 
 import sys
 
 import duckdb
 
-project, out = sys.argv[1:]
+project, out, *bare = sys.argv[1:]
 connection = duckdb.connect(out)
 connection.execute("SET VARIABLE objects = ?", [f"{project}/objects.parquet"])
 connection.execute("SET VARIABLE intensities = ?", [f"{project}/intensities.parquet"])
@@ -27,8 +32,9 @@ JOIN scenarios USING (return_period) JOIN classes USING (intensity);
 
 CREATE TABLE object_results AS
 SELECT variant, object, fsum(COLUMNS('.*_risk')) FROM scenario_results GROUP BY ALL;
-
-CREATE TABLE variant_results AS
+""")
+connection.execute(f"""
+CREATE {"TEMP VIEW" if bare else "TABLE"} variant_results AS
 SELECT variant, max(individual_risk) AS max_individual_risk,
        fsum(COLUMNS('(material|fatality|human|indirect|collective)_risk'))
 FROM object_results GROUP BY ALL;

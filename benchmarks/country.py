@@ -1,4 +1,4 @@
-"""Seeded projects of a country's size, with their tables in Parquet and their rows in random order."""
+"""Seeded projects of a country's size, with their tables in Parquet and, as a rule, their rows in random order."""
 
 import json
 from pathlib import Path
@@ -22,19 +22,18 @@ def _rising(random, count):
     return np.sort(random.integers(1, 4, (count, len(PERIODS)), dtype=np.int8), axis=1).ravel()
 
 
-def _write(folder, random, project, **tables):
+def _write(folder, random, project, in_order=False, **tables):
     folder.mkdir(parents=True)
     for name, columns in tables.items():
         table = pa.table(columns)
-        pq.write_table(
-            table.take(random.permutation(table.num_rows)), folder / f"{name}.parquet", row_group_size=250_000
-        )
+        table = table if in_order else table.take(random.permutation(table.num_rows))
+        pq.write_table(table, folder / f"{name}.parquet", row_group_size=250_000)
         project[name] = f"{name}.parquet"
     (folder / "project.json").write_text(json.dumps({"format": 1, "name": folder.name, **project}))
     return folder
 
 
-def houses(folder: Path, count: int, grouped: bool = False) -> Path:
+def houses(folder: Path, count: int, grouped: bool = False, in_order: bool = False) -> Path:
     """Houses under one cliff, each hit in three scenarios, on the shipped values."""
     random = np.random.default_rng(1)
     objects = {"id": _ids("b", np.arange(count)), "type": pa.repeat("house", count)}
@@ -49,7 +48,7 @@ def houses(folder: Path, count: int, grouped: bool = False) -> Path:
     if grouped:
         objects["municipality"] = _ids("Municipality ", random.integers(0, MUNICIPALITIES, count))
         project["report"] = {"group_by": "municipality"}
-    return _write(folder, random, project, objects=objects, intensities=intensities)
+    return _write(folder, random, project, in_order, objects=objects, intensities=intensities)
 
 
 def flooded(folder: Path, count: int, on_curve: bool) -> Path:
@@ -71,8 +70,8 @@ def flooded(folder: Path, count: int, on_curve: bool) -> Path:
     return _write(folder, random, project, objects=objects, intensities=intensities)
 
 
-def mixed(folder: Path, count: int, hazards: int, exposed: int) -> Path:
-    """Objects of eight types, `exposed` of them shared out among the hazards; four variants with the baseline."""
+def mixed(folder: Path, count: int, hazards: int, exposed: int, measures: int = 3, each: int = 1) -> Path:
+    """Objects of eight types. `exposed` of them are shared out among the hazards, and hit by `each` of those."""
     random = np.random.default_rng(2)
     types = [
         "house",
@@ -91,23 +90,23 @@ def mixed(folder: Path, count: int, hazards: int, exposed: int) -> Path:
     for name, value in (("traffic", 800.0), ("speed", 50.0), ("vehicle_occupancy", 2.0)):
         objects[name] = pa.array(np.full(count, value), mask=~travelled)
 
-    hit = np.repeat(random.choice(count, exposed, replace=False), 3)
-    hazard = np.repeat(np.arange(exposed) % hazards, 3)
-    periods, classes = np.tile(PERIODS, exposed), _rising(random, exposed)
-    spared = [np.flatnonzero((hazard % 10 == variant) & (periods == 30)) for variant in range(3)]
+    hit = np.repeat(random.choice(count, exposed, replace=False), 3 * each)
+    hazard = np.repeat(np.arange(exposed * each) % hazards, 3)
+    periods, classes = np.tile(PERIODS, exposed * each), _rising(random, exposed * each)
+    spared = [np.flatnonzero((hazard % 10 == variant) & (periods == 30)) for variant in range(measures)]
     rows = np.concatenate([np.arange(len(hit)), *spared])
-    variants = np.repeat(np.arange(4), [len(hit), *map(len, spared)])
+    variants = np.repeat(np.arange(1 + measures), [len(hit), *map(len, spared)])
     intensities = {
         "object": objects["id"].take(hit[rows]),
         "hazard": _ids("h", hazard[rows]),
         "return_period": periods[rows],
-        "variant": pa.array(["baseline", "m0", "m1", "m2"]).take(variants),
+        "variant": pa.array(["baseline", *(f"m{i}" for i in range(measures))]).take(variants),
         "intensity": CLASSES.take(np.where(variants == 0, classes[rows], 0)),
     }
     processes = ("rockfall", "avalanche", "debris_flow", "flood_dynamic")
     project = {
         "defaults": ["placeholder"],
         "hazards": [{"id": f"h{i}", "process": processes[i % 4], "return_periods": PERIODS} for i in range(hazards)],
-        "measures": [{"id": f"m{i}", "type": "earth_dam", "investment": 1e8} for i in range(3)],
+        "measures": [{"id": f"m{i}", "type": "earth_dam", "investment": 1e8} for i in range(measures)],
     }
     return _write(folder, random, project, objects=objects, intensities=intensities)

@@ -42,6 +42,10 @@ def verdict(name, found, most, unit="×"):
     return found <= most
 
 
+def megabytes(folder):
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+
+
 def total(timing):
     return json.loads(timing.printed)["variants"]["baseline"]["collective_risk"]
 
@@ -51,16 +55,25 @@ def agree(ours, other):
     return math.isclose(total(ours), float(other.printed), rel_tol=1e-9)
 
 
-def million(folder):
-    project, out = invent(folder, "houses", MILLION), folder / "by-hand.duckdb"
-    by_hand = Job((sys.executable, ROOT / "benchmarks" / "by_hand.py", project, out), out)
+def against_by_hand(folder, title, project, most, *options):
+    out = folder / "by-hand.duckdb"
+    by_hand = Job((sys.executable, ROOT / "benchmarks" / "by_hand.py", project, out, *options), out)
     ours, other = measure(stored(project, folder / "out"), by_hand, turns=5)
-    print(f"1 million houses: {ours}; by hand in DuckDB: {other}")
+    print(f"{title}: {ours}; by hand in DuckDB: {other}")
     return [
         agree(ours, other),
-        verdict("time", ours.seconds / other.seconds, 2),
-        verdict("memory", ours.gigabytes, 1.5, " GB"),
+        verdict("time", ours.seconds / other.seconds, most),
+        verdict("memory", ours.gigabytes, 1, " GB"),
     ]
+
+
+def million(folder):
+    return against_by_hand(folder, "1 million houses", invent(folder, "houses", MILLION), 1.3)
+
+
+def in_order(folder):
+    project = invent(folder, "houses", MILLION, False, True)
+    return against_by_hand(folder, "1 million houses in the order of their ids", project, 2, "--bare")
 
 
 def climada(folder):
@@ -119,7 +132,7 @@ def explain(folder):
 
 def site(folder):
     large, demo = measure(run(invent(folder, "houses", MILLION, True), folder / "out"), run(DEMO, folder / "demo"))
-    size = sum(path.stat().st_size for path in (folder / "out" / "site").rglob("*") if path.is_file()) / 1e6
+    size = megabytes(folder / "out" / "site")
     print(f"run with the site, of a million: {large}; of the demo: {demo}")
     return [verdict("time", large.seconds / demo.seconds, 5), verdict("size", size, 100, " MB")]
 
@@ -132,7 +145,10 @@ def uncertainty(folder):
     return [verdict("time", sampled.seconds / plain.seconds, 10)]
 
 
-ROWS = {row.__name__: row for row in (million, climada, ten_million, curve, many_hazards, explain, site, uncertainty)}
+ROWS = {
+    row.__name__: row
+    for row in (million, in_order, climada, ten_million, curve, many_hazards, explain, site, uncertainty)
+}
 
 
 def main(names):

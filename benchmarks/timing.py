@@ -19,6 +19,8 @@ class Job:
     words: tuple
     output: Path | None = None
     """Removed before each turn, outside the time."""
+    checkout: Path = ROOT
+    """The folder that it runs in, from which Python takes hazardflow."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Timing:
     """The median too. Other work on the machine changes it less than the time."""
 
     def __str__(self):
-        return f"{self.seconds:.2f} s, {self.gigabytes:.2f} GB"
+        return f"{self.seconds:.2f} s ({self.cpu_seconds:.2f} s of CPU), {self.gigabytes:.2f} GB"
 
 
 def remove(path):
@@ -46,7 +48,7 @@ def _once(job):
     remove(job.output)
     with tempfile.TemporaryFile("w+") as printed, tempfile.TemporaryFile("w+") as said:
         start = time.perf_counter()
-        process = subprocess.Popen(list(map(str, job.words)), stdout=printed, stderr=said, cwd=ROOT)
+        process = subprocess.Popen(list(map(str, job.words)), stdout=printed, stderr=said, cwd=job.checkout)
         _pid, status, usage = os.wait4(process.pid, 0)
         seconds, process.returncode = time.perf_counter() - start, status
         printed.seek(0)
