@@ -73,7 +73,7 @@ def tables_of(run: Run) -> dict[str, Any]:
             for own in outline.sorted_hazards
         ],
         "bounds": class_bounds(project),
-        "fixed": CLASS_BOUNDS,
+        "fixed": [*CLASS_BOUNDS, *sorted({"frequency_factor"} - project.parameters.spans.keys())],
         "classMagnitude": CLASS_MAGNITUDE,
         "curves": [
             {"name": own.name, "x": own.x, "y": own.y, "unit": own.unit, "isShipped": own.is_shipped}
