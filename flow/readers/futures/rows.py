@@ -46,7 +46,7 @@ def typed_intensities(
     for code, future in ((EMPTY, None), *enumerate(futures)):
         found[future] = rows = check_intensities(table.take(np.flatnonzero(codes == code)), objects, reading, bounds)
         if future is not None:
-            absent = np.flatnonzero(~np.isin(homes[rows.object], (EMPTY, code)))
+            absent = np.flatnonzero((homes[rows.object] >= 0) & (homes[rows.object] != code))
             reading.problems.error_in_rows(filter(None, map(rows.provenance.at, absent.tolist())), _ELSEWHERE)
     return found
 
