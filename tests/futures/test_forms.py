@@ -47,6 +47,8 @@ def test_conversion_keeps_the_futures_and_the_fingerprint(written, tmp_path, lan
 def test_a_sheet_or_a_column_of_the_users_own_stays_so(written, tmp_path):
     def own(book):
         del book["Futures"]
+        (header,) = (cell for cell in book["Parameters"][2] if cell.value == "Future")
+        header.offset(row=1).value = "To be checked"
         for name in ("Zukünfte", "Features"):
             book.create_sheet(name).append(["What the council", "plans"])
 
@@ -54,6 +56,13 @@ def test_a_sheet_or_a_column_of_the_users_own_stays_so(written, tmp_path):
     run = flow.run(changed(flow.convert(path, tmp_path / "p.xlsx").project, own))
     assert run.variants["baseline"]["collective_risk"] == pytest.approx(3000)
     assert [own.code for own in run.problems].count("unread_sheet") == 2
+    assert "undeclared_future" in [own.code for own in run.problems if own.serious]
+
+
+def test_an_object_of_an_unknown_future_is_one_error(written):
+    with pytest.raises(flow.InputError, match='Did you mean "2060"') as error:
+        flow.run(written(**KEYS | {"objects": [KEYS["objects"][0] | {"future": "2060.0"}]}))
+    assert len(error.value.problems) == 1
 
 
 def test_a_future_without_a_year_is_refused_at_its_cell(written, tmp_path):
