@@ -60,8 +60,13 @@ def library_names(library: Path) -> list[str]:
     return sorted(path.parent.name for path in library.glob(f"*/{MANIFEST}"))
 
 
-def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) -> Definition:
-    """Raises `InputError` with every problem of the first folder that has any."""
+def read_definition(
+    folder: Path, library: Path, giving_way: Mapping[str, str] | None = None, _heirs: tuple[Path, ...] = ()
+) -> Definition:
+    """Raises `InputError` with every problem of the first folder that has any.
+
+    `giving_way` has a second name for some of the library's nodes. They take it where a folder declares the first anew.
+    """
     folder = folder.resolve()
     problems = Problems()
     place = Place(f"{folder.name}/{MANIFEST}")
@@ -76,18 +81,22 @@ def read_definition(folder: Path, library: Path, _heirs: tuple[Path, ...] = ()) 
             )
         if base.resolve() in (folder, *_heirs):
             raise InputError(_("The edition extends itself, directly or through others."), place.at(column="extends"))
-        parent = read_definition(base, library, (folder, *_heirs))
+        parent = read_definition(base, library, giving_way, (folder, *_heirs))
 
     inherited: _Sections = parent.model_dump(include=set(_SECTIONS))
+    own = sorted(path for path in folder.glob("*.toml") if path.name != MANIFEST and not path.name.startswith("."))
+    declared = _read_files(own, problems)
+    for name, second in (giving_way or {}).items():
+        if "unit" in _node(declared, name) and (library / _node(inherited, name).get("file", "")).is_file():
+            _rename(inherited, name, second)
     merged = deepcopy(inherited)
     for name in manifest.remove:
         if not any([merged[section].pop(name, None) for section in _SECTIONS]):  # noqa: C419
             absent = _('"{name}" cannot be removed: the edition that this one extends has no such node.', name=name)
             problems.error(place.at(column="remove"), absent)
     included = [library / name if (library / name).is_file() else folder / name for name in manifest.include]
-    own = sorted(path for path in folder.glob("*.toml") if path.name != MANIFEST and not path.name.startswith("."))
-    for files in (included, own):
-        _lay_over(merged, _read_files(files, problems), inherited, problems)
+    for layer in (_read_files(included, problems), declared):
+        _lay_over(merged, layer, inherited, problems)
     _drop_stranded(merged, inherited, manifest.remove, parent)
     sections = _validate(merged, problems)
     problems.raise_errors()
@@ -115,6 +124,23 @@ def read_nodes(path: Path) -> Definition:
     sections = _validate(_read_files([path], problems), problems)
     problems.raise_errors()
     return Definition(name=path.stem, **sections)
+
+
+def _node(sections: _Sections, name: str) -> _Entry:
+    return sections["inputs"].get(name) or sections["equations"].get(name, {})
+
+
+def _rename(sections: _Sections, old: str, new: str) -> None:
+    def renamed(text: Any) -> Any:
+        if isinstance(text, Mapping):
+            return {case: renamed(own) for case, own in text.items()}
+        return text and re.sub(rf"\b{old}\b", new, text)
+
+    for section, entries in sections.items():
+        sections[section] = {
+            renamed(name): entry | {key: renamed(entry[key]) for key in ("formula", "when", "about") if key in entry}
+            for name, entry in entries.items()
+        }
 
 
 def _drop_stranded(merged: _Sections, inherited: _Sections, removed: list[str], parent: Definition) -> None:

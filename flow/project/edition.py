@@ -16,6 +16,8 @@ from flow.text.problems import InputError, Place, Problem, Problems
 
 LIBRARY = SHIPPED / "equations"
 SUPPLEMENTS = "supplements"
+GIVING_WAY = {name: f"shipped_{name}" for name in ("exceedance", "frequency_factor")}
+"""Every risk rests on these, and an edition written for release 0.1.0 may mean something else by their names."""
 DEFAULT_EDITION = "riskko-1.0"
 BASELINE = "baseline"
 NEUTRAL = "neutral"
@@ -103,7 +105,7 @@ def load_edition(name: str | Path, beside: Path = Path(), place: Place | None = 
         raise InputError(sentences(unknown, mend(str(name), shipped_editions())), place)
     from flow.engine.units import check_units
 
-    edition = edition_of(read_definition(folder, LIBRARY))
+    edition = edition_of(read_definition(folder, LIBRARY, GIVING_WAY))
     Problems(check_units(edition)).raise_errors()
     return edition
 

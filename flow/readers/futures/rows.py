@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pyarrow.compute as pc
 
+from flow.project.edition import GIVING_WAY
 from flow.project.intensities import Intensities, no_intensities
 from flow.project.objects import Objects
 from flow.project.parameters import Parameters
@@ -57,7 +58,8 @@ def check_future_parameters(parameters: Parameters, objects: Objects, homes: Cod
         home = homes[objects.position(parameters.column("object")[index].as_py())]
         if home >= 0 and reading.outline.axes["future"][home] != futures[index].as_py():
             reading.problems.error(parameters.place(index), _ELSEWHERE)
-    reading.problems.warnings += _frequency_factors(parameters)
+    if GIVING_WAY["frequency_factor"] not in reading.inputs.edition.inputs:
+        reading.problems.warnings += _frequency_factors(parameters)
 
 
 def parameters_in(parameters: Parameters, future: str | None) -> Parameters:
