@@ -22,6 +22,12 @@ def supplemented(edition: Model, name: str) -> Model:
     return edition_of(own.model_copy(update=parts))
 
 
+def names_taken(edition: Model, name: str) -> list[str]:
+    """Those of a supplement's names by which an edition means something of its own."""
+    own, added = ({**each.functions, **each.inputs, **each.equations} for each in (edition.definition, _read(name)))
+    return sorted(key for key in added if key in own and own[key].file != added[key].file)
+
+
 def supplements_in(edition: Model) -> list[str]:
     """Those of which an edition has any node."""
     files = {edition.node(name).file for name in edition.dimensions}

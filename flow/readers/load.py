@@ -13,7 +13,7 @@ from flow.project.edition import load_edition, review_edition
 from flow.project.inputs import Inputs
 from flow.project.project import BACKGROUND, Draft, Project
 from flow.project.schema import LITERATURE, SHIPPED_SETS, DefaultRows
-from flow.project.supplements import supplemented
+from flow.project.supplements import names_taken, supplemented
 from flow.readers.curves import gather_curves, unused_curves, with_curves
 from flow.readers.defaults.files import inline_defaults, read_defaults
 from flow.readers.document import Document, ids_of, variant_ids
@@ -111,6 +111,15 @@ def _check_abilities(entries: Entries, reading: Reading) -> None:
 
 
 def _ready_for_futures(reading: Reading, place: Place) -> Reading:
+    if taken := names_taken(reading.inputs.edition, "futures"):
+        message = _(
+            "The edition {edition} has its own {names}, and so have the equations of a future. "
+            "Give the edition's another name.",
+            edition=reading.inputs.edition.definition.name,
+            names=taken,
+        )
+        reading.problems.error(replace(place, row=None), message)
+        return reading
     try:
         return replace(reading, inputs=replace(reading.inputs, edition=supplemented(reading.inputs.edition, "futures")))
     except InputError as error:

@@ -36,3 +36,11 @@ def test_an_edition_s_own_node_does_not_enter_the_frequencies(run, edition, name
 def test_an_edition_can_still_change_the_exceedance(run, edition):
     found = run(edition=edition('[exceedance]\nformula = "2 * frequency_factor / return_period"'))
     assert found.variants["baseline"]["collective_risk"] == approx(6000)
+
+
+@pytest.mark.parametrize("name", ["discount_rate", "risk_today"])
+def test_a_future_does_not_compute_with_an_edition_s_node_of_the_same_name(run, edition, name):
+    own = edition(INPUT.format(name))
+    assert run(edition=own, **NO_FUTURE).variants["baseline"]["collective_risk"] == approx(3000)
+    with pytest.raises(flow.InputError, match=f"has its own {name}"):
+        run(edition=own)
