@@ -90,6 +90,17 @@ class Reading:
     def require(self, table: Table, column: str, empty: NDArray[np.bool_]) -> None:
         self.report(table, column, empty, lambda _index: _("This is empty. Fill it in."))
 
+    def without_free_future(self, table: Table) -> Table:
+        """A project without a year may have been written when `future` was a column of the user's own."""
+        if "future" not in table.columns or self.outline.year or self.outline.futures or "future" in self.refused:
+            return table
+        if (named := filled(table.columns["future"])).any():
+            message = _(
+                "The project declares no future, so these rows count today. Declare their future, or rename the column."
+            )
+            self.problems.warn(table.at(int(named.argmax()), "future"), message, "undeclared_future", serious=True)
+        return table.select({key: key for key in table.columns if key != "future"})
+
     def unknown_columns(self, table: Table, known: Collection[str], decisive: Iterable[str] = ()) -> None:
         """A column that is named or filled like a `decisive` one is an error: its rows would apply too widely."""
         absent = [own for own in decisive if own not in table.columns and (own != "future" or self.outline.futures)]

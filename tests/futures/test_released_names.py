@@ -44,3 +44,11 @@ def test_a_future_does_not_compute_with_an_edition_s_node_of_the_same_name(run, 
     assert run(edition=own, **NO_FUTURE).variants["baseline"]["collective_risk"] == approx(3000)
     with pytest.raises(flow.InputError, match=f"has its own {name}"):
         run(edition=own)
+
+
+def test_free_columns_called_future_and_factor_count_as_they_did(run):
+    row = {"name": "unit_value", "object": "h1", "value": 2e6, "future": "check", "factor": "see report"}
+    found = run(row, intensities=[hit(30, "low", future="worse")], **NO_FUTURE)
+    assert found.variants["baseline"]["collective_risk"] == approx(2 * (3000 + 1e5 * (1 / 30 - 1 / 100)))
+    assert serious(found) == ["undeclared_future"] * 2
+    assert 'key "factor": This column is not known' in " ".join(found.warnings)

@@ -25,7 +25,8 @@ def futures_of_objects(table: Table, reading: Reading) -> Codes:
     """Each row's position among the futures, or `EMPTY`. Before there were futures, the column was a free one."""
     if reading.outline.futures or "future" in reading.refused:
         return reading.references(table, "future")
-    if "future" in table.columns and (named := filled(table.columns["future"])).any():
+    is_free = "future" in table.columns and "future" not in reading.inputs.edition.inputs
+    if is_free and (named := filled(table.columns["future"])).any():
         message = _(
             "The project declares no future, so these objects count today. Declare their future, or rename the column."
         )
@@ -41,7 +42,7 @@ def typed_intensities(
     found = dict.fromkeys((None, *futures), no_intensities())
     if table is None:
         return found
-    if "future" not in table.columns:
+    if "future" not in (table := reading.without_free_future(table)).columns:
         return found | {None: check_intensities(table, objects, reading, bounds)}
     codes = reading.references(table, "future")
     for code, future in ((EMPTY, None), *enumerate(futures)):

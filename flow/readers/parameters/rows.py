@@ -22,6 +22,7 @@ from flow.project.provenance import provenance_of
 from flow.readers.reading import Codes, Reading, unknown_period
 from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
 from flow.tables.cells import BAD, EMPTY, Numbers, as_typed, coded_texts, numbers, terms
+from flow.tables.columns import filled
 from flow.tables.table import Table
 from flow.tables.vocabulary import Vocabulary
 from flow.text.messages import Message, _, closest, is_not, sentences, suggest
@@ -36,8 +37,11 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
     given = next((key for key in ("curve", "factor") if key in table.columns), "value")
     if not len(table) or not reading.has_columns(table, "name", given):
         return pa.Table.from_batches([], SCHEMA)
+    table = reading.without_free_future(table)
+    is_free = "factor" in table.columns and filled(table.columns["factor"]).any() and not _has_factors(table, layer)
+    factor = () if is_free else ("factor",)
     reading.unknown_columns(
-        table, (*COLUMNS, "curve", "future", "factor", NOTE), decisive=(*RANKED, "minimum", "maximum")
+        table, (*COLUMNS, "curve", "future", *factor, NOTE), decisive=(*RANKED, "minimum", "maximum")
     )
     rows = _Rows(table, layer, reading)
     columns = {**rows.values(), **rows.scopes(object_ids)}
@@ -69,6 +73,13 @@ def check_parameter_rows(table: Table, layer: int, object_ids: pa.Array, reading
 
 def _words(words: Sequence[str], codes: NDArray[np.integer[Any]]) -> pa.Array:
     return text_array(list(words)).take(to_arrow(np.maximum(codes, 0), codes < 0))
+
+
+def _has_factors(table: Table, layer: int) -> bool:
+    """Beside values, where no row names a future, `factor` is a column of the user's own, as it once had to be."""
+    valued = [filled(table.columns[key]) for key in ("value", "curve") if key in table.columns]
+    lacks_a_value = layer == PROJECT_LAYER and not np.any(valued, axis=0).all()
+    return lacks_a_value or bool(is_valid(as_typed(table, "future")).any())
 
 
 @dataclass
@@ -136,10 +147,7 @@ class _Rows:
         return found | {"curve": curves}
 
     def _factors(self, has_value: Mask) -> Numbers:
-        """Beside values, where no row names a future, it is a column of the user's own, as it once had to be."""
-        table = self.table
-        if not is_valid(as_typed(table, "future")).any() and has_value.all():
-            table = table.select({})
+        table = self.table if _has_factors(self.table, self.layer) else self.table.select({})
         read = numbers(table, "factor", self.reading.problems)
         named = ~np.isnan(read.values)
         self.sound &= ~read.bad
