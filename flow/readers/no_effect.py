@@ -7,6 +7,7 @@ import numpy as np
 import pyarrow.compute as pc
 
 from flow.engine.arithmetic import Mask
+from flow.project.curves import CLASS_MAGNITUDE
 from flow.project.edition import KINDS
 from flow.project.inputs import Inputs
 from flow.project.parameters import PROJECT_LAYER
@@ -89,7 +90,7 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
     rows = np.flatnonzero(parameters.layers == PROJECT_LAYER)
     column = {
         scope: parameters.column(scope).take(to_arrow(rows))
-        for scope in ("object", "measure", "type", "kind", "hazard", "process", "edition")
+        for scope in ("object", "measure", "type", "kind", "hazard", "process", "edition", "future")
     }
 
     def matches(scope: str, text: str) -> np.ndarray:
@@ -120,11 +121,17 @@ def _unread_rows(project: Project, inputs: Inputs) -> Iterator[Problem]:
         own = (rows >= span.start) & (rows < span.stop) & of_edition
         if not own.any():
             continue
-        if not (using := inputs.kinds_using(name)):
+        # A future would seem to change nothing. That a check reads its row is no effect.
+        of_future = own & is_valid(column["future"])
+        is_lost = bool(of_future.any()) and name not in project.edition.upstream(project.edition.results) | {
+            CLASS_MAGNITUDE
+        }
+        if not (using := inputs.kinds_using(name)) or is_lost:
             yield Problem(
                 _not_in_edition(project, inputs.name(name)),
-                parameters.place(rows[own][0]),
+                parameters.place(rows[of_future if is_lost else own][0]),
                 "unused_value",
+                is_lost,
                 inputs=(name,),
             )
             continue

@@ -150,6 +150,19 @@ def test_a_factor_on_people_has_to_reach_everybody(run):
     assert not serious(found)
 
 
+def test_a_row_for_the_people_of_one_house_does_not_settle_those_of_another(run):
+    houses = [{"id": key, "type": "house", "quantity": 1, "people": 4} for key in ("h2", "h3")]
+    keys = {"objects": houses, "intensities": [hit(300, "high", object=own["id"]) for own in houses]}
+    found = run(scaled("people_per_unit", 1.5), scaled("people", 0, object="h2"), **keys)
+    assert [own["objects"] for own in found.findings if own["code"] == "future_not_reaching"] == [["h3"]]
+
+
+def test_more_people_do_not_reach_those_who_are_stated_as_present(run):
+    rows = ({"name": "people_present", "value": 3}, scaled("people_per_unit", 1.5))
+    assert serious(run(*rows, edition="combined-1.0")) == ["future_not_reaching"]
+    assert serious(run(*rows, scaled("people_present", 1.5), edition="combined-1.0")) == []
+
+
 def test_a_placeholder_that_only_a_future_needs_marks_the_run(run):
     shed = {"id": "s", "type": "hotel", "quantity": 900, "people": 5, "future": "later"}
     keys = {"defaults": ["placeholder"], "intensities": [hit(300, "low", object="s")]}

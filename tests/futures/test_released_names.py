@@ -52,3 +52,7 @@ def test_free_columns_called_future_and_factor_count_as_they_did(run):
     assert found.variants["baseline"]["collective_risk"] == approx(2 * (3000 + 1e5 * (1 / 30 - 1 / 100)))
     assert serious(found) == ["undeclared_future"] * 2
     assert 'key "factor": This column is not known' in " ".join(found.warnings)
+
+
+def test_a_frequency_factor_that_an_edition_s_own_frequency_ignores_is_serious(run, edition):
+    assert serious(run(TWICE, edition=edition('[frequency]\nformula = "1 / return_period"'))) == ["unused_value"]

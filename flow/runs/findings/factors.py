@@ -1,6 +1,7 @@
 """Holds the rows of a future against today's values, which their factors multiply."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import cast
 
 import numpy as np
@@ -16,6 +17,9 @@ from flow.runs.findings.cases import Cases
 from flow.tables.arrays import is_valid
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Problem
+
+_DISPLACED_BY = dict.fromkeys(("people", "people_per_unit"), "people_present")
+"""Where it is given, the deaths follow from it alone."""
 
 
 class Factors:
@@ -38,10 +42,13 @@ class Factors:
                 self._check_factors(name, rows, needed, needed | needs.asked.get(name, np.False_), evaluator)
             self._check_variants(name, needed, evaluator)
         for name in self.resolver.of_future:
-            other = self.project.edition.inputs[name].alternative
-            if other in needs.needed and other not in self.resolver.of_future:
-                unreached = needs.needed[other] & self._is_stated(name, evaluator) & (evaluator.value(other) != 0)
-                self._add(self._found, "future_not_reaching", name, unreached, evaluator, self._unreached)
+            for other in (self.project.edition.inputs[name].alternative, _DISPLACED_BY.get(name)):
+                if other in needs.needed:
+                    unreached = needs.needed[other] & (evaluator.value(other) != 0) & ~self._is_stated(other, evaluator)
+                    unreached = unreached & self._is_stated(name, evaluator)
+                    self._add(
+                        self._found, "future_not_reaching", name, unreached, evaluator, partial(self._unreached, other)
+                    )
 
     def _check_factors(self, name: str, rows: np.ndarray, needed: Mask, asked: Mask, evaluator: Evaluator) -> None:
         values = evaluator.read(name)
@@ -104,8 +111,7 @@ class Factors:
             name=self.inputs.name(name),
         )
 
-    def _unreached(self, name: str, _value: float) -> Message:
-        other = self.project.edition.inputs[name].alternative or ""
+    def _unreached(self, other: str, _name: str, _value: float) -> Message:
         return _(
             "This row does not reach the objects that state {other}. Give that a row for the future too.",
             other=self.inputs.name(other),
