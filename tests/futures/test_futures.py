@@ -129,6 +129,20 @@ def test_an_intensity_that_a_future_and_a_variant_change_is_queried_until_a_row_
     ]
 
 
+def test_a_stage_s_row_that_repeats_today_gives_way_unless_it_undoes_an_earlier_stage(run):
+    variants = [{"id": "net", "measures": ["net"]}, {"id": "more", "builds_on": ["net"]}]
+    found = run(variants=variants, intensities=[hit(30, "none", variant="more"), hit(30, "low", future="later")])
+    assert (later(found, "more")["benefit"], serious(found)) == (approx(BENEFIT), [])
+    rows = [hit(100, "medium", variant="more"), hit(100, "high", future="later")]
+    assert later(run(variants=variants, intensities=rows), "more")["collective_risk"] == approx(2e5 / 150 + 1e5 / 300)
+
+
+def test_a_variant_s_row_for_a_new_object_need_not_name_the_future(run):
+    rows = [hit(300, "high", object="h2", future="later"), hit(300, "none", object="h2", variant="net")]
+    found = run(objects=[NEW], intensities=rows)
+    assert (later(found, "net")["benefit"], serious(found)) == (approx(BENEFIT + 1e6 / 300), [])
+
+
 def test_each_future_starts_from_today(run):
     futures = [{"id": "later", "year": 2055}, {"id": "a", "year": 2085}]
     found = run(TWICE, {**scaled("unit_value", 3), "future": "a"}, futures=futures, objects=[NEW]).summary()["futures"]

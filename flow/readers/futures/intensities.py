@@ -35,15 +35,25 @@ def with_variants_settled(
     )
     own = np.flatnonzero(held.rows.variant > 1).astype(np.int32)
     changes = held.differing(held.baseline, held.placed(1))[held.cells_of(own)]
-    repeats = np.zeros(len(own), np.bool_)
-    for variant in np.unique(theirs.variant).tolist():
-        # What a variant takes over from another is undone by a row that repeats the baseline.
-        if not future.outline.ancestors[future.outline.axes["variant"][variant]]:
-            same = ~held.differing(held.baseline, held.placed(variant + 1))[held.cells_of(own)]
-            repeats |= same & (theirs.variant == variant) & ~theirs.in_scenarios(lowered)
+    repeats = ~theirs.among(_acting(replace(future, intensities=today))) & ~theirs.in_scenarios(lowered)
     if (both := changes & ~repeats).any():
         _query(future, theirs.take(np.flatnonzero(both)), problems)
     return rows.take(np.delete(np.arange(len(rows)), open_rows[changes & repeats]))
+
+
+def _acting(today: Project) -> Intensities:
+    """A row for each place at which a variant, or one that it builds on, differs from the baseline."""
+    held, rows, variants = HeldIntensities(today), today.intensities, today.outline.axes["variant"]
+    found = [rows.take(np.empty(0, np.intp))]
+    for position in np.unique(rows.variant[rows.variant > 0]).tolist():
+        placed = held.placed(position)
+        own = rows.take(placed[(placed >= 0) & held.differing(held.baseline, placed)])
+        found += [
+            replace(own, variant=np.full_like(own.variant, heir))
+            for heir, key in enumerate(variants)
+            if variants[position] in (key, *today.outline.ancestors.get(key, ()))
+        ]
+    return joined(found)
 
 
 def _query(future: Project, rows: Intensities, problems: Problems) -> None:

@@ -71,8 +71,15 @@ class States:
         # The objects of other futures are left out later, and draw no finding here.
         absent = np.flatnonzero(~self._is_there(future))
         state = replace(state, intensities=rows.take(np.flatnonzero(~np.isin(rows.object, absent))))
-        settled = with_variants_settled(state, every.intensities, typed, mapped, lowered, reading.problems)
+        stated = joined([typed, self._of_new_objects()])
+        settled = with_variants_settled(state, every.intensities, stated, mapped, lowered, reading.problems)
         return replace(state, intensities=settled)
+
+    def _of_new_objects(self) -> Intensities:
+        """The variants' rows for objects that nothing hits today, since they are not there. They mean the future."""
+        rows = self.typed[None]
+        is_hit = replace(rows, variant=np.zeros_like(rows.variant)).among(self.every.intensities)
+        return rows.take(np.flatnonzero((self.homes[rows.object] != EMPTY) & ~is_hit))
 
     def _is_there(self, future: str | None) -> np.ndarray:
         code = EMPTY if future is None else self.every.outline.axes["future"].index(future)
