@@ -69,6 +69,11 @@ def test_an_area_lowers_the_future_s_map(classes):
     assert (found["net"], serious) == ("medium medium low low", {})
 
 
+def test_a_variant_s_map_for_the_future_replaces_its_area(classes):
+    found, serious = classes(AREA, LATER, NET | {"future": "later"}, later=("high", "high", "low"))
+    assert (found["net"], serious) == ("low low none none", {})
+
+
 def test_a_future_s_map_replaces_a_correction_and_says_so(classes):
     row = {"object": "h90", "hazard": "cliff", "return_period": 100, "intensity": "medium"}
     found, serious = classes(AREA, LATER, later=("high", "low", None), rows=[row])

@@ -1,6 +1,6 @@
 """Map entries with `lowers_to`: areas in which a variant's intensity is at most some class, and elsewhere as before."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import reduce
 
@@ -72,13 +72,18 @@ class Lowering:
         maps: Mapping[Scenario, list[ScenarioMap]],
         hits: Mapping[Scenario, Hits],
         place: Place,
+        newer: Collection[Scenario],
     ) -> Iterator[Lowered]:
-        """Each scenario of a variant that has an area, or that builds on the areas of several."""
+        """Each scenario of a variant that has an area, or that builds on the areas of several.
+
+        In the scenarios `newer`, a future's whole map takes the place of today's areas.
+        """
         problems, areas = self.ground.problems, dict[tuple[int, int], list[Area]]()
         for row, entry in entries.items():
             with problems.gathering():
                 for key, area in self._read(entry, place.at(row)) if entry.lowers_to else ():
-                    areas.setdefault(key, []).append(area)
+                    if area.future or (*key, area.variant) not in newer:
+                        areas.setdefault(key, []).append(area)
         if every := [area for own in areas.values() for area in own]:
             message = _(
                 "The lower intensity in the area of a measure is assumed, and not simulated. These variants have such "

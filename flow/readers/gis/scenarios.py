@@ -112,7 +112,7 @@ def overlay_maps(
             before = hit_by_baseline.get((hazard, period), by_rows)
             parts.append(_spared(scenario, np.setdiff1d(before, hits.objects), own))
     lowering = Lowering(reader, hazards, variants, ancestors or {}, splits, typed)
-    lowered = [] if failed else list(lowering.lower(numbered, maps, review.hits, place))
+    lowered = [] if failed else list(lowering.lower(numbered, maps, review.hits, place, newer))
     for low in lowered:
         rows = _rows(low.scenario, low.hits, targets, located, low.maps, np.arange(count), problems)
         parts.append(rows.take(np.flatnonzero(np.isin(rows.object, low.objects))))
