@@ -6,13 +6,14 @@ from functools import lru_cache
 
 import numpy as np
 import pyarrow.compute as pc
+from numpy.typing import NDArray
 
 from flow.engine.model import Model
 from flow.project.edition import BASELINE, SUPPLEMENTS, edition_of
 from flow.project.parameters import PROJECT_LAYER, SCHEMA, parameters_of, place_column
 from flow.project.project import Project
 from flow.project.subset import without_others
-from flow.tables.arrays import is_valid, table_of, text_array, to_numpy
+from flow.tables.arrays import is_valid, table_of, text_array, text_scalar, to_arrow, to_numpy
 from flow.text.messages import Message, _, sentences
 from flow.text.problems import Problem
 
@@ -40,6 +41,14 @@ def state_in(project: Project, future: str) -> Project:
     """The project as it stands in one of its futures."""
     state = project.futures[future]
     return Project(project.outline, project.edition, state.objects, state.intensities, state.parameters, future=future)
+
+
+def is_gone(state: Project) -> NDArray[np.bool_]:
+    """The objects whose quantity a future sets to 0, whatever the variant."""
+    rows = state.parameters
+    chosen = (rows.nominal == 0) & is_valid(rows.column("future")) & ~is_valid(rows.column("variant"))
+    chosen &= to_numpy(pc.equal(rows.column("name"), text_scalar("quantity")))
+    return to_numpy(pc.is_in(state.objects.ids, rows.column("object").filter(to_arrow(chosen))))
 
 
 def changes_hazard(project: Project, future: str) -> bool:

@@ -80,3 +80,13 @@ def test_a_future_s_map_replaces_a_correction_and_says_so(classes):
     assert (found["baseline"], serious) == ("high low none none", {"row_under_future_map": ["h90"]})
     found, serious = classes(AREA, LATER, later=("high", "low", None), rows=[row, row | {"future": "later"}])
     assert (found["baseline"], serious) == ("high low none medium", {})
+
+
+@pytest.mark.parametrize(("quantity", "codes"), [(0, []), (1, ["counted_twice"])])
+def test_a_house_in_the_place_of_one_that_goes_does_not_count_twice(written, tmp_path, quantity, codes):
+    house = {"type": "house", "quantity": 1}
+    both = ({"id": "h1", "future": ""}, {"id": "h2", "future": "later"})
+    write(tmp_path / "houses.geojson", *((shapely.Point(10, 10), house | own) for own in both))
+    path = written({"name": "quantity", "object": "h1", "future": "later", "value": quantity})
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"objects": "houses.geojson"}))
+    assert [own["code"] for own in flow.run(path).findings if own["severity"] == "serious"] == codes

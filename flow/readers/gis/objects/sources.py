@@ -10,6 +10,7 @@ import numpy as np
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from flow.project.futures import is_gone
 from flow.project.intensities import Intensities
 from flow.project.objects import Objects
 from flow.project.project import Project
@@ -84,7 +85,8 @@ class Sources:
         in_register = np.array([each.is_register for each in self.deliveries])[self.source]
         doubles = find_doubles(project, self.geometries, self.source, in_register, self._egids())
         project, wholes, findings = join_pieces(project, self.geometries, self.structures > 0, doubles, is_hit)
-        reading.problems.warnings += [*report_doubles(project, doubles, is_hit), *findings]
+        standing = doubles[:, ~is_gone(project)[doubles].any(axis=0)]
+        reading.problems.warnings += [*report_doubles(project, standing, is_hit), *findings]
         for position, delivery in enumerate(self.deliveries):
             is_own = self.source == position
             if own := {text: pieces for text, pieces in wholes.items() if is_own[pieces].any()}:
