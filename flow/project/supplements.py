@@ -24,8 +24,12 @@ def supplemented(edition: Model, name: str) -> Model:
 
 def names_taken(edition: Model, name: str) -> list[str]:
     """Those of a supplement's names by which an edition means something of its own."""
-    own, added = ({**each.functions, **each.inputs, **each.equations} for each in (edition.definition, _read(name)))
-    return sorted(key for key in added if key in own and own[key].file != added[key].file)
+
+    def files(of: Definition) -> dict[str, str]:
+        return {key: node.file for part in (of.functions, of.inputs, of.equations) for key, node in part.items()}
+
+    own = files(edition.definition)
+    return sorted(key for key, file in files(_read(name)).items() if own.get(key, file) != file)
 
 
 def supplements_in(edition: Model) -> list[str]:
