@@ -29,7 +29,7 @@ def risk_over_time(run: Run, language: str = "en") -> Figure | None:
             then = {"year": outline.future(future).year, "risk": risk, "variant": name}
             cell = Cell(risk, words.number(risk), _RISK, {"variant": variant, "future": future})
             rows.append(Row(f"{name}, {words.name('future', future)}", [cell], then))
-            lines += [point | {"line": len(lines)} for point in (today, then)]
+            lines += [{**point, "line": len(lines)} for point in (today, then)]
     years = sorted({outline.year or 0, *(own.year for own in outline.futures)})
     at = {
         "x": alt.X(
