@@ -1,6 +1,7 @@
 """What the commands share: their common options, and printing that leaves users' text as it is."""
 
 import codecs
+import errno
 import json
 import os
 import re
@@ -15,6 +16,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ParamSpec, TextIO
 import typer
 
 from flow.cli.progress import clear_progress, showing_progress
+from flow.tables.files import unwritable
 from flow.text.messages import LANGUAGES, Message, _
 from flow.text.problems import InputError
 
@@ -53,6 +55,12 @@ def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, 
                 command(*arguments, **options)
         except InputError as error:
             say(error.render(asked), stream=sys.stderr)
+            raise typer.Exit(BAD_INPUT) from None
+        except OSError as error:
+            # Where the printed text or a temporary file goes.
+            if error.errno not in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG):
+                raise
+            say(unwritable(Path(), error).problems[0].message, asked or "en", sys.stderr)
             raise typer.Exit(BAD_INPUT) from None
         except MemoryError:
             message = _("There is not enough memory. Close other programs, or raise the limit on memory (ulimit -v).")

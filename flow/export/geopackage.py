@@ -1,5 +1,7 @@
 """A run's results with their geometry, as a GeoPackage for QGIS and the like."""
 
+import errno
+import shutil
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -25,6 +27,7 @@ from flow.readers.gis.formats import require_gis
 from flow.runs.run import Run
 from flow.runs.units import unit_text
 from flow.tables.arrays import text_array, to_arrow, to_numpy, whole
+from flow.tables.limits import MEGABYTE
 from flow.text.messages import _
 from flow.text.problems import InputError
 
@@ -64,7 +67,9 @@ def write_geopackage(run: Run, path: Path) -> None:
                 layer_options={"DESCRIPTION": description},
             )
         except (DataLayerError, DataSourceError) as error:
-            raise OSError(0, str(error).replace(str(path), "")) from error
+            # SQLite answers a full disk by a rollback, and GDAL then reports only that its own rollback failed.
+            is_full = shutil.disk_usage(path.parent).free < MEGABYTE
+            raise OSError(errno.ENOSPC if is_full else 0, str(error).replace(str(path), "")) from error
 
 
 def _layers(run: Run, language: str) -> Iterator[Layer]:

@@ -78,8 +78,9 @@ def _lock(descriptor: int) -> bool:
             import fcntl
 
             fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-    except (BlockingIOError, PermissionError):
-        raise BlockingIOError from None
-    except OSError:
+    except OSError as error:
+        # Wine sets no particular error number for a lock that is taken.
+        if error.errno != errno.EINVAL if sys.platform == "win32" else error.errno in (errno.EAGAIN, errno.EACCES):
+            raise BlockingIOError from None
         return False
     return True

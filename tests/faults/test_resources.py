@@ -68,6 +68,17 @@ def test_the_message_names_the_cause(reference, tmp_path, monkeypatch, command, 
     assert (result.exit_code, said in result.stderr, list(tmp_path.iterdir())) == (2, True, [])
 
 
+def test_a_full_disk_under_redirected_output(stored, monkeypatch, command):
+    def printing(text, file=None):
+        if file is not sys.stderr:
+            raise OSError(errno.ENOSPC, FULL)
+        print(text, file=file)
+
+    monkeypatch.setattr(terminal, "print", printing, raising=False)
+    result = command("explain", stored, "collective_risk", "--json")
+    assert (result.exit_code, "disk is full" in result.stderr) == (2, True)
+
+
 @on_linux
 def test_a_full_temporary_folder_is_not_blamed_on_the_output(tmp_path, monkeypatch):
     usage = namedtuple("usage", "free")
