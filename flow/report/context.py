@@ -2,12 +2,13 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
+from jinja2.runtime import Macro
 from markupsafe import Markup, escape
 
 from flow.analysis.breakdown import breakdown_of
@@ -110,6 +111,7 @@ class Context:
         self.label: Callable[[str], str] = cache(lambda node: in_language(self.run.edition.label(node), language))
         self.text = cache(self._text)
         self.in_state = cache(lambda state: self if state == work.state else Context(work.states[state], language, up))
+        self._kept: dict[tuple[Hashable, ...], str] = {}
         self._units: dict[tuple[str, str | None], str] = {}
 
     @cached_property
@@ -164,6 +166,12 @@ class Context:
     def render(self, template: str, /, **values: Any) -> Markup:
         common = {"context": self, "run": self.run, "number": self.number, "words": self.words}
         return render(template, self.language, **common | values)
+
+    def kept(self, macro: Macro, *arguments: Hashable) -> str:
+        """What a macro of `parts.html` gives, filled once for all pages."""
+        if (key := (macro.name, *arguments)) not in self._kept:
+            self._kept[key] = macro(*arguments)
+        return self._kept[key]
 
     def page(self, path: str, title: Message, body: str, **options: Any) -> Page:
         return Page(path, title.render(self.language), body, **options)

@@ -8,7 +8,7 @@ a road is written once, with its first piece.
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
-from typing import cast
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -35,6 +35,7 @@ from flow.runs.units import unit_text
 
 _LETTERS = dict(zip(("variant", "measure", "hazard", "return_period", "situation", "intensity"), "vmhtsi", strict=True))
 _TERMS_OF_A_LARGE_RUN, _TERMS_OF_ITS_PARTS = 30, 10
+_VARIANTS, _PERIODS = LAYOUT.axis("variant"), LAYOUT.axis("return_period")
 _MOST_REMEMBERED = 50_000
 """Objects and intensity rows, times variants and situations. Their values take up to about 100 MB."""
 
@@ -61,6 +62,14 @@ class Entry:
     @cached_property
     def file(self) -> str:
         return f"{self.state}{self.page[0]}-{self.page[1]}.html"
+
+
+class _Varying(NamedTuple):
+    inputs: tuple[str, ...]
+    """Those through which a node of an object differs by variant."""
+    reads_other_hazards: bool
+    across: frozenset[str]
+    """The nodes that it also reads in other scenarios than its own."""
 
 
 class _RememberingSpace(ProjectSpace):
@@ -216,7 +225,9 @@ class Steps:
         variants: tuple[str, ...] = (str(labels["variant"]),) if "variant" in labels else ()
         alone = row is not None and not (self.project.in_pieces[row] and name in self.model.on_wholes)
         if variants and row is not None and alone and (varying := self._varying(name, self.project.type_of(row).kind)):
-            variants = self._alike(varying, row, hazard)[variants[0]]
+            variants = self._alike(varying, row, hazard, None if hazard is None else at.get("return_period"))[
+                variants[0]
+            ]
             if variants[0] != labels["variant"]:
                 return self.entry(self.tracer.address(name, {**labels, "variant": variants[0]}))
         places = [
@@ -281,11 +292,8 @@ class Steps:
     def _unit_differs(self, name: str, row: int) -> bool:
         return unit_text(self.model, name, own=self._type(row)) != unit_text(self.model, name)
 
-    def _varying_inputs(self, name: str, kind: str) -> tuple[tuple[str, ...], bool] | None:
-        """The inputs through which an object's node differs by variant, and whether it reads other hazards.
-
-        None if it can also differ through other objects or through the variant's measures.
-        """
+    def _varying_inputs(self, name: str, kind: str) -> _Varying | None:
+        """None if an object's node can also differ through other objects or through the variant's measures."""
         dimensions, behind = self.model.dimensions, self.model.upstream([name], kind)
         totals = self.model.totals_behind([name])
         if any("object" in total.over or "object" not in dimensions[total.name] for total in totals):
@@ -293,15 +301,29 @@ class Steps:
         if any("measure" in dimensions[node] for node in behind):
             return None
         inputs = (node for node in sorted(behind) if node in self.model.inputs and "variant" in dimensions[node])
-        return tuple(inputs), bool(totals)
+        rules = filter(None, (self.model.rule(node, kind) for node in behind if node in self.model.rules))
+        across = [
+            read
+            for rule in rules
+            for part in ex.walk(rule.expression)
+            if isinstance(part, ex.Next)
+            or (isinstance(part, ex.Reduce) and (part.pairs or "return_period" in part.over))
+            for read in ex.names(part)
+        ]
+        return _Varying(tuple(inputs), bool(totals), frozenset(self.model.upstream(across, kind)))
 
     def _alike_variants(
-        self, varying: tuple[tuple[str, ...], bool], row: int, hazard: int | None
+        self, varying: _Varying, row: int, hazard: int | None, period: int | None
     ) -> dict[str, tuple[str, ...]]:
         """For each variant, those in which the same rows hold."""
-        inputs, every_hazard = varying
+        inputs, every_hazard, across = varying
         hazards = [hazard, *(self.space.groups_of(row) if every_hazard or hazard is None else ())]
-        rows = [own for each in hazards for name in inputs if (own := self._rows(name, row, each))]
+        rows = [
+            own
+            for each in hazards
+            for name in inputs
+            if (own := self._rows(name, row, each, None if every_hazard or name in across else period))
+        ]
         axis = self.project.outline.axes["variant"]
         signatures = {variant: [own[axis.index(variant)] for own in rows] for variant in self._variants}
         return {
@@ -309,16 +331,20 @@ class Steps:
             for variant, signature in signatures.items()
         }
 
-    def _rows_by_variant(self, name: str, row: int, hazard: int | None) -> list[bytes] | None:
+    def _rows_by_variant(self, name: str, row: int, hazard: int | None, period: int | None) -> list[bytes] | None:
         block = self.space.block_at(row, hazard)
         from_intensities = self.model.inputs[name].set_by == "intensities"
         parts: list[Winners | None] = (
             [block.intensity_rows] if from_intensities else [block.winners(name), block.factors(name)]
         )
         parts += [] if from_intensities or block.curves(name) is None else [block.intensity_rows]
-        rows = np.stack(np.broadcast_arrays(*(own for own in parts if own is not None)), axis=-1)
-        by_variant = np.moveaxis(rows, LAYOUT.axis("variant"), 0)
-        return [own.tobytes() for own in by_variant] if len(by_variant) > 1 else None
+        arrays = [own for own in parts if own is not None]
+        if all(own.shape[_VARIANTS] == 1 for own in arrays):
+            return None
+        rows = np.stack(np.broadcast_arrays(*arrays), axis=-1)
+        if period is not None and rows.shape[_PERIODS] > 1:
+            rows = rows.take([period], _PERIODS)
+        return [own.tobytes() for own in np.moveaxis(rows, _VARIANTS, 0)]
 
 
 def curves_among(entries: Iterable[Entry]) -> list[tuple[str, Origin]]:
