@@ -177,6 +177,13 @@ def test_more_people_do_not_reach_those_who_are_stated_as_present(run):
     assert serious(run(*rows, scaled("people_present", 1.5), edition="combined-1.0")) == []
 
 
+def test_a_factor_on_the_length_of_a_measured_line_is_queried(run):
+    line = {"id": "pipe", "type": "utility_line", "quantity": 100, "unit_value": 300}
+    keys = {"objects": [line], "intensities": [hit(300, None, object="pipe", low=40)]}
+    assert serious(run(scaled("quantity", 2), **keys)) == ["future_not_reaching"]
+    assert not serious(run(scaled("quantity", 2, kind="fixed"), **keys))
+
+
 def test_a_placeholder_that_only_a_future_needs_marks_the_run(run):
     shed = {"id": "s", "type": "hotel", "quantity": 900, "people": 5, "future": "later"}
     keys = {"defaults": ["placeholder"], "intensities": [hit(300, "low", object="s")]}

@@ -81,7 +81,7 @@ def test_every_link_shows_the_value_of_the_step_that_it_leads_to(village):
             # A summary has fewer digits than the step.
             briefs = (
                 [rounded(float(value), "en", digits) for digits in (2, 3)]
-                if value and path.stem in ("index", "audit")
+                if value and path.stem in ("index", "audit", "futures")
                 else []
             )
             assert unescape(text) in (steps[file.rsplit("/", 1)[-1] or path.name, anchor], *briefs)

@@ -30,6 +30,10 @@ def risk_over_time(run: Run, language: str = "en") -> Figure | None:
             cell = Cell(risk, words.number(risk), _RISK, {"variant": variant, "future": future})
             rows.append(Row(f"{name}, {words.name('future', future)}", [cell], then))
             lines += [{**point, "line": len(lines)} for point in (today, then)]
+    names = [
+        {"year": outline.future(key).year, "risk": results[BASELINE][_RISK], "name": words.name("future", key)}
+        for key, results in run.future_results.items()
+    ]
     years = sorted({outline.year or 0, *(own.year for own in outline.futures)})
     at = {
         "x": alt.X(
@@ -44,6 +48,9 @@ def risk_over_time(run: Run, language: str = "en") -> Figure | None:
     layers = [
         alt.Chart(alt.NamedData("lines")).mark_line().encode(**at, detail=alt.Detail("line:N")),
         alt.Chart(ROWS).mark_point(filled=True, opacity=1, size=90).encode(**at, shape=shapes),
+        alt.Chart(alt.NamedData("names"))
+        .mark_text(align="right", dx=-6, dy=-12)
+        .encode(x=at["x"], y=at["y"], text=alt.Text("name:N")),
     ]
     counts = {"shown": len(shown), "all": len(run.variants)}
     left_out = _("It shows {shown} of the {all} variants.", **counts) if len(shown) < len(run.variants) else None
@@ -57,5 +64,5 @@ def risk_over_time(run: Run, language: str = "en") -> Figure | None:
         rows=rows,
         chart=alt.LayerChart(layer=layers),
         height=260,
-        more={"lines": lines},
+        more={"lines": lines, "names": names},
     )

@@ -49,6 +49,18 @@ class Factors:
                     self._add(
                         self._found, "future_not_reaching", name, unreached, evaluator, partial(self._unreached, other)
                     )
+        if "measured_quantity" in needs.needed and "quantity" in self.resolver.of_future:
+            self._check_measured(needs.needed["measured_quantity"], evaluator)
+
+    def _check_measured(self, needed: Mask, evaluator: Evaluator) -> None:
+        message = _(
+            "A factor on the quantity does not change the length or area that is hit. Put it on the unit value, or "
+            "give intensities for the future."
+        )
+        if (rows := cast(ProjectBlock, evaluator.block).factors("quantity")) is not None:
+            self._add(
+                self._found, "future_not_reaching", "quantity", needed & (rows >= 0), evaluator, lambda *_at: message
+            )
 
     def _check_factors(self, name: str, rows: np.ndarray, needed: Mask, asked: Mask, evaluator: Evaluator) -> None:
         values = evaluator.read(name)
