@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 from flow.defaults.store import COLUMNS
 from flow.project.curves import as_table
 from flow.project.futures import state_in
+from flow.project.groups import has_groups
 from flow.project.parameters import PROJECT_LAYER
 from flow.project.project import BACKGROUND, Project
 from flow.tables.arrays import is_valid, to_arrow, to_numpy, whole
@@ -118,6 +119,8 @@ def _content(project: Project) -> Iterator[Any]:
     }
     if building := sorted([own.id, sorted(own.builds_on)] for own in outline.variants if own.builds_on):
         yield {"builds_on": building}
+    if has_groups(project.edition):
+        yield {"group_by": outline.report.group_by}
     if outline.accepted:
         yield sorted([own.finding, sorted(own.objects), own.reason] for own in outline.accepted)
     yield from (objects.ids, objects.names, objects.type, objects.sources)

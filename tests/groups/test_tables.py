@@ -148,3 +148,9 @@ def test_a_stored_run_verifies_and_exports_and_a_diff_names_who_moved(valley, tm
     book = CalamineWorkbook.from_path(str(flow.export_results(tmp_path / "first", tmp_path / "results.xlsx")))
     assert ["baseline", "Town", "water", 100, 2, 4, 1_100_000, 300] in book.get_sheet_by_name("overview").to_python()
     assert "not the template" in str(book.get_sheet_by_name("about").to_python())
+
+
+def test_another_grouping_is_another_fingerprint(valley, run):
+    by_type = flow.run(valley(report={"group_by": "type"}))
+    assert rows(by_type, "group_results", "collective_risk")["road",] == pytest.approx((ROAD,))
+    assert by_type.fingerprint != run.fingerprint

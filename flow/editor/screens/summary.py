@@ -19,6 +19,7 @@ from flow.text.problems import InputError
 
 def show(tab: Tab) -> None:
     with_results(tab, partial(_reports, tab))
+    _groups(tab)
     lead = _("The project is saved in {path} as you go. These are copies to pass on.", path=str(tab.session.path))
     heading(tab, _("Export and import"), lead)
     with box("tools"):
@@ -63,12 +64,6 @@ def _reports(tab: Tab, run: Run) -> None:
         own = list(dict.fromkeys([languages(edited)[0], *chosen]))
         edited.content["language"] = own if len(own) > 1 else own[0]
 
-    def report(edited: EditedProject) -> dict[str, Any]:
-        return dict(given) if isinstance(given := edited.content.get("report"), dict) else {}
-
-    def set_grouping(edited: EditedProject, column: str) -> None:
-        edited.content["report"] = {**report(edited), "group_by": column.strip()}
-
     async def build() -> None:
         builder.props("loading")
         try:
@@ -104,17 +99,30 @@ def _reports(tab: Tab, run: Run) -> None:
                 set_further,
                 multiple=True,
             )
-            explained = tab.say(_("A column of the objects, by which the risks and benefits are added up."))
-            TextField(tab, tab.say(_("Group the objects by")), explained).bind(
-                lambda edited: text_of(report(edited).get("group_by")), set_grouping
-            )
-            if has_gis():
-                from flow.editor.screens.geodata.boundaries import boundary_fields
-
-                boundary_fields(tab)
             with box("beside"):
                 builder = button(tab, _("Build the site and the PDF"), build, "build", main=True)
         tab.section(links, lambda: tab.editor.is_built)
+
+
+def _groups(tab: Tab) -> None:
+    """They stand apart from the results, so that an error in one of them leaves it there to be mended."""
+
+    def report(edited: EditedProject) -> dict[str, Any]:
+        return dict(given) if isinstance(given := edited.content.get("report"), dict) else {}
+
+    def set_grouping(edited: EditedProject, column: str) -> None:
+        edited.content["report"] = {**report(edited), "group_by": column.strip()}
+
+    heading(tab, _("Who benefits"))
+    with box("card"), box("fields"):
+        explained = tab.say(_("A column of the objects, by which the risks and benefits are added up."))
+        TextField(tab, tab.say(_("Group the objects by")), explained).bind(
+            lambda edited: text_of(report(edited).get("group_by")), set_grouping
+        )
+        if has_gis():
+            from flow.editor.screens.geodata.boundaries import boundary_fields
+
+            boundary_fields(tab)
 
 
 async def _export(tab: Tab, suffix: str) -> None:

@@ -98,7 +98,12 @@ def _read(
         find_file(folder, source.path), source.path, source.layer, lambda names: fold(attribute) in map(fold, names)
     )
     features, place = select(features, source.where, problems), features.place
-    names = features.texts(attribute := features.column(attribute))
+    try:
+        attribute = features.column(attribute)
+    except InputError as error:
+        how = _('State as "name" the attribute that names the boundaries.')
+        raise InputError(problem.saying(how) for problem in error.problems) from None
+    names = features.texts(attribute)
     chosen = systems.choose_crs(features.crs, source.crs, folder, place, problems)
     way = systems.reprojection(
         systems.require_crs(chosen, systems.extent_of(features.geometries), place), target, place
