@@ -39,7 +39,13 @@ class Objects:
         return len(self.type)
 
     def id(self, position: int) -> str:
-        return str(self.ids[int(position)].as_py())
+        self._positions[text := str(self.ids[int(position)].as_py())] = int(position)
+        return text
+
+    @cached_property
+    def _positions(self) -> dict[str, int]:
+        """Of the ids that have been handed out, which are mostly those that are asked for."""
+        return {}
 
     def title(self, position: int) -> str:
         return str(self.names[int(position)].as_py() or self.id(position))
@@ -60,6 +66,8 @@ class Objects:
         return problem.about(self.ids.take(to_arrow(positions[:MOST_OBJECTS])).to_pylist(), len(positions))
 
     def position(self, text: str) -> int | None:
+        if text in self._positions:
+            return self._positions[text]
         low, high, wanted = 0, len(self), text.encode("utf-8", "replace")
         while low < high:
             middle = (low + high) // 2

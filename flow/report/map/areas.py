@@ -3,7 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from itertools import pairwise
+from itertools import compress, pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -137,8 +137,8 @@ class AreaMaps:
 
     def _outlines(self, frame: Frame) -> dict[str, str]:
         """The path of each boundary that reaches into the frame."""
-        placed = {name: [frame.place(ring) for ring in rings] for name, rings in self._rings.items()}
-        placed = {name: rings for name, rings in placed.items() if any(map(frame.meets, rings))}
+        shown = compress(self._rings.items(), frame.shows(self._extents))
+        placed = {name: list(map(frame.place, rings)) for name, rings in shown}
         most = _BOUNDARY_CHARACTERS // max(len(placed), 20)
         return {name: path_within(rings, True, most)[0] for name, rings in placed.items()}
 
@@ -153,6 +153,11 @@ class AreaMaps:
     def _rings(self) -> dict[str, list[Points]]:
         table: pa.Table | None = self.run.project.attachments.get(BOUNDARIES)
         return {row[GROUP]: read_shape(row["geometry"]).parts for row in table.to_pylist()} if table else {}
+
+    @cached_property
+    def _extents(self) -> Points:
+        corners = map(np.concatenate, self._rings.values())
+        return np.reshape([[*own.min(axis=0), *own.max(axis=0)] for own in corners], (-1, 4))
 
     @cached_property
     def _whole(self) -> Frame:

@@ -121,9 +121,7 @@ class Atlas:
         for level, (ramp, own) in product(range(len(CLASSES)), rows_of.items()):
             rows = np.flatnonzero(own & (to_numpy(table["intensity"]) == level + 1)).tolist()
             polygons = [read_shape(table["geometry"][row].as_py()).parts for row in rows]
-            rings = [self.frame.place(ring) for polygon in polygons for ring in polygon]
-            # A ring that lies wholly beside the frame adds nothing to it.
-            rings = [ring for ring in rings if self.frame.meets(ring)]
+            rings = self.frame.within([ring for polygon in polygons for ring in polygon])
             steps, coarse = path_within(rings, True, most_characters // (3 * len(rows_of)))
             is_coarse |= coarse
             drawing.append(f'<path class="zone" d="{steps}" fill="{ramp[level]}"/>' if steps else "")

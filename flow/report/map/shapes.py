@@ -3,6 +3,7 @@
 import struct
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,8 +44,14 @@ class Frame:
         placed: Points = (points - (self.west, self.north)) / (self.metres_per_unit, -self.metres_per_unit)
         return placed
 
-    def meets(self, placed: Points) -> bool:
-        return bool((placed.max(axis=0) >= 0).all() and (placed.min(axis=0) <= (WIDTH, self.height)).all())
+    def within(self, rings: Sequence[Points]) -> list[Points]:
+        """The rings that reach into the frame, placed. One that lies wholly beside it adds nothing."""
+        if not rings:
+            return []
+        starts, placed = np.cumsum([0, *map(len, rings[:-1])]), self.place(np.concatenate(rings))
+        low, high = np.minimum.reduceat(placed, starts), np.maximum.reduceat(placed, starts)
+        meets = np.asarray(((high >= 0) & (low <= (WIDTH, self.height))).all(axis=1))
+        return list(compress(np.split(placed, starts[1:]), meets))
 
     def shows(self, bounds: Points) -> NDArray[np.bool_]:
         """Which rows of west, south, east and north reach into the frame."""
@@ -92,9 +99,12 @@ def _on_grid(parts: Sequence[Points], closed: bool, grid: float) -> tuple[NDArra
 def _written(cells: NDArray[np.int64], owner: NDArray[np.intp], closed: bool, grid: float) -> str:
     first = np.diff(owner, prepend=-1) != 0
     # Relative steps are shorter to write, and exact as they are multiples of the grid.
-    steps = np.where(first[:, None], cells, np.diff(cells, axis=0, prepend=cells[:1])) * grid
+    steps = np.where(first[:, None], cells, np.diff(cells, axis=0, prepend=cells[:1]))
+    # The same few numbers recur, so each is written once.
+    numbers, which = np.unique(steps, return_inverse=True)
+    x, y = np.array([f"{own:g}" for own in (numbers * grid).tolist()], object)[which.reshape(-1, 2)].T
     commands = np.where(first, "M", np.where(np.roll(first, 1), "l", " "))
-    text = "".join(f"{command}{x:g} {y:g}" for command, (x, y) in zip(commands.tolist(), steps.tolist(), strict=True))
+    text = "".join(np.column_stack([commands.astype(object), x, np.full(len(x), " ", object), y]).ravel().tolist())
     text = text.replace(" -", "-")
     return text.replace("M", "zM")[1:] + "z" if closed and text else text
 
