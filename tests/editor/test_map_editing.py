@@ -239,6 +239,8 @@ def test_the_form_has_every_key_and_writes_each_kind_of_value(hamlet):
 
     assert ("thresholds",) not in slots(0)
     hamlet.edit(geodata.set_key, "maps", 0, ("path",), "depths.tif")
+    assert ("future",) not in slots(0)
+    hamlet.edit(ids.add, "future")
     for position, model in enumerate((MapEntry, ObjectSource)):
         assert {keys[0] for keys in slots(position)} == model.model_fields.keys()
     form = slots(0, {("where",): ["STUFE"]})

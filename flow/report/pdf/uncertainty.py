@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from flow.analysis.uncertainty.stored import RISK, Uncertainty, has_uncertainty
+from flow.analysis.uncertainty.stored import FUTURE_RESULTS, RISK, Uncertainty, has_uncertainty
 from flow.project.edition import RATIO
 from flow.report.pdf.blocks import Block, Cell, Writer
 from flow.text.messages import _
@@ -16,6 +16,7 @@ def uncertainty(write: Writer) -> Iterator[Block]:
     if found.problems:
         yield write.items(map(write.finding, found.problems))
     if not found.inputs:
+        yield from _futures(write, found)
         return
 
     def row(variant: str) -> list[Cell]:
@@ -38,3 +39,16 @@ def uncertainty(write: Writer) -> Iterator[Block]:
         seed=str(found.seed),
     )
     yield write.text("note", note)
+    yield from _futures(write, found)
+
+
+def _futures(write: Writer, found: Uncertainty) -> Iterator[Block]:
+    for future, variants in found.futures.items():
+        columns = [write.column(_("Variant"), 1.5)]
+        columns += [write.column(write.label(name), 1.6, write.unit(name), numeric=True) for name in FUTURE_RESULTS]
+        rows: list[list[Cell]] = [
+            [write.name("variant", own), *(found.spread(future, own, name, write.language) for name in FUTURE_RESULTS)]
+            for own in variants
+        ]
+        title = _("In the future {future}, from 5 % to 95 %", future=write.name("future", future))
+        yield write.table(title, columns, rows)
