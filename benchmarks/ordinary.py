@@ -15,7 +15,7 @@ from benchmarks.timing import HAZARDFLOW, ROOT, Job, measure
 
 
 def demo(folder):
-    with_site, without = measure(run(DEMO, folder / "demo"), stored(DEMO, folder / "plain"), turns=5)
+    with_site, without = measure(run(DEMO, folder / "demo"), stored(DEMO, folder / "plain"), turns=3)
     print(f"The demo: {with_site}, a site of {megabytes(folder / 'demo' / 'site'):.0f} MB; --no-site: {without}")
     return verdict("time", with_site.seconds / without.seconds, 3.5)
 
@@ -35,7 +35,7 @@ def main(checkouts):
         outs = [folder / f"out-{turn}" for turn in range(len(checkouts))]
         town = invent(folder, "mixed", 300, 3, 300, 4, 3)
         title = "300 objects, 3 hazards and 5 variants, with site and PDF"
-        compare(title, [run(town, out, "--pdf") for out in outs], checkouts, 3)
+        compare(title, [run(town, out, "--pdf") for out in outs], checkouts, 1)
         print("  site:", " and ".join(f"{megabytes(out / 'site'):.1f} MB" for out in outs))
         books = [out.with_suffix(".xlsx") for out in outs]
         jobs = [Job((*HAZARDFLOW, "export", *paths, "--formulas"), paths[1]) for paths in zip(outs, books, strict=True)]

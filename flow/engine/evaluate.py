@@ -55,10 +55,10 @@ class Evaluator:
         return self._conditions[id(expression)]
 
     def evaluate(self, expression: Expression) -> Array:
+        if isinstance(expression, ex.Name):
+            return self.value(expression.name)
         layout = self.model.layout
         match expression:
-            case ex.Name(name):
-                return self.value(name)
             case ex.Number(value) | ex.Use(_, value):
                 return scalar(value, self._axes)
             case ex.Operation("and" | "or" as operator, operands):

@@ -80,7 +80,8 @@ class Needs:
                         break
             case ex.Operation(_, operands):
                 for operand in operands:
-                    self._follow(owner, operand, mask)
+                    if not isinstance(operand, ex.Number):
+                        self._follow(owner, operand, mask)
             case ex.Reduce(_, operand, over, where) if not evaluator.model.total(expression):
                 mask = self._anywhere(mask, over) & evaluator.members(over)
                 if where is not None and anywhere(mask):

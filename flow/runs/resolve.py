@@ -45,7 +45,7 @@ class _Known:
 
     rows: dict[str, tuple[Indices, Indices]] = field(default_factory=dict)
     general: dict[tuple[Any, ...], Winners] = field(default_factory=dict)
-    hazards_named: dict[str, set[int]] = field(default_factory=dict)
+    by_hazard: dict[str, tuple[dict[int | None, list[int]], bool]] = field(default_factory=dict)
     codes: dict[str, NDArray[np.int32]] = field(default_factory=dict)
 
 
@@ -108,13 +108,12 @@ class Resolver:
         """The rows that name no object, with the object types along the axis of the objects."""
         rows, codes = self.rows_of(name)[0], self._codes
         hazard = None if part.hazard is None else self.project.outline.sorted_hazards[part.hazard]
-        if name not in self._known.hazards_named:
-            self._known.hazards_named[name] = set(codes["hazard"][rows].tolist())
-        is_named = part.hazard in self._known.hazards_named[name]
-        alike = hazard and (hazard.process, hazard.return_periods, is_named and hazard.id)
-        key = (name, alike, part.kind, below)
+        by_hazard, names_kind = self._by_hazard(name)
+        alike = hazard and (hazard.process, hazard.return_periods, part.hazard in by_hazard and hazard.id)
+        key = (name, alike, names_kind and part.kind, below)
         if key not in self._known.general:
-            rows, at = self._matching(rows, part, below)
+            turns = sorted([*by_hazard.get(_ANY, ()), *by_hazard.get(part.hazard, ())])
+            rows, at = self._matching(rows[turns], part, below)
             by_measure = "measure" in self.project.edition.dimensions[name]
             sizes = {axis: self._size(axis, part) for axis in _SMALL_AXES if (at[axis] >= 0).any()}
             types = codes["measure_type" if by_measure else "type"][rows]
@@ -135,6 +134,15 @@ class Resolver:
                 winners[tuple(index.get(axis, slice(None)) for axis in LAYOUT.axes)] = rows[i]
             self._known.general[key] = winners
         return self._known.general[key]
+
+    def _by_hazard(self, name: str) -> tuple[dict[int | None, list[int]], bool]:
+        """The turns of an input's rows that name no object, by the hazard that they name; and if any names a kind."""
+        if name not in self._known.by_hazard:
+            rows, turns = self.rows_of(name)[0], dict[int | None, list[int]]()
+            for turn, hazard in enumerate(self._codes["hazard"][rows].tolist()):
+                turns.setdefault(hazard, []).append(turn)
+            self._known.by_hazard[name] = turns, anywhere(self._codes["kind"][rows] != _ANY)
+        return self._known.by_hazard[name]
 
     def _by_object(self, name: str, part: Part, objects: Indices, below: int, winners: Winners) -> Winners:
         rows, codes = self.rows_of(name)[1], self._codes
