@@ -34,16 +34,21 @@ def check_free(path: Path) -> None:
     """Raises `OSError` if the file could not be replaced because another program has it open. It changes nothing."""
     with suppress(FileNotFoundError, NotADirectoryError):
         patiently(os.rename, path, path)
-        if sys.platform != "win32" and path.suffix == ".duckdb" and path.is_file():
-            import fcntl
+        if path.suffix == ".duckdb" and path.is_file():
+            patiently(_check_unwritten, path)
 
-            # A client that has it open for writing would put its log beside the new file.
-            with suppress(PermissionError), path.open("rb") as file:
-                try:
-                    fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
-                except OSError as error:
-                    if error.errno in (errno.EAGAIN, errno.EACCES):
-                        raise OSError(errno.EBUSY, os.strerror(errno.EBUSY), str(path)) from None
+
+def _check_unwritten(database: Path) -> None:
+    """A client that has it open for writing lets it be moved, and would then put its log beside the new file."""
+    try:
+        with database.open("rb") as file:
+            if sys.platform != "win32":
+                import fcntl
+
+                fcntl.lockf(file, fcntl.LOCK_SH | fcntl.LOCK_NB)
+    except OSError as error:
+        if error.errno in (errno.EAGAIN, errno.EACCES) and os.access(database, os.R_OK):
+            raise OSError(errno.EBUSY, os.strerror(errno.EBUSY), str(database)) from None
 
 
 @contextmanager

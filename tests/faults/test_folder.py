@@ -132,7 +132,8 @@ def test_a_stale_log_goes_with_its_database(out, is_database_left):
     assert content(out) == NEW | OWN | {"other.duckdb.wal": "mine"}
 
 
-def test_a_database_that_a_client_is_changing_is_not_replaced(reference, tmp_path):
+def test_a_database_that_a_client_is_changing_is_not_replaced(reference, tmp_path, monkeypatch):
+    monkeypatch.setattr(locks, "_PAUSES", ())
     path = flow.run(reference / "one-house", tmp_path, site=False).path
     script = (
         "import duckdb, os, sys; client = duckdb.connect(sys.argv[1]);"
