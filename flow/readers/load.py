@@ -192,7 +192,7 @@ def _read_tables(entries: Entries, reading: Reading) -> Project | None:
     if sources and sources.located:
         from flow.readers.gis.laying import Laying
 
-        laying = Laying(document, map_entries, sources, objects, typed, bounds, splits)
+        laying = Laying(document, map_entries, sources, objects, homes, typed, bounds, splits)
         intensities, attachments = laying.rows(None, reading)
     elif map_entries:
         problems.error(

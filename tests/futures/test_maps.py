@@ -90,3 +90,43 @@ def test_a_house_in_the_place_of_one_that_goes_does_not_count_twice(written, tmp
     path = written({"name": "quantity", "object": "h1", "future": "later", "value": quantity})
     path.write_text(json.dumps(json.loads(path.read_text()) | {"objects": "houses.geojson"}))
     assert [own["code"] for own in flow.run(path).findings if own["severity"] == "serious"] == codes
+
+
+@pytest.fixture
+def meadow(written, tmp_path):
+    """Today's map has assessed the old house alone. The future's has assessed the new one too."""
+
+    def run(*maps, **keys):
+        for name, east in (("today", 50), ("later", 100)):
+            write(tmp_path / f"{name}.geojson", (shapely.box(0, 0, east, 20), {"intensity": "low"}))
+        houses = ((10, ""), (75, "later"))
+        write(
+            tmp_path / "houses.geojson",
+            *((shapely.Point(x, 10), {"id": f"h{x}", "type": "house", "quantity": 1, "future": f}) for x, f in houses),
+        )
+        path = written(
+            maps=[own | {"return_period": 100, "perimeter": own["path"]} for own in maps],
+            hazards=[{"id": "cliff", "process": "avalanche", "return_periods": [100]}],
+            **keys,
+        )
+        path.write_text(json.dumps(json.loads(path.read_text()) | {"objects": "houses.geojson", "intensities": []}))
+        return flow.run(path)
+
+    return run
+
+
+def test_each_state_s_account_counts_its_own_objects(meadow):
+    lines = [own.render() for own in meadow(TODAY, LATER).project.account if "Objects hit" in own.render()]
+    assert [('In the future "later"' in own, own.split("Objects hit, ")[1]) for own in lines] == [
+        (False, "of 1: 1 in the 100-year scenario."),
+        (True, "of 2: 2 in the 100-year scenario."),
+    ]
+
+
+def test_a_new_house_has_to_lie_only_on_the_maps_of_its_future(meadow):
+    assert meadow(TODAY, LATER).future_results["later"]["baseline"]["collective_risk"] == pytest.approx(2000)
+    with pytest.raises(flow.InputError, match=r"not assessed.*h75"):
+        meadow(TODAY)
+    futures = [{"id": "later", "year": 2055}, {"id": "other", "year": 2055}]
+    other = meadow(TODAY, LATER, TODAY | {"future": "other"}, futures=futures).future_results["other"]
+    assert other["baseline"]["collective_risk"] == pytest.approx(1000)

@@ -47,14 +47,14 @@ class States:
         if reading.problems.errors or not reading.outline.futures:
             return today
         known = [*reading.problems.warnings, *without_effect(today, reading.inputs)]
-        futures = {}
+        futures, told = {}, [*reading.problems.account]
         for future in reading.outline.axes["future"]:
             own = replace(reading, problems=Problems())
             state = self._finished(self._with_intensities(future, own), future, own)
             found = [*own.problems.warnings, *(() if own.problems.errors else without_effect(state, reading.inputs))]
             reading.problems.errors += [in_future(error, future) for error in own.problems.errors]
             reading.problems.warnings += new_in(future, found, known)
-            reading.problems.account += own.problems.account
+            reading.problems.account += [in_future(line, future) for line in own.problems.account if line not in told]
             futures[future] = State(state.objects, state.intensities, state.parameters)
         return replace(today, futures=futures)
 

@@ -14,7 +14,8 @@ from flow.readers.gis.objects.sources import Sources
 from flow.readers.gis.scenarios import overlay_maps
 from flow.readers.gis.splitting import Splits
 from flow.readers.parameters.class_bounds import ClassBounds
-from flow.readers.reading import Reading
+from flow.readers.reading import Codes, Reading
+from flow.tables.cells import EMPTY
 from flow.text.problems import Place
 
 
@@ -24,6 +25,8 @@ class Laying:
     entries: Sequence[MapEntry]
     sources: Sources
     objects: Objects
+    homes: Codes
+    """The future of each object, or `EMPTY`."""
     typed: Mapping[str | None, Intensities]
     bounds: ClassBounds
     splits: Splits | None
@@ -35,6 +38,11 @@ class Laying:
         """The typed rows with those that the maps give, and the attachments."""
         outline, sources, typed = reading.outline, self.sources, self.typed[None]
         assert sources.located is not None
+        futures = outline.axes["future"]
+        is_absent = ~np.isin(self.homes, (EMPTY, EMPTY if future is None else futures.index(future)))
+        # A future with maps of its own is laid by itself, and then its objects are held against those.
+        laid = [code for code, key in enumerate(futures) if future is not None or self.has_maps_of(key)]
+        excused = np.flatnonzero(is_absent & np.isin(self.homes, laid))
         mapped, attachments = overlay_maps(
             [entry for entry in self.entries if entry.hazard not in reading.refused.get("hazard", ())],
             sources.located,
@@ -48,8 +56,9 @@ class Laying:
             self.bounds,
             splits=self.splits,
             ancestors=outline.ancestors,
-            sheltered=sources.sheltered(reading),
+            sheltered=[*sources.sheltered(reading), *excused.tolist()],
             spared=sources.spared(),
+            absent=np.flatnonzero(is_absent).tolist(),
             future=None if future is None else (future, self.typed[future]),
         )
         if future is not None:

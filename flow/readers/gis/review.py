@@ -31,6 +31,8 @@ class Review:
     stated: NDArray[np.integer[Any]]
     """The object, hazard, period and variant of each intensity row of the user's."""
     spared: Sequence[int]
+    absent: Sequence[int]
+    """The objects that exist only in another state."""
     hits: dict[Scenario, Hits] = field(default_factory=dict)
 
     def report(
@@ -112,13 +114,13 @@ class Review:
 
     def _tell_hits(self, hazard: int, variant: int) -> None:
         by_place: dict[Place, list[Message]] = {}
-        count = len(self.ground.located.ids)
+        count, uncounted = len(self.ground.located.ids), [*self.spared, *self.absent]
         for period, scenario in self._periods(hazard, variant).items():
-            hit = int(np.count_nonzero(np.setdiff1d(self.hits[scenario].objects, self.spared) < count))
+            hit = int(np.count_nonzero(np.setdiff1d(self.hits[scenario].objects, uncounted) < count))
             said = _("{hit} in the {period}-year scenario", hit=hit, period=period)
             by_place.setdefault(self.maps[scenario][0].origin.place, []).append(said)
         for place, counts in by_place.items():
-            message = _("Objects hit, of {count}: {counts}.", count=count, counts=counts)
+            message = _("Objects hit, of {count}: {counts}.", count=count - len(self.absent), counts=counts)
             self.ground.problems.tell(place, sentences(whose(self.hazards[hazard].id, self.variants[variant]), message))
 
     def _warn_of_corrections(self, hazard: int, variant: int) -> None:

@@ -56,12 +56,14 @@ def overlay_maps(
     ancestors: Mapping[str, Sequence[str]] | None = None,
     sheltered: Sequence[int] = (),
     spared: Sequence[int] = (),
+    absent: Sequence[int] = (),
     future: tuple[str, Intensities] | None = None,
 ) -> tuple[Intensities, dict[str, pa.Table]]:
     """The rows that the maps give, and what a stored run keeps in order to draw them.
 
     `located` and `kinds` are in the order of the project's objects. Its `typed` rows beat a map, or stand in for one.
-    The `spared` objects, such as tunnels, are not hit, and the `sheltered` among them may lie outside the maps.
+    The `spared` objects, such as tunnels, are not hit, and the `sheltered` ones may lie outside the maps.
+    The `absent` ones exist only in another state: they get their rows, and the account does not count them.
     With a `future` and its own typed rows, its maps take the place of today's maps and rows in their scenarios. The
     attachment `map_newer` lists those, and `map_future` also the scenarios that the future's own areas lower.
     """
@@ -90,7 +92,7 @@ def overlay_maps(
     ids = reader.ids
     with own_data():
         maps = with_dry_buildings(maps, hazards, targets, ids, stated, problems)
-    review = Review(reader, maps, hazards, variants, splits, stated, spared)
+    review = Review(reader, maps, hazards, variants, splits, stated, spared, absent)
     is_hit = np.zeros(len(ids), bool)
     hit_by_baseline: dict[tuple[int, int], Positions] = {}
     parts = [no_intensities()]
