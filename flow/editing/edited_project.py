@@ -2,7 +2,7 @@
 
 import json
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import deepcopy
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -13,7 +13,7 @@ from flow.editing.files import toml_text
 from flow.editing.files.csv_text import write_csv
 from flow.editing.files.disk import Change, ChangedElsewhereError, bytes_of, unused_name
 from flow.editing.files.stores import Store, inline_rows, open_store
-from flow.editing.files.table import EditedTable, text_of
+from flow.editing.files.table import EditedTable, Row, text_of
 from flow.export.contents import named_paths
 from flow.project.inputs import Inputs
 from flow.project.schema import LISTS, TABLE_KEYS
@@ -113,6 +113,11 @@ class EditedProject:
 
     def entries(self, key: str) -> list[dict[str, Any]]:
         return self.content.get(key) or []
+
+    def rows_as_read(self, key: str) -> Iterator[tuple[int, Row]]:
+        """Without a year and futures, a column `future` is the user's own, and its rows count today."""
+        is_free = "year" not in self.content and not self.entries("futures") and "future" in self.tables[key].headers
+        return ((index, {**row, "future": None} if is_free else row) for index, row in self.tables[key].items())
 
     def ids(self, key: str) -> list[str]:
         """Of the objects, or of a list such as `hazards`, by index. An entry without one has an empty text."""

@@ -190,6 +190,6 @@ class ManualValues:
     @cached_property
     def _rows(self) -> dict[_Key, list[int]]:
         find, rows = cache(self.edited.inputs.find), dict[_Key, list[int]]()
-        for index, row in self.parameters.items():
+        for index, row in self.edited.rows_as_read(self.table):
             rows.setdefault(_key(find(text_of(row.get("name"))) or "", row), []).append(index)
         return rows

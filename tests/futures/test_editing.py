@@ -101,3 +101,13 @@ def test_a_source_and_a_dropped_map_of_a_future(written, tmp_path):
     assert risks(desk) == [1000, 15000]
     desk.edit(remove_entry, desk.view, "future", 0)
     assert (risks(desk), len(desk.content["maps"])) == ([1000], 1)
+
+
+def test_rows_with_a_free_column_called_future_are_shown_and_typed_as_todays(written):
+    value = {"name": "unit_value", "object": "h1", "value": 2e6, "future": "will rise"}
+    desk = Desk(written(value, intensities=[hit(30, "low", future="worse")], year=None, futures=None))
+    grid = IntensityGrid(desk.view, "cliff", "baseline", False)
+    assert shown(grid, "30 intensity") == {"h1": "low"}
+    desk.enter(grid, "h1", **{"30 intensity": "none"})
+    desk.set("unit_value", "3000000", object="h1")
+    assert desk.risk() == pytest.approx(9000)

@@ -415,4 +415,4 @@ def _scenario(hazard: str, period: str, variant: str) -> tuple[str, Any, str]:
 
 
 def _index(manual: ManualValues) -> dict[_Where, int]:
-    return {_where(row): index for index, row in reversed(list(manual.edited.tables["intensities"].items()))}
+    return {_where(row): index for index, row in reversed(list(manual.edited.rows_as_read("intensities")))}
