@@ -2,6 +2,7 @@
 
 import csv
 
+import openpyxl
 import pytest
 
 import flow
@@ -103,3 +104,9 @@ def test_the_tables_of_futures_are_exported_with_names(run, tmp_path):
     assert float(row["collective_risk"]) == pytest.approx(1e5 / 300)
     with pytest.raises(flow.InputError, match="is not a future of this project"):
         flow.export_results(found, tmp_path / "f.xlsx", formulas=True, future="never")
+
+
+def test_a_futures_workbook_does_not_call_its_verdict_that_of_the_run(run, tmp_path):
+    path = flow.export_results(run(), tmp_path / "f.xlsx", formulas=True, future="later")
+    verdicts = [own for own, *_ in openpyxl.load_workbook(path)["Summary"].values if str(own).startswith("Verdict")]
+    assert verdicts == ["Verdict for that year alone, not to submit"]

@@ -60,7 +60,7 @@ class Summary:
         if notice := in_language(run.edition.definition.notice, language):
             self._paragraph(notice)
         findings = findings_of(run.problems, _MOST_NOTES)
-        self._heading(_("Verdict of the run"))
+        self._heading(_("Verdict of the run") if future is None else _("Verdict for that year alone, not to submit"))
         for line in verdict_of(run).lines(lambda variant, _node: variant, language):
             self._line(line)
         if findings.open:
