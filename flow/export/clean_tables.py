@@ -21,7 +21,7 @@ from flow.readers.curves import unit_of_x
 from flow.readers.document import ids_of
 from flow.readers.magnitudes import check_unit_of_magnitudes
 from flow.readers.stated_units import check_stated_units
-from flow.tables.arrays import text_array, to_arrow
+from flow.tables.arrays import is_valid, text_array, to_arrow
 from flow.tables.cells import as_typed, coded_texts, numbers, texts
 from flow.tables.columns import distinct, is_number, what_is_held, widened
 from flow.tables.table import Table
@@ -125,8 +125,7 @@ class Cleaner:
         return name and "_".join(self.inputs.range_end(key) or (name,))
 
     def _own(self, part: str, table: Table, key: str) -> pa.Array:
-        if key == "factor" and as_typed(table, "future").null_count == len(table):
-            # Where no row names a future, it may be a column of the user's own.
+        if key == "factor" and not _has_factors(table):
             return as_typed(table, key)
         if key in ("factor", "year"):
             return self._numbers(table, key, False)
@@ -150,3 +149,9 @@ def reworded(column: pa.Array, reword: Callable[[str], str | None]) -> pa.Array:
     """Each text as `reword` has it, or as it is where that gives None."""
     codes, typed = distinct(column)
     return text_array([reword(text) or text for text in typed.to_pylist()]).take(to_arrow(codes, codes < 0))
+
+
+def _has_factors(table: Table) -> bool:
+    """A factor stands in a future's row, in place of a value. Otherwise the column may be the user's own."""
+    future, value, factor = (is_valid(as_typed(table, key)) for key in ("future", "value", "factor"))
+    return bool((future & factor & ~value).any())

@@ -53,10 +53,12 @@ def test_a_sheet_or_a_column_of_the_users_own_stays_so(written, tmp_path):
             book.create_sheet(name).append(["What the council", "plans"])
 
     path = written({"name": "unit_value", "type": "house", "value": 1e6, "Faktor": "x 2"}, year=None, futures=None)
-    run = flow.run(changed(flow.convert(path, tmp_path / "p.xlsx").project, own))
+    run = flow.run(book := changed(flow.convert(path, tmp_path / "p.xlsx").project, own))
     assert run.variants["baseline"]["collective_risk"] == pytest.approx(3000)
     assert [own.code for own in run.problems].count("unread_sheet") == 2
     assert "undeclared_future" in [own.code for own in run.problems if own.serious]
+    flow.convert(book, tmp_path / "back" / "project.toml")
+    assert "To be checked" in (tmp_path / "back" / "parameters.csv").read_text("utf-8")
 
 
 def test_an_object_of_an_unknown_future_is_one_error(written):

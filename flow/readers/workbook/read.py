@@ -1,7 +1,6 @@
 """Reads a project workbook as the document that the same project is in TOML."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +16,6 @@ from flow.readers.workbook.lists import parse_ids, parse_options, parse_year
 from flow.readers.workbook.settings import Settings, read_settings
 from flow.readers.workbook.terms import ID_LISTS, words
 from flow.tables.cells import as_typed, numbers, texts
-from flow.tables.columns import filled
 from flow.tables.periods import parse_periods
 from flow.tables.read import open_workbook, read_sheet
 from flow.tables.stack import stacked
@@ -86,8 +84,6 @@ def read_workbook(path: Path, folder: Path | None = None, vet: Callable[[Documen
     others = [name for name in others if name not in sheets.values() or _has_intensities(name)]
     if parts := _intensities(workbook, list(filter(_has_intensities, others)), content, inputs, problems):
         tables["intensities"] = stacked([part for part in parts if len(part)] or parts[:1], workbook.place)
-    if "year" not in content and "futures" not in sheets:
-        tables |= {key: _of_today(tables[key], problems) for key in ("intensities", "parameters") if key in tables}
     for key in tables.keys() & content.keys():
         if len(table := tables.pop(key)):
             message = _("A file is named here, and the workbook has rows of the same kind. Keep one or the other.")
@@ -120,18 +116,6 @@ def _declares_futures(workbook: Workbook, sheet: str) -> bool:
     """A workbook from before there were futures has no year, and may have a sheet of that name for its own use."""
     table = read_sheet(workbook, sheet, words("column"), Problems())
     return table is not None and {"id", "year"} <= table.columns.keys()
-
-
-def _of_today(table: Table, problems: Problems) -> Table:
-    """In a workbook from before there were futures, a column of that name is the user's own."""
-    if "future" not in table.columns or not (named := filled(table.columns["future"])).any():
-        return table
-    message = _(
-        "The workbook has no year and no futures, so this column is not read and its rows count today. "
-        "Declare the future, or rename the column."
-    )
-    problems.warn(table.at(int(named.argmax()), "future"), message, "undeclared_future", serious=True)
-    return replace(table, columns={key: own for key, own in table.columns.items() if key != "future"})
 
 
 def _read(workbook: Workbook, sheet: str, headers: Vocabulary, problems: Problems) -> Table:
