@@ -23,7 +23,7 @@ from flow.runs.storage.read import open_run
 from flow.runs.storage.write import write_run
 from flow.text.messages import _
 from flow.text.problems import InputError, Problem, check_language, errors_in
-from flow.text.progress import report_progress
+from flow.text.progress import report_progress, unreported
 
 SITE = "site"
 PDF = "summary.pdf"
@@ -147,5 +147,6 @@ def downloads(stored: Run, pdf: Path | None) -> Iterator[dict[str, Path]]:
     with TemporaryDirectory() as scratch:
         files = {PDF: pdf} if pdf else {}
         if is_small(stored):
-            write_formulas(stored, files.setdefault(WORKBOOK, Path(scratch) / WORKBOOK))
+            with unreported():
+                write_formulas(stored, files.setdefault(WORKBOOK, Path(scratch) / WORKBOOK))
         yield files

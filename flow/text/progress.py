@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 
 from flow.text.messages import Message
@@ -17,10 +18,11 @@ class Progress:
 
 
 _listeners: list[Callable[[Progress], None]] = []
+_is_reported = ContextVar("is_reported", default=True)
 
 
 def report_progress(stage: Message, rows: int = 0, done: float | None = None) -> None:
-    for listener in _listeners:
+    for listener in _listeners if _is_reported.get() else ():
         listener(Progress(stage, rows, done))
 
 
@@ -31,3 +33,13 @@ def listening(listener: Callable[[Progress], None]) -> Iterator[None]:
         yield
     finally:
         _listeners.remove(listener)
+
+
+@contextmanager
+def unreported() -> Iterator[None]:
+    """For work that is a small part of the stage under way, whose name then stays."""
+    token = _is_reported.set(False)
+    try:
+        yield
+    finally:
+        _is_reported.reset(token)

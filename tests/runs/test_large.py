@@ -4,6 +4,8 @@ import duckdb
 import pytest
 
 import flow
+from flow.api.running import downloads
+from flow.export.formulas import calculation
 from flow.readers import intensities
 from flow.runs import results
 from flow.runs.storage import write as store
@@ -79,3 +81,13 @@ def test_ctrl_c_while_the_results_are_stored_leaves_the_last_run(reference, tmp_
     assert sorted(path.name for path in tmp_path.iterdir()) == [".hazardflow.json", "run.duckdb"]
     with duckdb.connect(tmp_path / "run.duckdb", read_only=True) as stored:
         assert stored.execute("SELECT id FROM objects").fetchall() == [("h1",)]
+
+
+def test_the_workbook_of_a_site_is_no_stage_of_its_own(reference, tmp_path, monkeypatch):
+    monkeypatch.setattr(calculation, "_REPORTED_EVERY", 1)
+    run, reports = flow.run(reference / "one-house"), []
+    with listening(reports.append):
+        with downloads(run, None) as files:
+            assert (len(files), reports) == (1, [])
+        flow.export_results(run, tmp_path / "formulas.xlsx", formulas=True)
+    assert {str(report.stage) for report in reports} == {"Writing the formulas"}

@@ -22,6 +22,7 @@ from flow.text.progress import report_progress
 
 _ROWS_OF_WORK = 100
 """A row of formulas takes at least as long as this many rows of a run."""
+_REPORTED_EVERY = 1000
 
 
 class Calculation:
@@ -63,7 +64,7 @@ class Calculation:
             for node, column in own.columns.items()
         }
         for row, at in enumerate(own.places(), FIRST_ROW):
-            if row % 1000 == 0:
+            if row % _REPORTED_EVERY == 0:
                 report_progress(
                     _("Writing the formulas"), _ROWS_OF_WORK * len(own.keys), row / (FIRST_ROW + len(own.keys))
                 )
