@@ -7,11 +7,14 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import BinaryIO
 
 _HELD_ON_WINDOWS = (5, 32, 33)
 """Access denied, which is what replacing an open file or moving its folder gives; sharing and lock violation."""
 _PAUSES = (0.05, 0.1, 0.2, 0.4, 0.75, 1.5)
 """In seconds. A virus scanner or the search index lets go of a new file within these."""
+_TRIES = 10
+"""Some network drives number a file anew at each look, so that it never seems to be the one that was opened."""
 
 
 def is_held(error: OSError) -> bool:
@@ -57,10 +60,10 @@ def exclusive(path: Path) -> Iterator[bool]:
 
     It gives False on a drive that has no locks.
     """
-    while True:
-        with path.open("ab") as file:
+    for tries_left in reversed(range(_TRIES)):
+        with _opened(path) as file:
             is_locked = _lock(file.fileno())
-            if not (path.exists() and os.path.samestat(os.fstat(file.fileno()), path.stat())):
+            if tries_left and not _is_at(file, path):
                 continue  # Its last holder removed it meanwhile.
             try:
                 yield is_locked
@@ -71,6 +74,23 @@ def exclusive(path: Path) -> Iterator[bool]:
                 with suppress(OSError):
                     path.unlink()
             return
+
+
+def _opened(path: Path) -> BinaryIO:
+    try:
+        return path.open("ab")
+    except PermissionError:
+        if not path.is_file():
+            raise
+        # Another user's run has left it. A file that is open for reading can be locked too.
+        return path.open("rb")
+
+
+def _is_at(file: BinaryIO, path: Path) -> bool:
+    try:
+        return os.path.samestat(os.fstat(file.fileno()), path.stat())
+    except FileNotFoundError:
+        return False
 
 
 def _lock(descriptor: int) -> bool:

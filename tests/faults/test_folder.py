@@ -123,6 +123,28 @@ def test_a_drive_without_locks_keeps_the_draft_of_another_run(out, monkeypatch):
     assert content(out) == NEW | OWN
 
 
+def test_a_drive_that_numbers_its_files_anew_is_written_to(out, monkeypatch):
+    looks = iter(range(100))
+    monkeypatch.setattr(os.path, "samestat", lambda *_files: next(looks) < 0)
+    with locks.exclusive(out / "lock") as is_locked:
+        assert is_locked
+    assert content(out) == OLD | OWN
+
+
+def test_a_lock_file_that_another_user_has_left_does_not_block_the_folder(out, monkeypatch):
+    put(out, {".hazardflow-lock": ""})
+    opened = Path.open
+
+    def guarded(path, mode="r", *args, **keys):
+        if path.name == ".hazardflow-lock" and mode != "rb":
+            raise PermissionError(errno.EACCES, "Permission denied")
+        return opened(path, mode, *args, **keys)
+
+    monkeypatch.setattr(Path, "open", guarded)
+    write(out, NEW)
+    assert content(out) == NEW | OWN
+
+
 @pytest.mark.parametrize("is_database_left", [True, False])
 def test_a_stale_log_goes_with_its_database(out, is_database_left):
     put(out, {"run.duckdb.wal": "stale", "other.duckdb.wal": "mine"})
