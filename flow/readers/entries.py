@@ -204,6 +204,7 @@ class Entries:
         if self.document.content.get("variants"):
             declared = list(self._named("variant", Variant))
         else:
+            limits.check_entries(Place(self.document.file, column="measures"), len(known), limits.ENTRIES["variants"])
             self.places["variant"] = self.places["measure"]
             self.refused["variant"] = self.refused.get("measure", set())
             declared = [

@@ -16,7 +16,7 @@ SHEET_CELLS = 20_000_000
 """Of the rectangle from A1 to the last cell that holds a value, all of which calamine allocates."""
 HEADER_ROW = 50
 """The header is looked for in this many filled rows."""
-ENTRIES = {"hazards": 10_000, "measures": 500, "variants": 500, "futures": 20, "situations": 100, "types": 10_000}
+ENTRIES = {"hazards": 10_000, "measures": 5000, "variants": 500, "futures": 20, "situations": 100, "types": 10_000}
 """Of each list of a project, by its key."""
 SCENARIOS = 100
 """Of one hazard."""

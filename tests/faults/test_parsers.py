@@ -243,12 +243,21 @@ def test_a_key_of_many_dotted_parts_never_reaches_tomllib(tmp_path, monkeypatch,
 
 
 @pytest.mark.parametrize(
-    ("key", "most"), {"hazards": 10_000, "variants": 500, "measures": 500, "futures": 20, "situations": 100}.items()
+    ("key", "most"), {"hazards": 10_000, "variants": 500, "measures": 5000, "futures": 20, "situations": 100}.items()
 )
 def test_a_list_past_its_limit(house, compute, key, most):
     with pytest.raises(InputError, match=f'key "{key}": There are .* entries, and the limit is') as raised:
         compute(house | {key: [{"id": number} for number in range(most + 1)]})
     assert len(raised.value.problems) == 1
+
+
+def test_a_variant_may_have_a_measure_for_each_house_of_a_town(house, compute):
+    house["measures"] = [{"id": f"m{i}", "investment": 100, "lifetime": 50, "maintenance_cost": 0} for i in range(501)]
+    with pytest.raises(InputError, match="501 entries, and the limit is 500"):
+        compute(house | {"variants": []})
+    run = compute(house | {"variants": [{"id": "net", "measures": [own["id"] for own in house["measures"]]}]})
+    # Each writes off 100 / 50 a year, and pays 2 % on half of its 100.
+    assert run.variants["net"]["annual_cost"] == pytest.approx(501 * 3)
 
 
 def test_scenarios_past_their_limit(house, compute):
