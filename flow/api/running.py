@@ -81,11 +81,6 @@ def _loaded(project: Project | str | Path, edition: str | Path | None, language:
     return project
 
 
-def write(result: Run, out: Path, *, site: bool = True, pdf: bool = False) -> Run:
-    """Stores a run in a folder, with the reports that are made from the stored file."""
-    return computed(result.project, lambda _project: result, out, None, None, site, pdf)
-
-
 def computed(
     given: Project | str | Path,
     compute: Callable[[Project], Run],

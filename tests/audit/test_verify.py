@@ -15,7 +15,7 @@ import flow
 from flow import verify
 from flow.analysis.verify import recompute as verifying
 from flow.analysis.verify.tables import compare_tables
-from flow.api.running import write
+from flow.api.running import computed
 from flow.cli import app
 
 ROOT = Path(__file__).parents[2]
@@ -219,7 +219,8 @@ def test_a_consistent_run_with_altered_equations_and_defaults_is_pointed_out(cha
 
 def test_further_tables_are_recomputed_or_called_unchecked(tmp_path, monkeypatch):
     run = flow.run(REFERENCE / "one-house")
-    write(run.with_tables({"uncertainty_x": pa.table({"mean": [1.0]})}), tmp_path / "out", site=False)
+    added = run.with_tables({"uncertainty_x": pa.table({"mean": [1.0]})})
+    computed(run.project, lambda _project: added, tmp_path / "out", None, None, site=False, pdf=False)
     monkeypatch.setitem(verifying.FURTHER_TABLES, "uncertainty_", None)
     result = invoke(tmp_path / "out")
     assert result.exit_code == 0
