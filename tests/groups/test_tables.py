@@ -97,11 +97,15 @@ def test_a_derivation_leads_from_the_group_to_the_scenarios_that_count(run):
     assert {(own.at["hazard"], own.value) for own in road.inputs} == {("river", 100), ("brook", 150)}
 
 
-def test_of_several_situations_the_fullest_counts(valley):
-    row = {"name": "people", "object": "a", "situation": "feast", "value": 12}
+@pytest.mark.parametrize(
+    ("name", "value", "people"), [("people", 12, 12), ("people_present", 12, 12), ("people_present", 1, 4)]
+)
+def test_of_several_situations_the_fullest_counts(valley, name, value, people):
+    """The house has 4 occupants."""
+    row = {"name": name, "object": "a", "situation": "feast", "value": value}
     situations = [{"id": "day", "share": 0.9}, {"id": "feast", "share": 0.1}]
     project = valley(lambda own: own["parameters"].append(row), edition="combined-1.0", situations=situations)
-    assert rows(flow.run(project), "overview", "people")["Town", "fall", 100] == (12,)
+    assert rows(flow.run(project), "overview", "people")["Town", "fall", 100] == (people,)
 
 
 @pytest.mark.parametrize(
