@@ -56,6 +56,21 @@ def test_an_object_goes_to_its_largest_part_and_a_road_to_where_it_is_hit(site, 
     assert findings == {"across_boundaries": ["long"]}
 
 
+def test_a_variant_s_map_places_only_what_today_s_does_not_hit(site):
+    """The dam's zone ends at x = 1000. So it hits West alone, with 600 m of "long" and 100 m of "spared"."""
+    spared = (
+        "LINESTRING (700 500, 800 500, 800 2100, 1500 2100, 1500 0)",
+        {"id": "spared", "type": "road", "traffic": 0.0},
+    )
+    towns = [((0, 0, 1000, 600), {"NAME": "West"}), ((1000, 0, 2000, 1000), {"NAME": "East"})]
+    content = json.loads((path := project(site, [road("long", 400, 1200), spared], towns)).read_text())
+    moved = site.vector("dam.gpkg", [((0, 0, 1000, 500.5), {"intensity": "high"})])
+    content["maps"].append({"hazard": "h", "variant": "dam", "return_period": 100, "path": moved})
+    content["measures"] = [{"id": "dam", "investment": 1000, "lifetime": 50}]
+    path.write_text(json.dumps(content))
+    assert outcome(path)[0] == {"long": "East", "spared": "West"}
+
+
 def test_an_object_outside_every_boundary_is_counted_and_queried_and_a_cell_holds(site):
     objects = [house("in", "POINT (950 5)"), house("out", "POINT (950 1500)"), house("edge", "POINT (1000 5)")]
     objects += [house("named", "POINT (960 1500)", town="North"), house("moved", "POINT (960 5)", town="East")]

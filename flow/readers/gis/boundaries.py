@@ -13,7 +13,7 @@ from pyproj import CRS
 
 from flow.engine.arithmetic import Mask
 from flow.engine.layout import Indices
-from flow.project.edition import KINDS
+from flow.project.edition import BASELINE, KINDS
 from flow.project.groups import BOUNDARIES
 from flow.project.project import Project
 from flow.project.schema import BoundarySource
@@ -23,7 +23,7 @@ from flow.readers.gis.features import repair, select
 from flow.readers.gis.kept import kept
 from flow.readers.gis.located import DIMENSIONS, Located
 from flow.readers.gis.vector import find_file, read_vector
-from flow.tables.arrays import is_valid, text_array, to_arrow, to_numpy
+from flow.tables.arrays import is_valid, text_array, text_scalar, to_arrow, to_numpy
 from flow.tables.vocabulary import fold
 from flow.text.messages import Message, _, ngettext
 from flow.text.problems import InputError, Place, Problem, Problems
@@ -142,7 +142,12 @@ def _place(
 
     parts, crossing = geometries.copy(), np.unique(rows[~inside])
     long = crossing[is_measured[crossing]]
-    parts[long] = _where_hit(geometries[long], attachments["map_zones"])
+    zones = attachments["map_zones"]
+    today = zones.filter(pc.equal(zones["variant"], text_scalar(BASELINE)))
+    # Today's zones come first, so that adding a variant does not move today's risk to another group.
+    for chosen in (today, zones):
+        hit, is_hit = _where_hit(geometries[long], chosen)
+        parts[long[is_hit]], long = hit[is_hit], long[~is_hit]
     sizes, shares, dimensions = np.ones(len(geometries)), np.ones(len(rows)), shapely.get_dimensions(geometries)
     sizes[crossing] = _size(parts[crossing], dimensions[crossing])
     cut = rows[~inside]
@@ -158,9 +163,9 @@ def _place(
     return codes, is_much, times_inside > 1
 
 
-def _where_hit(geometries: Geometries, zones: pa.Table) -> Geometries:
-    """The part of each that lies in a zone of any map; all of it, if none does."""
-    parts = geometries.copy()
+def _where_hit(geometries: Geometries, zones: pa.Table) -> tuple[Geometries, Mask]:
+    """The part of each that lies in any of the zones, and whether there is one."""
+    parts = np.full(len(geometries), None, object)
     if len(geometries):
         polygons = shapely.from_wkb(to_numpy(zones["geometry"].drop_null()))
         own, met = shapely.STRtree(polygons).query(geometries, predicate="intersects")
@@ -168,7 +173,7 @@ def _where_hit(geometries: Geometries, zones: pa.Table) -> Geometries:
             around = shapely.buffer(shapely.envelope(geometries[position]), 1)
             near = shapely.intersection(shapely.make_valid(polygons[met[own == position]]), around)
             parts[position] = shapely.intersection(geometries[position], shapely.union_all(near))
-    return np.where(_size(parts, shapely.get_dimensions(geometries)) > 0, parts, geometries)
+    return parts, _size(parts, shapely.get_dimensions(geometries)) > 0
 
 
 def _size(geometries: Geometries, dimensions: NDArray[np.int32]) -> NDArray[np.float64]:
