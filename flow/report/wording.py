@@ -166,7 +166,7 @@ def name_of(project: Project, dimension: str, label: Label, language: str) -> st
         column = outline.report.group_by
         return (
             name_of(project, column, key, language)
-            if column in ("type", "kind")
+            if key and column in ("type", "kind")
             else key or _("not given").render(language)
         )
     if dimension == HECTARE:

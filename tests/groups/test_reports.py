@@ -10,6 +10,7 @@ from flow.report.context import Context, Work
 from flow.report.pages import benefits, group_figures
 from flow.report.pdf.blocks import Writer
 from flow.report.pdf.groups import groups
+from flow.report.wording import name_of
 
 MARKUP = "<b>Farm</b> & {{ 1 }}"
 
@@ -47,3 +48,8 @@ def test_the_pdf_has_the_shares_and_the_overview(run):
     assert tables["dam"][1][0]["aside"] == "loses"
     assert ["Water", "100 years", "3", "2", "4", "1'300'000", "300"] in tables["What is affected"]
     assert "not the template" in str(blocks)
+
+
+def test_an_empty_cell_in_a_column_called_kind_has_a_name(valley):
+    project = flow.load(valley(lambda own: own["objects"][0].update(kind="Private"), report={"group_by": "kind"}))
+    assert [name_of(project, "group_name", label, "en") for label in ("Private", "")] == ["Private", "not given"]
