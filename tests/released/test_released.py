@@ -3,6 +3,7 @@
 Each holds the reference project one-house, with an office's defaults that double the value of a house and an own
 edition that doubles the material risk. In format-2-curves the intensities are energies, and the office's template and
 database, both of version 2, give the vulnerability as a curve that passes through the class values at those energies.
+format-2-futures has owners as groups, and a future with events twice as often and half as much house again.
 """
 
 import json
@@ -38,6 +39,9 @@ def test_a_run_opens_explains_verifies_and_is_replaced(released):
     with flow.open_run(released / "run") as run:
         assert run.variants["baseline"]["collective_risk"] == RISK
         assert run.explain("collective_risk", object="h1").value == RISK
+        for future, results in run.future_results.items():
+            assert results["baseline"]["collective_risk"] / 3 == RISK
+            assert run.explain("collective_risk", future=future).value / 3 == RISK
     assert flow.verify(released / "run").to_json()["differences"] == []
     assert flow.run(released / "project.toml", released / "run", site=False).path.is_file()
 
