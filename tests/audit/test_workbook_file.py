@@ -36,3 +36,15 @@ def test_cells_read_back_as_they_were_written(tmp_path):
     assert (read["A3"].data_type, read["B4"].value) == ("s", "=IF(D3<1,'Two'!A1)")
     assert read["H3"].value == "\U0001f600" * 16_383
     assert b"<t>_x0001__x005F_x0001_</t>" in parts(tmp_path / "book.xlsx")["xl/worksheets/sheet1.xml"]
+
+
+def test_a_text_in_a_formula_is_spelt_out_like_any_other(tmp_path):
+    """A check's message comes from the user's edition. An underscore may also pair with that of a spelt-out sign."""
+    with writing(tmp_path / "book.xlsx") as book:
+        sheet = book.add_sheet("One", "")
+        sheet.formula(0, 0, 'IF(B1>0,"a\x0bb"," ")', "a\x0bb", 0)
+        sheet.put(0, 1, "_x0041\x0b", 0)
+    assert openpyxl.load_workbook(tmp_path / "book.xlsx")["One"]["A1"].value == '=IF(B1>0,"a_x000B_b"," ")'
+    written = parts(tmp_path / "book.xlsx")["xl/worksheets/sheet1.xml"]
+    assert b"<v>a_x000B_b</v>" in written
+    assert b"<t>_x005F_x0041_x000B_</t>" in written.replace(b' xml:space="preserve"', b"")

@@ -25,7 +25,8 @@ letters = cache(xl_col_to_name)
 _IN_MEMORY = 8_000_000
 """Bytes of a sheet. A larger one waits in a temporary file."""
 _CELLS = re.compile(r"<sheetData/>|<sheetData>.*</sheetData>", re.DOTALL)
-_SPELT_OUT = re.compile("_(?=x[0-9a-fA-F]{4}_)|[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]")
+_NOT_IN_XML = "\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff"
+_SPELT_OUT = re.compile(f"_(?=x[0-9a-fA-F]{{4}}[_{_NOT_IN_XML}])|[{_NOT_IN_XML}]")
 """What XML cannot hold is written as `_x001F_`, and so is the start of a text that looks like that."""
 
 
@@ -45,10 +46,10 @@ class Worksheet:
             self.add(row, column, content(value, style))
 
     def formula(self, row: int, column: int, text: str, value: float | str, style: int) -> None:
-        """`value` is saved for the viewers that do not calculate."""
+        """`value` is saved for the viewers that do not calculate. Only a formula that gives a text holds any."""
         text = _escaped(text.replace(self._own, ""))
         if isinstance(value, str):
-            rest = f' s="{style}" t="str"><f>{text}</f><v>{_escaped(value)}</v></c>'
+            rest = f' s="{style}" t="str"><f>{_spelt_out(text)}</f><v>{_spelt_out(_escaped(value))}</v></c>'
         elif math.isfinite(value):
             rest = f' s="{style}"><f>{text}</f><v>{value}</v></c>'
         else:
@@ -129,11 +130,14 @@ def _escaped(text: str) -> str:
     return text.replace("&", "&amp;").replace("<", "&lt;").replace(">", "&gt;")
 
 
+def _spelt_out(text: str) -> str:
+    return _SPELT_OUT.sub(lambda sign: f"_x{ord(sign[0]):04X}_", text)
+
+
 @lru_cache(4096)
 def _text(text: str) -> str:
     """The end of a cell. Excel counts its characters in UTF-16."""
     if len(text) > CELL_CHARACTERS // 2:
         text = text.encode("utf-16-le", "replace")[: 2 * CELL_CHARACTERS].decode("utf-16-le", "ignore")
     space = ' xml:space="preserve"' if text != text.strip() else ""
-    text = _SPELT_OUT.sub(lambda sign: f"_x{ord(sign[0]):04X}_", text)
-    return f' t="inlineStr"><is><t{space}>{_escaped(text)}</t></is></c>'
+    return f' t="inlineStr"><is><t{space}>{_spelt_out(_escaped(text))}</t></is></c>'
