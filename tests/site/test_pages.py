@@ -235,3 +235,12 @@ def test_zensical_builds_the_same_sources(hostile, read, tmp_path):
 def test_a_page_cannot_lie_outside_its_site():
     with pytest.raises(ValueError, match="no path"):
         Page("../index.html", "Title", "")
+
+
+def test_variants_share_a_scenario_only_as_far_as_it_does_not_read_the_next(house, compute):
+    house["linear_correction"] = True
+    house["intensities"] = [row for row in house["intensities"] if row["intensity"] != "none"]
+    steps = Work(compute(house), {}).steps
+    at = {"variant": "net", "object": "h1", "hazard": "cliff", "return_period": 100.0}
+    assert steps.entry(steps.tracer.address("material_damage", at)).variants == ("baseline", "net")
+    assert steps.entry(steps.tracer.address("material_risk", at)).variants == ("net",)
