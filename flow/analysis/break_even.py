@@ -7,7 +7,7 @@ from functools import partial
 
 import numpy as np
 
-from flow.analysis.checked_variation import Totals, batch_size, checked_results, error_checks, work_of
+from flow.analysis.checked_variation import Totals, batch_size, checked_results, error_checks
 from flow.analysis.verdicts import REQUIRED, states_required_ratio, verdict_of
 from flow.engine import expression as ex
 from flow.engine.arithmetic import Array, Floats, Mask
@@ -18,6 +18,7 @@ from flow.engine.model import Total
 from flow.engine.needs import find_needs
 from flow.engine.sweep import Evaluation, Visit
 from flow.project.edition import LAYOUT, RATIO
+from flow.project.project import work_of
 from flow.runs.blocks import Variation
 from flow.runs.resolve import Resolver
 from flow.runs.results import result_expression

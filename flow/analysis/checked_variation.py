@@ -66,10 +66,3 @@ def batch_size(project: Project, varied_rows: int = 0) -> int:
     """How many samples are evaluated at once."""
     cells = max(len(project.outline.variants) * len(project.objects), 4 * varied_rows, 1)
     return min(MOST_IN_A_BATCH, max(2, BATCH_CELLS // cells))
-
-
-def work_of(project: Project) -> int:
-    """What the time of one sample goes by."""
-    outline = project.outline
-    cases = len(outline.variants) * len(outline.axes["situation"])
-    return cases * (len(project.objects) + len(project.intensities))

@@ -102,3 +102,10 @@ class Draft:
     language: str = "en"
     spoiled: frozenset[str] = field(default_factory=frozenset)
     """The inputs that may look missing only because a value was refused."""
+
+
+def work_of(project: Project) -> int:
+    """What the time of one evaluation goes by, and the size of its results."""
+    outline = project.outline
+    cases = len(outline.variants) * len(outline.axes["situation"])
+    return cases * (len(project.objects) + len(project.intensities))

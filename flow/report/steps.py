@@ -12,7 +12,6 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
-from flow.analysis.checked_variation import work_of
 from flow.analysis.verdicts import RATIOS, verdict_of
 from flow.engine import expression as ex
 from flow.engine.curves import NO_CURVE
@@ -23,7 +22,7 @@ from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT
 from flow.project.groups import GROUP, MAIN_PROCESS, MAIN_PROCESSES, SELECTIONS, UP_TO, partition
 from flow.project.outline import TypeEntry
-from flow.project.project import Project
+from flow.project.project import Project, work_of
 from flow.report.extent import Extent
 from flow.report.listed import LISTED
 from flow.report.unchanged import Unchanged

@@ -8,7 +8,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from flow.engine.sweep import Evaluation
-from flow.project.project import Draft, Project
+from flow.project.project import Draft, Project, work_of
 from flow.runs.findings.curves import literature_findings
 from flow.runs.inspection import Inspection
 from flow.runs.missing import MissingValuesError
@@ -20,7 +20,7 @@ from flow.text.problems import InputError, Problem
 from flow.text.progress import report_progress
 
 _MOST_KEPT = 200_000
-"""Up to so many intensity rows, times variants and situations, the results are kept as they are computed."""
+"""Up to so many objects and intensity rows, times variants and situations, results are kept as they are computed."""
 
 
 @dataclass(frozen=True)
@@ -41,8 +41,7 @@ def compute(project: Project) -> Computed:
     evaluation = Evaluation(project.edition, space)
     tables = [ResultTable(name, evaluation) for name, nodes in project.edition.definition.results.items() if nodes]
     report_progress(_("Computing"), len(project.intensities))
-    cases = len(project.outline.variants) * len(project.outline.axes["situation"]) * len(project.intensities)
-    keeping = [table.keeping() for table in tables] if cases <= _MOST_KEPT else []
+    keeping = [table.keeping() for table in tables] if work_of(project) <= _MOST_KEPT else []
     evaluation.sweep([*inspection.visits(), *keeping], [total for table in tables for total in table.totals])
     _raise_errors(inspection, [], frozenset())
     evidence = (*_evidence(project, inspection.used), *literature_findings(project, inspection.used))

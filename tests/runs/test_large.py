@@ -47,6 +47,13 @@ def test_results_that_are_not_kept_are_the_same(reference, monkeypatch):
     assert [name for name in kept.table_names if kept.table(name) != made.table(name)] == []
 
 
+def test_the_results_of_many_objects_are_not_kept_though_few_are_hit(house, compute, monkeypatch):
+    monkeypatch.setattr("flow.runs.compute._MOST_KEPT", 20)
+    assert compute(house)._results["object_results"]._kept
+    house["objects"] += [{"id": f"far{number}", "type": "house", "quantity": 1} for number in range(10)]
+    assert compute(house)._results["object_results"]._kept is None
+
+
 def test_ids_that_come_in_order_are_sorted_and_found(as_if_large):
     as_if_large()
     known = text_array(["a", "b", "c"])

@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from flow.analysis.checked_variation import batch_size, work_of
+from flow.analysis.checked_variation import batch_size
 from flow.analysis.variation import ChangedEvaluation, ChangedEvaluator, Samples, samples_of, sweep_results, totals_of
 from flow.engine.arithmetic import Array
 from flow.engine.evaluate import EMPTY, finish
@@ -20,7 +20,7 @@ from flow.engine.layout import Block, Indices
 from flow.engine.model import Total
 from flow.engine.sweep import Evaluation
 from flow.project.edition import LAYOUT, RATIO
-from flow.project.project import Project
+from flow.project.project import Project, work_of
 from flow.runs.blocks import ProjectBlock, Variation
 from flow.runs.explain import needs_all_objects
 from flow.runs.resolve import COLUMN, Resolver

@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from flow.analysis.checked_variation import work_of
 from flow.analysis.uncertainty.ranges import OTHERS, UncertainInput, uniform
 from flow.analysis.uncertainty.sampler import Sampler
 from flow.engine.arithmetic import Floats
-from flow.project.project import Project
+from flow.project.project import Project, work_of
 from flow.text.messages import _
 
 MOST_INPUTS = 20
