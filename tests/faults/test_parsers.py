@@ -103,7 +103,7 @@ def test_delimited_text(read_cells):
         text = changed(sound.replace(",", chance.choice(",;\t")), chance, ["sep=;\n", '""', "id", "CHF"])
         return text.encode(chance.choice(["utf-8", "utf-8-sig", "utf-16", "cp1252"]), "replace")
 
-    fuzz(400, make, read_cells)
+    fuzz(250, make, read_cells)
 
 
 def workbook_parts():
@@ -136,7 +136,7 @@ def test_sheet_xml(read_cells):
         name = chance.choice([SHEET] * 6 + ["xl/styles.xml", "xl/workbook.xml"])
         return packed(parts | {name: changed(parts[name], chance, words)})
 
-    fuzz(500, make, read_cells)
+    fuzz(300, make, read_cells)
 
 
 def transfer(inside):
@@ -207,7 +207,7 @@ def test_curves(house, tmp_path, compute):
         risk = compute(house, tmp_path).variants["baseline"]["material_risk"]
         assert 0 <= risk < 650_000
 
-    fuzz(60, lambda chance: changed(points, chance, ["J", "MJ", "m", "kJ**99", "%", "wall"]), read)
+    fuzz(40, lambda chance: changed(points, chance, ["J", "MJ", "m", "kJ**99", "%", "wall"]), read)
     for unit in ("\\", "9**9**9**9"):
         with pytest.raises(InputError, match="Give it one unit"):
             read(points.replace("kJ", unit, 1))

@@ -20,7 +20,9 @@ MIDDLE = 2_700_450
 @pytest.fixture
 def project(tmp_path):
     path = shutil.copytree(SHIPPED / "examples" / "village", tmp_path / "village") / "project-maps.toml"
-    path.write_text(path.read_text() + '\n[report]\nbackground = "ortho.tif"\nbackground_credit = "© <Canton>"\n')
+    path.write_text(
+        path.read_text().replace('group_by = "owner"', 'background = "ortho.tif"\nbackground_credit = "© <Canton>"')
+    )
     return path
 
 

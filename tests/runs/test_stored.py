@@ -153,6 +153,15 @@ def test_a_users_file_in_the_way_is_not_overwritten(tmp_path, name):
     assert content(tmp_path) == {name: "mine"}
 
 
+@pytest.fixture
+def _interruptible():
+    """A shell's background job ignores Ctrl-C."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
+@pytest.mark.usefixtures("_interruptible")
 def test_an_interrupted_run_leaves_the_last_output_and_no_draft(tmp_path):
     write(tmp_path / "out", **OLD)
     for folder in ("out", "new/deep"):
@@ -169,6 +178,7 @@ def test_an_interrupted_run_leaves_the_last_output_and_no_draft(tmp_path):
 
 
 @pytest.mark.parametrize(("fault", "left"), [(PermissionError, OLD), (KeyboardInterrupt, NEW)])
+@pytest.mark.usefixtures("_interruptible")
 def test_the_swap_is_made_whole_or_undone(tmp_path, monkeypatch, fault, left):
     write(tmp_path, **OLD)
     rename, calls = Path.rename, []

@@ -46,10 +46,6 @@ _SETTINGS: dict[str, Message | None] = {
     ),
     **dict.fromkeys(("office", "author", "client", "municipality", "date", "remarks")),
     "group_by": _("Optional: a column of the objects by which the risks and benefits are added up."),
-    "boundaries": _(
-        "Optional: a file of polygons that fill that column, or its keys as in TOML: {example}",
-        example='path = "boundaries.gpkg", name = "NAME"',
-    ),
     "objects": _(
         "Optional: a file that stands in for the sheet, relative to this workbook. Repeat this row and the next for "
         "more files."
@@ -63,6 +59,10 @@ _SETTINGS: dict[str, Message | None] = {
     "curves": _FILE,
     "currency": _("Optional: the label of every amount, if not CHF. Nothing is converted, so no shipped amount holds."),
     "year": _("Only for futures: the year of today's state, from which they count."),
+    "boundaries": _(
+        "Optional: a file of polygons that fill that column, or its keys as in TOML: {example}",
+        example='path = "boundaries.gpkg", name = "NAME"',
+    ),
 }
 
 
