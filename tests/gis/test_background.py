@@ -21,7 +21,7 @@ MIDDLE = 2_700_450
 def project(tmp_path):
     path = shutil.copytree(SHIPPED / "examples" / "village", tmp_path / "village") / "project-maps.toml"
     path.write_text(
-        path.read_text().replace('group_by = "owner"', 'background = "ortho.tif"\nbackground_credit = "© <Canton>"')
+        path.read_text().replace("[report]", '[report]\nbackground = "ortho.tif"\nbackground_credit = "© <Canton>"')
     )
     return path
 

@@ -60,7 +60,7 @@ _SETTINGS: dict[str, Message | None] = {
     "currency": _("Optional: the label of every amount, if not CHF. Nothing is converted, so no shipped amount holds."),
     "year": _("Only for futures: the year of today's state, from which they count."),
     "boundaries": _(
-        "Optional: a file of polygons that fill that column, or its keys as in TOML: {example}",
+        "Optional: a file of polygons that fill the column to group by, or its keys as in TOML: {example}",
         example='path = "boundaries.gpkg", name = "NAME"',
     ),
 }
