@@ -37,6 +37,12 @@ def pytest_runtest_makereport():
     return report
 
 
+@pytest.hookimpl(optionalhook=True)
+def pytest_xdist_auto_num_workers():
+    """One more than the cores, since the tests in a browser spend much of their time waiting."""
+    return min((os.cpu_count() or 1) + 1, 8)
+
+
 def find_program(*names):
     for name in names:
         if path := shutil.which(name):
@@ -66,8 +72,9 @@ def libreoffice():
 @pytest.fixture(scope="session")
 def browser():
     executable = find_program("chromium", "chromium-browser", "google-chrome")
-    from playwright.sync_api import sync_playwright
+    from playwright.sync_api import expect, sync_playwright
 
+    expect.set_options(timeout=60_000)
     with sync_playwright() as playwright:
         chromium = playwright.chromium.launch(executable_path=executable, args=BROWSER_FLAGS)
         yield chromium

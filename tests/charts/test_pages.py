@@ -8,7 +8,6 @@ import pytest
 from playwright.sync_api import expect
 
 PAGES = ("index", "charts", "appraisal", "damage-matrix", "evidence")
-expect.set_options(timeout=30_000)
 
 
 @pytest.fixture

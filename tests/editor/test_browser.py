@@ -13,7 +13,6 @@ from pypdf import PdfReader
 import flow
 
 ROOT = Path(__file__).resolve().parents[2]
-expect.set_options(timeout=30_000)
 
 
 class User:

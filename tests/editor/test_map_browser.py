@@ -11,7 +11,6 @@ from pypdf import PdfReader
 
 import flow
 
-expect.set_options(timeout=60_000)
 MOST_ACTIONS = 25
 
 
