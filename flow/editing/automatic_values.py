@@ -171,8 +171,7 @@ class AutomaticValues:
     def _describe(self, name: str, winners: tuple[int, ...], position: int, is_cited: bool = True) -> Found | None:
         project = self._space.project
         neutral = project.edition.inputs[name].neutral
-        rows = (project.parameters.column("factor")[winner].as_py() for winner in winners if winner >= 0)
-        factors = dict(zip((winner for winner in winners if winner >= 0), rows, strict=True))
+        factors = {winner: project.parameters.column("factor")[winner].as_py() for winner in winners if winner >= 0}
         values = {
             winner: project.objects.values[name][position]
             if winner == COLUMN

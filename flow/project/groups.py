@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from flow.engine.expression import Label
 from flow.engine.layout import Indices
 from flow.engine.model import Model
-from flow.project.edition import KINDS
+from flow.project.edition import KINDS, SUPPLEMENTS
 from flow.project.outline import Outline
 from flow.project.project import Project
 from flow.tables.arrays import text_array, text_scalar, to_arrow, to_numpy, whole
@@ -89,7 +89,7 @@ class Partition:
 def has_groups(edition: Model) -> bool:
     """Whether an edition has been given the formulas of the groups."""
     node = edition.equations.get(BENEFITS["benefit"])
-    return node is not None and node.file == f"supplements/{SUPPLEMENT}.toml"
+    return node is not None and node.file == f"{SUPPLEMENTS}/{SUPPLEMENT}.toml"
 
 
 def node_of(edition: Model, column: str) -> str:

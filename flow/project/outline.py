@@ -96,6 +96,10 @@ class Outline(BaseModel):
         """Those of some variants that none of the others builds on."""
         return [key for key in variants if not any(key in self.ancestors[other] for other in variants)]
 
+    @property
+    def futures_by_year(self) -> list[Future]:
+        return sorted(self.futures, key=lambda future: (future.year, future.id))
+
     def future(self, key: str) -> Future:
         return next(future for future in self.futures if future.id == key)
 

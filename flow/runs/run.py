@@ -127,7 +127,7 @@ class Run:
     @cached_property
     def futures(self) -> Mapping[str, "ComputedRun"]:
         """The run of each future, by year. One that was opened computes them again."""
-        ordered = sorted(self.outline.futures, key=lambda future: (future.year, future.id))
+        ordered = self.outline.futures_by_year
         return {own.id: _run_of_future(self, own.id) for own in ordered if own.id in self.project.futures}
 
     @cached_property
@@ -135,7 +135,7 @@ class Run:
         """By future and variant, the results and the verdicts, as they are stored."""
         rows = self.table("future_results").to_pylist() if "future_results" in self.table_names else []
         found = {(row.pop("future"), row.pop("variant")): row for row in rows}
-        ordered = sorted(self.outline.futures, key=lambda future: (future.year, future.id)) if found else []
+        ordered = self.outline.futures_by_year if found else []
         return {own.id: {variant: found[own.id, variant] for variant in self.variants} for own in ordered}
 
     @property
